@@ -1,0 +1,5 @@
+//! First plans.
+
+mod insertion;
+
+pub use insertion::insert_all;

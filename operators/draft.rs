@@ -1,0 +1,279 @@
+//! The state that routing operators work on: a solution, the requests waiting to go back in, and the best so far.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use crate::kernel::{Rng, Score, State};
+use crate::model::Objective;
+use crate::propagation::{Route, Solution};
+
+/// The most absent requests, mandatory ones and others each, that one iteration tries to serve.
+const MOST_RETRIES: usize = 12;
+
+/// Up to this many requests, a candidate for best is first given its timetable, to see what waiting at hubs costs.
+const EXACT_WAITING_UP_TO: usize = 30;
+/// The width of each count within a rank.
+const BITS: u32 = 22;
+
+#[derive(Clone, Debug)]
+pub struct Draft<'a> {
+    pub solution: Solution<'a>,
+    /// The absent requests that recreating is to try.
+    pub pending: Vec<usize>,
+    /// No route is opened while there are this many.
+    pub route_limit: usize,
+    /// Set while the search only tries to serve everything: for each request, how long it has been left out.
+    pub absences: Option<Vec<f64>>,
+    pub objective: Objective,
+    /// The mandatory requests that no plan serves.
+    hopeless: usize,
+    best: Vec<Route>,
+    best_score: Score,
+    /// The score of the solution whose waiting was priced last.
+    last_priced: Score,
+    /// Whether `best` is kept up to date by the solution's trail.
+    tracked: bool,
+}
+
+impl<'a> Draft<'a> {
+    /// The solution must be committed. It is the first best.
+    pub fn new(solution: Solution<'a>, objective: Objective) -> Self {
+        let requests = &solution.instance.requests;
+        let mut draft = Self {
+            hopeless: requests.iter().filter(|request| request.hopeless && request.prize.is_none()).count(),
+            solution,
+            pending: Vec::new(),
+            route_limit: usize::MAX,
+            absences: None,
+            objective,
+            best: Vec::new(),
+            best_score: Score::WORST,
+            last_priced: Score::WORST,
+            tracked: false,
+        };
+        draft.keep_best();
+        draft
+    }
+
+    /// The best solution so far.
+    pub fn best(&self) -> Solution<'a> {
+        Solution::from_routes(self.solution.instance, &self.best)
+    }
+
+    /// Goes on from another committed solution, remembering the best so far.
+    pub fn restart(&mut self, solution: Solution<'a>) {
+        solution.count_work(self.solution.work() as usize);
+        (self.solution, self.tracked) = (solution, false);
+        self.offer_best();
+    }
+
+    /// Records the committed solution if it is the best so far.
+    pub fn offer_best(&mut self) {
+        if self.true_score().beats(self.best_score) {
+            self.keep_best();
+        }
+    }
+
+    /// The mandatory requests that are absent although some plan might serve them.
+    pub fn missing(&self) -> usize {
+        self.solution.unserved() - self.hopeless
+    }
+
+    /// The score by the problem's own objective.
+    #[inline]
+    pub fn true_score(&self) -> Score {
+        Score { rank: self.rank(0, 0), cost: self.solution.cost() }
+    }
+
+    /// Floors come first since a plan that misses one is invalid, then requests served, then perhaps routes. Gives the
+    /// rank that would remain if so many more mandatory and optional requests were served at best.
+    #[inline]
+    fn rank(&self, mandatory: usize, optional: usize) -> u64 {
+        let solution = &self.solution;
+        let shortfall = solution.shortfall().saturating_sub(mandatory + optional).min((1 << 20) - 1);
+        let routes = if self.objective == Objective::Vehicles { solution.driven().len() } else { 0 };
+        ((shortfall as u64) << BITS | (solution.unserved() - mandatory) as u64) << BITS | routes as u64
+    }
+
+    /// The unserved requests of a solution with this rank.
+    pub fn unserved_at(rank: u64) -> usize {
+        (rank >> BITS & ((1 << BITS) - 1)) as usize
+    }
+
+    /// How much more may be spent on serving all of `waiting` without exceeding `limit`, or `None` if it is too late.
+    #[inline]
+    pub fn allowance(&self, limit: Score, waiting: &Waiting) -> Option<f64> {
+        if self.absences.is_some() {
+            return (self.score().cost - waiting.absences <= limit.cost).then_some(f64::INFINITY);
+        }
+        let rank = self.rank(waiting.mandatory, waiting.optional);
+        if rank != limit.rank || self.solution.instance.distances.has_shortcuts {
+            return (rank <= limit.rank).then_some(f64::INFINITY);
+        }
+        let allowance = limit.cost - (self.solution.cost() - waiting.prizes);
+        // The margin lets a move of equal cost through, rounding and all.
+        (allowance >= 0.0).then_some(allowance + limit.cost * 1e-12 + f64::MIN_POSITIVE)
+    }
+
+    /// The pickup or delivery around which to ruin. While mandatory requests are absent it is often one of theirs.
+    #[inline]
+    pub fn pick_seed(&self, rng: &mut Rng) -> usize {
+        let instance = self.solution.instance;
+        if self.missing() > 0
+            && rng.random()
+            && let Some(request) = self.solution.absent().choose(rng).map(|&request| &instance.requests[request])
+        {
+            return if rng.random() { request.node } else { request.pickup.unwrap_or(request.node) };
+        }
+        rng.random_range(0..instance.tasks)
+    }
+
+    /// Takes a request out, if it is served, for recreating to put back.
+    #[inline]
+    pub fn remove(&mut self, request: usize) {
+        if !self.solution.is_absent(request) {
+            self.solution.remove(request);
+            self.pending.push(request);
+        }
+    }
+
+    /// Removes the request of a node, if it has one.
+    #[inline]
+    pub fn remove_at(&mut self, node: usize) {
+        if let Some(request) = self.solution.instance.request_at(node) {
+            self.remove(request);
+        }
+    }
+
+    /// Removes everything that rides on a route.
+    pub fn clear_route(&mut self, index: usize) {
+        for position in 0..self.solution.route(index).stops.len() {
+            self.remove_at(self.solution.route(index).stops[position].node as usize);
+        }
+        while let Some(handover) = self.solution.route(index).handovers.last() {
+            self.remove(handover.request as usize);
+        }
+    }
+
+    /// Ends a ruin: settles the solution, and adds some of the requests that were absent before to the pending ones.
+    /// Returns `false` if the ruined solution breaks a rule, as it can where a detour is a shortcut.
+    #[inline]
+    pub fn end_ruin(&mut self, seed: usize, rng: &mut Rng) -> bool {
+        if self.solution.absent().len() > self.pending.len() {
+            self.retry_absent(seed, rng);
+        }
+        self.solution.settle()
+    }
+
+    fn retry_absent(&mut self, seed: usize, rng: &mut Rng) {
+        let (instance, absent) = (self.solution.instance, self.solution.absent());
+        let is_mandatory = |request: usize| instance.requests[request].prize.is_none();
+        let removed = self.pending.iter().filter(|&&request| is_mandatory(request)).count();
+        // What is left to take, of optional and of mandatory requests.
+        let mut quotas = [rng.random_range(1..=MOST_RETRIES), MOST_RETRIES.min(self.missing() - removed)];
+        let near = [seed as u32].into_iter().chain(instance.neighbours.of(seed).iter().copied());
+        let near = near.filter_map(|task| instance.request_at(task as usize)).filter(|&at| self.solution.is_absent(at));
+        let (before, after) = absent.split_at(rng.random_range(0..absent.len()));
+        let anywhere = after.iter().chain(before).copied().filter(|&request| is_mandatory(request));
+        for request in near.chain(anywhere.take(if quotas[1] > 0 { usize::MAX } else { 0 })) {
+            let quota = &mut quotas[usize::from(is_mandatory(request))];
+            if *quota > 0 && !instance.requests[request].hopeless && !self.pending.contains(&request) {
+                *quota -= 1;
+                self.pending.push(request);
+            }
+            if quotas == [0, 0] {
+                break;
+            }
+        }
+    }
+
+    fn end_iteration(&mut self) {
+        self.pending.clear();
+        if let Some(absences) = &mut self.absences {
+            let requests = &self.solution.instance.requests;
+            let mandatory =
+                self.solution.absent().iter().filter(|&&at| requests[at].prize.is_none() && !requests[at].hopeless);
+            mandatory.for_each(|&request| absences[request] += 1.0);
+        }
+    }
+}
+
+/// Totals over the requests that a recreate has yet to try.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Waiting {
+    pub mandatory: usize,
+    pub optional: usize,
+    prizes: f64,
+    absences: f64,
+}
+
+impl Waiting {
+    #[inline]
+    pub fn of(draft: &Draft, requests: &[usize]) -> Self {
+        let mut waiting = Self::default();
+        requests.iter().for_each(|&request| waiting.count(draft, request, 1));
+        waiting
+    }
+
+    /// Adds a request, or with a sign of -1 takes it off.
+    #[inline]
+    pub fn count(&mut self, draft: &Draft, request: usize, sign: i8) {
+        let prize = draft.solution.instance.requests[request].prize;
+        let tally = if prize.is_some() { &mut self.optional } else { &mut self.mandatory };
+        *tally = tally.wrapping_add_signed(sign.into());
+        self.prizes = if self.optional == 0 { 0.0 } else { self.prizes + f64::from(sign) * prize.unwrap_or(0.0) };
+        self.absences += draft.absences.as_ref().map_or(0.0, |absences| f64::from(sign) * absences[request]);
+    }
+}
+
+impl State for Draft<'_> {
+    #[inline]
+    fn score(&self) -> Score {
+        match &self.absences {
+            None => self.true_score(),
+            // The worst rank keeps such a score from ever passing for a best one.
+            Some(absences) => {
+                Score { cost: self.solution.absent().iter().map(|&at| absences[at]).sum(), ..Score::WORST }
+            }
+        }
+    }
+
+    fn commit(&mut self) {
+        self.solution.commit();
+        self.end_iteration();
+        if self.absences.is_some() {
+            self.offer_best();
+        }
+    }
+
+    fn rollback(&mut self) {
+        self.solution.rollback();
+        self.end_iteration();
+    }
+
+    fn keep_best(&mut self) {
+        let mut score = self.true_score();
+        if !self.solution.instance.hubs.is_empty() && self.solution.instance.requests.len() <= EXACT_WAITING_UP_TO {
+            if std::mem::replace(&mut self.last_priced, score) == score {
+                return;
+            }
+            score.cost += self.solution.waiting_cost();
+            if !score.beats(self.best_score) {
+                return;
+            }
+        }
+        if !std::mem::replace(&mut self.tracked, true) {
+            self.best = (0..self.solution.slots()).map(|index| self.solution.route(index).clone()).collect();
+        }
+        self.solution.update_copy(&mut self.best);
+        self.best_score = score;
+    }
+
+    fn best_score(&self) -> Score {
+        self.best_score
+    }
+
+    fn work(&self) -> u64 {
+        self.solution.work()
+    }
+}

@@ -1,0 +1,62 @@
+//! Moving requests between vehicles at hubs.
+
+mod journey;
+
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+pub use self::journey::{Finder, Query};
+use crate::kernel::Rng;
+use crate::propagation::Instance;
+
+/// The `[transfer]` table of the config.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    pub new_call_share: f64,
+    pub hubs_tried: usize,
+    pub most_per_request: usize,
+    pub relay_chance: f64,
+}
+
+/// What one recreate allows a journey through hubs, and charges for it.
+#[derive(Clone, Copy, Debug)]
+pub struct Terms {
+    /// The number of hubs at which a route may be given a new call.
+    pub new_hubs: usize,
+    /// Picks which hubs those are, beside the ones on the request's way.
+    pub offset: usize,
+    /// The share charged for opening a hub, and for a leg that needs a new call and no stop of the request's own.
+    pub new_call: f64,
+    /// The most changes of vehicle.
+    pub changes: usize,
+}
+
+impl Terms {
+    pub const PLAIN: Self = Self { new_hubs: 0, offset: 0, new_call: 1.0, changes: 1 };
+}
+
+impl Settings {
+    /// The terms for a first plan.
+    pub fn first_terms(&self) -> Terms {
+        Terms {
+            new_hubs: self.hubs_tried,
+            offset: 0,
+            new_call: self.new_call_share,
+            changes: self.most_per_request.min(1),
+        }
+    }
+
+    /// The terms for an iteration that invests in meetings.
+    pub fn draw_terms(&self, instance: &Instance, rng: &mut Rng) -> Terms {
+        if instance.hubs.is_empty() {
+            return Terms::PLAIN;
+        }
+        let new_call = if rng.random() { self.new_call_share } else { rng.random::<f64>().max(self.new_call_share) };
+        let most = self.most_per_request.min(instance.hubs.len());
+        let changes =
+            if most > 1 && rng.random_bool(self.relay_chance) { rng.random_range(2..=most) } else { most.min(1) };
+        let new_hubs = if changes > 1 { self.hubs_tried.max(changes) } else { rng.random_range(1..=self.hubs_tried) };
+        Terms { new_hubs, offset: rng.random_range(0..instance.hubs.len()), new_call, changes }
+    }
+}

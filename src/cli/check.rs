@@ -1,0 +1,44 @@
+use std::path::PathBuf;
+
+use cohaul::{Sharing, check_plan_file};
+
+use super::options::ProblemOptions;
+use super::print::{self, amount, counted};
+use super::{Failure, Status, summary};
+
+/// List every rule that a plan breaks, and its true cost
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cohaul check instances/two-towns.json plan.json")]
+pub struct Args {
+    #[command(flatten)]
+    problem: ProblemOptions,
+    /// The plan: JSON or .sol
+    plan: PathBuf,
+    /// The rules to judge by [default: as the plan says; pool for a .sol]
+    #[arg(long, value_name = "none|pool|transfer")]
+    sharing: Option<Sharing>,
+    /// Print nothing; the exit status tells
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+pub fn run(args: &Args) -> Result<Status, Failure> {
+    let problem = args.problem.read()?;
+    let (file, verdict) = check_plan_file(&args.plan, &problem, args.sharing, args.problem.round)?;
+    file.warnings.iter().for_each(|warning| print::warn(&format!("{}: {warning}", args.plan.display())));
+    if !args.quiet {
+        let mut text: String = verdict.faults.iter().map(|fault| format!("{fault}\n")).collect();
+        text += &match verdict.faults.len() {
+            0 => "The plan is valid".to_owned(),
+            faults => format!("The plan is not valid: {}", counted(faults, "fault")),
+        };
+        text += &format!(" ({}).\n", summary::rules(file.plan.sharing, file.plan.round));
+        text += &format!("Cost {}, distance {}, ", amount(verdict.cost), amount(verdict.distance));
+        text += &format!("{}, {}.\n", counted(file.plan.routes.len(), "route"), counted(verdict.transfers, "transfer"));
+        if verdict.unserved > 0 {
+            text += &format!("It leaves {} unserved.\n", counted(verdict.unserved, "mandatory request"));
+        }
+        print::to_stdout(&text)?;
+    }
+    Ok(if verdict.is_valid() { Status::Done } else { Status::Lacking })
+}

@@ -1,0 +1,13 @@
+use cohaul::Config;
+
+use super::{Failure, Status, print};
+
+/// Print the default settings, with a comment on each
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cohaul config > mine.toml\n  cohaul solve problem.json --config mine.toml")]
+pub struct Args {}
+
+pub fn run(_: &Args) -> Result<Status, Failure> {
+    print::to_stdout(Config::DEFAULT_TOML)?;
+    Ok(Status::Done)
+}

@@ -1,0 +1,65 @@
+//! The command line: argument parsing and printing, on top of the public API.
+
+mod check;
+mod config;
+mod monitor;
+mod options;
+mod print;
+mod solve;
+mod summary;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::{Parser, Subcommand};
+
+/// Vehicle routing for carriers that pool loads at depots and hand them between trucks at hubs.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "\
+Example:
+  cohaul solve instances/two-towns.json -o plan.json
+
+Exit status:
+  0  done
+  1  a mandatory request is unserved, a carrier's min_requests is unmet, or check found a fault
+  2  bad input or usage"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(Box<solve::Args>),
+    Check(check::Args),
+    Config(config::Args),
+}
+
+/// How a command that ran to its end went.
+#[derive(Clone, Copy)]
+enum Status {
+    Done = 0,
+    Lacking = 1,
+}
+
+/// Why a command stopped.
+type Failure = Box<dyn std::error::Error>;
+
+pub fn main() -> ExitCode {
+    let began = Instant::now();
+    let result = match Cli::parse().command {
+        Command::Solve(args) => solve::run(&args, began),
+        Command::Check(args) => check::run(&args),
+        Command::Config(args) => config::run(&args),
+    };
+    result.map_or_else(
+        |failure| {
+            print::to_stderr(&format!("error: {failure}\n"));
+            ExitCode::from(2)
+        },
+        |status| ExitCode::from(status as u8),
+    )
+}

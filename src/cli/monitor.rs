@@ -1,0 +1,63 @@
+//! Following a search from the terminal: the progress bar, the trace and Ctrl-C.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use cohaul::Progress;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::print::{self, amount};
+
+const STEPS: f64 = 1000.0;
+
+/// A flag that the first Ctrl-C or termination signal sets. The second ends the process at once.
+pub fn interrupt_on_ctrl_c() -> Arc<AtomicBool> {
+    let flag = Arc::new(AtomicBool::new(false));
+    let shared = Arc::clone(&flag);
+    let installed = ctrlc::set_handler(move || {
+        if shared.swap(true, Ordering::Relaxed) {
+            std::process::exit(130);
+        }
+    });
+    if let Err(error) = installed {
+        print::warn(&format!("Ctrl-C will not save the plan: {error}"));
+    }
+    flag
+}
+
+pub struct Monitor {
+    /// Draws only if stderr is a terminal.
+    bar: ProgressBar,
+    /// The trace as CSV, if one is wanted.
+    trace: Option<String>,
+}
+
+impl Monitor {
+    pub fn new(with_bar: bool, with_trace: bool) -> Self {
+        let bar = if with_bar { ProgressBar::new(STEPS as u64) } else { ProgressBar::hidden() };
+        bar.set_style(ProgressStyle::with_template("{bar:30} {percent:>3}%  {msg}").expect("the template is valid"));
+        bar.set_message("making a first plan");
+        Self { bar, trace: with_trace.then(String::new) }
+    }
+
+    pub fn show(&mut self, progress: &Progress) {
+        let Progress { elapsed, iterations, best_cost, unserved, current_cost, operators, .. } = *progress;
+        let missing = if unserved > 0 { format!(", {unserved} unserved") } else { String::new() };
+        self.bar.set_position((progress.fraction * STEPS) as u64);
+        self.bar.set_message(format!("{:.0} s  best cost {}{missing}", elapsed.as_secs_f64(), amount(best_cost)));
+        if let Some(trace) = &mut self.trace {
+            if trace.is_empty() {
+                *trace += "seconds,iterations,current_cost,best_cost,unserved";
+                trace.extend(operators.iter().map(|operator| format!(",weight_{}", operator.name)));
+            }
+            *trace += &format!("\n{:.3},{iterations},{current_cost},{best_cost},{unserved}", elapsed.as_secs_f64());
+            trace.extend(operators.iter().map(|operator| format!(",{:.5}", operator.weight)));
+        }
+    }
+
+    /// Clears the bar and returns the trace.
+    pub fn finish(self) -> String {
+        self.bar.finish_and_clear();
+        self.trace.unwrap_or_default() + "\n"
+    }
+}

@@ -1,0 +1,85 @@
+//! What `solve` tells the user.
+
+use std::path::Path;
+
+use cohaul::{Outcome, Plan, Problem, Rounding, Sharing};
+
+use super::print::{amount, counted, plain, table};
+
+/// Longer lists are left to the plan file.
+const MOST_ROWS: usize = 16;
+
+pub fn rules(sharing: Sharing, rounding: Option<Rounding>) -> String {
+    match rounding {
+        Some(rounding) => format!("sharing: {sharing}, rounding: {rounding}"),
+        None => format!("sharing: {sharing}, distances as given"),
+    }
+}
+
+pub fn of_solve(path: &Path, problem: &Problem, outcome: &Outcome) -> String {
+    let plan = &outcome.plan;
+    let name = problem.name().map_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy(), Into::into);
+    let parts = [
+        (problem.request_count(), "request"),
+        (problem.vehicle_count(), "vehicle"),
+        (problem.carrier_count(), "carrier"),
+        (problem.hub_count(), "hub"),
+    ];
+    let parts: Vec<String> =
+        parts.iter().filter(|part| part.0 > 0 || part.1 == "request").map(|part| counted(part.0, part.1)).collect();
+    let mut text = format!("{}: {} ({})\n\n", plain(&name), parts.join(", "), rules(plan.sharing, problem.rounding()));
+
+    let served = problem.request_count() - plan.unassigned.len();
+    text += &format!("  Served     {served} of {}\n", counted(problem.request_count(), "request"));
+    text += &format!(
+        "  Cost       {}\n  Distance   {}\n  Routes     {}\n",
+        amount(plan.cost),
+        amount(plan.distance),
+        plan.routes.len()
+    );
+    if problem.hub_count() > 0 && plan.sharing == Sharing::Transfer {
+        text += &format!("  Transfers  {} (a load changes vehicles at a hub)\n", plan.transfers());
+    }
+    text += &tables(plan);
+    text += &shortcomings(outcome);
+    let verb = if outcome.interrupted { "Interrupted after" } else { "Searched for" };
+    let (seconds, threads) = (outcome.elapsed.as_secs_f64(), counted(outcome.threads, "thread"));
+    text + &format!("\n{verb} {seconds:.1} s: {} on {threads}.\n", counted(outcome.iterations as usize, "iteration"))
+}
+
+fn tables(plan: &Plan) -> String {
+    let mut text = String::new();
+    if (2..=MOST_ROWS).contains(&plan.carriers.len()) {
+        let rows = plan.carriers.iter().map(|totals| {
+            let [distance, cost] = [totals.distance, totals.cost].map(|value| format!("{value:.2}"));
+            [plain(&totals.carrier), totals.routes.to_string(), totals.requests.to_string(), distance, cost]
+        });
+        text += &format!("\n{}", table(["Carrier", "Routes", "Serves", "Distance", "Cost"], rows));
+    }
+    if (1..=MOST_ROWS).contains(&plan.hubs.len()) {
+        let rows = plan.hubs.iter().map(|hub| [plain(&hub.hub), hub.calls.to_string(), hub.transfers.to_string()]);
+        text += &format!("\n{}", table(["Hub", "Vehicles", "Transfers"], rows));
+    }
+    text
+}
+
+fn shortcomings(outcome: &Outcome) -> String {
+    let (unassigned, mut text) = (&outcome.plan.unassigned, String::new());
+    if !unassigned.is_empty() {
+        text += &format!("\nLeft out ({} of them mandatory):\n", outcome.verdict.unserved);
+        text.extend(
+            unassigned
+                .iter()
+                .take(MOST_ROWS)
+                .map(|entry| format!("  {}: {}\n", plain(&entry.request), plain(&entry.reason))),
+        );
+        if unassigned.len() > MOST_ROWS {
+            text += &format!("  and {} more; the JSON plan gives every reason\n", unassigned.len() - MOST_ROWS);
+        }
+    }
+    if !outcome.verdict.faults.is_empty() {
+        text += "\nNot met:\n";
+        text.extend(outcome.verdict.faults.iter().map(|fault| format!("  {}\n", fault.message)));
+    }
+    text
+}

@@ -1,0 +1,136 @@
+//! Plans as files.
+
+use std::path::Path;
+
+use super::{OutputFile, json, sol, text};
+use crate::error::{Error, Result, figure};
+use crate::model::{Plan, Problem, Rounding, Sharing, Verdict, check, check_ids};
+
+/// A format in which a plan can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PlanFormat {
+    /// cohaul's own, which holds everything.
+    Json,
+    /// CVRPLIB's lists of nodes, without times or transfers.
+    Sol,
+}
+
+impl PlanFormat {
+    /// The format that a path's extension names.
+    ///
+    /// # Errors
+    ///
+    /// If it names none.
+    pub fn of(path: impl AsRef<Path>) -> Result<Self> {
+        match path.as_ref().extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+            Some("json") => Ok(Self::Json),
+            Some("sol") => Ok(Self::Sol),
+            _ => Err(Error::input("the extension picks the plan's format, and must be .json or .sol").in_file(path)),
+        }
+    }
+
+    /// Says before a solve whether this format can describe the problem's plans.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot.
+    pub fn suits(self, problem: &Problem) -> Result<()> {
+        match self {
+            Self::Json => Ok(()),
+            Self::Sol => sol::stops_by_location(problem).map(drop),
+        }
+    }
+
+    /// The plan as text.
+    ///
+    /// # Errors
+    ///
+    /// If the plan is not one of this problem, or the format cannot hold it.
+    pub fn render(self, problem: &Problem, plan: &Plan) -> Result<String> {
+        check_ids(problem, plan)?;
+        match self {
+            Self::Json => json::write(plan, 4),
+            Self::Sol => sol::write(problem, plan),
+        }
+    }
+}
+
+/// Writes a plan in the format that the extension names. An existing file is replaced only once the new one is whole.
+///
+/// # Errors
+///
+/// If the format cannot hold the plan, or the file cannot be written.
+pub fn write_plan(path: impl AsRef<Path>, problem: &Problem, plan: &Plan) -> Result<()> {
+    let text = PlanFormat::of(&path)?.render(problem, plan).map_err(|error| error.in_file(&path))?;
+    OutputFile::new(path)?.write(text.as_bytes())
+}
+
+/// A plan that was read, and what its reader has to say.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PlanFile {
+    /// The plan.
+    pub plan: Plan,
+    /// What is odd about the file without being an error.
+    pub warnings: Vec<String>,
+}
+
+/// Reads a JSON or `.sol` plan to start a solve from. It may name vehicles and requests that the problem no longer has.
+///
+/// # Errors
+///
+/// If the file cannot be read or is malformed.
+pub fn read_plan(path: impl AsRef<Path>, problem: &Problem) -> Result<PlanFile> {
+    parse_plan(&text::read(path.as_ref())?, problem).map_err(|error| error.in_file(path))
+}
+
+/// Like [`read_plan`], for text in memory.
+///
+/// # Errors
+///
+/// If the text is malformed.
+pub fn parse_plan(text: &str, problem: &Problem) -> Result<PlanFile> {
+    let mut warnings = Vec::new();
+    let plan =
+        if json::recognises(text) { parse_json(text)? } else { sol::parse(problem, text, Some(&mut warnings))?.0 };
+    Ok(PlanFile { plan, warnings })
+}
+
+/// Reads a JSON or `.sol` plan and [checks](check) it. Unless given here, sharing is as the plan says (`pool` for a
+/// `.sol`), and rounding as the plan says or else as the problem has it. The plan that comes back names those used.
+///
+/// # Errors
+///
+/// If the file cannot be read, is malformed, or names something that the problem lacks.
+pub fn check_plan_file(
+    path: impl AsRef<Path>,
+    problem: &Problem,
+    sharing: Option<Sharing>,
+    rounding: Option<Rounding>,
+) -> Result<(PlanFile, Verdict)> {
+    let text = text::read(path.as_ref())?;
+    let judge = || {
+        let written = json::recognises(&text).then(|| parse_json(&text)).transpose()?;
+        let rounding = rounding.or(written.as_ref().and_then(|plan| plan.round)).or(problem.rounding());
+        let problem = problem.clone().with_rounding(rounding.unwrap_or_default());
+        let (mut plan, stated) = written.map_or_else(|| sol::parse(&problem, &text, None), |plan| Ok((plan, None)))?;
+        (plan.sharing, plan.round) = (sharing.unwrap_or(plan.sharing), problem.rounding());
+        let verdict = check(&problem, &plan).map_err(|error| json::locate(&text, error))?;
+        let differs = stated.filter(|stated| (stated - verdict.cost).abs() > 0.005 + 1e-6 * verdict.cost);
+        let warning = differs.map(|stated| {
+            format!("the file states a cost of {}, but its routes cost {}", figure(stated), figure(verdict.cost))
+        });
+        Ok((PlanFile { plan, warnings: warning.into_iter().collect() }, verdict))
+    };
+    judge().map_err(|error: Error| error.in_file(&path))
+}
+
+fn parse_json(text: &str) -> Result<Plan> {
+    let plan: Plan = json::parse(text)?;
+    if plan.version != 1 {
+        let cause = format!("this cohaul reads version 1, not {}", plan.version);
+        return Err(json::locate(text, Error::input(cause).at_key("version")));
+    }
+    Ok(plan)
+}

@@ -1,0 +1,138 @@
+//! CVRPLIB's solution format: routes as lists of node positions, then the cost.
+
+use std::fmt::Write;
+
+use super::rows::{Row, Word, rows};
+use crate::error::{Error, Result, figure};
+use crate::model::{Plan, Problem, Route, Sharing, Stop, StopKind, Unassigned, annotate, schedule};
+
+/// With several kinds of vehicle each gets a line, used or not.
+const MOST_LINES: usize = 1_000_000;
+
+/// For each location, the one stop that its position stands for.
+pub(super) fn stops_by_location(problem: &Problem) -> Result<Vec<Option<(StopKind, &str)>>> {
+    let mut stops = vec![None; problem.spec.locations.len()];
+    for request in &problem.spec.requests {
+        for (kind, task) in [(StopKind::Pickup, &request.pickup), (StopKind::Delivery, &request.delivery)] {
+            if let Some(task) = task
+                && stops[problem.location(&task.location)].replace((kind, request.id.as_str())).is_some()
+            {
+                let cause =
+                    format!("a .sol names stops by location, but several stops share {:?}; use .json", task.location);
+                return Err(Error::input(cause));
+            }
+        }
+    }
+    if problem.spec.vehicles.len() > 1 && problem.vehicle_count() > MOST_LINES {
+        return Err(Error::input(format!(
+            "a .sol has a line for each vehicle, and there are over {MOST_LINES}; use .json"
+        )));
+    }
+    Ok(stops)
+}
+
+pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
+    stops_by_location(problem)?;
+    if plan.routes.iter().flat_map(|route| &route.stops).any(|stop| stop.kind == StopKind::Hub) {
+        return Err(Error::input("a plan with transfers cannot be a .sol; write .json, or solve with --sharing pool"));
+    }
+    let mut lines = vec![Vec::new(); problem.spec.vehicles.len()];
+    for route in &plan.routes {
+        let (vehicle, tasks) =
+            (problem.vehicle(&route.vehicle), route.stops.iter().filter(|stop| stop.request.is_some()));
+        let line: String =
+            tasks.map(|stop| format!(" {}", problem.location(stop.terms(problem, vehicle).location))).collect();
+        lines[problem.ids.vehicles.of(&route.vehicle)].push(line);
+    }
+    if lines.len() > 1 {
+        for (lines, vehicle) in lines.iter_mut().zip(&problem.spec.vehicles) {
+            if lines.len() > vehicle.count as usize {
+                return Err(Error::input(format!("a .sol cannot hold more routes of {:?} than its count", vehicle.id)));
+            }
+            lines.resize(vehicle.count as usize, String::new());
+        }
+    }
+    let mut text = String::new();
+    for (line, number) in lines.iter().flatten().zip(1..) {
+        writeln!(text, "Route #{number}:{line}").map_err(Error::internal)?;
+    }
+    Ok(format!("{text}Cost {}\n", figure(plan.cost)))
+}
+
+/// Returns the plan, timed and with its true totals, and the cost that the file states.
+pub(super) fn parse(problem: &Problem, text: &str, notes: Option<&mut Vec<String>>) -> Result<(Plan, Option<f64>)> {
+    let (stops, mut notes) = (stops_by_location(problem)?, notes);
+    // Given somewhere to note them, references to what the problem lacks are passed over.
+    let mut excuse = |error: Error| match &mut notes {
+        Some(notes) => {
+            notes.push(format!("{error}; passed over"));
+            Ok(())
+        }
+        None => Err(error),
+    };
+    let (mut routes, mut stated, mut lines) = (Vec::new(), None, 0);
+    for row in rows(text) {
+        let lower = row.text.to_ascii_lowercase();
+        if lower.starts_with("cost") {
+            stated =
+                Some(Word { line: row.line, text: row.text[4..].trim_start_matches([':', ' ', '\t']) }.number("cost")?);
+        } else if let Some((head, list)) = row.text.split_once(':').filter(|_| lower.starts_with("route")) {
+            lines += 1;
+            let mut visits = Vec::new();
+            for word in (Row { text: list, ..row }).words() {
+                match stops.get(word.count("node")? as usize).copied().flatten() {
+                    Some((kind, id)) => visits.push(Stop::new(kind, Some(id))),
+                    None => excuse(word.error("node", "is not the position of a pickup or delivery in the problem"))?,
+                }
+            }
+            let number = Word { line: row.line, text: head[5..].trim_matches([' ', '\t', '#']) };
+            match vehicle_of(problem, number.count("route number")?) {
+                _ if visits.is_empty() => {}
+                Some(vehicle) => routes.push(route(problem, vehicle, visits)),
+                None => excuse(number.error("route number", "is not the number of a vehicle in the problem"))?,
+            }
+        } else {
+            return Err(row.error("expected \"Route #k: ...\" or \"Cost ...\""));
+        }
+    }
+    if lines == 0 && stated.is_none() {
+        return Err(Error::input("the file is empty"));
+    }
+    Ok((complete(problem, routes), stated))
+}
+
+/// The entry of `vehicles` that a route's number stands for.
+fn vehicle_of(problem: &Problem, number: u32) -> Option<usize> {
+    let mut last = 0;
+    problem.spec.vehicles.iter().position(|vehicle| {
+        last += u64::from(vehicle.count);
+        problem.spec.vehicles.len() == 1 || (1..=last).contains(&u64::from(number))
+    })
+}
+
+fn route(problem: &Problem, vehicle: usize, visits: Vec<Stop>) -> Route {
+    let vehicle = &problem.spec.vehicles[vehicle];
+    let end = vehicle.end_location().map(|_| Stop::new(StopKind::End, None));
+    let stops = [Stop::new(StopKind::Start, None)].into_iter().chain(visits).chain(end).collect();
+    let mut route = Route::new(vehicle.id.clone(), stops);
+    schedule(problem, &mut route);
+    route
+}
+
+/// Adds what the format leaves unsaid: required vehicles without stops, and the optional requests left out.
+fn complete(problem: &Problem, mut routes: Vec<Route>) -> Plan {
+    for (index, vehicle) in problem.spec.vehicles.iter().enumerate().filter(|(_, vehicle)| vehicle.required) {
+        let driven = routes.iter().filter(|route| route.vehicle == vehicle.id).count();
+        routes.extend((driven..vehicle.count as usize).map(|_| route(problem, index, Vec::new())));
+    }
+    let mut listed = vec![false; problem.request_count()];
+    let ids = routes.iter().flat_map(|route| &route.stops).filter_map(|stop| stop.request.as_ref());
+    ids.for_each(|id| listed[problem.ids.requests.of(id)] = true);
+    let absent =
+        problem.spec.requests.iter().zip(listed).filter(|(request, listed)| !listed && request.prize.is_some());
+    let unassigned =
+        absent.map(|(request, _)| Unassigned { request: request.id.clone(), reason: "in no route of the file".into() });
+    let mut plan = Plan::new(Sharing::Pool, routes, unassigned.collect());
+    annotate(problem, &mut plan);
+    plan
+}

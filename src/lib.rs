@@ -1,0 +1,43 @@
+//! Vehicle routing for carriers that collaborate: they pool loads at depots and hand them between trucks at hubs.
+//!
+//! ```
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let output = folder.path().join("plan.json");
+//! use cohaul::{Config, read_problem, solve, write_plan};
+//!
+//! let problem = read_problem("instances/two-towns.json")?;
+//! let config = Config::default().with_iterations(20_000).with_seed(7);
+//! let outcome = solve(&problem, &config)?;
+//!
+//! assert!(outcome.verdict.is_complete());
+//! println!("cost {:.1} with {} transfers", outcome.plan.cost, outcome.plan.transfers());
+//! write_plan(&output, &problem, &outcome.plan)?;
+//! # Ok::<(), cohaul::Error>(())
+//! ```
+//!
+//! [`Solver`] adds an initial plan, progress reports and interruption, and [`check`] judges any plan.
+
+mod error;
+mod formats;
+mod kernel;
+mod mip;
+mod model;
+#[path = "../operators/mod.rs"]
+mod operators;
+mod propagation;
+mod solver;
+
+pub use error::{Error, ErrorKind, Result};
+pub use formats::{
+    OutputFile, PlanFile, PlanFormat, check_plan_file, parse_plan, parse_problem, read_config, read_plan, read_problem,
+    write_plan,
+};
+pub use kernel::OperatorStats;
+pub use model::{
+    CarrierTotals, Fault, HubTotals, Objective, Plan, Problem, Rounding, Route, Rule, Sharing, Stop, StopKind,
+    Unassigned, Verdict, check,
+};
+#[cfg(feature = "bench-internals")]
+#[doc(hidden)]
+pub use solver::workbench;
+pub use solver::{Config, Outcome, Progress, Solver, solve};

@@ -1,0 +1,7 @@
+//! The `cohaul` command.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

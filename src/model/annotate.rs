@@ -1,0 +1,55 @@
+//! Adds to a bare plan what a dispatcher needs: places, arrivals, loads and totals.
+
+use super::check::examine;
+use super::{CarrierTotals, HubTotals, Plan, Problem, Rounding, StopKind, Verdict};
+
+/// Fills in every derived field of a plan whose ids are known to the problem, and returns the checker's verdict.
+pub(crate) fn annotate(problem: &Problem, plan: &mut Plan) -> Verdict {
+    let findings = examine(problem, plan);
+    let Verdict { cost, distance, duration, .. } = findings.verdict;
+    (plan.cost, plan.distance, plan.duration) = (cost, distance, Some(duration));
+    plan.round = problem.rounding().filter(|&rounding| rounding != Rounding::None);
+    let carriers = problem.spec.carriers.iter().zip(findings.credited);
+    plan.carriers = carriers
+        .map(|(carrier, requests)| CarrierTotals { carrier: carrier.id.clone(), requests, ..Default::default() })
+        .collect();
+    let mut hubs = vec![HubTotals::default(); problem.hub_count()];
+    let names = |requests: &[usize]| requests.iter().map(|&at| problem.spec.requests[at].id.clone()).collect();
+
+    for (route, (drive, cargo)) in plan.routes.iter_mut().zip(findings.routes) {
+        let vehicle = problem.vehicle(&route.vehicle);
+        route.carrier.clone_from(&vehicle.carrier);
+        (route.cost, route.distance) = (Some(drive.cost), Some(drive.distance));
+        (route.duration, route.driving) = (Some(drive.duration), Some(drive.driving));
+        if let Some(carrier) = &vehicle.carrier {
+            let totals = &mut plan.carriers[problem.ids.carriers.of(carrier)];
+            totals.routes += 1;
+            totals.cost += drive.cost;
+            totals.distance += drive.distance;
+            totals.duration += drive.duration;
+        }
+        for ((stop, arrival), load) in route.stops.iter_mut().zip(drive.arrivals).zip(cargo.loads) {
+            stop.location = Some(stop.terms(problem, vehicle).location.to_owned());
+            stop.arrival = Some(arrival);
+            stop.load = (problem.dimensions > 0).then_some(load);
+            match stop.kind {
+                StopKind::Start => stop.loading = Some(names(&cargo.loading)),
+                StopKind::End if !cargo.unloading.is_empty() => stop.unloading = Some(names(&cargo.unloading)),
+                StopKind::Hub => {
+                    let totals = &mut hubs[problem.ids.hubs.of(stop.id())];
+                    totals.calls += 1;
+                    totals.transfers += stop.drop.len();
+                }
+                _ => {}
+            }
+        }
+    }
+    let used = problem.spec.hubs.iter().zip(hubs).filter(|(_, totals)| totals.calls > 0);
+    plan.hubs = used
+        .map(|(hub, totals)| {
+            let cost = hub.fixed_cost + hub.handling_cost * totals.transfers as f64;
+            HubTotals { hub: hub.id.clone(), cost, ..totals }
+        })
+        .collect();
+    findings.verdict
+}

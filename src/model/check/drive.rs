@@ -1,0 +1,110 @@
+//! One route's shape, times and limits.
+
+use super::fault::{Faults, Place, Rule, exceeds};
+use crate::error::figure;
+use crate::model::plan::Terms;
+use crate::model::{Leg, Plan, Problem, Sharing, Stop, StopKind};
+
+#[derive(Default)]
+pub struct Drive {
+    pub arrivals: Vec<f64>,
+    pub distance: f64,
+    pub driving: f64,
+    pub duration: f64,
+    pub cost: f64,
+}
+
+pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut Faults) -> Drive {
+    check_shape(problem, plan, number, faults);
+    let route = &plan.routes[number];
+    let vehicle = problem.vehicle(&route.vehicle);
+    let mut drive = Drive::default();
+    let (Some(first), Some(last)) = (route.stops.first(), route.stops.last()) else { return drive };
+
+    let (mut at, mut clock) = (vehicle.start.as_str(), first.start);
+    for (i, stop) in route.stops.iter().enumerate() {
+        let (place, terms) = (Place::stop(number, i), stop.terms(problem, vehicle));
+        let to = terms.location;
+        let leg = if i == 0 { Leg::default() } else { problem.leg(problem.location(at), problem.location(to)) };
+        if leg == Leg::NO_ROAD {
+            faults.add(place, Rule::Travel, format!("no road leads from {at:?} to {to:?}"));
+        } else {
+            faults.at_most(place, Rule::Travel, clock + leg.time, stop.start, |arrival, start| {
+                format!("service at {to:?} starts at {start}, but the vehicle arrives at {arrival}")
+            });
+            drive.distance += leg.distance;
+            drive.driving += leg.time;
+        }
+        check_stop(stop, &terms, place, faults);
+        drive.arrivals.push(clock + leg.time);
+        (at, clock) = (to, stop.depart);
+    }
+
+    let (place, finish) = (Place::route(number), if last.kind == StopKind::End { last.start } else { last.depart });
+    if last.kind != StopKind::End {
+        faults.at_most(place, Rule::Shift, finish, vehicle.shift.to, |finish, to| {
+            format!("the route finishes at {finish}, but the shift ends at {to}")
+        });
+    }
+    drive.duration = finish - first.depart;
+    for (rule, what, value, limit) in [
+        (Rule::MaxDistance, "distance", drive.distance, vehicle.max_distance),
+        (Rule::MaxDriving, "driving time", drive.driving, vehicle.max_driving),
+        (Rule::MaxDuration, "duration", drive.duration, vehicle.max_duration),
+    ] {
+        faults.at_most(place, rule, value, limit.unwrap_or(f64::INFINITY), |value, limit| {
+            format!("the {what} is {value}, but {:?} allows {limit}", vehicle.id)
+        });
+    }
+    drive.cost = vehicle.fixed_cost + vehicle.distance_cost * drive.distance + vehicle.duration_cost * drive.duration;
+    drive
+}
+
+fn check_stop(stop: &Stop, terms: &Terms, place: Place, faults: &mut Faults) {
+    let location = terms.location;
+    if let Some(stated) = stop.location.as_deref().filter(|&stated| stated != location) {
+        faults.add(place, Rule::Shape, format!("the stop is at {location:?}, not at {stated:?}"));
+    }
+    if terms.windows.iter().all(|window| exceeds(window.from, stop.start) || exceeds(stop.start, window.to)) {
+        let misses =
+            terms.windows.iter().map(|window| ((window.from - stop.start).max(stop.start - window.to), window));
+        let (miss, window) = misses.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a stop has a window");
+        let at_depot = matches!(stop.kind, StopKind::Start | StopKind::End);
+        let (rule, noun) = if at_depot { (Rule::Shift, "shift") } else { (Rule::Window, "window") };
+        let (start, from, to) = (figure(stop.start), figure(window.from), figure(window.to));
+        faults.add_by(place, rule, miss, format!("at {location:?}, {start} is outside the {noun} [{from}, {to}]"));
+    }
+    faults.at_most(place, Rule::Service, stop.start + terms.service, stop.depart, |done, depart| {
+        format!("the vehicle leaves {location:?} at {depart}, but service lasts until {done}")
+    });
+    if stop.kind == StopKind::Hub {
+        faults.at_most(place, Rule::Window, stop.depart, terms.windows[0].to, |depart, close| {
+            format!("the vehicle leaves hub {:?} at {depart}, but it closes at {close}", stop.id())
+        });
+    }
+}
+
+fn check_shape(problem: &Problem, plan: &Plan, number: usize, faults: &mut Faults) {
+    let route = &plan.routes[number];
+    let closed = problem.vehicle(&route.vehicle).end_location().is_some();
+    let positions = |kind| (0..route.stops.len()).filter(move |&i| route.stops[i].kind == kind);
+    if !positions(StopKind::Start).eq([0]) {
+        faults.add(Place::route(number), Rule::Shape, "a route has one start, as its first stop".into());
+    }
+    if !positions(StopKind::End).eq(closed.then_some(route.stops.len().wrapping_sub(1))) {
+        let text = if closed { "a route has one end, as its last stop" } else { "an open route has no end" };
+        faults.add(Place::route(number), Rule::Shape, text.into());
+    }
+    let mut called = Vec::new();
+    for i in positions(StopKind::Hub) {
+        let (place, hub) = (Place::stop(number, i), route.stops[i].id());
+        if plan.sharing != Sharing::Transfer {
+            faults.add(place, Rule::Sharing, format!("hub {hub:?} is used at sharing {}", plan.sharing));
+        }
+        if called.contains(&hub) {
+            faults.add(place, Rule::HubCall, format!("the route has already called at hub {hub:?}"));
+        } else {
+            called.push(hub);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Each request's way from its source to its sink, from vehicle to vehicle.
+
+use super::Verdict;
+use super::cargo::Ride;
+use super::fault::{Faults, Place, Rule};
+use crate::model::spec::{Request, Vehicle};
+use crate::model::{Plan, Problem, Stop, StopKind};
+
+/// Follows every request, adding prizes and handling to the cost. Returns how many requests count for each carrier.
+pub(super) fn follow_all(
+    problem: &Problem,
+    plan: &Plan,
+    rides: &[Vec<Ride>],
+    verdict: &mut Verdict,
+    faults: &mut Faults,
+) -> Vec<usize> {
+    let mut listed = vec![false; problem.request_count()];
+    for entry in &plan.unassigned {
+        listed[problem.ids.requests.of(&entry.request)] = true;
+    }
+    let mut credited = vec![0; problem.carrier_count()];
+    let mut tracker = Tracker { problem, plan, verdict, faults };
+    for ((request, rides), listed) in problem.spec.requests.iter().zip(rides).zip(listed) {
+        if listed != rides.is_empty() {
+            let text = if listed { "both carried and listed" } else { "neither carried nor listed" };
+            tracker.faults.add(Place::PLAN, Rule::Coverage, format!("{:?} is {text} as unassigned", request.id));
+        }
+        if rides.is_empty() {
+            tracker.verdict.cost += request.prize.unwrap_or(0.0);
+            tracker.verdict.unserved += usize::from(request.prize.is_none());
+        } else if let Some(carrier) = tracker.follow(request, rides).and_then(|vehicle| vehicle.carrier.as_ref()) {
+            credited[problem.ids.carriers.of(carrier)] += 1;
+        }
+    }
+    credited
+}
+
+struct Tracker<'a, 'b> {
+    problem: &'a Problem,
+    plan: &'a Plan,
+    verdict: &'b mut Verdict,
+    faults: &'b mut Faults,
+}
+
+impl<'a> Tracker<'a, '_> {
+    /// Returns the vehicle that the request counts for, if its journey is whole.
+    fn follow(&mut self, request: &Request, rides: &[Ride]) -> Option<&'a Vehicle> {
+        let (source, noun) =
+            if request.pickup.is_some() { (StopKind::Pickup, "its pickup") } else { (StopKind::Start, "a start") };
+        let (firsts, mut rest): (Vec<Ride>, Vec<Ride>) = rides.iter().partition(|ride| self.on(ride).kind == source);
+        let [first] = firsts[..] else {
+            return self.broken(&rides[0], format!("{:?} must come aboard exactly once at {noun}", request.id));
+        };
+        let mut last = first;
+        while let Some(drop) = self.off(&last).filter(|stop| stop.kind == StopKind::Hub) {
+            let (takers, others): (Vec<Ride>, _) = rest.iter().partition(|ride| self.on(ride).hub == drop.hub);
+            if takers.len() != 1 || takers[0].route == last.route {
+                let text = format!("one other vehicle must collect {:?} at hub {:?}", request.id, drop.id());
+                return self.broken(&last, text);
+            }
+            self.hand_over(request, drop, &takers[0]);
+            (last, rest) = (takers[0], others);
+        }
+        if last.off.is_some() != request.delivery.is_some() {
+            return self.broken(&last, format!("{:?} is never delivered", request.id));
+        }
+        if let Some(stray) = rest.first() {
+            return self.broken(stray, format!("{:?} also rides here, apart from its journey", request.id));
+        }
+        self.check_depot(request, &first, &last);
+        Some(self.vehicle(if request.delivery.is_some() { &last } else { &first }))
+    }
+
+    fn hand_over(&mut self, request: &Request, drop: &Stop, taker: &Ride) {
+        let (hub, collect, place) = (self.problem.hub(drop.id()), self.on(taker), Place::stop(taker.route, taker.on));
+        self.faults.at_most(place, Rule::Synchronisation, drop.start + hub.service, collect.depart, |ready, depart| {
+            format!("the taker leaves hub {:?} at {depart}, but {:?} is only ready at {ready}", hub.id, request.id)
+        });
+        let limit = hub.max_dwell.unwrap_or(f64::INFINITY);
+        self.faults.at_most(place, Rule::MaxDwell, collect.start - drop.depart, limit, |dwell, limit| {
+            format!("{:?} waits {dwell} at hub {:?}, which allows {limit}", request.id, hub.id)
+        });
+        self.verdict.transfers += 1;
+        self.verdict.cost += hub.handling_cost;
+    }
+
+    fn check_depot(&mut self, request: &Request, first: &Ride, last: &Ride) {
+        let Some(depot) = request.depot.as_deref() else { return };
+        let mut need = |ride: &Ride, location: Option<&str>, verb: &str| {
+            if location != Some(depot) {
+                let actual = location.map_or("the last stop of an open route".into(), |id| format!("{id:?}"));
+                let text = format!("{:?} is {verb} at {actual}, but its depot is {depot:?}", request.id);
+                self.faults.add(Place::route(ride.route), Rule::Depot, text);
+            }
+        };
+        let vehicle = |ride: &Ride| self.problem.vehicle(&self.plan.routes[ride.route].vehicle);
+        if request.pickup.is_none() {
+            need(first, Some(&vehicle(first).start), "loaded");
+        }
+        if request.delivery.is_none() || !request.return_load.is_empty() {
+            need(last, vehicle(last).end_location(), "unloaded");
+        }
+    }
+
+    fn broken(&mut self, ride: &Ride, message: String) -> Option<&'a Vehicle> {
+        self.faults.add(Place::stop(ride.route, ride.off.unwrap_or(ride.on)), Rule::Journey, message);
+        None
+    }
+
+    fn vehicle(&self, ride: &Ride) -> &'a Vehicle {
+        self.problem.vehicle(&self.plan.routes[ride.route].vehicle)
+    }
+
+    fn on(&self, ride: &Ride) -> &'a Stop {
+        &self.plan.routes[ride.route].stops[ride.on]
+    }
+
+    fn off(&self, ride: &Ride) -> Option<&'a Stop> {
+        ride.off.map(|off| &self.plan.routes[ride.route].stops[off])
+    }
+}

@@ -1,0 +1,21 @@
+//! Problems and plans in the user's own ids and units, and the plain checker that judges a plan.
+
+mod annotate;
+mod check;
+mod network;
+mod plan;
+mod problem;
+mod rules;
+mod schedule;
+pub(crate) mod spec;
+mod travel;
+mod validate;
+
+pub(crate) use annotate::annotate;
+pub(crate) use check::check_ids;
+pub use check::{Fault, Rule, Verdict, check};
+pub use plan::{CarrierTotals, HubTotals, Plan, Route, Stop, StopKind, Unassigned};
+pub use problem::Problem;
+pub use rules::{Objective, Rounding, Sharing};
+pub(crate) use schedule::schedule;
+pub(crate) use travel::{Leg, great_circle};

@@ -1,0 +1,255 @@
+//! A plan, in the user's own ids and units. These types are the JSON format.
+
+use serde::{Deserialize, Serialize};
+
+use super::spec::{Vehicle, Window};
+use super::{Problem, Rounding, Sharing};
+
+/// Who drives where and when, and what is left out.
+///
+/// Fields of type `Option` are derived for the reader's convenience: a solved plan has them, a plan read from a file
+/// need not, and [`check`](crate::check) recomputes them rather than trusting them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a plan: an object with version, sharing, cost, distance and routes")]
+#[non_exhaustive]
+pub struct Plan {
+    /// The version of the format.
+    pub version: u32,
+    /// The sharing level whose rules the plan keeps.
+    pub sharing: Sharing,
+    /// The rounding under which the plan was made, if distances were rounded.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub round: Option<Rounding>,
+    /// Vehicle costs, hub costs and the prizes of the requests left out.
+    pub cost: f64,
+    /// The distance driven by all vehicles.
+    pub distance: f64,
+    /// The sum of the routes' durations.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub duration: Option<f64>,
+    /// One route for each vehicle used.
+    pub routes: Vec<Route>,
+    /// The requests left out.
+    #[serde(default)]
+    pub unassigned: Vec<Unassigned>,
+    /// Totals for each carrier.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub carriers: Vec<CarrierTotals>,
+    /// Totals for each hub used.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub hubs: Vec<HubTotals>,
+}
+
+/// One vehicle's day.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a route: an object with vehicle and stops")]
+#[non_exhaustive]
+pub struct Route {
+    /// The vehicle's id, which up to `count` routes share.
+    pub vehicle: String,
+    /// The vehicle's carrier.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub carrier: Option<String>,
+    /// The vehicle's fixed, distance and duration costs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<f64>,
+    /// The distance driven.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distance: Option<f64>,
+    /// The time from leaving the start to reaching the end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub duration: Option<f64>,
+    /// The time spent travelling.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub driving: Option<f64>,
+    /// The stops in order, from the start to the end. An open route has no end.
+    pub stops: Vec<Stop>,
+}
+
+/// What a vehicle stops for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum StopKind {
+    /// The route begins.
+    Start,
+    /// A request comes aboard at its pickup.
+    Pickup,
+    /// A request leaves at its delivery.
+    Delivery,
+    /// Requests change vehicles.
+    Hub,
+    /// The route ends.
+    End,
+}
+
+/// One stop of a route.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a stop: an object with kind, start and depart")]
+#[non_exhaustive]
+pub struct Stop {
+    /// What the vehicle stops for.
+    pub kind: StopKind,
+    /// The request of a pickup or delivery.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub request: Option<String>,
+    /// The hub of a hub stop.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hub: Option<String>,
+    /// Where the stop is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub location: Option<String>,
+    /// When the vehicle arrives.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub arrival: Option<f64>,
+    /// When service starts.
+    pub start: f64,
+    /// When the vehicle leaves.
+    pub depart: f64,
+    /// The requests left at a hub for other vehicles.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub drop: Vec<String>,
+    /// The requests taken over at a hub.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub collect: Vec<String>,
+    /// The requests to load at the start.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loading: Option<Vec<String>>,
+    /// The requests to unload at the end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unloading: Option<Vec<String>>,
+    /// The load on leaving, for each dimension.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub load: Option<Vec<f64>>,
+}
+
+/// A request that the plan leaves out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with request and reason")]
+#[non_exhaustive]
+pub struct Unassigned {
+    /// The request's id.
+    pub request: String,
+    /// Why it is left out, in words.
+    #[serde(default)]
+    pub reason: String,
+}
+
+/// What one carrier's vehicles do.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct CarrierTotals {
+    /// The carrier's id.
+    pub carrier: String,
+    /// Its routes.
+    pub routes: usize,
+    /// The requests that it delivers, or picks up where there is no delivery.
+    pub requests: usize,
+    /// Its vehicles' costs.
+    pub cost: f64,
+    /// The distance that it drives.
+    pub distance: f64,
+    /// The sum of its routes' durations.
+    pub duration: f64,
+}
+
+/// The traffic at one hub.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct HubTotals {
+    /// The hub's id.
+    pub hub: String,
+    /// The vehicles that call.
+    pub calls: usize,
+    /// The requests that change vehicles here.
+    pub transfers: usize,
+    /// Its fixed and handling costs.
+    pub cost: f64,
+}
+
+impl Plan {
+    /// A plan whose totals are still to be computed.
+    pub(crate) fn new(sharing: Sharing, routes: Vec<Route>, unassigned: Vec<Unassigned>) -> Self {
+        let (carriers, hubs) = (Vec::new(), Vec::new());
+        Self {
+            version: 1,
+            sharing,
+            round: None,
+            cost: 0.0,
+            distance: 0.0,
+            duration: None,
+            routes,
+            unassigned,
+            carriers,
+            hubs,
+        }
+    }
+
+    /// How many times a request changes vehicles.
+    pub fn transfers(&self) -> usize {
+        self.routes.iter().flat_map(|route| &route.stops).map(|stop| stop.drop.len()).sum()
+    }
+}
+
+impl Route {
+    pub(crate) fn new(vehicle: String, stops: Vec<Stop>) -> Self {
+        Self { vehicle, carrier: None, cost: None, distance: None, duration: None, driving: None, stops }
+    }
+}
+
+/// Where a stop is, when its service may start, and how long that takes.
+pub(crate) struct Terms<'a> {
+    pub location: &'a str,
+    pub windows: &'a [Window],
+    pub service: f64,
+}
+
+impl Stop {
+    /// A stop at time 0. `id` is the request or the hub, for the kinds that have one.
+    pub(crate) fn new(kind: StopKind, id: Option<&str>) -> Self {
+        let id = id.map(str::to_owned);
+        let (request, hub) = if kind == StopKind::Hub { (None, id) } else { (id, None) };
+        Self {
+            kind,
+            request,
+            hub,
+            location: None,
+            arrival: None,
+            start: 0.0,
+            depart: 0.0,
+            drop: Vec::new(),
+            collect: Vec::new(),
+            loading: None,
+            unloading: None,
+            load: None,
+        }
+    }
+
+    /// The request or hub that the stop is for; empty at a start or an end.
+    pub(crate) fn id(&self) -> &str {
+        self.request.as_deref().or(self.hub.as_deref()).unwrap_or_default()
+    }
+
+    /// The stop's terms, once its ids have been checked.
+    pub(crate) fn terms<'a>(&self, problem: &'a Problem, vehicle: &'a Vehicle) -> Terms<'a> {
+        let depot = |location| Terms { location, windows: std::slice::from_ref(&vehicle.shift), service: 0.0 };
+        let task = match self.kind {
+            StopKind::Start => return depot(&vehicle.start),
+            StopKind::End => return depot(vehicle.end_location().unwrap_or(&vehicle.start)),
+            StopKind::Hub => {
+                let hub = problem.hub(self.id());
+                return Terms {
+                    location: &hub.location,
+                    windows: std::slice::from_ref(&hub.window),
+                    service: hub.service,
+                };
+            }
+            StopKind::Pickup => &problem.request(self.id()).pickup,
+            StopKind::Delivery => &problem.request(self.id()).delivery,
+        };
+        let task = task.as_ref().expect("the plan's ids have been checked");
+        Terms { location: &task.location, windows: task.windows(), service: task.service }
+    }
+}

@@ -1,0 +1,152 @@
+//! A validated problem.
+
+use std::collections::HashMap;
+
+use super::Rounding;
+use super::network::Network;
+use super::spec::{Hub, Metric, Request, Spec, Vehicle};
+use super::validate::validate;
+use crate::error::{Error, Result, suggestion};
+
+/// A routing problem that has passed validation, in the user's own ids and units.
+///
+/// Get one from [`read_problem`](crate::read_problem) or [`parse_problem`](crate::parse_problem).
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) spec: Spec,
+    pub(crate) ids: Ids,
+    /// The number of load dimensions: 0 if nothing has a load or a capacity.
+    pub(crate) dimensions: usize,
+    pub(super) network: Option<Network>,
+    rounding: Rounding,
+}
+
+/// The position of each id in its list.
+#[derive(Clone, Debug)]
+pub(crate) struct Ids {
+    pub locations: Index,
+    pub carriers: Index,
+    pub vehicles: Index,
+    pub requests: Index,
+    pub hubs: Index,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Index {
+    noun: &'static str,
+    positions: HashMap<String, usize>,
+}
+
+impl Index {
+    fn new<'a>(noun: &'static str, ids: impl Iterator<Item = &'a String>) -> Result<Self> {
+        let mut positions = HashMap::new();
+        for (position, id) in ids.enumerate() {
+            let fail = |cause: String| Err(Error::input(cause).at_key(format!("{noun}s[{position}].id")));
+            if id.is_empty() {
+                return fail("an id cannot be empty".into());
+            }
+            if let Some(first) = positions.insert(id.clone(), position) {
+                return fail(format!("{id:?} is already the id of {noun}s[{first}]"));
+            }
+        }
+        Ok(Self { noun, positions })
+    }
+
+    pub fn get(&self, id: &str) -> Option<usize> {
+        self.positions.get(id).copied()
+    }
+
+    /// The position of an id that validation has already seen.
+    pub fn of(&self, id: &str) -> usize {
+        self.positions[id]
+    }
+
+    pub fn find(&self, id: &str) -> Result<usize> {
+        self.get(id).ok_or_else(|| {
+            let hint = suggestion(id, self.positions.keys().map(String::as_str));
+            Error::input(format!("there is no {} {id:?}{hint}", self.noun))
+        })
+    }
+}
+
+impl Problem {
+    pub(crate) fn new(spec: Spec, rounding: Rounding) -> Result<Self> {
+        let ids = Ids {
+            locations: Index::new("location", spec.locations.iter().map(|location| &location.id))?,
+            carriers: Index::new("carrier", spec.carriers.iter().map(|carrier| &carrier.id))?,
+            vehicles: Index::new("vehicle", spec.vehicles.iter().map(|vehicle| &vehicle.id))?,
+            requests: Index::new("request", spec.requests.iter().map(|request| &request.id))?,
+            hubs: Index::new("hub", spec.hubs.iter().map(|hub| &hub.id))?,
+        };
+        let dimensions = validate(&spec, &ids)?;
+        let mut problem = Self { spec, ids, dimensions, network: None, rounding };
+        if problem.spec.travel.metric == Metric::Network {
+            problem.network = Some(Network::new(&problem.spec, &problem.ids.locations, &problem.visited_locations()));
+        }
+        Ok(problem)
+    }
+
+    /// The same problem with another rounding. It has no effect on a matrix or a road network.
+    #[must_use]
+    pub fn with_rounding(self, rounding: Rounding) -> Self {
+        Self { rounding, ..self }
+    }
+
+    /// The rounding in force, or `None` if distances are given rather than computed from coordinates.
+    pub fn rounding(&self) -> Option<Rounding> {
+        matches!(self.spec.travel.metric, Metric::Euclidean | Metric::Haversine).then_some(self.rounding)
+    }
+
+    /// The name that the file gives, if any.
+    pub fn name(&self) -> Option<&str> {
+        self.spec.name.as_deref()
+    }
+
+    /// The number of requests.
+    pub fn request_count(&self) -> usize {
+        self.spec.requests.len()
+    }
+
+    /// The number of vehicles, adding up each entry's `count`.
+    pub fn vehicle_count(&self) -> usize {
+        self.spec.vehicles.iter().map(|vehicle| vehicle.count as usize).sum()
+    }
+
+    /// The number of carriers.
+    pub fn carrier_count(&self) -> usize {
+        self.spec.carriers.len()
+    }
+
+    /// The number of hubs.
+    pub fn hub_count(&self) -> usize {
+        self.spec.hubs.len()
+    }
+
+    pub(crate) fn location(&self, id: &str) -> usize {
+        self.ids.locations.of(id)
+    }
+
+    pub(crate) fn vehicle(&self, id: &str) -> &Vehicle {
+        &self.spec.vehicles[self.ids.vehicles.of(id)]
+    }
+
+    pub(crate) fn request(&self, id: &str) -> &Request {
+        &self.spec.requests[self.ids.requests.of(id)]
+    }
+
+    pub(crate) fn hub(&self, id: &str) -> &Hub {
+        &self.spec.hubs[self.ids.hubs.of(id)]
+    }
+
+    /// The locations at which a route could stop, in order. The others are only junctions or rows of a matrix.
+    pub(crate) fn visited_locations(&self) -> Vec<usize> {
+        let Spec { vehicles, requests, hubs, .. } = &self.spec;
+        let depots = vehicles.iter().flat_map(|vehicle| vehicle.end_location().into_iter().chain([&*vehicle.start]));
+        let tasks = requests.iter().flat_map(Request::tasks).map(|task| &*task.location);
+        let hubs = hubs.iter().map(|hub| &*hub.location);
+        let mut visited: Vec<usize> = depots.chain(tasks).chain(hubs).map(|id| self.location(id)).collect();
+        visited.sort_unstable();
+        visited.dedup();
+        visited
+    }
+}

@@ -1,0 +1,89 @@
+//! The choices that change what a good plan is: sharing level, objective and rounding.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::de::IntoDeserializer;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, reword_serde};
+
+/// Who may carry a request. Each level allows all that the one before does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Sharing {
+    /// Only its owner's vehicles, or any if it has no owner. No hubs.
+    None,
+    /// Any one vehicle that the rules allow. No hubs.
+    Pool,
+    /// Any vehicles, changing at hubs.
+    #[default]
+    Transfer,
+}
+
+/// What to minimise once as many mandatory requests as possible are served.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Objective {
+    /// Vehicle costs, hub costs and the prizes of the requests left out.
+    #[default]
+    Cost,
+    /// The number of routes first, then cost.
+    Vehicles,
+}
+
+/// How each distance and travel time computed from coordinates is rounded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Rounding {
+    /// Not at all.
+    #[default]
+    None,
+    /// To the nearest integer.
+    Nearest,
+    /// Down to one decimal.
+    Dimacs,
+    /// To the nearest thousandth.
+    Thousandth,
+}
+
+impl Rounding {
+    /// Rounds a length, which is never negative.
+    #[inline]
+    pub(crate) fn apply(self, length: f64) -> f64 {
+        // The cast is a single instruction on every x86-64, where `floor` may be a library call.
+        let floor = |x: f64| if x < 4e15 { x as i64 as f64 } else { x };
+        match self {
+            Self::None => length,
+            Self::Nearest => floor(length + 0.5),
+            // The nudge keeps a length of 0.3 that was computed as 0.29999999999999993 from becoming 0.2.
+            Self::Dimacs => floor(length * 10.0 + 1e-9) / 10.0,
+            Self::Thousandth => floor(length * 1000.0 + 0.5) / 1000.0,
+        }
+    }
+}
+
+/// Gives each enum the same spelling on the command line as in files.
+macro_rules! spelt_as_in_files {
+    ($($name:ty),*) => {$(
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.serialize(f)
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self, Error> {
+                Self::deserialize(text.into_deserializer())
+                    .map_err(|error: serde::de::value::Error| Error::input(reword_serde(&error.to_string())))
+            }
+        }
+    )*};
+}
+
+spelt_as_in_files!(Sharing, Objective, Rounding);

@@ -1,0 +1,56 @@
+//! Distance and travel time between two locations.
+
+use super::Problem;
+use super::spec::Metric;
+
+const EARTH_RADIUS_KM: f64 = 6371.0088;
+
+/// The drive from one location to another. Both figures are infinite where no road leads there.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Leg {
+    pub distance: f64,
+    pub time: f64,
+}
+
+impl Leg {
+    pub const NO_ROAD: Self = Self { distance: f64::INFINITY, time: f64::INFINITY };
+}
+
+impl Problem {
+    /// The leg between two of the [visited locations](Self::visited_locations).
+    pub(crate) fn leg(&self, from: usize, to: usize) -> Leg {
+        let travel = &self.spec.travel;
+        if let Some(network) = &self.network {
+            return network.leg(from, to);
+        }
+        if let Some(distances) = &travel.distances {
+            let distance = distances[from][to];
+            let time = travel.durations.as_ref().map_or(distance / travel.speed(), |durations| durations[from][to]);
+            return Leg { distance, time };
+        }
+        let (a, b) = (self.point(from), self.point(to));
+        let length = match travel.metric {
+            Metric::Haversine => great_circle(a, b),
+            _ => ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt(),
+        };
+        let rounding = self.rounding().unwrap_or_default();
+        Leg { distance: rounding.apply(length), time: rounding.apply(length / travel.speed()) }
+    }
+
+    /// `[x, y]`, or `[lon, lat]` under haversine. The origin stands in for coordinates that are not given.
+    pub(crate) fn point(&self, location: usize) -> [f64; 2] {
+        let place = &self.spec.locations[location];
+        let point = match self.spec.travel.metric {
+            Metric::Haversine => [place.lon, place.lat],
+            _ => [place.x.or(place.lon), place.y.or(place.lat)],
+        };
+        point.map(|value| value.unwrap_or(0.0))
+    }
+}
+
+/// Kilometres between two `[lon, lat]` points.
+pub(crate) fn great_circle(a: [f64; 2], b: [f64; 2]) -> f64 {
+    let (from, to, east) = (a[1].to_radians(), b[1].to_radians(), (b[0] - a[0]).to_radians());
+    let haversine = ((to - from) / 2.0).sin().powi(2) + from.cos() * to.cos() * (east / 2.0).sin().powi(2);
+    2.0 * EARTH_RADIUS_KM * haversine.sqrt().min(1.0).asin()
+}

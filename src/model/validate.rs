@@ -1,0 +1,210 @@
+//! Everything that a problem must satisfy. Each error carries the path of the value at fault.
+
+use std::fmt::Arguments;
+
+use super::problem::{Ids, Index};
+use super::spec::{End, Hub, Location, Metric, Request, Spec, Task, Vehicle, Window};
+use crate::error::{Error, Result, figure};
+
+/// Sums and products of numbers up to this size stay finite.
+const LARGEST: f64 = 1e100;
+/// Each required vehicle has a route in every plan, so a stray `count` must not exhaust memory.
+const MOST_REQUIRED_VEHICLES: u64 = 100_000;
+
+/// Returns the number of load dimensions.
+pub(super) fn validate(spec: &Spec, ids: &Ids) -> Result<usize> {
+    if spec.version != 1 {
+        return fail(format_args!("version"), format!("this cohaul reads version 1, not {}", spec.version));
+    }
+    let mut validator = Validator { spec, ids, dimensions: None, required: 0 };
+    validator.travel()?;
+    spec.locations.iter().enumerate().try_for_each(|(i, location)| validator.location(i, location))?;
+    spec.vehicles.iter().enumerate().try_for_each(|(i, vehicle)| validator.vehicle(i, vehicle))?;
+    spec.requests.iter().enumerate().try_for_each(|(i, request)| validator.request(i, request))?;
+    spec.hubs.iter().enumerate().try_for_each(|(i, hub)| validator.hub(i, hub))?;
+    Ok(validator.dimensions.map_or(0, |(count, _)| count))
+}
+
+struct Validator<'a> {
+    spec: &'a Spec,
+    ids: &'a Ids,
+    /// The length of the first load or capacity seen, and its path.
+    dimensions: Option<(usize, String)>,
+    required: u64,
+}
+
+impl Validator<'_> {
+    fn travel(&self) -> Result<()> {
+        let travel = &self.spec.travel;
+        amount(format_args!("travel.speed"), travel.speed())?;
+        if travel.speed() < 1.0 / LARGEST {
+            return fail(format_args!("travel.speed"), "a speed must be above 0");
+        }
+        for (key, given, metric, name, needed) in [
+            ("distances", travel.distances.is_some(), Metric::Matrix, "matrix", true),
+            ("durations", travel.durations.is_some(), Metric::Matrix, "matrix", false),
+            ("edges", travel.edges.is_some(), Metric::Network, "network", true),
+        ] {
+            if given && travel.metric != metric {
+                return fail(format_args!("travel.{key}"), format!("is only used with \"metric\": \"{name}\""));
+            }
+            if needed && !given && travel.metric == metric {
+                return fail(format_args!("travel"), format!("the {name} metric needs \"{key}\""));
+            }
+        }
+        for (key, matrix) in [("distances", &travel.distances), ("durations", &travel.durations)] {
+            matrix.iter().try_for_each(|matrix| self.matrix(key, matrix))?;
+        }
+        for (i, edge) in travel.edges.iter().flatten().enumerate() {
+            known(format_args!("travel.edges[{i}].from"), &self.ids.locations, Some(&edge.from))?;
+            known(format_args!("travel.edges[{i}].to"), &self.ids.locations, Some(&edge.to))?;
+            amount(format_args!("travel.edges[{i}].distance"), edge.distance)?;
+            amount(format_args!("travel.edges[{i}].duration"), edge.duration.unwrap_or(0.0))?;
+        }
+        Ok(())
+    }
+
+    fn matrix(&self, key: &str, rows: &[Vec<f64>]) -> Result<()> {
+        let size = self.spec.locations.len();
+        if rows.len() != size {
+            return fail(format_args!("travel.{key}"), format!("has {} rows for {size} locations", rows.len()));
+        }
+        for (i, row) in rows.iter().enumerate() {
+            if row.len() != size {
+                let cause = format!("has {} entries for {size} locations", row.len());
+                return fail(format_args!("travel.{key}[{i}]"), cause);
+            }
+            row.iter().enumerate().try_for_each(|(j, &entry)| amount(format_args!("travel.{key}[{i}][{j}]"), entry))?;
+        }
+        Ok(())
+    }
+
+    fn location(&self, i: usize, location: &Location) -> Result<()> {
+        let Location { x, y, lat, lon, .. } = *location;
+        for (key, value, limit) in [("x", x, LARGEST), ("y", y, LARGEST), ("lat", lat, 90.0), ("lon", lon, 360.0)] {
+            if let Some(value) = value.filter(|value| !(-limit..=limit).contains(value)) {
+                let cause = format!("{} is outside -{1} to {1}", figure(value), figure(limit));
+                return fail(format_args!("locations[{i}].{key}"), cause);
+            }
+        }
+        let cause = match self.spec.travel.metric {
+            _ if x.is_some() != y.is_some() => "needs both x and y",
+            _ if lat.is_some() != lon.is_some() => "needs both lat and lon",
+            Metric::Euclidean if x.is_none() && lat.is_some() => {
+                "has lat and lon, which need \"travel\": {\"metric\": \"haversine\"}"
+            }
+            Metric::Euclidean if x.is_none() => "needs x and y for the euclidean metric",
+            Metric::Haversine if lat.is_none() => "needs lat and lon for the haversine metric",
+            _ => return Ok(()),
+        };
+        fail(format_args!("locations[{i}]"), format!("{:?} {cause}", location.id))
+    }
+
+    fn vehicle(&mut self, i: usize, vehicle: &Vehicle) -> Result<()> {
+        known(format_args!("vehicles[{i}].start"), &self.ids.locations, Some(&vehicle.start))?;
+        if let End::At(end) = &vehicle.end {
+            known(format_args!("vehicles[{i}].end"), &self.ids.locations, Some(end))?;
+        }
+        known(format_args!("vehicles[{i}].carrier"), &self.ids.carriers, vehicle.carrier.as_ref())?;
+        self.load(format_args!("vehicles[{i}].capacity"), &vehicle.capacity)?;
+        window(format_args!("vehicles[{i}].shift"), vehicle.shift)?;
+        for (key, value) in [
+            ("max_duration", vehicle.max_duration.unwrap_or(0.0)),
+            ("max_driving", vehicle.max_driving.unwrap_or(0.0)),
+            ("max_distance", vehicle.max_distance.unwrap_or(0.0)),
+            ("fixed_cost", vehicle.fixed_cost),
+            ("distance_cost", vehicle.distance_cost),
+            ("duration_cost", vehicle.duration_cost),
+        ] {
+            amount(format_args!("vehicles[{i}].{key}"), value)?;
+        }
+        self.required += if vehicle.required { u64::from(vehicle.count) } else { 0 };
+        if self.required > MOST_REQUIRED_VEHICLES {
+            let cause = format!("at most {MOST_REQUIRED_VEHICLES} vehicles can be required");
+            return fail(format_args!("vehicles[{i}].count"), cause);
+        }
+        Ok(())
+    }
+
+    fn request(&mut self, i: usize, request: &Request) -> Result<()> {
+        if request.tasks().count() == 0 {
+            return fail(format_args!("requests[{i}]"), format!("{:?} needs a pickup, a delivery or both", request.id));
+        }
+        for (key, task) in [("pickup", &request.pickup), ("delivery", &request.delivery)] {
+            task.iter().try_for_each(|task| self.task(format_args!("requests[{i}].{key}"), task))?;
+        }
+        known(format_args!("requests[{i}].carrier"), &self.ids.carriers, request.carrier.as_ref())?;
+        known(format_args!("requests[{i}].depot"), &self.ids.locations, request.depot.as_ref())?;
+        if request.depot.is_some() && request.tasks().count() == 2 {
+            return fail(format_args!("requests[{i}].depot"), "a request with a pickup and a delivery has no depot");
+        }
+        if !request.return_load.is_empty() && request.pickup.is_some() {
+            let cause = "only a request with a delivery and no pickup can take goods back";
+            return fail(format_args!("requests[{i}].return_load"), cause);
+        }
+        self.load(format_args!("requests[{i}].load"), &request.load)?;
+        self.load(format_args!("requests[{i}].return_load"), &request.return_load)?;
+        amount(format_args!("requests[{i}].prize"), request.prize.unwrap_or(0.0))
+    }
+
+    fn task(&self, key: Arguments, task: &Task) -> Result<()> {
+        known(format_args!("{key}.location"), &self.ids.locations, Some(&task.location))?;
+        if task.windows().is_empty() {
+            return fail(format_args!("{key}.windows"), "is empty; leave it out to allow any time");
+        }
+        task.windows()
+            .iter()
+            .enumerate()
+            .try_for_each(|(j, &each)| window(format_args!("{key}.windows[{j}]"), each))?;
+        amount(format_args!("{key}.service"), task.service)
+    }
+
+    fn hub(&self, i: usize, hub: &Hub) -> Result<()> {
+        known(format_args!("hubs[{i}].location"), &self.ids.locations, Some(&hub.location))?;
+        window(format_args!("hubs[{i}].window"), hub.window)?;
+        [
+            ("service", hub.service),
+            ("max_dwell", hub.max_dwell.unwrap_or(0.0)),
+            ("fixed_cost", hub.fixed_cost),
+            ("handling_cost", hub.handling_cost),
+        ]
+        .into_iter()
+        .try_for_each(|(key, value)| amount(format_args!("hubs[{i}].{key}"), value))
+    }
+
+    fn load(&mut self, key: Arguments, load: &[f64]) -> Result<()> {
+        if load.is_empty() {
+            return Ok(());
+        }
+        let (count, first) = self.dimensions.get_or_insert_with(|| (load.len(), key.to_string()));
+        if load.len() != *count {
+            return fail(key, format!("has {} load dimensions, but {first} has {count}", load.len()));
+        }
+        load.iter().enumerate().try_for_each(|(k, &value)| amount(format_args!("{key}[{k}]"), value))
+    }
+}
+
+fn fail<T>(key: Arguments, cause: impl Into<String>) -> Result<T> {
+    Err(Error::input(cause).at_key(key.to_string()))
+}
+
+fn known(key: Arguments, index: &Index, id: Option<&String>) -> Result<()> {
+    id.map_or(Ok(()), |id| index.find(id).map(drop).map_err(|error| error.at_key(key.to_string())))
+}
+
+fn amount(key: Arguments, value: f64) -> Result<()> {
+    match value {
+        0.0..=LARGEST => Ok(()),
+        ..0.0 => fail(key, format!("{} is negative", figure(value))),
+        _ => fail(key, format!("{} is too large; the limit is {}", figure(value), figure(LARGEST))),
+    }
+}
+
+fn window(key: Arguments, window: Window) -> Result<()> {
+    amount(format_args!("{key}[0]"), window.from)?;
+    if window.to < window.from {
+        let cause = format!("is reversed: it closes at {}, before it opens at {}", window.to, window.from);
+        return fail(key, cause);
+    }
+    Ok(())
+}

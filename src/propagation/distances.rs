@@ -1,0 +1,165 @@
+//! Distances and travel times between sites, the densely numbered locations that routes can visit.
+
+use crate::model::spec::Metric;
+use crate::model::{Leg, Problem, Rounding, great_circle};
+
+#[derive(Clone, Debug)]
+pub struct Distances {
+    /// Each site's coordinates. The last site is *nowhere*, where open routes end: it is no distance from any site,
+    /// and its coordinates are NaN.
+    pub(super) points: Vec<[f64; 2]>,
+    /// Row after row. Empty on large problems with coordinates, whose lengths are computed when needed.
+    pub(super) lengths: Vec<f64>,
+    /// Like `lengths`, and also empty if times are proportional to lengths.
+    times: Vec<f64>,
+    pub(super) metric: Metric,
+    pub(super) rounding: Rounding,
+    /// Time per unit of length.
+    pub(super) pace: f64,
+    /// Whether every time is its length times `pace`.
+    pub(super) proportional: bool,
+    pub(super) symmetric: bool,
+    /// Whether going through another site can be much shorter or quicker than going straight.
+    pub has_shortcuts: bool,
+}
+
+impl Distances {
+    /// `locations` gives each site's location. Coordinates are tabulated for up to `table_limit` sites.
+    pub fn new(problem: &Problem, locations: &[usize], table_limit: usize) -> Self {
+        let travel = &problem.spec.travel;
+        let rounding = problem.rounding().unwrap_or_default();
+        let timed_roads = travel.edges.iter().flatten().any(|edge| edge.duration.is_some());
+        let mut distances = Self {
+            points: locations.iter().map(|&location| problem.point(location)).chain([[f64::NAN; 2]]).collect(),
+            lengths: Vec::new(),
+            times: Vec::new(),
+            metric: travel.metric,
+            rounding,
+            pace: 1.0 / travel.speed(),
+            proportional: travel.durations.is_none()
+                && !timed_roads
+                && (rounding == Rounding::None || travel.speed() == 1.0),
+            symmetric: true,
+            has_shortcuts: false,
+        };
+        if !distances.has_coordinates() {
+            distances.tabulate(|_, a, b| problem.leg(locations[a], locations[b]));
+            let (size, lengths) = (distances.points.len(), &distances.lengths);
+            distances.symmetric = (0..size).all(|a| (0..a).all(|b| lengths[a * size + b] == lengths[b * size + a]));
+            distances.has_shortcuts = distances.finds_shortcut();
+        } else if locations.len() <= table_limit {
+            distances.tabulate(|this, a, b| {
+                let raw = this.straight(a as u32, b as u32);
+                let time = if this.proportional { 0.0 } else { rounding.apply(raw * this.pace) };
+                Leg { distance: rounding.apply(raw), time }
+            });
+        }
+        distances
+    }
+
+    fn tabulate(&mut self, leg: impl Fn(&Self, usize, usize) -> Leg) {
+        let size = self.points.len();
+        let mut lengths = vec![0.0; size * size];
+        let mut times = vec![0.0; if self.proportional { 0 } else { size * size }];
+        for a in 0..size - 1 {
+            for b in 0..size - 1 {
+                let Leg { distance, time } = leg(self, a, b);
+                lengths[a * size + b] = distance;
+                if !self.proportional {
+                    times[a * size + b] = time;
+                }
+            }
+        }
+        (self.lengths, self.times) = (lengths, times);
+    }
+
+    /// Tests the triangle inequality on every three sites, or on a spread of them if there are many.
+    fn finds_shortcut(&self) -> bool {
+        const SAMPLE: u64 = 100_000;
+        let sites = u64::from(self.nowhere());
+        let triples = sites.saturating_pow(3);
+        let stride = if triples > SAMPLE { 0x9e37_79b9_7f4a_7c15 } else { 1 };
+        (0..triples.min(SAMPLE)).map(|i| i.wrapping_mul(stride) % triples).any(|triple| {
+            let [a, b, c] = [triple % sites, triple / sites % sites, triple / sites / sites].map(|site| site as u32);
+            let beats = |measure: fn(&Self, u32, u32) -> f64| {
+                1.1 * (measure(self, a, b) + measure(self, b, c)) < measure(self, a, c)
+            };
+            beats(Self::length) || beats(Self::time)
+        })
+    }
+
+    /// Whether lengths come from coordinates, and so obey the triangle inequality up to rounding.
+    pub fn has_coordinates(&self) -> bool {
+        matches!(self.metric, Metric::Euclidean | Metric::Haversine)
+    }
+
+    pub fn nowhere(&self) -> u32 {
+        self.points.len() as u32 - 1
+    }
+
+    #[inline]
+    pub fn length(&self, from: u32, to: u32) -> f64 {
+        match self.lengths.get(from as usize * self.points.len() + to as usize) {
+            Some(&length) => length,
+            None => self.rounding.apply(self.straight(from, to)),
+        }
+    }
+
+    #[inline]
+    pub fn time(&self, from: u32, to: u32) -> f64 {
+        self.time_along(from, to, self.length(from, to))
+    }
+
+    /// The travel time of an arc whose length is known.
+    #[inline]
+    pub fn time_along(&self, from: u32, to: u32, length: f64) -> f64 {
+        if self.proportional {
+            return length * self.pace;
+        }
+        match self.times.get(from as usize * self.points.len() + to as usize) {
+            Some(&time) => time,
+            None => self.rounding.apply(self.straight(from, to) * self.pace),
+        }
+    }
+
+    #[inline]
+    fn straight(&self, from: u32, to: u32) -> f64 {
+        let (a, b) = (self.points[from as usize], self.points[to as usize]);
+        match self.metric {
+            Metric::Haversine if a[0].is_nan() || b[0].is_nan() => 0.0,
+            Metric::Haversine => great_circle(a, b),
+            _ => on_plane(a, b),
+        }
+    }
+}
+
+/// The straight-line distance, which is 0 to or from nowhere.
+#[inline(always)]
+pub(super) fn on_plane(a: [f64; 2], b: [f64; 2]) -> f64 {
+    let square = (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2);
+    if square > 0.0 { square.sqrt() } else { 0.0 }
+}
+
+/// Sorts locations along a Hilbert curve, so that what is near on the map is near in memory.
+pub(super) fn sort_along_curve(problem: &Problem, locations: &mut [usize]) {
+    const SIDE: u32 = 1 << 15;
+    let extent = |axis: usize| {
+        let values = locations.iter().map(|&location| problem.point(location)[axis]);
+        values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)))
+    };
+    let (across, up) = (extent(0), extent(1));
+    let scale = f64::from(SIDE - 1) / (across.1 - across.0).max(up.1 - up.0);
+    locations.sort_by_cached_key(|&location| {
+        let [x, y] = problem.point(location);
+        let cell = |offset: f64| ((offset * scale) as u32).min(SIDE - 1);
+        let (mut x, mut y, mut index) = (cell(x - across.0), cell(y - up.0), 0_u32);
+        for bit in (0..SIDE.ilog2()).rev() {
+            let (right, top) = (x >> bit & 1, y >> bit & 1);
+            index = index << 2 | ((3 * right) ^ top);
+            if top == 0 {
+                (x, y) = if right == 1 { (!y, !x) } else { (y, x) };
+            }
+        }
+        index
+    });
+}

@@ -1,0 +1,232 @@
+//! Changing a solution. Every edit is on the trail, and is checked exactly when the solution is settled.
+
+use super::route::{Handover, Stop};
+use super::solution::NO_ROUTE;
+use super::sync::Change;
+use super::{Access, Anchor, Host, Leg, Role, Solution};
+
+impl Solution<'_> {
+    /// Takes a request off every vehicle that carries it. Positions stay as they are until the solution is settled.
+    pub fn remove(&mut self, request: usize) {
+        let details = &self.instance.requests[request];
+        let Some(index) = self.route_of(details.node) else { return };
+        details.nodes().for_each(|node| self.route_of[node] = NO_ROUTE);
+        self.set_absent(request, true);
+        self.unsettle(index);
+        self.unlink(request, index);
+    }
+
+    /// Drops a request's handovers on an unsettled route and on all to which they lead.
+    pub(super) fn unlink(&mut self, request: usize, index: usize) {
+        while let Some(handover) = self.take_handover(index, |each| each.request as usize == request) {
+            let partner = handover.partner as usize;
+            self.unsettle(partner);
+            self.take_handover(partner, |each| each.request == handover.request && each.hub == handover.hub);
+            self.cost -= self.instance.hubs[handover.hub as usize].handling_cost;
+            self.unlink(request, partner);
+        }
+    }
+
+    #[inline]
+    fn take_handover(&mut self, index: usize, matches: impl Fn(&Handover) -> bool) -> Option<Handover> {
+        let handovers = &mut self.routes[index].handovers;
+        handovers.iter().position(matches).map(|at| handovers.swap_remove(at))
+    }
+
+    /// Serves an absent request by a journey of one or more legs, each on a route of its own. The solution must be
+    /// settled, and is again afterwards. If the journey breaks a rule, nothing changes and the result is `false`.
+    pub fn insert(&mut self, request: usize, legs: &[Leg]) -> bool {
+        if let &[Leg { host: Host::Route(index), on: Anchor::At(0), off: Anchor::After(position, node) }] = legs
+            && !self.instance.profiled
+        {
+            return self.insert_plain(request, index, position, node);
+        }
+        let mark = self.mark();
+        self.add_journey(request, legs);
+        let feasible = self.settle_after(Change::Insertion);
+        if !feasible {
+            self.undo(mark);
+        }
+        feasible
+    }
+
+    /// Adds a journey's stops and handovers, leaving the solution unsettled.
+    pub(super) fn add_journey(&mut self, request: usize, legs: &[Leg]) {
+        let mut giver = None;
+        for leg in legs {
+            let index = self.occupy(leg.host);
+            let route = &self.routes[index];
+            let boarding = match leg.on {
+                Anchor::At(position) => route.stops[position].node as usize,
+                Anchor::After(_, node) => node,
+            };
+            for anchor in [leg.off, leg.on] {
+                if let Anchor::After(position, node) = anchor {
+                    self.add_stop(index, position, node);
+                }
+            }
+            if let (Some(giver), Role::Hub(hub)) = (giver, self.instance.nodes[boarding].role) {
+                self.link(request, hub as usize, giver, index);
+            }
+            giver = Some(index);
+        }
+        self.set_absent(request, false);
+    }
+
+    /// One more delivery where loads only fall and no route is linked: only the bounds that change are visited.
+    fn insert_plain(&mut self, request: usize, index: usize, after: usize, node: usize) -> bool {
+        let instance = self.instance;
+        self.touch(index);
+        let route = &mut self.routes[index];
+        let mut stop = Stop::new(instance, node);
+        let (old_arc, old_cost) = (route.stops[after].arc, route.cost);
+        route.stops[after].arc = instance.distances.length(route.stops[after].site, stop.site);
+        stop.arc = instance.distances.length(stop.site, route.stops[after + 1].site);
+        route.distance += route.stops[after].arc + stop.arc - old_arc;
+        route.stops.insert(after + 1, stop);
+        route.load += instance.requests[request].weight;
+        route.room -= instance.requests[request].weight;
+        if old_arc > route.distance {
+            route.distance = route.stops.iter().map(|stop| stop.arc).sum();
+        }
+        let mut feasible =
+            route.room >= -super::TOLERANCE && route.distance.is_finite() && route.refresh_limits(instance);
+        if feasible && instance.timed {
+            feasible = route.push_forward(instance, after + 1, after + 1);
+            route.pull_back(instance, after + 1, after + 1);
+            feasible = feasible && route.refresh_duration(instance);
+        }
+        if !feasible {
+            route.compact(instance, |other| other != node);
+            route.refresh(instance);
+            route.retime(instance);
+            return false;
+        }
+        route.reprice(instance);
+        self.peak = self.peak.max(self.cost);
+        self.cost += route.cost - old_cost;
+        if let Some(carrier) = instance.kinds[route.kind].floor {
+            route.credited += 1;
+            self.credited[carrier] += 1;
+        }
+        self.route_of[node] = index as u32;
+        self.set_absent(request, false);
+        self.guard_precision();
+        true
+    }
+
+    /// Serves absent requests by adding all their stops in a row after a position. The solution is left unsettled.
+    pub fn insert_block(&mut self, host: Host, after: usize, tasks: &[usize]) {
+        let index = self.occupy(host);
+        for (offset, &task) in tasks.iter().enumerate() {
+            self.add_stop(index, after + offset, task);
+            if let Some(request) = self.instance.request_at(task).filter(|&request| self.is_absent(request)) {
+                self.set_absent(request, false);
+            }
+        }
+    }
+
+    /// Gives a route another kind of vehicle, unless that may not carry its requests. The solution is left unsettled.
+    pub fn change_kind(&mut self, index: usize, kind: usize) -> bool {
+        let allowed = !self.instance.kinds[self.routes[index].kind].required
+            && self.routes[index]
+                .requests(self.instance)
+                .all(|request| self.is_absent(request) || self.may_drive(index, kind, request));
+        if allowed {
+            self.occupy(Host::Refit(index, kind));
+        }
+        allowed
+    }
+
+    /// Whether a kind of vehicle may do what a route does for one of its requests.
+    pub fn may_drive(&self, index: usize, kind: usize, request: usize) -> bool {
+        let (route, details) = (&self.routes[index], &self.instance.requests[request]);
+        let passes = |gives: bool| {
+            route.handovers.iter().filter(|each| each.request as usize == request && each.gives == gives).count()
+        };
+        let stops_for = |task: Option<usize>| task.map(|task| self.route_of(task) == Some(index));
+        let first = stops_for(details.pickup)
+            .unwrap_or_else(|| passes(true) + usize::from(stops_for(details.delivery) == Some(true)) > passes(false));
+        let last = stops_for(details.delivery).unwrap_or_else(|| passes(false) + usize::from(first) > passes(true));
+        self.instance.access(request, kind).allows(Access::for_leg(first, last))
+    }
+
+    /// Unsettles a host's route, opening it or changing its vehicle if the host says so.
+    pub(super) fn occupy(&mut self, host: Host) -> usize {
+        match host {
+            Host::Route(index) => {
+                self.unsettle(index);
+                index
+            }
+            Host::Refit(index, kind) => {
+                self.unsettle(index);
+                self.routes[index].set_kind(self.instance, kind);
+                index
+            }
+            Host::New(kind) => self.open(kind),
+        }
+    }
+
+    /// Opens an unsettled route without stops.
+    pub(super) fn open(&mut self, kind: usize) -> usize {
+        let index = self.free_slot();
+        self.unsettle(index);
+        self.routes[index].copy_from(&self.instance.blanks[kind]);
+        self.driven.set(index, true);
+        index
+    }
+
+    /// Adds a stop to an unsettled route.
+    pub(super) fn add_stop(&mut self, index: usize, after: usize, node: usize) {
+        self.routes[index].add_stop(self.instance, after, node);
+        if let Some(route) = self.route_of.get_mut(node) {
+            *route = index as u32;
+        }
+    }
+
+    /// Passes a request between two unsettled routes that call at a hub.
+    pub(super) fn link(&mut self, request: usize, hub: usize, giver: usize, taker: usize) {
+        for (index, partner, gives) in [(giver, taker, true), (taker, giver, false)] {
+            let handover = Handover { request: request as u32, hub: hub as u32, partner: partner as u32, gives };
+            self.routes[index].handovers.push(handover);
+        }
+        self.cost += self.instance.hubs[hub].handling_cost;
+    }
+
+    /// Brings every bound and total up to date with the edits so far, dropping calls and routes that no longer serve a
+    /// purpose. If a rule is broken the result is `false`, and the only thing left to do is to undo.
+    pub fn settle(&mut self) -> bool {
+        self.settle_after(Change::Any)
+    }
+
+    fn settle_after(&mut self, change: Change) -> bool {
+        let instance = self.instance;
+        let mut unsettled = std::mem::take(&mut self.unsettled);
+        let (mut feasible, mut linked) = (true, false);
+        for &index in &unsettled {
+            let route = &mut self.routes[index];
+            if change == Change::Any {
+                route.compact(instance, |task| self.route_of[task] == index as u32);
+            }
+            let work = 4 * route.stops.len();
+            if route.stops.len() == 2 && !instance.kinds[route.kind].required {
+                route.stops.clear();
+                route.calls.clear();
+            } else {
+                feasible &= route.refresh(instance);
+                linked |= !route.calls.is_empty();
+                feasible = feasible && (!route.calls.is_empty() || route.retime(instance));
+                route.reprice(instance);
+            }
+            self.count_work(work);
+            self.resettle(index);
+        }
+        feasible = feasible
+            && unsettled.iter().all(|&index| !self.exceeds_fleet(self.routes[index].kind))
+            && (!linked || self.synchronise(&unsettled, change));
+        unsettled.clear();
+        self.unsettled = unsettled;
+        self.guard_precision();
+        feasible
+    }
+}

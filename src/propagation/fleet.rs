@@ -1,0 +1,132 @@
+//! Kinds of vehicle, and which of them may carry what.
+
+use std::collections::HashMap;
+
+use crate::model::spec::{Request, Vehicle};
+use crate::model::{Problem, Sharing};
+
+/// Vehicles that the rules cannot tell apart.
+#[derive(Clone, Debug)]
+pub struct Kind {
+    /// The entries of the problem's `vehicles` that it stands for.
+    pub members: Vec<usize>,
+    pub count: usize,
+    /// The node of its start. That of its end is the next one.
+    pub start: usize,
+    pub capacity: Vec<f64>,
+    pub max_duration: f64,
+    pub max_driving: f64,
+    pub max_distance: f64,
+    pub fixed_cost: f64,
+    pub distance_cost: f64,
+    pub duration_cost: f64,
+    pub required: bool,
+    /// Whether it has a working limit or a cost per unit of time, which a scan of positions alone does not test.
+    pub limited: bool,
+    /// Its carrier, if that has a `min_requests` in force.
+    pub floor: Option<usize>,
+    /// The other kinds that differ only in capacity, fixed cost and distance cost.
+    pub siblings: Vec<usize>,
+    /// The siblings that hold more.
+    pub upgrades: Vec<usize>,
+}
+
+/// The parts of a journey that one kind of vehicle may drive for one request. The lowest bit is for
+/// carrying it at all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Access(u8);
+
+impl Access {
+    /// A leg from the source.
+    pub const FIRST: Self = Self(0b011);
+    /// A leg to the sink.
+    pub const LAST: Self = Self(0b101);
+    /// The whole journey.
+    pub const DIRECT: Self = Self(0b111);
+
+    pub fn for_leg(from_source: bool, to_sink: bool) -> Self {
+        Self(1 | u8::from(from_source) << 1 | u8::from(to_sink) << 2)
+    }
+
+    #[inline]
+    pub fn allows(self, part: Self) -> bool {
+        self.0 & part.0 == part.0
+    }
+
+    /// Judges by skills, ownership and depots. Loads and times are left to propagation.
+    pub fn of(vehicle: &Vehicle, request: &Request, sharing: Sharing) -> Self {
+        let foreign = sharing == Sharing::None && request.carrier.is_some() && request.carrier != vehicle.carrier;
+        if foreign || request.skills.iter().any(|skill| !vehicle.skills.contains(skill)) {
+            return Self(0);
+        }
+        let is_depot = |location: Option<&str>| request.depot.is_none() || request.depot.as_deref() == location;
+        let goes_home = request.delivery.is_none() || !request.return_load.is_empty();
+        Self::for_leg(
+            request.pickup.is_some() || is_depot(Some(&vehicle.start)),
+            !goes_home || is_depot(vehicle.end_location()),
+        )
+    }
+}
+
+/// Groups the vehicles. The kinds' start and end nodes are numbered from `first_node` on.
+pub(super) fn kinds(problem: &Problem, sharing: Sharing, first_node: usize) -> Vec<Kind> {
+    let mut kinds: Vec<Kind> = Vec::new();
+    let mut known = HashMap::new();
+    let mut families: HashMap<String, Vec<usize>> = HashMap::new();
+    for (index, vehicle) in problem.spec.vehicles.iter().enumerate().filter(|(_, vehicle)| vehicle.count > 0) {
+        let carrier = vehicle.carrier.as_ref().map(|id| problem.ids.carriers.of(id));
+        let floor = carrier.filter(|&at| sharing != Sharing::None && problem.spec.carriers[at].min_requests > 0);
+        let carrier = vehicle.carrier.clone().filter(|_| sharing == Sharing::None || floor.is_some());
+        let mut traits = Vehicle { id: String::new(), count: 0, carrier, ..vehicle.clone() };
+        let kind = *known.entry(format!("{traits:?}")).or_insert(kinds.len());
+        if kind == kinds.len() {
+            kinds.push(Kind::new(vehicle, floor, first_node + 2 * kind, problem.dimensions.max(1)));
+            (traits.capacity, traits.fixed_cost, traits.distance_cost) = (Vec::new(), 0.0, 0.0);
+            families.entry(format!("{traits:?}")).or_default().push(kind);
+        }
+        kinds[kind].members.push(index);
+        kinds[kind].count += vehicle.count as usize;
+    }
+    for family in families.values() {
+        for &kind in family {
+            let siblings: Vec<usize> =
+                family.iter().copied().filter(|&other| other != kind && !kinds[kind].required).collect();
+            let holds_more = |&other: &usize| {
+                let (own, other) = (&kinds[kind].capacity, &kinds[other].capacity);
+                own != other && own.iter().zip(other).all(|(own, other)| own <= other)
+            };
+            kinds[kind].upgrades = siblings.iter().copied().filter(holds_more).collect();
+            kinds[kind].siblings = siblings;
+        }
+    }
+    kinds
+}
+
+impl Kind {
+    fn new(vehicle: &Vehicle, floor: Option<usize>, start: usize, dimensions: usize) -> Self {
+        let limits = [vehicle.max_duration, vehicle.max_driving, vehicle.max_distance];
+        let [max_duration, max_driving, max_distance] = limits.map(|limit| limit.unwrap_or(f64::INFINITY));
+        Self {
+            members: Vec::new(),
+            count: 0,
+            start,
+            capacity: (0..dimensions).map(|k| vehicle.capacity.get(k).copied().unwrap_or(f64::INFINITY)).collect(),
+            max_duration,
+            max_driving,
+            max_distance,
+            fixed_cost: vehicle.fixed_cost,
+            distance_cost: vehicle.distance_cost,
+            duration_cost: vehicle.duration_cost,
+            required: vehicle.required,
+            limited: limits.iter().any(Option::is_some) || vehicle.duration_cost > 0.0,
+            floor,
+            siblings: Vec::new(),
+            upgrades: Vec::new(),
+        }
+    }
+
+    /// Whether a route's duration is limited or paid for.
+    pub fn minds_duration(&self) -> bool {
+        self.max_duration.is_finite() || self.duration_cost > 0.0
+    }
+}

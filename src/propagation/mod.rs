@@ -1,0 +1,40 @@
+//! The working solution: routes, their time and load bounds, the links through hubs, and the trail.
+//!
+//! Propagation has three tiers. `pruning` runs once, before the search. `scan`, `probe` and `offers` test a candidate
+//! against cached bounds without changing anything. `edit` and `sync` apply it and push the bounds along the links
+//! between routes, which is exact; `trail` undoes any of it.
+
+mod distances;
+mod edit;
+mod extract;
+mod fleet;
+mod instance;
+mod loads;
+mod neighbours;
+mod node;
+mod offers;
+mod probe;
+mod pruning;
+mod restore;
+mod route;
+mod scan;
+mod solution;
+mod sparse_set;
+mod sync;
+#[cfg(test)]
+pub(crate) mod tests;
+mod times;
+mod timetable;
+mod trail;
+
+pub use fleet::Access;
+pub use instance::{Instance, Layout};
+pub use node::{Node, Role};
+pub use offers::{Anchor, Host, Leg, Offer, Port};
+pub use probe::Slack;
+pub use route::Route;
+pub use solution::Solution;
+
+/// By how much a time, load or limit may be exceeded, so that `0.1 + 0.2` fits `0.3`. It covers the rounding of Unix
+/// seconds and stays well inside the checker's 1e-6.
+pub const TOLERANCE: f64 = 4e-7;

@@ -1,0 +1,120 @@
+//! The first tier of propagation, run once: tighter windows, impossible arcs and hopeless requests.
+
+use fixedbitset::FixedBitSet;
+
+use super::{Access, Instance, Role, TOLERANCE};
+
+/// The arcs between pickups and deliveries that no plan can use.
+#[derive(Clone, Debug, Default)]
+pub struct Arcs {
+    /// 0 if nothing has been ruled out.
+    tasks: usize,
+    impossible: FixedBitSet,
+}
+
+impl Arcs {
+    /// Whether a route might go from one node straight to the other.
+    #[inline]
+    pub fn is_possible(&self, from: usize, to: usize) -> bool {
+        from >= self.tasks || to >= self.tasks || !self.impossible[from * self.tasks + to]
+    }
+}
+
+/// The steps that take quadratic time are left out above `limit` nodes.
+pub(super) fn prune(instance: &mut Instance, limit: usize) {
+    if instance.nodes.len() <= limit {
+        if instance.timed {
+            tighten_windows(instance);
+        }
+        instance.arcs = impossible_arcs(instance);
+    }
+    for request in 0..instance.requests.len() {
+        instance.requests[request].hopeless = is_hopeless(instance, request);
+    }
+}
+
+/// Narrows each window to the times at which some vehicle can be there and still get home. The bounds follow quickest
+/// paths through other stops, since in a real matrix a detour can be quicker than the direct arc.
+fn tighten_windows(instance: &mut Instance) {
+    let (nodes, distances) = (&instance.nodes, &instance.distances);
+    let starts = instance.kinds.iter().map(|kind| (kind.start, nodes[kind.start].early));
+    let earliest = least_labels(instance, starts, |from, start, to| {
+        let (from, to) = (&nodes[from], &nodes[to]);
+        let start = to.start_after(start + from.service + distances.time(from.site, to.site));
+        if start <= to.late + TOLERANCE { start } else { f64::INFINITY }
+    });
+    // The same backwards, on negated times.
+    let ends = instance.kinds.iter().map(|kind| (kind.start + 1, -nodes[kind.start + 1].late));
+    let latest = least_labels(instance, ends, |to, start, from| {
+        let (from, to) = (&nodes[from], &nodes[to]);
+        let start = from.start_before(-start - distances.time(from.site, to.site) - from.service);
+        if start >= from.early - TOLERANCE { -start } else { f64::INFINITY }
+    });
+    for (task, node) in instance.nodes[..instance.tasks].iter_mut().enumerate() {
+        // The margin keeps rounding in these sums from cutting off a time that a route's own sums would allow.
+        node.early = node.early.max(earliest[task] * (1.0 - 1e-12));
+        node.late = node.late.min(-latest[task] * (1.0 + 1e-12) + TOLERANCE);
+    }
+}
+
+/// Dijkstra's algorithm on the complete graph of tasks and hubs. Labels are infinite where nothing arrives.
+fn least_labels(
+    instance: &Instance,
+    sources: impl Iterator<Item = (usize, f64)>,
+    extend: impl Fn(usize, f64, usize) -> f64,
+) -> Vec<f64> {
+    let mut open: Vec<usize> = (0..instance.tasks + instance.hubs.len()).collect();
+    let mut labels = vec![f64::INFINITY; open.len()];
+    let mut sources = sources.fuse();
+    let mut nearest: Option<usize> = None;
+    while let Some((from, label)) =
+        sources.next().or_else(|| nearest.map(|at| open.swap_remove(at)).map(|node| (node, labels[node])))
+    {
+        let mut least = f64::INFINITY;
+        nearest = None;
+        for (at, &node) in open.iter().enumerate() {
+            labels[node] = labels[node].min(extend(from, label, node));
+            if labels[node] < least {
+                (least, nearest) = (labels[node], Some(at));
+            }
+        }
+    }
+    labels
+}
+
+fn impossible_arcs(instance: &Instance) -> Arcs {
+    let tasks = instance.tasks;
+    let largest = instance.largest_capacity(0) + TOLERANCE;
+    let mut impossible = FixedBitSet::with_capacity(tasks * tasks);
+    for (a, from) in instance.nodes[..tasks].iter().enumerate() {
+        for (b, to) in instance.nodes[..tasks].iter().enumerate() {
+            let arrival = from.early + from.service + instance.distances.time(from.site, to.site);
+            let clashes = match (from.role, to.role) {
+                (Role::Delivery(first), Role::Pickup(second)) => first == second,
+                // In every other order the two loads are aboard together.
+                (Role::Pickup(first) | Role::Delivery(first), Role::Pickup(second) | Role::Delivery(second)) => {
+                    let weight = |request: u32| instance.requests[request as usize].weight;
+                    first != second && weight(first) + weight(second) > largest
+                }
+                _ => false,
+            };
+            if clashes || arrival > to.late + TOLERANCE || arrival.is_infinite() {
+                impossible.insert(a * tasks + b);
+            }
+        }
+    }
+    Arcs { tasks, impossible }
+}
+
+fn is_hopeless(instance: &Instance, index: usize) -> bool {
+    let has_vehicle = |part: Access| {
+        instance.kinds.iter().enumerate().any(|(at, kind)| {
+            let holds = |load: &[f64]| load.iter().zip(&kind.capacity).all(|(load, room)| *load <= room + TOLERANCE);
+            let takes_back = part == Access::FIRST || holds(instance.return_load(index));
+            instance.access(index, at).allows(part) && holds(instance.load(index)) && takes_back
+        })
+    };
+    let in_legs = !instance.hubs.is_empty() && has_vehicle(Access::FIRST) && has_vehicle(Access::LAST);
+    let closed = |node: usize| instance.nodes[node].early > instance.nodes[node].late + TOLERANCE;
+    !(in_legs || has_vehicle(Access::DIRECT)) || instance.requests[index].nodes().any(closed)
+}

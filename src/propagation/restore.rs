@@ -1,0 +1,188 @@
+//! A working solution from a copy of its routes, or from as much of a plan as still fits.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::{Access, Host, Instance, Port, Route, Solution};
+use crate::model::{self, Plan, Problem, StopKind};
+
+/// One route of a plan.
+struct Sketch {
+    kind: usize,
+    nodes: Vec<usize>,
+    /// The route that stands for it, once there is one.
+    slot: Option<usize>,
+}
+
+/// One request's time on one sketch.
+#[derive(Clone, Copy)]
+struct Ride {
+    sketch: usize,
+    on: Port,
+    off: Port,
+}
+
+impl<'a> Solution<'a> {
+    /// Rebuilds a solution from routes that were settled together.
+    pub fn from_routes(instance: &'a Instance, routes: &[Route]) -> Self {
+        let mut solution = Self::bare(instance);
+        for _ in routes {
+            let index = solution.free_slot();
+            solution.driven.set(index, true);
+        }
+        for (index, route) in routes.iter().enumerate() {
+            solution.touch(index);
+            solution.routes[index].copy_from(route);
+            solution.enrol(index);
+            for task in route.stops.iter().map(|stop| stop.node as usize).filter(|&node| node < instance.tasks) {
+                solution.route_of[task] = index as u32;
+                if let Some(request) = instance.request_at(task).filter(|&request| solution.is_absent(request)) {
+                    solution.set_absent(request, false);
+                }
+            }
+        }
+        solution.add_up();
+        solution.commit();
+        solution
+    }
+
+    /// Gives an empty solution the vehicles, orders and handovers of a plan, ignoring its times. Requests that no longer
+    /// fit where the plan has them stay absent, and unknown ids are passed over.
+    pub fn adopt(&mut self, problem: &Problem, plan: &Plan) {
+        let (mut sketches, journeys) = read(problem, self.instance, plan);
+        let mut waiting = self.driven().to_vec();
+        for sketch in &mut sketches {
+            let required = waiting.iter().position(|&index| self.routes[index].kind == sketch.kind);
+            sketch.slot = required.map(|at| waiting.swap_remove(at));
+        }
+        // Requests that only fit together must go in together, so the groups tried shrink from all to one.
+        let all: Vec<usize> = (0..journeys.len()).filter(|&request| !journeys[request].is_empty()).collect();
+        let mut by_route = vec![Vec::new(); sketches.len()];
+        for &request in all.iter().filter(|&&request| journeys[request].len() == 1) {
+            by_route[journeys[request][0].sketch].push(request);
+        }
+        let mut singles = all.clone();
+        singles.sort_by_key(|&request| self.instance.requests[request].prize.is_some());
+        for group in [&all[..]].into_iter().chain(by_route.iter().map(Vec::as_slice)).chain(singles.chunks(1)) {
+            if group.first().is_some_and(|&request| self.is_absent(request)) {
+                self.graft(group, &journeys, &mut sketches);
+            }
+        }
+    }
+
+    /// Serves a group of requests as the sketches say, or changes nothing.
+    fn graft(&mut self, group: &[usize], journeys: &[Vec<Ride>], sketches: &mut [Sketch]) {
+        let instance = self.instance;
+        let mut wanted: BTreeMap<usize, HashSet<usize>> = BTreeMap::new();
+        for &request in group {
+            let details = &instance.requests[request];
+            for ride in &journeys[request] {
+                let node = |port, task| if let Port::Hub(hub) = port { Some(instance.hubs[hub].node) } else { task };
+                let nodes = [node(ride.on, details.pickup), node(ride.off, details.delivery)];
+                wanted.entry(ride.sketch).or_default().extend(nodes.into_iter().flatten());
+            }
+        }
+        let mut slots = BTreeMap::new();
+        for (&at, nodes) in &wanted {
+            let sketch = &sketches[at];
+            let index = self.occupy(sketch.slot.map_or(Host::New(sketch.kind), Host::Route));
+            slots.insert(at, index);
+            let mut position = 0;
+            for &node in &sketch.nodes {
+                if self.routes[index].stops[position + 1].node as usize != node && nodes.contains(&node) {
+                    self.add_stop(index, position, node);
+                }
+                position += usize::from(self.routes[index].stops[position + 1].node as usize == node);
+            }
+        }
+        for &request in group {
+            for pair in journeys[request].windows(2) {
+                if let Port::Hub(hub) = pair[0].off {
+                    self.link(request, hub, slots[&pair[0].sketch], slots[&pair[1].sketch]);
+                }
+            }
+            self.set_absent(request, false);
+        }
+        if self.settle() {
+            self.commit();
+            slots.into_iter().for_each(|(at, index)| sketches[at].slot = Some(index));
+        } else {
+            self.rollback();
+        }
+    }
+}
+
+/// The plan's routes, and each request's journey over them: empty unless it is whole and its vehicles may drive it.
+fn read(problem: &Problem, instance: &Instance, plan: &Plan) -> (Vec<Sketch>, Vec<Vec<Ride>>) {
+    let mut reader = Reader { problem, instance, numbers: vec![0; instance.requests.len()], rides: Vec::new() };
+    for (request, details) in instance.requests.iter().enumerate() {
+        reader.numbers[details.origin] = request;
+        reader.rides.push(Vec::new());
+    }
+    let mut kinds = vec![None; problem.spec.vehicles.len()];
+    for (index, kind) in instance.kinds.iter().enumerate() {
+        kind.members.iter().for_each(|&vehicle| kinds[vehicle] = Some(index));
+    }
+    let mut sketches = Vec::new();
+    for route in &plan.routes {
+        if let Some(kind) = problem.ids.vehicles.get(&route.vehicle).and_then(|vehicle| kinds[vehicle]) {
+            let nodes = reader.route(route, sketches.len(), kind);
+            sketches.push(Sketch { kind, nodes, slot: None });
+        }
+    }
+    (sketches, reader.rides.iter().map(|rides| chain(rides).unwrap_or_default()).collect())
+}
+
+struct Reader<'a> {
+    problem: &'a Problem,
+    instance: &'a Instance,
+    /// The instance's number for each of the problem's requests.
+    numbers: Vec<usize>,
+    rides: Vec<Vec<Ride>>,
+}
+
+impl Reader<'_> {
+    /// Notes a route's rides, and returns its nodes without repeats.
+    fn route(&mut self, route: &model::Route, sketch: usize, kind: usize) -> Vec<usize> {
+        let requests = &self.instance.requests;
+        let number = |id: &String| self.problem.ids.requests.get(id).map(|origin| self.numbers[origin]);
+        let (mut nodes, mut seen, mut aboard, mut rides) = (Vec::new(), HashSet::new(), BTreeMap::new(), Vec::new());
+        for stop in &route.stops {
+            let own = stop.request.as_ref().and_then(number);
+            let hub = self.problem.ids.hubs.get(stop.id()).filter(|&hub| hub < self.instance.hubs.len());
+            let (node, port, off, on): (_, _, Vec<usize>, Vec<usize>) = match (stop.kind, own, hub) {
+                (StopKind::Pickup, Some(own), _) => (requests[own].pickup, Port::Own, vec![], vec![own]),
+                (StopKind::Delivery, Some(own), _) => (requests[own].delivery, Port::Own, vec![own], vec![]),
+                (StopKind::Hub, _, Some(hub)) => {
+                    let [off, on] = [&stop.drop, &stop.collect].map(|ids| ids.iter().filter_map(number).collect());
+                    (Some(self.instance.hubs[hub].node), Port::Hub(hub), off, on)
+                }
+                _ => continue,
+            };
+            let Some(node) = node.filter(|&node| seen.insert(node)) else { continue };
+            nodes.push(node);
+            for request in off {
+                let from_depot = requests[request].pickup.is_none().then_some(Port::Own);
+                rides.extend(aboard.remove(&request).or(from_depot).map(|on| (request, on, port)));
+            }
+            aboard.extend(on.into_iter().map(|request| (request, port)));
+        }
+        let to_depot = aboard.into_iter().filter(|&(request, _)| requests[request].delivery.is_none());
+        rides.extend(to_depot.map(|(request, on)| (request, on, Port::Own)));
+        for (request, on, off) in rides {
+            if self.instance.access(request, kind).allows(Access::for_leg(on == Port::Own, off == Port::Own)) {
+                self.rides[request].push(Ride { sketch, on, off });
+            }
+        }
+        nodes
+    }
+}
+
+/// Puts rides in order from the source to the sink.
+fn chain(rides: &[Ride]) -> Option<Vec<Ride>> {
+    let mut journey = vec![*rides.iter().find(|ride| ride.on == Port::Own)?];
+    while let Some(&last) = journey.last().filter(|ride| ride.off != Port::Own) {
+        let revisits = journey.iter().any(|ride| ride.on == last.off);
+        journey.push(*rides.iter().find(|ride| !revisits && ride.on == last.off && ride.sketch != last.sketch)?);
+    }
+    Some(journey)
+}

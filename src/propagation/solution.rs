@@ -1,0 +1,259 @@
+//! The working solution and its running totals.
+
+use std::cell::Cell;
+
+use super::sparse_set::SparseSet;
+use super::sync::Worklist;
+use super::trail::Trail;
+use super::{Instance, Route};
+
+pub(super) const NO_ROUTE: u32 = u32::MAX;
+
+/// A route's call at a hub, as seen by a request that looks for a ride to or from a depot.
+#[derive(Clone, Copy, Debug)]
+pub struct Berth {
+    pub route: usize,
+    /// The capacity left, in the first dimension, all the way from the start.
+    pub inbound: f64,
+    /// The same, all the way to the end.
+    pub outbound: f64,
+}
+
+/// A set of routes that, whenever it is settled, breaks no rule but those on serving requests.
+#[derive(Clone, Debug)]
+pub struct Solution<'a> {
+    pub instance: &'a Instance,
+    /// Slots, of which some are driven.
+    pub(super) routes: Vec<Route>,
+    pub(super) driven: SparseSet,
+    /// The route of each pickup and delivery.
+    pub(super) route_of: Vec<u32>,
+    pub(super) absent: SparseSet,
+    pub(super) cost: f64,
+    /// The largest that `cost` has been since it was last added up afresh.
+    pub(super) peak: f64,
+    pub(super) unserved: usize,
+    /// The routes of each kind.
+    used: Vec<usize>,
+    /// The requests that count for each carrier with a floor.
+    pub(super) credited: Vec<usize>,
+    /// The routes that call at each hub.
+    callers: Vec<usize>,
+    /// For each hub, for each kind.
+    berths: Vec<Vec<Berth>>,
+    /// The routes edited since the last settling. They are left out of every total meanwhile.
+    pub(super) unsettled: Vec<usize>,
+    pub(super) trail: Trail,
+    pub(super) worklist: Worklist,
+    work: Cell<u64>,
+}
+
+impl<'a> Solution<'a> {
+    /// A solution without routes, not even those of required vehicles.
+    pub(super) fn bare(instance: &'a Instance) -> Self {
+        let mut solution = Self {
+            instance,
+            routes: Vec::new(),
+            driven: SparseSet::default(),
+            route_of: vec![NO_ROUTE; instance.tasks],
+            absent: SparseSet::full(instance.requests.len()),
+            cost: 0.0,
+            peak: 0.0,
+            unserved: instance.requests.iter().filter(|request| request.prize.is_none()).count(),
+            used: vec![0; instance.kinds.len()],
+            credited: vec![0; instance.floors.len()],
+            callers: vec![0; instance.hubs.len()],
+            berths: vec![Vec::new(); instance.hubs.len() * instance.kinds.len()],
+            unsettled: Vec::new(),
+            trail: Trail::default(),
+            worklist: Worklist::default(),
+            work: Cell::new(0),
+        };
+        solution.add_up();
+        solution
+    }
+
+    /// The solution that serves nothing. Fails with a required kind that cannot even drive from its start to its end.
+    pub fn empty(instance: &'a Instance) -> Result<Self, usize> {
+        let mut solution = Self::bare(instance);
+        for (index, kind) in instance.kinds.iter().enumerate().filter(|(_, kind)| kind.required) {
+            for _ in 0..kind.count {
+                let route = solution.open(index);
+                solution.routes[route].set_kind(instance, index);
+            }
+            if !solution.settle() {
+                return Err(index);
+            }
+        }
+        solution.commit();
+        Ok(solution)
+    }
+
+    /// Vehicle costs, hub costs and the prizes of absent requests.
+    #[inline]
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    /// The absent requests that have no prize.
+    #[inline]
+    pub fn unserved(&self) -> usize {
+        self.unserved
+    }
+
+    /// The requests that carriers still lack for their floors.
+    #[inline]
+    pub fn shortfall(&self) -> usize {
+        self.instance.floors.iter().zip(&self.credited).map(|(floor, &count)| floor.saturating_sub(count)).sum()
+    }
+
+    /// Whether a kind's carrier is below its floor.
+    pub fn is_short(&self, kind: usize) -> bool {
+        self.instance.kinds[kind].floor.is_some_and(|carrier| self.credited[carrier] < self.instance.floors[carrier])
+    }
+
+    #[inline]
+    pub fn route(&self, route: usize) -> &Route {
+        &self.routes[route]
+    }
+
+    /// The number of route slots, driven or not.
+    pub fn slots(&self) -> usize {
+        self.routes.len()
+    }
+
+    /// The routes that are driven, in no particular order.
+    #[inline]
+    pub fn driven(&self) -> &[usize] {
+        self.driven.members()
+    }
+
+    /// The routes of required vehicles that have no stop, which no list of neighbours leads to.
+    #[inline]
+    pub fn idle(&self) -> impl Iterator<Item = usize> {
+        let routes = if self.instance.has_required { self.driven() } else { &[] };
+        routes.iter().copied().filter(|&index| self.routes[index].stops.len() == 2)
+    }
+
+    /// What a served pickup or delivery adds to its route's distance cost, and its fixed cost if it is the only stop.
+    pub fn detour_cost(&self, task: usize) -> Option<f64> {
+        let route = &self.routes[self.route_of(task)?];
+        let (position, kind) = (route.position_of(task)?, &self.instance.kinds[route.kind]);
+        if route.stops.len() == 3 && !kind.required {
+            return Some(route.cost);
+        }
+        let [before, stop, after] = [position - 1, position, position + 1].map(|at| route.stops[at]);
+        Some(kind.distance_cost * (before.arc + stop.arc - self.instance.distances.length(before.site, after.site)))
+    }
+
+    /// The route that stops for a pickup or delivery.
+    #[inline]
+    pub fn route_of(&self, task: usize) -> Option<usize> {
+        Some(self.route_of[task]).filter(|&route| route != NO_ROUTE).map(|route| route as usize)
+    }
+
+    /// The requests that no vehicle carries, in no particular order.
+    #[inline]
+    pub fn absent(&self) -> &[usize] {
+        self.absent.members()
+    }
+
+    #[inline]
+    pub fn is_absent(&self, request: usize) -> bool {
+        self.absent.contains(request)
+    }
+
+    /// The vehicles of a kind that have no route.
+    #[inline]
+    pub fn spare(&self, kind: usize) -> usize {
+        self.instance.kinds[kind].count.saturating_sub(self.used[kind])
+    }
+
+    /// Whether some route calls at a hub, so that its fixed cost is paid already.
+    #[inline]
+    pub fn is_open(&self, hub: usize) -> bool {
+        self.callers[hub] > 0
+    }
+
+    #[inline]
+    pub fn berths(&self, hub: usize, kind: usize) -> &[Berth] {
+        &self.berths[hub * self.instance.kinds.len() + kind]
+    }
+
+    /// The elementary steps taken so far.
+    pub fn work(&self) -> u64 {
+        self.work.get()
+    }
+
+    #[inline]
+    pub fn count_work(&self, steps: usize) {
+        self.work.set(self.work.get() + steps as u64);
+    }
+
+    pub(super) fn exceeds_fleet(&self, kind: usize) -> bool {
+        self.used[kind] > self.instance.kinds[kind].count
+    }
+
+    /// Adds a route to every total.
+    #[inline]
+    pub(super) fn enrol(&mut self, index: usize) {
+        let (instance, route) = (self.instance, &self.routes[index]);
+        self.driven.set(index, route.is_driven());
+        if !route.is_driven() {
+            return;
+        }
+        self.cost += route.cost;
+        self.used[route.kind] += 1;
+        if let Some(carrier) = instance.kinds[route.kind].floor {
+            self.credited[carrier] += route.credited;
+        }
+        for call in &route.calls {
+            let inbound = route.room_between(instance, 0, call.position);
+            let outbound = route.room_between(instance, call.position, route.end());
+            self.berths[call.hub * instance.kinds.len() + route.kind].push(Berth { route: index, inbound, outbound });
+            self.callers[call.hub] += 1;
+            self.cost += if self.callers[call.hub] == 1 { instance.hubs[call.hub].fixed_cost } else { 0.0 };
+        }
+    }
+
+    /// Takes a route out of every total but the set of driven routes.
+    #[inline]
+    pub(super) fn withdraw(&mut self, index: usize) {
+        let (instance, route) = (self.instance, &self.routes[index]);
+        if !route.is_driven() {
+            return;
+        }
+        self.peak = self.peak.max(self.cost);
+        self.cost -= route.cost;
+        self.used[route.kind] -= 1;
+        if let Some(carrier) = instance.kinds[route.kind].floor {
+            self.credited[carrier] -= route.credited;
+        }
+        for call in &route.calls {
+            let berths = &mut self.berths[call.hub * instance.kinds.len() + route.kind];
+            berths.swap_remove(berths.iter().rposition(|berth| berth.route == index).expect("a call has a berth"));
+            self.callers[call.hub] -= 1;
+            self.cost -= if self.callers[call.hub] == 0 { instance.hubs[call.hub].fixed_cost } else { 0.0 };
+        }
+    }
+
+    /// Adds the cost up afresh if a huge term has left it, taking the small ones' digits along.
+    #[inline]
+    pub(super) fn guard_precision(&mut self) {
+        if self.cost < self.peak * 1e-2 {
+            self.add_up();
+        }
+    }
+
+    pub(super) fn add_up(&mut self) {
+        let instance = self.instance;
+        let routes = self.driven().iter().map(|&route| &self.routes[route]);
+        let given = routes.clone().flat_map(|route| &route.handovers).filter(|handover| handover.gives);
+        let hubs = instance.hubs.iter().zip(&self.callers).filter(|&(_, &callers)| callers > 0);
+        self.cost = routes.map(|route| route.cost).sum::<f64>()
+            + given.map(|handover| instance.hubs[handover.hub as usize].handling_cost).sum::<f64>()
+            + hubs.map(|(hub, _)| hub.fixed_cost).sum::<f64>()
+            + self.absent().iter().filter_map(|&request| instance.requests[request].prize).sum::<f64>();
+        self.peak = self.cost;
+    }
+}

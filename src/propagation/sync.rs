@@ -1,0 +1,174 @@
+//! The third tier of propagation: pushing time bounds along the links between routes until nothing changes.
+//!
+//! A handover ties two calls. Each must depart no sooner than the other's start plus a lag: the taker `service` after
+//! the giver, and the giver `-max_dwell` after the taker. So a call's earliest start raises its partners' *release*, and
+//! its latest departure lowers their *deadline*. Where every route has one call and no limit on duration, a change goes
+//! one link deep. Otherwise it can go round a cycle, and if it never comes to rest the vehicles are in deadlock.
+
+use std::collections::VecDeque;
+
+use super::instance::Hub;
+use super::route::{Call, Handover};
+use super::{Solution, TOLERANCE};
+
+/// A bound that moves by less than this is not passed on, so rounding cannot keep a cycle turning.
+const NOTICEABLE: f64 = TOLERANCE / 4.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Change {
+    /// Stops and handovers were only added, so the old bounds still hold.
+    Insertion,
+    Any,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Worklist {
+    queue: VecDeque<usize>,
+    queued: Vec<bool>,
+    /// The calls of the route in hand, before its update.
+    before: Vec<Call>,
+}
+
+impl Worklist {
+    pub fn grow(&mut self) {
+        self.queued.push(false);
+    }
+
+    #[inline]
+    fn push(&mut self, route: usize) {
+        if !std::mem::replace(&mut self.queued[route], true) {
+            self.queue.push_back(route);
+        }
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<usize> {
+        self.queue.pop_front().inspect(|&route| self.queued[route] = false)
+    }
+}
+
+#[derive(PartialEq)]
+enum Outcome {
+    AtRest,
+    Late,
+    StillMoving,
+}
+
+/// How long after its partner's start a route must stay, and how long after this route's start the partner must.
+#[inline]
+fn lags(hub: &Hub, handover: &Handover) -> (f64, f64) {
+    if handover.gives { (-hub.max_dwell, hub.service) } else { (hub.service, -hub.max_dwell) }
+}
+
+impl Solution<'_> {
+    /// Updates the times of the edited routes that have calls, and of all that they affect.
+    pub(super) fn synchronise(&mut self, edited: &[usize], change: Change) -> bool {
+        for &index in edited.iter().filter(|&&index| !self.routes[index].calls.is_empty()) {
+            self.worklist.push(index);
+        }
+        // Starting from the old bounds touches few routes. But after a removal they may be too tight, and on a cycle
+        // they may relax very slowly; so a failure is confirmed from scratch.
+        match self.run_worklist(8 * edited.len() + 4 * self.driven().len()) {
+            Outcome::AtRest => true,
+            Outcome::Late if change == Change::Insertion => false,
+            Outcome::Late | Outcome::StillMoving => self.synchronise_afresh(edited),
+        }
+    }
+
+    /// Forgets and recomputes the times of every route linked, however indirectly, to the given ones.
+    pub(super) fn synchronise_afresh(&mut self, seeds: &[usize]) -> bool {
+        let instance = self.instance;
+        for &index in seeds.iter().filter(|&&index| !self.routes[index].calls.is_empty()) {
+            self.worklist.push(index);
+        }
+        let (mut next, mut relays, mut gaps) = (0, 0, 0);
+        while let Some(&index) = self.worklist.queue.get(next) {
+            self.save(index);
+            let route = &mut self.routes[index];
+            route.calls.iter_mut().for_each(|call| *call = Call { position: call.position, ..Call::new(call.hub) });
+            route.handovers.iter().for_each(|handover| self.worklist.push(handover.partner as usize));
+            if route.calls.len() > 1 || instance.kinds[route.kind].max_duration.is_finite() {
+                relays += route.calls.len();
+            }
+            gaps += route.stops.iter().map(|stop| instance.nodes[stop.node as usize].gaps.len()).sum::<usize>();
+            next += 1;
+        }
+        // Bellman and Ford's bound: without a deadlock a change passes each relaying call once, and once more for
+        // every jump to a later window.
+        self.run_worklist(next * (relays + 3) * (gaps + 1)) == Outcome::AtRest
+    }
+
+    fn run_worklist(&mut self, most_steps: usize) -> Outcome {
+        let mut outcome = Outcome::AtRest;
+        let mut steps = 0;
+        while let Some(index) = self.worklist.pop() {
+            steps += 1;
+            if outcome != Outcome::AtRest {
+                continue;
+            } else if steps > most_steps {
+                outcome = Outcome::StillMoving;
+            } else if !self.update(index) {
+                outcome = Outcome::Late;
+            }
+        }
+        outcome
+    }
+
+    /// Retimes a route from its partners' bounds, and queues those that this affects.
+    fn update(&mut self, index: usize) -> bool {
+        let instance = self.instance;
+        self.save(index);
+        self.worklist.before.clone_from(&self.routes[index].calls);
+        for at in 0..self.routes[index].calls.len() {
+            let bounds = self.demands_on(index, self.routes[index].calls[at].hub);
+            let call = &mut self.routes[index].calls[at];
+            (call.release, call.deadline) = bounds;
+        }
+        let route = &mut self.routes[index];
+        if !route.retime(instance) {
+            return false;
+        }
+        let old_cost = route.cost;
+        route.reprice(instance);
+        self.cost += route.cost - old_cost;
+        self.count_work(3 * self.routes[index].stops.len() + self.routes[index].handovers.len());
+        self.queue_affected(index);
+        true
+    }
+
+    /// The release and the deadline that a route's partners at a hub impose on it.
+    fn demands_on(&self, index: usize, hub: usize) -> (f64, f64) {
+        let (mut release, mut deadline) = (f64::NEG_INFINITY, f64::INFINITY);
+        for handover in self.routes[index].handovers.iter().filter(|handover| handover.hub as usize == hub) {
+            let theirs = self.routes[handover.partner as usize].call_at(hub).expect("a partner calls at the hub");
+            let (own_lag, their_lag) = lags(&self.instance.hubs[hub], handover);
+            release = release.max(theirs.earliest + own_lag);
+            deadline = deadline.min(theirs.latest - their_lag);
+        }
+        (release, deadline)
+    }
+
+    fn queue_affected(&mut self, index: usize) {
+        let route = &self.routes[index];
+        for (at, call) in route.calls.iter().enumerate() {
+            let old = self.worklist.before[at];
+            if call.earliest == old.earliest && call.latest == old.latest {
+                continue;
+            }
+            for handover in route.handovers.iter().filter(|handover| handover.hub as usize == call.hub) {
+                let partner = handover.partner as usize;
+                let theirs = self.routes[partner].call_at(call.hub).expect("a partner calls at the hub");
+                let (own_lag, their_lag) = lags(&self.instance.hubs[call.hub], handover);
+                // A lower bound matters if it now exceeds the partner's, or if it was the binding one and has fallen.
+                let matters = |new: f64, old: f64, bound: f64| {
+                    new > bound + NOTICEABLE || (new < old && old >= bound - NOTICEABLE)
+                };
+                if matters(call.earliest + their_lag, old.earliest + their_lag, theirs.release)
+                    || matters(own_lag - call.latest, own_lag - old.latest, -theirs.deadline)
+                {
+                    self.worklist.push(partner);
+                }
+            }
+        }
+    }
+}

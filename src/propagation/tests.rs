@@ -1,0 +1,253 @@
+//! Random edits and undos, each compared with the checker and with a naive scheduler.
+
+#[path = "../../tests/common/draw.rs"]
+pub(crate) mod draw;
+
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{RngExt, SeedableRng};
+
+use self::draw::Size;
+use super::*;
+use crate::kernel::Rng;
+use crate::model::{self, Plan, Problem, Rule, Sharing, StopKind, Unassigned, annotate};
+
+pub(crate) fn compile(problem: &Problem, seed: u64) -> Instance {
+    Instance::new(
+        problem,
+        Sharing::Transfer,
+        Layout { neighbours: 8, table_limit: if seed.is_multiple_of(3) { 0 } else { 100 } },
+    )
+}
+
+fn plan_of(problem: &Problem, solution: &Solution, routes: Vec<model::Route>) -> Plan {
+    let id = |&request: &usize| problem.spec.requests[solution.instance.requests[request].origin].id.clone();
+    let unassigned = solution.absent().iter().map(|request| Unassigned { request: id(request), reason: String::new() });
+    Plan::new(Sharing::Transfer, routes, unassigned.collect())
+}
+
+/// The checker accepts a settled solution and agrees on its totals, and its bounds are those of a fresh start.
+pub(crate) fn assert_sound(problem: &Problem, solution: &Solution, context: &str) {
+    let mut plan = plan_of(problem, solution, solution.to_routes(problem, None));
+    let verdict = annotate(problem, &mut plan);
+    assert!(verdict.faults.iter().all(|fault| fault.rule == Rule::MinRequests), "{context}: {:?}", verdict.faults);
+    assert_eq!(
+        verdict.faults.iter().map(|fault| fault.excess.unwrap() as usize).sum::<usize>(),
+        solution.shortfall(),
+        "{context}"
+    );
+    assert_eq!(verdict.unserved, solution.unserved(), "{context}");
+    let excess = verdict.cost - solution.cost();
+    let is_bound = |route: &Route| !route.calls.is_empty() && solution.instance.kinds[route.kind].duration_cost > 0.0;
+    assert!(
+        excess > -1e-5 && (excess < 1e-5 || solution.routes.iter().any(is_bound)),
+        "{context}: cost off by {excess}"
+    );
+
+    let mut fresh = solution.clone();
+    for &index in solution.driven() {
+        assert!(
+            fresh.routes[index].refresh(solution.instance) && fresh.routes[index].retime(solution.instance),
+            "{context}"
+        );
+    }
+    assert!(fresh.synchronise_afresh(solution.driven()), "{context}");
+    for (kept, fresh) in solution.routes.iter().zip(&fresh.routes).flat_map(|(a, b)| a.stops.iter().zip(&b.stops)) {
+        let same = |a: f64, b: f64| a == b || (a - b).abs() < 1e-5;
+        assert!(
+            same(kept.depart, fresh.depart) && same(kept.latest, fresh.latest),
+            "{context}: {kept:?} for {fresh:?}"
+        );
+    }
+}
+
+/// Whether the checker accepts the stops of a solution that need not be settled, once each time has been pushed later
+/// until every rule that asks for a later time is met.
+pub(crate) fn is_feasible(problem: &Problem, solution: &Solution) -> bool {
+    let route = |&index: &usize| {
+        let route = &solution.routes[index];
+        let vehicle = &problem.spec.vehicles[solution.instance.kinds[route.kind].members[0]];
+        model::Route::new(vehicle.id.clone(), solution.stops(problem, route, &vec![(0.0, 0.0); route.stops.len()]))
+    };
+    let mut plan = plan_of(problem, solution, solution.driven().iter().map(route).collect());
+    for _ in 0..300 {
+        let before = plan.routes.clone();
+        plan.routes.iter_mut().for_each(|route| push_later(problem, route, &before));
+        if plan.routes == before {
+            break;
+        }
+    }
+    annotate(problem, &mut plan)
+        .faults
+        .iter()
+        .all(|fault| matches!(fault.rule, Rule::MinRequests | Rule::Fleet | Rule::Required))
+}
+
+fn push_later(problem: &Problem, route: &mut model::Route, others: &[model::Route]) {
+    let vehicle = problem.vehicle(&route.vehicle);
+    let needed = route.stops.last().unwrap().depart - vehicle.max_duration.unwrap_or(f64::INFINITY);
+    let (mut at, mut clock) = (problem.location(&vehicle.start), needed.max(route.stops[0].start));
+    for stop in &mut route.stops {
+        let terms = stop.terms(problem, vehicle);
+        let to = problem.location(terms.location);
+        let arrival = clock + if stop.kind == StopKind::Start { 0.0 } else { problem.leg(at, to).time.min(1e9) };
+        let open = terms.windows.iter().filter(|window| arrival <= window.to + 1e-7);
+        stop.start = open.map(|window| window.from.max(arrival)).min_by(f64::total_cmp).unwrap_or(arrival);
+        stop.depart = stop.start + terms.service;
+        for other in
+            others.iter().flat_map(|route| &route.stops).filter(|other| other.hub.is_some() && other.hub == stop.hub)
+        {
+            if other.drop.iter().any(|id| stop.collect.contains(id)) {
+                stop.depart = stop.depart.max(other.start + terms.service);
+            }
+            if other.collect.iter().any(|id| stop.drop.contains(id)) {
+                stop.depart = stop.depart.max(other.start - problem.hub(stop.id()).max_dwell.unwrap_or(f64::INFINITY));
+            }
+        }
+        (at, clock) = (to, stop.depart);
+    }
+}
+
+/// A journey with positions drawn blindly, and the ports of each leg.
+fn draw_journey(solution: &Solution, request: usize, rng: &mut Rng) -> Option<Vec<(Leg, (Port, Port))>> {
+    let (instance, details) = (solution.instance, &solution.instance.requests[request]);
+    let new = (0..instance.kinds.len()).filter(|&kind| solution.spare(kind) > 0).map(Host::New);
+    let mut hosts: Vec<Host> = solution.driven().iter().map(|&index| Host::Route(index)).chain(new).collect();
+    let mut ports: Vec<Port> = (0..instance.hubs.len()).map(Port::Hub).collect();
+    hosts.shuffle(rng);
+    ports.shuffle(rng);
+    ports.truncate(rng.random_range(0..=2));
+    let ports = [&[Port::Own], &ports[..], &[Port::Own]].concat();
+    let leg = |(at, ends): (usize, &[Port])| {
+        let host = *hosts.get(at)?;
+        let route = host.route().map_or(&instance.blanks[solution.kind_of(host)], |index| solution.route(index));
+        let mut anchor = |port, task: Option<usize>, depot| match (port, task) {
+            (Port::Own, None) => Anchor::At(depot),
+            (Port::Own, Some(task)) => Anchor::After(rng.random_range(0..route.end()), task),
+            (Port::Hub(hub), _) => route
+                .call_at(hub)
+                .map_or(Anchor::After(rng.random_range(0..route.end()), instance.hubs[hub].node), |call| {
+                    Anchor::At(call.position)
+                }),
+        };
+        let (on, off) = (anchor(ends[0], details.pickup, 0), anchor(ends[1], details.delivery, route.end()));
+        let in_order = match (on, off) {
+            (Anchor::At(on) | Anchor::After(on, _), Anchor::At(off)) => on < off,
+            (Anchor::At(on) | Anchor::After(on, _), Anchor::After(off, _)) => on <= off,
+        };
+        let allowed = instance
+            .access(request, solution.kind_of(host))
+            .allows(Access::for_leg(ends[0] == Port::Own, ends[1] == Port::Own));
+        (in_order && allowed).then_some((Leg { host, on, off }, (ends[0], ends[1])))
+    };
+    ports.windows(2).enumerate().map(leg).collect()
+}
+
+#[derive(Default, Debug)]
+struct Tally {
+    transfers_taken: usize,
+    transfers_refused: usize,
+    offers_compared: usize,
+    undos: usize,
+}
+
+fn try_insertion(problem: &Problem, solution: &mut Solution, rng: &mut Rng, tally: &mut Tally, context: &str) {
+    let Some(&request) = solution.absent().choose(rng) else { return };
+    let Some(journey) = draw_journey(solution, request, rng) else { return };
+    let (instance, legs): (_, Vec<Leg>) = (solution.instance, journey.iter().map(|part| part.0).collect());
+    let offer = |&(leg, ports): &(Leg, (Port, Port))| {
+        let mut cost = None;
+        if instance.profiled {
+            solution.offers(request, leg.host, ports, f64::INFINITY, &mut |offer| {
+                cost = if offer.leg == leg { Some(offer.cost) } else { cost };
+                f64::INFINITY
+            });
+        }
+        cost
+    };
+    let offers: Option<f64> = journey.iter().map(offer).sum();
+    let cheapest = solution.cheapest(request, [legs[0].host].into_iter(), f64::INFINITY, &mut || false);
+    let mut unchecked = solution.clone();
+    unchecked.add_journey(request, &legs);
+    let (before, feasible) = (solution.cost(), is_feasible(problem, &unchecked));
+    assert_eq!(solution.insert(request, &legs), feasible, "{context}: {legs:?}");
+    *if feasible { &mut tally.transfers_taken } else { &mut tally.transfers_refused } += usize::from(legs.len() > 1);
+
+    // The constant-time tests miss nothing, and are exact where no route is linked and each stop has one window.
+    if instance.distances.has_coordinates() {
+        let added = solution.cost() - before + instance.requests[request].prize.unwrap_or(0.0);
+        assert!(!feasible || offers.is_some() || !instance.profiled, "{context}: {legs:?} was not offered");
+        if legs.len() == 1 && !instance.gapped && solution.routes.iter().all(|route| route.calls.is_empty()) {
+            assert!(
+                !feasible || cheapest.is_some_and(|(_, cost)| cost < added + 1e-5),
+                "{context}: {cheapest:?} for {added}"
+            );
+            let predicted = offers.or(cheapest.filter(|found| found.0 == legs[0]).map(|found| found.1));
+            assert!(
+                predicted.is_none_or(|cost| feasible && (cost - added).abs() < 1e-5),
+                "{context}: {predicted:?} for {added}"
+            );
+            tally.offers_compared += usize::from(predicted.is_some());
+        }
+    }
+}
+
+fn try_other_edit(problem: &Problem, solution: &mut Solution, rng: &mut Rng, context: &str) {
+    let (instance, mark) = (solution.instance, solution.mark());
+    let kind = rng.random_range(0..instance.kinds.len());
+    match solution.driven().choose(rng) {
+        Some(&index) if rng.random() && solution.spare(kind) > 0 => drop(solution.change_kind(index, kind)),
+        _ => (0..rng.random_range(1..3)).for_each(|_| solution.remove(rng.random_range(0..instance.requests.len()))),
+    }
+    let settled = solution.settle();
+    assert_eq!(settled, is_feasible(problem, solution), "{context}");
+    if !settled {
+        solution.undo(mark);
+    }
+}
+
+#[test]
+fn any_sequence_of_edits_and_undos_agrees_with_the_checker() {
+    let mut tally = Tally::default();
+    for seed in 0..400 {
+        let json = draw::problem(seed, Size { requests: 8, vehicles: 4, hubs: [0, 1, 3, 3][seed as usize % 4] });
+        let problem = crate::parse_problem(&json.to_string()).unwrap();
+        let (instance, mut rng) = (compile(&problem, seed), Rng::seed_from_u64(seed));
+        let Ok(mut solution) = Solution::empty(&instance) else { continue };
+        let driven =
+            |solution: &Solution| solution.routes.iter().filter(|route| route.is_driven()).cloned().collect::<Vec<_>>();
+        let (mut marks, mut committed) = (Vec::new(), driven(&solution));
+        for step in 0..250 {
+            let context = format!("seed {seed}, step {step}");
+            match rng.random_range(0..40) {
+                0..=1 => marks.push((solution.mark(), driven(&solution))),
+                2 => {
+                    if let Some((mark, routes)) = marks.pop() {
+                        solution.undo(mark);
+                        assert_eq!(driven(&solution), routes, "{context}");
+                        tally.undos += 1;
+                    }
+                }
+                3 => {
+                    if rng.random() {
+                        solution.commit()
+                    } else {
+                        solution.rollback();
+                        assert_eq!(driven(&solution), committed, "{context}")
+                    }
+                    (marks, committed) = (Vec::new(), driven(&solution));
+                }
+                4..=7 => try_other_edit(&problem, &mut solution, &mut rng, &context),
+                _ => try_insertion(&problem, &mut solution, &mut rng, &mut tally, &context),
+            }
+            assert_sound(&problem, &solution, &context);
+        }
+        let mut adopted = Solution::empty(&instance).unwrap();
+        adopted.adopt(&problem, &plan_of(&problem, &solution, solution.to_routes(&problem, None)));
+        assert!(
+            (adopted.cost() - solution.cost()).abs() < 1e-5 && adopted.absent().len() == solution.absent().len(),
+            "seed {seed}"
+        );
+    }
+    let Tally { transfers_taken, transfers_refused, offers_compared, undos } = tally;
+    assert!([transfers_taken, transfers_refused, offers_compared, undos].iter().all(|&count| count > 500), "{tally:?}");
+}

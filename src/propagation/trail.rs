@@ -1,0 +1,195 @@
+//! The undo log: a route is copied the first time that it changes after a mark.
+
+use super::solution::NO_ROUTE;
+use super::{Route, Solution};
+
+/// The commits between two fresh sums of the cost, which keep rounding errors from piling up.
+const COMMITS_PER_SUM: u64 = 1024;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Trail {
+    /// The first `len` entries are in use. The rest keep their allocations for later.
+    copies: Vec<(usize, Route)>,
+    len: usize,
+    /// The requests that came or went.
+    flips: Vec<usize>,
+    slots: Vec<Slot>,
+    /// Rises with every mark, undo and commit.
+    epoch: u64,
+    base: Mark,
+    commits: u64,
+    edited: Vec<usize>,
+    changed: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Slot {
+    /// The epoch in which the route was last copied, plus one.
+    copied: u64,
+    /// Whether its stops or cargo have changed since the last commit, and not only its bounds.
+    edited: bool,
+    unsettled: bool,
+    changed: bool,
+}
+
+/// A point to which a solution can return.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mark {
+    copies: usize,
+    flips: usize,
+    cost: f64,
+    peak: f64,
+    unserved: usize,
+}
+
+impl Solution<'_> {
+    /// Marks the present, settled state. The mark holds until the next commit or an undo to an earlier one.
+    #[inline]
+    pub fn mark(&mut self) -> Mark {
+        self.trail.epoch += 1;
+        let (copies, flips) = (self.trail.len, self.trail.flips.len());
+        Mark { copies, flips, cost: self.cost, peak: self.peak, unserved: self.unserved }
+    }
+
+    /// Returns to a mark, even from a state that is unsettled or failed to settle.
+    pub fn undo(&mut self, mark: Mark) {
+        for entry in (mark.copies..self.trail.len).rev() {
+            let index = self.trail.copies[entry].0;
+            let Slot { edited, unsettled, .. } = self.trail.slots[index];
+            if edited && !unsettled {
+                self.withdraw(index);
+            }
+            std::mem::swap(&mut self.routes[index], &mut self.trail.copies[entry].1);
+            if edited {
+                self.trail.slots[index].unsettled = false;
+                self.enrol(index);
+                for stop in &self.routes[index].stops {
+                    if let Some(route) = self.route_of.get_mut(stop.node as usize) {
+                        *route = index as u32;
+                    }
+                }
+            }
+        }
+        self.unsettled.clear();
+        for &request in &self.trail.flips[mark.flips..] {
+            self.absent.set(request, !self.absent.contains(request));
+        }
+        for request in self.trail.flips.drain(mark.flips..).filter(|&request| self.absent.contains(request)) {
+            self.instance.requests[request].nodes().for_each(|node| self.route_of[node] = NO_ROUTE);
+        }
+        (self.trail.len, self.cost, self.peak, self.unserved) = (mark.copies, mark.cost, mark.peak, mark.unserved);
+        self.trail.epoch += 1;
+    }
+
+    /// Returns to the last commit.
+    pub fn rollback(&mut self) {
+        self.undo(self.trail.base);
+        self.forget_edits();
+    }
+
+    /// Makes the present, settled state the one that a rollback returns to.
+    pub fn commit(&mut self) {
+        let trail = &mut self.trail;
+        for &(index, _) in &trail.copies[..trail.len] {
+            if !std::mem::replace(&mut trail.slots[index].changed, true) {
+                trail.changed.push(index);
+            }
+        }
+        trail.len = 0;
+        trail.flips.clear();
+        trail.commits += 1;
+        if trail.commits.is_multiple_of(COMMITS_PER_SUM) {
+            self.add_up();
+        }
+        self.trail.base = self.mark();
+        self.forget_edits();
+    }
+
+    /// The routes whose stops or cargo have changed since the last commit. Some may no longer be driven.
+    #[inline]
+    pub fn edited(&self) -> &[usize] {
+        &self.trail.edited
+    }
+
+    /// Brings a copy of the routes up to date with the last commit, in time proportional to what has changed since
+    /// the previous call. It must always be given the same copy.
+    pub fn update_copy(&mut self, copy: &mut Vec<Route>) {
+        copy.resize_with(copy.len().max(self.routes.len()), Route::default);
+        for index in self.trail.changed.drain(..) {
+            self.trail.slots[index].changed = false;
+            copy[index].copy_from(&self.routes[index]);
+        }
+    }
+
+    fn forget_edits(&mut self) {
+        for index in self.trail.edited.drain(..) {
+            self.trail.slots[index].edited = false;
+        }
+    }
+
+    /// A slot that is not driven.
+    pub(super) fn free_slot(&mut self) -> usize {
+        self.driven.non_member().unwrap_or_else(|| {
+            self.routes.push(Route::default());
+            self.trail.slots.push(Slot::default());
+            self.worklist.grow();
+            self.driven.grow();
+            self.routes.len() - 1
+        })
+    }
+
+    /// Must precede any change to a route's bounds.
+    #[inline]
+    pub(super) fn save(&mut self, index: usize) {
+        let trail = &mut self.trail;
+        if trail.slots[index].copied <= trail.epoch {
+            trail.slots[index].copied = trail.epoch + 1;
+            if trail.len == trail.copies.len() {
+                trail.copies.push(Default::default());
+            }
+            let (slot, copy) = &mut trail.copies[trail.len];
+            *slot = index;
+            copy.copy_from(&self.routes[index]);
+            trail.len += 1;
+        }
+    }
+
+    /// Must precede any change to a route's stops or cargo.
+    #[inline]
+    pub(super) fn touch(&mut self, index: usize) {
+        self.save(index);
+        if !std::mem::replace(&mut self.trail.slots[index].edited, true) {
+            self.trail.edited.push(index);
+        }
+    }
+
+    /// Touches a route and takes it out of the totals until the solution is settled.
+    #[inline]
+    pub(super) fn unsettle(&mut self, index: usize) {
+        if !std::mem::replace(&mut self.trail.slots[index].unsettled, true) {
+            self.touch(index);
+            self.withdraw(index);
+            self.unsettled.push(index);
+        }
+    }
+
+    /// Puts an unsettled route back into the totals.
+    #[inline]
+    pub(super) fn resettle(&mut self, index: usize) {
+        self.trail.slots[index].unsettled = false;
+        self.enrol(index);
+    }
+
+    /// Moves a request into or out of the absent ones, with its prize.
+    #[inline]
+    pub(super) fn set_absent(&mut self, request: usize, absent: bool) {
+        self.absent.set(request, absent);
+        self.trail.flips.push(request);
+        match (self.instance.requests[request].prize, absent) {
+            (None, true) => self.unserved += 1,
+            (None, false) => self.unserved -= 1,
+            (Some(prize), true) => self.cost += prize,
+            (Some(prize), false) => (self.peak, self.cost) = (self.peak.max(self.cost), self.cost - prize),
+        }
+    }
+}

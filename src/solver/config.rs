@@ -1,0 +1,183 @@
+//! Settings in layers: the defaults, a TOML file, single keys.
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use toml::de::{DeTable, DeValue};
+use toml::{Table, Value};
+
+use super::settings::{OPTIONAL_KEYS, Settings, range};
+use crate::error::{Error, Result, figure, reword_serde, suggestion};
+use crate::model::{Objective, Sharing};
+
+/// Every setting of the solver. [`Config::DEFAULT_TOML`] lists and explains the keys.
+///
+/// ```
+/// let mut config = cohaul::Config::default().with_seed(7).with_iterations(10_000);
+/// config.merge_toml("[accept]\ncriterion = 'late'")?;
+/// config.set("ruin.mean_removed", "15")?;
+/// # Ok::<(), cohaul::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Config(pub(super) Settings);
+
+static DEFAULTS: LazyLock<Settings> =
+    LazyLock::new(|| toml::from_str(Config::DEFAULT_TOML).expect("the default config is valid"));
+
+impl Default for Config {
+    fn default() -> Self {
+        Self(DEFAULTS.clone())
+    }
+}
+
+impl Config {
+    /// The default config, with a comment on every key.
+    pub const DEFAULT_TOML: &str = include_str!("../../configs/default.toml");
+
+    /// Overrides the keys that a TOML text gives.
+    ///
+    /// # Errors
+    ///
+    /// On bad syntax, an unknown key, or a value of the wrong type or out of range. The config is then unchanged.
+    pub fn merge_toml(&mut self, text: &str) -> Result<()> {
+        let line_at =
+            |offset: usize| 1 + text.as_bytes()[..offset.min(text.len())].iter().filter(|&&byte| byte == b'\n').count();
+        let syntax = |error: toml::de::Error| {
+            Error::input(error.message().trim()).at_line(line_at(error.span().map_or(0, |span| span.start)))
+        };
+        let (table, spans): (Table, _) = (text.parse().map_err(syntax)?, DeTable::parse(text).map_err(syntax)?);
+        let mut merged = self.clone();
+        for (key, value) in leaves(&table) {
+            let line = line_at(offset_of(spans.get_ref(), &key).unwrap_or(0));
+            merged.assign(&key, value).map_err(|error| error.at_line(line))?;
+        }
+        *self = merged;
+        Ok(())
+    }
+
+    /// Overrides one key, given by its dotted path. The value is TOML, though a string needs no quotes.
+    ///
+    /// # Errors
+    ///
+    /// As for [`merge_toml`](Self::merge_toml).
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let value = value.trim().parse().unwrap_or_else(|_| Value::String(value.trim().to_owned()));
+        let mut merged = self.clone();
+        leaves(&Table::from_iter([(key.trim().to_owned(), value)]))
+            .into_iter()
+            .try_for_each(|(key, value)| merged.assign(&key, value))?;
+        *self = merged;
+        Ok(())
+    }
+
+    fn assign(&mut self, key: &str, value: Value) -> Result<()> {
+        let fail = |cause: String| Error::input(cause).at_key(key);
+        // TOML's integers are signed, so these two may not survive the round trip through a table.
+        let (seed, iterations) = (self.0.seed, self.0.iterations);
+        let mut table =
+            Table::try_from(Settings { seed: 0, iterations: None, ..self.0.clone() }).map_err(Error::internal)?;
+        let known: Vec<String> =
+            leaves(&table).into_iter().map(|(key, _)| key).chain(OPTIONAL_KEYS.map(String::from)).collect();
+        let is_section = known.iter().any(|other| other.strip_prefix(key).is_some_and(|rest| rest.starts_with('.')));
+        if is_section {
+            return if value.is_table() {
+                Ok(())
+            } else {
+                Err(fail("is a table of settings, not a single value".into()))
+            };
+        }
+        if !known.iter().any(|other| other == key) {
+            return Err(fail(format!("unknown key{}", nearest_key(key, &known))));
+        }
+        if let Some(number) = value.as_float().or(value.as_integer().map(|integer| integer as f64)) {
+            let (least, most) = range(key);
+            if !(least..=most).contains(&number) {
+                return Err(fail(format!("{value} is outside {} to {}", figure(least), figure(most))));
+            }
+        }
+        let (sections, name) = key.rsplit_once('.').unwrap_or(("", key));
+        let mut sections = sections.split('.').filter(|section| !section.is_empty());
+        let parent = sections.try_fold(&mut table, |table, section| table.get_mut(section)?.as_table_mut());
+        parent.expect("a known key has its tables").insert(name.to_owned(), value);
+        let settings: Settings =
+            table.try_into().map_err(|error: toml::de::Error| fail(reword_serde(error.message())))?;
+        let seed = if key == "seed" { settings.seed } else { seed };
+        self.0 = Settings { seed, iterations: settings.iterations.or(iterations), ..settings };
+        Ok(())
+    }
+
+    /// Limits the wall time of a solve, in place of any limit on iterations.
+    #[must_use]
+    pub fn with_time_limit(self, limit: Duration) -> Self {
+        self.with_limits(Some(limit), None)
+    }
+
+    /// Limits each thread's iterations, in place of any limit on time. The same seed, threads and count then give the
+    /// same plan.
+    #[must_use]
+    pub fn with_iterations(self, iterations: u64) -> Self {
+        self.with_limits(None, Some(iterations))
+    }
+
+    /// Sets both limits. The first that is reached ends the search; with neither, the time follows the problem's size.
+    #[must_use]
+    pub fn with_limits(self, time: Option<Duration>, iterations: Option<u64>) -> Self {
+        Self(Settings { time_limit: time.map(|limit| limit.as_secs_f64()), iterations, ..self.0 })
+    }
+
+    /// Sets the seed of the random numbers.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self(Settings { seed, ..self.0 })
+    }
+
+    /// Sets the number of threads, up to 1,024. 0 uses every core.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self(Settings { threads: threads.min(range("threads").1 as usize), ..self.0 })
+    }
+
+    /// Sets who may carry a request.
+    #[must_use]
+    pub fn with_sharing(self, sharing: Sharing) -> Self {
+        Self(Settings { sharing, ..self.0 })
+    }
+
+    /// Sets what is minimised.
+    #[must_use]
+    pub fn with_objective(self, objective: Objective) -> Self {
+        Self(Settings { objective, ..self.0 })
+    }
+
+    /// Who may carry a request.
+    pub fn sharing(&self) -> Sharing {
+        self.0.sharing
+    }
+}
+
+/// Every value that is not a table with entries, under its dotted key.
+fn leaves(table: &Table) -> Vec<(String, Value)> {
+    let entries = table.iter().flat_map(|(name, value)| match value.as_table().filter(|inner| !inner.is_empty()) {
+        Some(inner) => leaves(inner).into_iter().map(|(key, value)| (format!("{name}.{key}"), value)).collect(),
+        None => vec![(name.clone(), value.clone())],
+    });
+    entries.collect()
+}
+
+fn offset_of(table: &DeTable, key: &str) -> Option<usize> {
+    let (name, rest) = key.split_once('.').map_or((key, None), |(name, rest)| (name, Some(rest)));
+    let (found, value) = table.iter().find(|(other, _)| other.get_ref() == name)?;
+    match (value.get_ref(), rest) {
+        (DeValue::Table(inner), Some(rest)) => offset_of(inner, rest),
+        _ => Some(found.span().start),
+    }
+}
+
+/// Suggests a key of the same name in another table, or else the one spelt most alike.
+fn nearest_key(key: &str, known: &[String]) -> String {
+    let name = |key: &str| key.rsplit('.').next().map(str::to_owned);
+    match known.iter().find(|other| name(other) == name(key)) {
+        Some(other) => format!("; did you mean {other:?}?"),
+        None => suggestion(key, known.iter().map(String::as_str)),
+    }
+}

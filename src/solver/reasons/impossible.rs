@@ -1,0 +1,112 @@
+//! What would keep a request out even if it were the only one.
+
+use super::trial::{Limit, Trial};
+use crate::error::figure;
+use crate::model::spec::{Request, Vehicle};
+use crate::model::{Problem, Sharing};
+use crate::propagation::{Access, Instance, TOLERANCE};
+
+/// Narrows the fleet rule by rule, and names the rule that leaves no vehicle.
+pub(super) fn explain(problem: &Problem, instance: &Instance, index: usize) -> Option<String> {
+    let request = &problem.spec.requests[instance.requests[index].origin];
+    let vehicle = |kind: usize| &problem.spec.vehicles[instance.kinds[kind].members[0]];
+    let mut kinds: Vec<usize> = (0..instance.kinds.len()).collect();
+    if kinds.is_empty() {
+        return Some("there are no vehicles".into());
+    }
+    if let Some(owner) = request.carrier.as_ref().filter(|_| instance.sharing == Sharing::None) {
+        kinds.retain(|&kind| vehicle(kind).carrier.as_ref() == Some(owner));
+        if kinds.is_empty() {
+            return Some(format!("its owner {owner:?} has no vehicle, and at sharing none no other may carry it"));
+        }
+    }
+    let narrowed = |kinds: &[usize]| if kinds.len() < instance.kinds.len() { " that may carry it" } else { "" };
+    if let Some(reason) = lacking_skill(request, kinds.iter().map(|&kind| vehicle(kind)), narrowed(&kinds)) {
+        return Some(reason);
+    }
+    // With hubs the first and the last vehicle may differ, and each must be found.
+    let parts = if instance.hubs.is_empty() { &[Access::DIRECT][..] } else { &[Access::FIRST, Access::LAST] };
+    for &part in parts {
+        let able: Vec<usize> =
+            kinds.iter().copied().filter(|&kind| instance.access(index, kind).allows(part)).collect();
+        if able.is_empty() {
+            let verb = if request.pickup.is_some() {
+                "ends"
+            } else if request.return_load.is_empty() {
+                "starts"
+            } else {
+                "starts and ends"
+            };
+            return Some(format!("no vehicle that may carry it {verb} at its depot {:?}", request.depot.as_deref()?));
+        }
+        let loads = [("load", instance.load(index)), ("return load", instance.return_load(index))];
+        let mut loads = loads.into_iter().take(if part == Access::FIRST { 1 } else { 2 });
+        if let Some(reason) = loads.find_map(|(noun, load)| too_heavy(instance, &able, noun, load, narrowed(&able))) {
+            return Some(reason);
+        }
+    }
+    out_of_reach(problem, instance, index)
+}
+
+fn lacking_skill<'a>(
+    request: &Request,
+    mut vehicles: impl Iterator<Item = &'a Vehicle> + Clone,
+    narrowed: &str,
+) -> Option<String> {
+    let unknown = request.skills.iter().find(|&skill| vehicles.clone().all(|vehicle| !vehicle.skills.contains(skill)));
+    if let Some(skill) = unknown {
+        return Some(format!("no vehicle{narrowed} has the skill {skill:?}"));
+    }
+    let skilled = vehicles.any(|vehicle| request.skills.iter().all(|skill| vehicle.skills.contains(skill)));
+    (!skilled).then(|| format!("no one vehicle{narrowed} has all the skills {:?}", request.skills))
+}
+
+fn too_heavy(instance: &Instance, kinds: &[usize], noun: &str, load: &[f64], narrowed: &str) -> Option<String> {
+    if kinds.iter().any(|&kind| holds(instance, kind, load)) {
+        return None;
+    }
+    let largest = |k: usize| kinds.iter().map(|&kind| instance.kinds[kind].capacity[k]).fold(0.0, f64::max);
+    Some(match (0..load.len()).find(|&k| load[k] > largest(k) + TOLERANCE) {
+        Some(k) => {
+            let dimension = if load.len() > 1 { format!(" in dimension {}", k + 1) } else { String::new() };
+            let (load, largest) = (figure(load[k]), figure(largest(k)));
+            format!(
+                "heavier than any vehicle{narrowed}: its {noun}{dimension} is {load}, and the largest capacity is {largest}"
+            )
+        }
+        None => {
+            format!("heavier than any vehicle{narrowed}: none has the capacity for all of its {noun} {load:?} at once")
+        }
+    })
+}
+
+pub(super) fn holds(instance: &Instance, kind: usize, load: &[f64]) -> bool {
+    load.iter().zip(&instance.kinds[kind].capacity).all(|(load, capacity)| *load <= capacity + TOLERANCE)
+}
+
+/// Whether a kind may carry the request all the way, and has the capacity.
+pub(super) fn suits(instance: &Instance, request: usize, kind: usize) -> bool {
+    instance.access(request, kind).allows(Access::DIRECT)
+        && holds(instance, kind, instance.load(request))
+        && holds(instance, kind, instance.return_load(request))
+}
+
+/// The nearest miss, if no vehicle could serve the request on a trip of its own.
+fn out_of_reach(problem: &Problem, instance: &Instance, request: usize) -> Option<String> {
+    let mut misses = Vec::new();
+    for kind in (0..instance.kinds.len()).filter(|&kind| suits(instance, request, kind)) {
+        let (trial, start) = (Trial { problem, instance, kind }, instance.kinds[kind].start);
+        let obstacle = trial.drive([start].into_iter().chain(instance.requests[request].nodes()).chain([start + 1]))?;
+        misses.push((obstacle, trial));
+    }
+    let through_hubs = if instance.hubs.is_empty() { "" } else { "; no journey through hubs was found either" };
+    let Some((obstacle, trial)) = misses.iter().max_by(|a, b| a.0.nearness(&b.0)) else {
+        return Some(format!("no one vehicle may carry it all the way{through_hubs}"));
+    };
+    let headline = match obstacle.limit {
+        Limit::Road => "",
+        Limit::Window => "the window closes before any vehicle can arrive: at best ",
+        _ => "too far for any vehicle, even on a trip of its own: at best ",
+    };
+    Some(format!("{headline}{}{through_hubs}", trial.word(obstacle)))
+}

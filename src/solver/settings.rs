@@ -1,0 +1,121 @@
+//! The keys of the config and their ranges. `configs/default.toml` documents them and holds the defaults.
+
+use serde::{Deserialize, Serialize};
+
+use crate::kernel::alns::Adaptation;
+use crate::model::{Objective, Sharing};
+use crate::operators::{recreate, ruin, transfer};
+use crate::propagation::Layout;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Settings {
+    pub time_limit: Option<f64>,
+    pub iterations: Option<u64>,
+    pub seed: u64,
+    pub threads: usize,
+    pub sharing: Sharing,
+    pub objective: Objective,
+    pub search: Search,
+    pub accept: Accept,
+    pub alns: Adaptation,
+    pub weights: Weights,
+    pub ruin: ruin::Settings,
+    pub recreate: recreate::Settings,
+    pub transfer: transfer::Settings,
+}
+
+/// The keys that have no default.
+pub(super) const OPTIONAL_KEYS: [&str; 2] = ["time_limit", "iterations"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Search {
+    pub round_length: f64,
+    pub fleet_share: f64,
+    pub neighbours: usize,
+    pub table_limit: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Criterion {
+    Annealing,
+    RecordToRecord,
+    Late,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Accept {
+    pub criterion: Criterion,
+    pub start_temperature: f64,
+    pub end_temperature: f64,
+    pub untimed_factor: f64,
+    pub start_margin: f64,
+    pub end_margin: f64,
+    pub late_length: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Weights {
+    pub ruin: RuinWeights,
+    pub recreate: RecreateWeights,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct RuinWeights {
+    pub strings: f64,
+    pub random: f64,
+    pub worst: f64,
+    pub related: f64,
+    pub routes: f64,
+    pub vehicle: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct RecreateWeights {
+    pub greedy: f64,
+    pub investing: f64,
+    pub regret: f64,
+    pub blind: f64,
+}
+
+/// The least and the greatest value of a numeric key.
+pub(super) fn range(key: &str) -> (f64, f64) {
+    match key.rsplit('.').next().unwrap_or(key) {
+        "seed" | "iterations" => (0.0, f64::INFINITY),
+        "threads" => (0.0, 1024.0),
+        "table_limit" => (0.0, 30_000.0),
+        "reaction" | "fleet_share" | "split_chance" | "relay_chance" => (0.0, 1.0),
+        "blink_chance" => (0.0, 0.9),
+        "new_route_share" | "new_call_share" => (1e-6, 1.0),
+        "round_length" | "start_temperature" | "end_temperature" | "untimed_factor" => (1e-9, 1e9),
+        "neighbours" | "mean_removed" | "longest_string" | "most_routes" | "regret_up_to" | "hubs_tried" => {
+            (1.0, 1000.0)
+        }
+        "segment" | "spread" | "greed" => (1.0, 1e9),
+        _ => (0.0, 1e9),
+    }
+}
+
+impl Settings {
+    pub fn layout(&self) -> Layout {
+        Layout { neighbours: self.search.neighbours, table_limit: self.search.table_limit }
+    }
+
+    /// A key and a cause, if the settings contradict each other.
+    pub fn contradiction(&self) -> Option<(&'static str, &'static str)> {
+        let (ruin, recreate) = (self.weights.ruin, self.weights.recreate);
+        if ruin.strings + ruin.random + ruin.worst + ruin.related + ruin.routes == 0.0 {
+            Some(("weights.ruin", "one of strings, random, worst, related and routes must be above 0"))
+        } else if recreate.greedy + recreate.investing + recreate.regret == 0.0 {
+            Some(("weights.recreate", "one of greedy, investing and regret must be above 0"))
+        } else {
+            None
+        }
+    }
+}

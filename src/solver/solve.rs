@@ -1,0 +1,198 @@
+//! The whole solve: compile, search on each thread, and check the best plan.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use super::progress::{Listener, Reporter};
+use super::search::Search;
+use super::settings::Settings;
+use super::{Config, Outcome, Progress, reasons};
+use crate::error::{Error, Result};
+use crate::kernel::{Budget, OperatorStats, Score, Snapshot, State};
+use crate::model::{Objective, Plan, Problem, Rule, Verdict, annotate, check_ids};
+use crate::propagation::{Instance, Solution};
+
+/// Finds a plan. [`Solver`] also takes an initial plan, reports progress and can be interrupted.
+///
+/// # Errors
+///
+/// As for [`Solver::run`].
+pub fn solve(problem: &Problem, config: &Config) -> Result<Outcome> {
+    Solver::new(problem, config).run()
+}
+
+/// One solve, with its options.
+#[must_use]
+pub struct Solver<'a> {
+    problem: &'a Problem,
+    settings: &'a Settings,
+    initial: Option<&'a Plan>,
+    began: Option<Instant>,
+    interrupt: Arc<AtomicBool>,
+    listener: Option<Listener<'a>>,
+}
+
+/// What one thread found.
+struct Finding<'a> {
+    solution: Solution<'a>,
+    score: Score,
+    iterations: u64,
+    operators: Vec<OperatorStats>,
+}
+
+impl<'a> Solver<'a> {
+    /// Prepares a solve.
+    pub fn new(problem: &'a Problem, config: &'a Config) -> Self {
+        Self { problem, settings: &config.0, initial: None, began: None, interrupt: Arc::default(), listener: None }
+    }
+
+    /// Starts from a plan. If it is valid, the result is no worse; if not, what no longer fits is planned anew.
+    pub fn initial(self, plan: &'a Plan) -> Self {
+        Self { initial: Some(plan), ..self }
+    }
+
+    /// Counts the time limit from an earlier moment, such as before the problem was read.
+    pub fn started_at(self, began: Instant) -> Self {
+        Self { began: Some(began), ..self }
+    }
+
+    /// Ends the search as soon as the flag is set, with the best plan so far.
+    pub fn interrupt_on(self, interrupt: Arc<AtomicBool>) -> Self {
+        Self { interrupt, ..self }
+    }
+
+    /// Calls `listener` up to fifty times a second, and once at the end.
+    pub fn on_progress(self, listener: impl FnMut(&Progress) + Send + 'a) -> Self {
+        Self { listener: Some(Box::new(listener)), ..self }
+    }
+
+    /// Searches until the config's limit. Requests that cannot be served are no error: the plan lists them.
+    ///
+    /// # Errors
+    ///
+    /// If the settings contradict each other, or a required vehicle cannot drive from its start to its end.
+    pub fn run(mut self) -> Result<Outcome> {
+        let (problem, settings) = (self.problem, self.settings);
+        let began = self.began.unwrap_or_else(Instant::now);
+        if let Some((key, cause)) = settings.contradiction() {
+            return Err(Error::input(cause).at_key(key));
+        }
+        let instance = Instance::new(problem, settings.sharing, settings.layout());
+        let mut start = Solution::empty(&instance).map_err(|kind| {
+            let cause =
+                "this vehicle is required, but cannot drive from its start to its end within its shift and limits";
+            Error::input(cause).at_key(format!("vehicles[{}]", instance.kinds[kind].members[0]))
+        })?;
+        let mut notes = Vec::new();
+        if let Some(plan) = self.initial {
+            start.adopt(problem, plan);
+            notes.extend(repair_note(problem, plan, &start));
+        }
+
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = if settings.threads == 0 { cores } else { settings.threads };
+        let deadline = self.search_time().and_then(|time| began.checked_add(time));
+        let budget = Budget::new(deadline, settings.iterations).interrupted_by(Arc::clone(&self.interrupt));
+        let all = Budget::new(deadline, settings.iterations.map(|each| each.saturating_mul(threads as u64)));
+        let reporter = Reporter::new(self.listener.take(), began, all);
+        let mut findings = search_on_threads(settings, &start, &budget, &reporter, threads)?;
+        let (iterations, operators) =
+            (findings.iter().map(|found| found.iterations).sum(), findings[0].operators.clone());
+        findings.sort_by(|a, b| a.score.rank.cmp(&b.score.rank).then(a.score.cost.total_cmp(&b.score.cost)));
+        let Finding { solution, score, .. } = &findings[0];
+        reporter.observe(0, &Snapshot { iterations: 0, current: *score, best: *score, operators: &operators }, true);
+
+        let (plan, verdict) = self.finish(solution)?;
+        let interrupted = budget.is_interrupted();
+        Ok(Outcome { plan, verdict, notes, iterations, threads, elapsed: began.elapsed(), interrupted, operators })
+    }
+
+    /// The time limit, less what checking and writing the plan will take.
+    fn search_time(&self) -> Option<Duration> {
+        let requests = self.problem.request_count() as f64;
+        let by_size = self.settings.iterations.is_none().then(|| (requests / 25.0).clamp(1.0, 60.0));
+        let limit = self.settings.time_limit.or(by_size)?;
+        Duration::try_from_secs_f64((limit - 0.002 - 8e-6 * requests).max(0.0)).ok()
+    }
+
+    /// Turns the best solution into a checked plan, unless the initial plan is better still.
+    fn finish(&self, solution: &Solution) -> Result<(Plan, Verdict)> {
+        let (problem, sharing) = (self.problem, self.settings.sharing);
+        let mut plan =
+            Plan::new(sharing, solution.to_routes(problem, self.initial), reasons::explain(problem, solution));
+        let verdict = annotate(problem, &mut plan);
+        if let Some(fault) = verdict.faults.iter().find(|fault| fault.rule != Rule::MinRequests) {
+            return Err(Error::internal(format_args!("the checker rejects the plan: {fault}")));
+        }
+        if let Some(initial) = self.initial.filter(|initial| check_ids(problem, initial).is_ok()) {
+            let mut initial = Plan::new(sharing, initial.routes.clone(), initial.unassigned.clone());
+            let before = annotate(problem, &mut initial);
+            let standing = |plan: &Plan, verdict: &Verdict| {
+                let routes = if self.settings.objective == Objective::Vehicles { plan.routes.len() } else { 0 };
+                (verdict.faults.len(), verdict.unserved, routes, verdict.cost)
+            };
+            let (was, mut is) = (standing(&initial, &before), standing(&plan, &verdict));
+            is.3 *= 1.0 - 1e-12;
+            if before.is_valid() && was < is {
+                return Ok((initial, before));
+            }
+        }
+        Ok((plan, verdict))
+    }
+}
+
+fn search_on_threads<'a>(
+    settings: &'a Settings,
+    start: &Solution<'a>,
+    budget: &Budget,
+    reporter: &Reporter,
+    threads: usize,
+) -> Result<Vec<Finding<'a>>> {
+    let search = |thread: usize, start: Solution<'a>| {
+        let mut observer = |snapshot: &Snapshot| reporter.observe(thread, snapshot, false);
+        let (mut search, mut budget) = (Search::new(settings, start, thread, &mut observer), budget.clone());
+        search.run(&mut budget);
+        let (solution, score) = (search.draft.best(), search.draft.best_score());
+        Finding { solution, score, iterations: budget.done(), operators: search.alns.stats().to_vec() }
+    };
+    std::thread::scope(|scope| {
+        let spawn = |thread| {
+            let start = start.clone();
+            std::thread::Builder::new().spawn_scoped(scope, move || search(thread, start))
+        };
+        let others: Vec<_> = (1..threads).map(spawn).collect();
+        let mut findings = vec![search(0, start.clone())];
+        for other in others {
+            let other = other.map_err(|error| Error::input(format!("cannot start {threads} threads: {error}")))?;
+            findings.push(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        Ok(findings)
+    })
+}
+
+/// Says how the problem has moved on from an initial plan, if it has.
+fn repair_note(problem: &Problem, plan: &Plan, start: &Solution) -> Option<String> {
+    let stops = plan.routes.iter().flat_map(|route| &route.stops);
+    let carried: std::collections::BTreeSet<&str> = stops.filter_map(|stop| stop.request.as_deref()).collect();
+    let absent = start.absent().iter().map(|&request| &problem.spec.requests[start.instance.requests[request].origin]);
+    let (misfits, new): (Vec<_>, Vec<_>) = absent.partition(|request| carried.contains(&*request.id));
+    let groups = [
+        ("no longer fit where they were, planned anew", misfits.iter().map(|request| &*request.id).collect::<Vec<_>>()),
+        (
+            "not in it, planned anew",
+            new.iter().filter(|request| request.prize.is_none()).map(|request| &*request.id).collect(),
+        ),
+        (
+            "not in the problem, dropped",
+            carried.iter().copied().filter(|id| problem.ids.requests.get(id).is_none()).collect(),
+        ),
+    ];
+    let parts = groups.into_iter().filter(|(_, ids)| !ids.is_empty()).map(|(what, mut ids)| {
+        ids.sort_unstable();
+        let more = if ids.len() > 3 { format!(" and {} more", ids.len() - 3) } else { String::new() };
+        format!("{what}: {}{more}", ids.iter().take(3).map(|id| format!("{id:?}")).collect::<Vec<_>>().join(", "))
+    });
+    let parts: Vec<String> = parts.collect();
+    (!parts.is_empty()).then(|| format!("the initial plan was repaired; requests {}", parts.join("; ")))
+}

@@ -1,0 +1,66 @@
+//! The steps that `benches/engine.rs` times. Not part of the API.
+
+use rand::RngExt;
+
+use super::search::Search;
+use super::{Config, recipe};
+use crate::kernel::{Budget, Snapshot, State};
+use crate::model::Problem;
+use crate::operators::recreate::{Placer, Terms};
+use crate::propagation::{Instance, Solution};
+
+/// A step to time.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    /// Finding the cheapest place for one absent request, without changing anything.
+    Insertion,
+    /// Removing one request, propagating exactly, and undoing that.
+    Propagation,
+    /// One iteration of ALNS with the default operators.
+    Iteration,
+}
+
+/// Searches for a while, then lends `time` a function that takes the step a given number of times.
+pub fn with_step(problem: &Problem, step: Step, time: impl FnOnce(&mut dyn FnMut(u64))) {
+    let settings = Config::default().0;
+    let instance = Instance::new(problem, settings.sharing, settings.layout());
+    let mut observer = |_: &Snapshot| {};
+    let mut search =
+        Search::new(&settings, Solution::empty(&instance).expect("no vehicle is required"), 0, &mut observer);
+    search.run(&mut Budget::new(None, Some(20_000)));
+    let Search { mut draft, mut alns, mut rng, observer, .. } = search;
+    let requests = instance.requests.len();
+    match step {
+        Step::Insertion => {
+            (0..requests).step_by(50).for_each(|request| draft.remove(request));
+            assert!(draft.solution.settle());
+            draft.commit();
+            let mut placer = Placer::new(settings.recreate);
+            time(&mut |times| {
+                for &request in draft.solution.absent().iter().cycle().take(times as usize) {
+                    std::hint::black_box(placer.find(
+                        &draft,
+                        (request, 1),
+                        &Terms::PLAIN,
+                        f64::INFINITY,
+                        None,
+                        &mut rng,
+                    ));
+                }
+            });
+        }
+        Step::Propagation => time(&mut |times| {
+            for _ in 0..times {
+                draft.solution.remove(rng.random_range(0..requests));
+                std::hint::black_box(draft.solution.settle());
+                draft.rollback();
+            }
+        }),
+        Step::Iteration => {
+            let mut acceptance = recipe::acceptance(&settings.accept, &instance, recipe::cost_scale(&draft.solution));
+            time(&mut |times| {
+                alns.run(&mut draft, &mut *acceptance, &mut Budget::new(None, Some(times)), observer, &mut rng)
+            });
+        }
+    }
+}

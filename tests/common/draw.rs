@@ -1,0 +1,152 @@
+//! Seeded random problems that mix every feature of the model.
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Rng;
+use serde_json::{Value, json};
+
+#[derive(Clone, Copy)]
+pub struct Size {
+    pub requests: usize,
+    pub vehicles: usize,
+    pub hubs: usize,
+}
+
+struct Drawer {
+    rng: Rng,
+    /// The chance of each optional feature, so that some problems are plain and some have everything.
+    density: f64,
+    places: usize,
+    dimensions: usize,
+}
+
+pub fn problem(seed: u64, size: Size) -> Value {
+    let mut rng = Rng::seed_from_u64(seed);
+    let density = *[0.05, 0.2, 0.3, 0.5].choose(&mut rng).unwrap();
+    let dimensions = rng.random_range(1..=5_usize).div_ceil(4);
+    let mut draw = Drawer { rng, density, places: 4 + size.requests, dimensions };
+    let locations: Vec<Value> = (0..draw.places).map(|i| draw.location(i)).collect();
+    let carriers = ["A", "B"].map(|id| json!({"id": id, "min_requests": u8::from(draw.chance(0.5))}));
+    let vehicles: Vec<Value> = (0..size.vehicles).map(|i| draw.vehicle(i)).collect();
+    let requests: Vec<Value> = (0..size.requests).map(|i| draw.request(i)).collect();
+    let hubs: Vec<Value> = (0..size.hubs).map(|i| draw.hub(i)).collect();
+    json!({"version": 1, "travel": draw.travel(), "locations": locations, "carriers": carriers, "vehicles": vehicles,
+           "requests": requests, "hubs": hubs})
+}
+
+impl Drawer {
+    fn chance(&mut self, factor: f64) -> bool {
+        self.rng.random_bool((self.density * factor).min(1.0))
+    }
+
+    fn maybe(&mut self, object: &mut Value, key: &str, factor: f64, value: impl FnOnce(&mut Self) -> Value) {
+        if self.chance(factor) {
+            object[key] = value(self);
+        }
+    }
+
+    fn number(&mut self, low: u32, high: u32) -> Value {
+        self.rng.random_range(low..=high).into()
+    }
+
+    fn place(&mut self, among: usize) -> Value {
+        format!("p{}", self.rng.random_range(0..among)).into()
+    }
+
+    fn load(&mut self, low: u32, high: u32) -> Value {
+        (0..self.dimensions).map(|_| f64::from(self.rng.random_range(low..=high)) / 10.0).collect()
+    }
+
+    fn window(&mut self, latest_opening: u32, widths: std::ops::Range<u32>) -> Value {
+        let from = self.rng.random_range(0..=latest_opening);
+        json!([from, from + self.rng.random_range(widths)])
+    }
+
+    fn location(&mut self, i: usize) -> Value {
+        // The two depots are far apart, so that transfers can pay.
+        let x = if i < 2 { json!(30 * i) } else { self.number(0, 30) };
+        json!({"id": format!("p{i}"), "x": x, "y": self.number(0, 12), "lat": 50.0 + self.rng.random::<f64>() / 5.0,
+               "lon": self.rng.random::<f64>() / 5.0})
+    }
+
+    fn matrix(&mut self) -> Value {
+        let size = self.places;
+        (0..size)
+            .map(|a| (0..size).map(|b| if a == b { json!(0) } else { self.number(1, 25) }).collect::<Value>())
+            .collect()
+    }
+
+    fn travel(&mut self) -> Value {
+        match self.rng.random_range(0..8) {
+            0 => json!({"metric": "haversine", "speed": 0.8}),
+            1 => json!({"metric": "matrix", "distances": self.matrix()}),
+            2 => json!({"metric": "matrix", "distances": self.matrix(), "durations": self.matrix()}),
+            3 => {
+                let edge = |_| {
+                    let mut edge = json!({"from": self.place(self.places), "to": self.place(self.places),
+                                          "distance": self.number(1, 15), "one_way": self.chance(1.0)});
+                    self.maybe(&mut edge, "duration", 0.3, |draw| draw.number(1, 15));
+                    edge
+                };
+                json!({"metric": "network", "edges": (0..18).map(edge).collect::<Value>()})
+            }
+            4 => json!({"speed": 2}),
+            _ => json!({}),
+        }
+    }
+
+    fn vehicle(&mut self, i: usize) -> Value {
+        let mut vehicle =
+            json!({"id": format!("v{i}"), "start": format!("p{}", i % 2), "carrier": (["A", "B"][i % 2])});
+        self.maybe(&mut vehicle, "capacity", 4.0, |draw| draw.load(4, 10));
+        self.maybe(&mut vehicle, "end", 1.0, |draw| if draw.rng.random() { Value::Null } else { draw.place(3) });
+        self.maybe(&mut vehicle, "shift", 2.0, |draw| draw.window(30, 90..220));
+        self.maybe(&mut vehicle, "max_duration", 1.0, |draw| draw.number(50, 130));
+        self.maybe(&mut vehicle, "max_driving", 0.7, |draw| draw.number(40, 90));
+        self.maybe(&mut vehicle, "max_distance", 0.7, |draw| draw.number(40, 90));
+        self.maybe(&mut vehicle, "fixed_cost", 1.0, |draw| draw.number(1, 30));
+        self.maybe(&mut vehicle, "distance_cost", 1.0, |draw| draw.number(0, 3));
+        self.maybe(&mut vehicle, "duration_cost", 1.0, |_| json!(0.5));
+        self.maybe(&mut vehicle, "skills", 2.0, |_| json!(["cold"]));
+        self.maybe(&mut vehicle, "required", 0.5, |_| json!(true));
+        vehicle
+    }
+
+    fn task(&mut self) -> Value {
+        let mut task = json!({"location": self.place(self.places)});
+        self.maybe(&mut task, "service", 2.0, |draw| draw.number(1, 6));
+        self.maybe(&mut task, "windows", 1.5, |draw| {
+            (0..1 + usize::from(draw.chance(1.0))).map(|_| draw.window(110, 0..50)).collect()
+        });
+        task
+    }
+
+    fn request(&mut self, i: usize) -> Value {
+        let mut request = json!({"id": format!("r{i}"), "load": self.load(1, 5)});
+        let (picks_up, paired) = (self.chance(1.5), self.rng.random_bool(0.6));
+        if picks_up {
+            request["pickup"] = self.task();
+        }
+        if !picks_up || paired {
+            request["delivery"] = self.task();
+        }
+        if !(picks_up && paired) && self.rng.random() {
+            request["depot"] = self.place(2);
+        }
+        self.maybe(&mut request, "return_load", if picks_up { 0.0 } else { 0.5 }, |draw| draw.load(1, 5));
+        self.maybe(&mut request, "carrier", 2.0, |draw| json!(["A", "B"].choose(&mut draw.rng)));
+        self.maybe(&mut request, "prize", 1.0, |draw| draw.number(0, 50));
+        self.maybe(&mut request, "skills", 0.4, |_| json!(["cold"]));
+        request
+    }
+
+    fn hub(&mut self, i: usize) -> Value {
+        let mut hub = json!({"id": format!("h{i}"), "location": format!("p{}", 2 + i)});
+        self.maybe(&mut hub, "window", 1.0, |draw| draw.window(40, 30..150));
+        self.maybe(&mut hub, "service", 3.0, |draw| draw.number(1, 6));
+        self.maybe(&mut hub, "max_dwell", 3.0, |draw| draw.number(0, 8));
+        self.maybe(&mut hub, "fixed_cost", 1.0, |draw| draw.number(1, 8));
+        self.maybe(&mut hub, "handling_cost", 1.0, |draw| draw.number(1, 3));
+        hub
+    }
+}

@@ -1,0 +1,328 @@
+//! The optimum of a tiny problem, by trying every assignment and every order. It reads the JSON itself and shares no
+//! code with the crate. A request changes vehicles at most once, so it is exact for at most one hub.
+
+use serde_json::Value;
+
+const SLACK: f64 = 1e-6;
+
+/// Unmet floors, unserved requests, routes (if they count) and cost.
+pub type Standing = (usize, usize, usize, f64);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stop {
+    Pickup(usize),
+    Delivery(usize),
+    Hub,
+}
+
+/// The first and the last vehicle of a request.
+type Ride = Option<(usize, usize)>;
+
+/// One way for a vehicle to drive: where it is at the hub if it calls, and the cost.
+#[derive(Clone, Copy)]
+struct Timetable {
+    hub: (f64, f64),
+    cost: f64,
+}
+
+pub struct Exhaustive<'a> {
+    problem: &'a Value,
+    sharing: &'a str,
+    counts_routes: bool,
+    /// (distance, time) between locations.
+    legs: Vec<Vec<(f64, f64)>>,
+    /// The hub's service and longest dwell.
+    hub_terms: (f64, f64),
+}
+
+fn list<'a>(object: &'a Value, key: &str) -> &'a [Value] {
+    object[key].as_array().map_or(&[], Vec::as_slice)
+}
+
+fn number(object: &Value, key: &str, default: f64) -> f64 {
+    object[key].as_f64().unwrap_or(default)
+}
+
+fn place(id: &Value) -> Option<usize> {
+    id.as_str().map(|id| id[1..].parse().unwrap())
+}
+
+fn window(value: &Value) -> (f64, f64) {
+    (value[0].as_f64().unwrap_or(0.0), value[1].as_f64().unwrap_or(f64::INFINITY))
+}
+
+fn end_of(vehicle: &Value) -> Option<usize> {
+    place(vehicle.get("end").unwrap_or(&vehicle["start"]))
+}
+
+fn legs(problem: &Value) -> Vec<Vec<(f64, f64)>> {
+    let (travel, places) = (&problem["travel"], list(problem, "locations"));
+    let (size, speed) = (places.len(), number(travel, "speed", 1.0));
+    let leg = |a: usize, b: usize| {
+        let difference = |key| number(&places[a], key, 0.0) - number(&places[b], key, 0.0);
+        let distance = match travel["metric"].as_str() {
+            Some("network") => {
+                if a == b {
+                    0.0
+                } else {
+                    f64::INFINITY
+                }
+            }
+            Some("matrix") => travel["distances"][a][b].as_f64().unwrap(),
+            Some("haversine") => {
+                let cosines: f64 = [a, b].map(|at| number(&places[at], "lat", 0.0).to_radians().cos()).iter().product();
+                let half = |key| (difference(key).to_radians() / 2.0).sin().powi(2);
+                2.0 * 6371.0088 * (half("lat") + cosines * half("lon")).sqrt().asin()
+            }
+            _ => difference("x").hypot(difference("y")),
+        };
+        (distance, travel["durations"][a][b].as_f64().unwrap_or(distance / speed))
+    };
+    let mut legs: Vec<Vec<_>> = (0..size).map(|a| (0..size).map(|b| leg(a, b)).collect()).collect();
+    let edges = list(travel, "edges");
+    for edge in edges.iter().cycle().take(size * edges.len()) {
+        let (from, to, length) =
+            (place(&edge["from"]).unwrap(), place(&edge["to"]).unwrap(), number(edge, "distance", 0.0));
+        for (from, to) in [(from, to), (to, from)].into_iter().take(if edge["one_way"] == true { 1 } else { 2 }) {
+            for row in &mut legs {
+                let through = (row[from].0 + length, row[from].1 + number(edge, "duration", length));
+                row[to] = if through < row[to] { through } else { row[to] };
+            }
+        }
+    }
+    legs
+}
+
+impl<'a> Exhaustive<'a> {
+    /// `None` if there is no plan at all, because a required vehicle cannot drive.
+    pub fn optimum(problem: &'a Value, sharing: &'a str, counts_routes: bool) -> Option<Standing> {
+        let hub = &problem["hubs"][0];
+        let hub_terms = (number(hub, "service", 0.0), number(hub, "max_dwell", f64::INFINITY));
+        let search = Self { problem, sharing, counts_routes, legs: legs(problem), hub_terms };
+        let mut best = None;
+        search.assign(&mut Vec::new(), &mut best);
+        best
+    }
+
+    fn assign(&self, rides: &mut Vec<Ride>, best: &mut Option<Standing>) {
+        let Some(request) = list(self.problem, "requests").get(rides.len()) else {
+            *best = [*best, self.judge(rides, *best)].into_iter().flatten().min_by(|a, b| a.partial_cmp(b).unwrap());
+            return;
+        };
+        let vehicles = list(self.problem, "vehicles");
+        let transfers = self.sharing == "transfer" && !list(self.problem, "hubs").is_empty();
+        let pairs = (0..vehicles.len()).flat_map(|first| (0..vehicles.len()).map(move |last| (first, last)));
+        let allowed = pairs.filter(|&(first, last)| {
+            (first == last || transfers) && self.may_carry(request, &vehicles[first], &vehicles[last])
+        });
+        for ride in allowed.map(Some).chain([None]) {
+            rides.push(ride);
+            self.assign(rides, best);
+            rides.pop();
+        }
+    }
+
+    fn may_carry(&self, request: &Value, first: &Value, last: &Value) -> bool {
+        let fit = |vehicle: &Value| {
+            list(request, "skills").iter().all(|skill| list(vehicle, "skills").contains(skill))
+                && (self.sharing != "none" || request["carrier"].is_null() || request["carrier"] == vehicle["carrier"])
+        };
+        let goes_home = request["delivery"].is_null() || !request["return_load"].is_null();
+        let depot_kept = place(&request["depot"]).is_none_or(|depot| {
+            (!request["pickup"].is_null() || place(&first["start"]) == Some(depot))
+                && (!goes_home || end_of(last) == Some(depot))
+        });
+        fit(first) && fit(last) && depot_kept
+    }
+
+    fn judge(&self, rides: &[Ride], best: Option<Standing>) -> Option<Standing> {
+        let (requests, vehicles) = (list(self.problem, "requests"), list(self.problem, "vehicles"));
+        let absent = || requests.iter().zip(rides).filter(|(_, ride)| ride.is_none()).map(|(request, _)| request);
+        let shortfall = |carrier: &Value| {
+            let credited = requests.iter().zip(rides).filter(|(request, ride)| {
+                ride.is_some_and(|(first, last)| {
+                    vehicles[if request["delivery"].is_null() { first } else { last }]["carrier"] == carrier["id"]
+                })
+            });
+            if self.sharing == "none" {
+                0
+            } else {
+                (number(carrier, "min_requests", 0.0) as usize).saturating_sub(credited.count())
+            }
+        };
+        let rank = (
+            list(self.problem, "carriers").iter().map(shortfall).sum(),
+            absent().filter(|request| request["prize"].is_null()).count(),
+        );
+        if best.is_some_and(|best| (best.0, best.1) < rank) {
+            return None;
+        }
+        let links: Vec<(usize, usize)> =
+            rides.iter().flatten().copied().filter(|(first, last)| first != last).collect();
+        let hub = &self.problem["hubs"][0];
+        let mut cost: f64 = absent().map(|request| number(request, "prize", 0.0)).sum();
+        cost += links.len() as f64 * number(hub, "handling_cost", 0.0)
+            + if links.is_empty() { 0.0 } else { number(hub, "fixed_cost", 0.0) };
+
+        let (mut options, mut routes) = (Vec::new(), 0);
+        for (v, vehicle) in vehicles.iter().enumerate() {
+            let mut stops = Vec::new();
+            for (r, (request, ride)) in requests.iter().zip(rides).enumerate() {
+                stops.extend(ride.filter(|ride| ride.0 == v && !request["pickup"].is_null()).map(|_| Stop::Pickup(r)));
+                stops.extend(
+                    ride.filter(|ride| ride.1 == v && !request["delivery"].is_null()).map(|_| Stop::Delivery(r)),
+                );
+            }
+            stops.extend(links.iter().any(|link| link.0 == v || link.1 == v).then_some(Stop::Hub));
+            let mut found = Vec::new();
+            if stops.is_empty() && vehicle["required"] != true {
+                found.push(Timetable { hub: (0.0, 0.0), cost: 0.0 });
+            } else {
+                routes += usize::from(self.counts_routes);
+                self.orders(v, rides, &mut stops, 0, &mut found);
+            }
+            found.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+            // A timetable is of no use if a cheaper one is at the hub for all of its time.
+            let mut stays_until = [-1.0; HORIZON as usize + 1];
+            found.retain(|Timetable { hub: (start, depart), .. }| {
+                let useful = stays_until[*start as usize] < *depart;
+                stays_until[*start as usize..].iter_mut().take_while(|until| **until < *depart).for_each(|until| *until = *depart);
+                useful
+            });
+            options.push(found);
+        }
+        let bound = best.filter(|best| (best.0, best.1, best.2) == (rank.0, rank.1, routes)).map_or(f64::INFINITY, |best| best.3 - cost);
+        self.combine(&options, &links, &mut Vec::new(), bound).map(|driving| (rank.0, rank.1, routes, cost + driving))
+    }
+
+    /// The cheapest choice of one option per vehicle under which every handover is on time.
+    fn combine(&self, options: &[Vec<Timetable>], links: &[(usize, usize)], chosen: &mut Vec<Timetable>, bound: f64) -> Option<f64> {
+        let (service, max_dwell) = self.hub_terms;
+        let Some(next) = options.get(chosen.len()) else {
+            let meets = |&(giver, taker): &(usize, usize)| {
+                let (giver, taker) = (chosen[giver].hub, chosen[taker].hub);
+                giver.0 + service <= taker.1 + SLACK && taker.0 - giver.1 <= max_dwell + SLACK
+            };
+            return links.iter().all(meets).then(|| chosen.iter().map(|option| option.cost).sum());
+        };
+        let mut best = None;
+        for &option in next {
+            chosen.push(option);
+            let cheapest_rest = options[chosen.len()..].iter().flat_map(|rest| rest.first());
+            let promising = chosen.iter().chain(cheapest_rest).map(|each| each.cost).sum::<f64>() < best.unwrap_or(bound);
+            best = promising.then(|| self.combine(options, links, chosen, best.unwrap_or(bound))).flatten().or(best);
+            chosen.pop();
+            if !promising {
+                break;
+            }
+        }
+        best
+    }
+
+    fn orders(&self, v: usize, rides: &[Ride], stops: &mut [Stop], fixed: usize, found: &mut Vec<Timetable>) {
+        if fixed == stops.len() && self.loads_fit(v, rides, stops) {
+            self.timetables(&self.problem["vehicles"][v], stops, found);
+        }
+        for next in fixed..stops.len() {
+            stops.swap(fixed, next);
+            let early = matches!(stops[fixed], Stop::Delivery(r) if stops[fixed..].contains(&Stop::Pickup(r)));
+            if !early {
+                self.orders(v, rides, stops, fixed + 1, found);
+            }
+            stops.swap(fixed, next);
+        }
+    }
+
+    fn loads_fit(&self, v: usize, rides: &[Ride], stops: &[Stop]) -> bool {
+        let after = |stop: Stop| stops.iter().position(|&other| other == stop).map(|at| at + 1);
+        // Each load with the arcs on which it is aboard.
+        let mut aboard = Vec::new();
+        for (r, (request, ride)) in list(self.problem, "requests").iter().zip(rides).enumerate() {
+            let Some((first, last)) = ride.filter(|ride| ride.0 == v || ride.1 == v) else { continue };
+            let on = after(if first == v { Stop::Pickup(r) } else { Stop::Hub }).unwrap_or(0);
+            let off = after(if last == v { Stop::Delivery(r) } else { Stop::Hub }).unwrap_or(stops.len() + 1);
+            if off <= on {
+                return false;
+            }
+            aboard.push((&request["load"], on..off));
+            aboard.extend((last == v).then_some((&request["return_load"], off..stops.len() + 1)));
+        }
+        list(&self.problem["vehicles"][v], "capacity").iter().enumerate().all(|(k, capacity)| {
+            let load = |arc| {
+                aboard
+                    .iter()
+                    .filter(|(_, arcs)| arcs.contains(&arc))
+                    .map(|(load, _)| load[k].as_f64().unwrap_or(0.0))
+                    .sum::<f64>()
+            };
+            (0..=stops.len()).all(|arc| load(arc) <= capacity.as_f64().unwrap() + SLACK)
+        })
+    }
+
+    /// Adds the feasible timetables of one order of stops.
+    fn timetables(&self, vehicle: &Value, stops: &[Stop], found: &mut Vec<Timetable>) {
+        let (hub, shift) = (&self.problem["hubs"][0], window(&vehicle["shift"]));
+        let (mut at, mut distance) = (place(&vehicle["start"]).unwrap(), 0.0);
+        // Each stop's drive, windows and service, and then the end's.
+        let mut steps: Vec<(f64, Vec<(f64, f64)>, f64)> = Vec::new();
+        for stop in stops {
+            let terms = match *stop {
+                Stop::Pickup(r) => &self.problem["requests"][r]["pickup"],
+                Stop::Delivery(r) => &self.problem["requests"][r]["delivery"],
+                Stop::Hub => hub,
+            };
+            let given: Vec<_> = list(terms, "windows").iter().map(window).collect();
+            let to = place(&terms["location"]).unwrap();
+            steps.push((
+                self.legs[at][to].1,
+                if given.is_empty() { vec![window(&terms["window"])] } else { given },
+                number(terms, "service", 0.0),
+            ));
+            (distance, at) = (distance + self.legs[at][to].0, to);
+        }
+        let home = end_of(vehicle).map_or((0.0, 0.0), |end| self.legs[at][end]);
+        steps.push((home.1, vec![shift], 0.0));
+        let (distance, driving) = (distance + home.0, steps.iter().map(|step| step.0).sum::<f64>());
+        let within = |value: f64, key| value.is_finite() && value <= number(vehicle, key, f64::INFINITY) + SLACK;
+        if !within(distance, "max_distance") || !within(driving, "max_driving") {
+            return;
+        }
+        let call = stops.iter().position(|&stop| stop == Stop::Hub);
+        let minds_duration = !vehicle["max_duration"].is_null() || !vehicle["duration_cost"].is_null();
+        // With a hub, times are whole numbers, so trying each is exact. Without, some window's edge is met exactly.
+        let mut departures = vec![shift.0];
+        let mut lead = 0.0;
+        for (drive, windows, service) in steps.iter().filter(|_| minds_duration) {
+            departures.extend(windows.iter().flat_map(|window| [window.0 - lead - drive, window.1 - lead - drive]));
+            lead += drive + service;
+        }
+        let every_time = || (0..=HORIZON).map(f64::from);
+        departures.extend(every_time().filter(|_| call.is_some() && minds_duration));
+        let [longest, fixed, per_distance, per_time] = [("max_duration", 1e9), ("fixed_cost", 0.0), ("distance_cost", 1.0), ("duration_cost", 0.0)].map(|(key, default)| number(vehicle, key, default));
+        for departure in departures.into_iter().filter(|time| time.is_finite() && *time >= shift.0) {
+            for held_until in every_time().take(if call.is_some() { usize::MAX } else { 1 }) {
+                let (mut clock, mut at_hub) = (departure, (0.0, 0.0));
+                for (i, (drive, windows, service)) in steps.iter().enumerate() {
+                    let open = windows.iter().filter(|window| clock + drive <= window.1 + SLACK);
+                    let start = open.map(|window| window.0.max(clock + drive)).fold(f64::INFINITY, f64::min);
+                    clock = start + service;
+                    if call == Some(i) {
+                        at_hub = (start, clock.max(held_until));
+                        clock = if at_hub.1 <= windows[0].1 + SLACK { at_hub.1 } else { f64::INFINITY };
+                    }
+                }
+                if clock - departure > longest + SLACK {
+                    break;
+                }
+                let cost = fixed + per_distance * distance + per_time * (clock - departure);
+                found.extend(
+                    (held_until >= at_hub.1 || call.is_none())
+                        .then_some(Timetable { hub: at_hub, cost }),
+                );
+            }
+        }
+    }
+}
+
+/// Every shift in a problem with a hub must end by then.
+pub const HORIZON: u32 = 150;
