@@ -30,7 +30,7 @@ fn vrplib_sections() {
         ("PRIZE_SECTION\n1 0\n2 0\n3 5", 11.0),
         (
             "VEHICLES: 2\nCAPACITY_SECTION\n1 6\n2 12\nVEHICLES_FIXED_COST_SECTION\n1 0\n2 7\nVEHICLES_UNIT_DISTANCE_COST_SECTION\n1 1\n2 2",
-            31.0,
+            27.0,
         ),
     ] {
         assert_eq!(cost(&triangle(extra)), expected, "{extra}");
@@ -60,7 +60,7 @@ fn every_layout_of_a_matrix() {
 #[test]
 fn li_and_lim() {
     let text = "2 10 1\n0 0 0 0 0 99 0 0 0\n1 1 0 -7 0 99 0 2 0\n2 4 0 7 0 99 0 0 1\n3 3 0 7 0 99 0 0 4\n4 2 0 -7 0 99 0 3 0\n";
-    assert_eq!(cost(text), 12.0);
+    assert_eq!(cost(text), 10.0);
     assert_eq!(cost(&text.replace("2 10 1", "2 14 1")), 8.0);
     let error = parse_problem(&text.replace("99 0 3 0", "99 0 2 0")).unwrap_err();
     assert_eq!(error.to_string(), "line 5: the delivery node \"4\" does not name node 3 in return");

@@ -7,7 +7,7 @@ use crate::kernel::Rng;
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::transfer::{self, Finder};
-use crate::propagation::{Host, Leg, Solution};
+use crate::propagation::{Blinks, Host, Leg, Solution};
 
 /// How one recreate prices its options. Greedy insertion at true cost never makes an investment that only later
 /// requests repay, so some iterations charge less than the cost. Acceptance always judges the true cost.
@@ -33,9 +33,8 @@ pub struct Placer {
     settings: Settings,
     /// The routes to try.
     near: Vec<usize>,
-    /// For each route slot, the search in which it was last added to `near`.
-    added: Vec<u64>,
-    search: u64,
+    /// Those of them that one search may use.
+    usable: Vec<usize>,
     /// The best place without a transfer.
     direct: Option<Leg>,
     /// Whether the finder holds a better one.
@@ -61,8 +60,7 @@ impl Placer {
         Self {
             settings,
             near: Vec::new(),
-            added: Vec::new(),
-            search: 0,
+            usable: Vec::new(),
             direct: None,
             relayed: false,
             finder: Finder::default(),
@@ -98,68 +96,57 @@ impl Placer {
     fn search(&mut self, draft: &Draft, scope: Scope, terms: &Terms, rng: &mut Rng) -> Option<f64> {
         let (solution, instance) = (&draft.solution, draft.solution.instance);
         let Scope { request, allowance, mut price, skip, short_only } = scope;
-        let odds = if terms.blinks { (self.settings.blink_chance * f64::from(u32::MAX)) as u32 } else { 0 };
-        let mut blink = || rng.random::<u32>() < odds;
+        let details = &instance.requests[request];
+        let blinks = if terms.blinks { Blinks::new(self.settings.blink_chance, rng.random()) } else { Blinks::NEVER };
         let usable = |host: &Host| skip != Some(*host) && (!short_only || solution.is_short(solution.kind_of(*host)));
         let everywhere = terms.everywhere || short_only || instance.tasks <= self.settings.all_routes_up_to;
         self.gather(solution, request, everywhere);
+        let mut routes = &self.near;
+        if skip.is_some() || short_only {
+            self.usable.clear();
+            self.usable.extend(self.near.iter().filter(|&&index| usable(&Host::Route(index))));
+            routes = &self.usable;
+        }
 
         let mut direct = None;
         let mut take = |found: Option<(Leg, f64)>, share: f64, price: &mut f64| {
             found.inspect(|&(leg, cost)| (direct, *price) = (Some(leg), cost * share)).is_some()
         };
-        let near = self.near.iter().map(|&index| Host::Route(index)).filter(usable);
-        let mut placed = take(solution.cheapest(request, near, price.min(allowance), &mut blink), 1.0, &mut price);
+        let mut placed = take(solution.cheapest_on(request, routes, price.min(allowance), blinks), 1.0, &mut price);
         if instance.mixed {
-            let weight = instance.requests[request].weight;
-            let full = self.near.iter().filter(|&&index| instance.profiled || solution.route(index).room < weight);
+            let full = self.near.iter().filter(|&&index| instance.profiled || solution.route(index).room < details.weight);
             let refits = full.flat_map(|&index| {
                 let upgrades = instance.kinds[solution.route(index).kind].upgrades.iter();
                 upgrades.filter(|&&kind| solution.spare(kind) > 0).map(move |&kind| Host::Refit(index, kind))
             });
-            placed |= take(
-                solution.cheapest(request, refits.filter(usable), price.min(allowance), &mut blink),
-                1.0,
-                &mut price,
-            );
+            placed |= take(solution.cheapest(request, refits.filter(usable), price.min(allowance), blinks), 1.0, &mut price);
         }
-        let mandatory = instance.requests[request].prize.is_none();
-        let counts_routes = draft.objective == Objective::Vehicles;
-        let may_open =
-            solution.driven().len() < draft.route_limit && !(counts_routes && (placed || !(mandatory || short_only)));
-        let new = (0..instance.kinds.len())
-            .filter(|&kind| may_open && solution.spare(kind) > 0)
-            .map(Host::New)
-            .filter(usable);
+        let (mandatory, counts_routes) = (details.prize.is_none(), draft.objective == Objective::Vehicles);
+        let may_open = solution.driven().len() < draft.route_limit && !(counts_routes && (placed || !(mandatory || short_only)));
+        let kinds = if may_open { instance.kinds.len() } else { 0 };
+        let new = (0..kinds).filter(|&kind| solution.spare(kind) > 0).map(Host::New).filter(usable);
         if !placed && mandatory && !everywhere && (counts_routes || new.clone().next().is_none()) {
-            let far = solution.driven().iter().filter(|&&index| self.added[index] != self.search);
-            let far = far.map(|&index| Host::Route(index)).filter(usable);
-            placed = take(solution.cheapest(request, far, allowance, &mut blink), 1.0, &mut price);
+            self.usable.clear();
+            self.usable.extend(solution.driven().iter().filter(|&&index| usable(&Host::Route(index))));
+            placed = take(solution.cheapest_on(request, &self.usable, allowance, blinks), 1.0, &mut price);
         }
-        if !(counts_routes && placed) {
+        if details.solo_cost <= allowance && details.solo_cost * terms.new_route <= price && !(counts_routes && placed) {
             let bound = allowance.min(price / terms.new_route);
-            take(solution.cheapest(request, new, bound, &mut blink), terms.new_route, &mut price);
+            take(solution.cheapest(request, new, bound, blinks), terms.new_route, &mut price);
         }
 
         (self.direct, self.relayed) = (direct, false);
         if !instance.hubs.is_empty() {
-            let query = transfer::Query {
-                request,
-                near: &self.near,
-                allowance,
-                price,
-                may_open,
-                new_route: terms.new_route,
-                usable: &usable,
-            };
-            if let Some(lower) = self.finder.find(solution, &query, &terms.transfers, &mut blink) {
+            let (near, new_route) = (&self.near, terms.new_route);
+            let query = transfer::Query { request, near, allowance, price, may_open, new_route, usable: &usable, blinks };
+            if let Some(lower) = self.finder.find(solution, &query, &terms.transfers) {
                 (self.relayed, price) = (true, lower);
             }
         }
         (self.relayed || direct.is_some()).then_some(price)
     }
 
-    /// Lists the routes edited in this iteration, and those of the nearest stops that could be next to the request's.
+    /// Lists the routes of the request's companions, those edited in this iteration, and idle ones.
     #[inline]
     fn gather(&mut self, solution: &Solution, request: usize, everywhere: bool) {
         let instance = solution.instance;
@@ -167,22 +154,15 @@ impl Placer {
         if everywhere {
             return self.near.extend_from_slice(solution.driven());
         }
-        self.search += 1;
-        self.added.resize(solution.slots(), 0);
-        let mut add = |index: usize| {
-            if std::mem::replace(&mut self.added[index], self.search) != self.search {
-                self.near.push(index);
-            }
-        };
-        for task in instance.requests[request].nodes() {
-            let others = instance.neighbours.of(task).iter().map(|&other| other as usize);
-            let compatible = others
-                .filter(|&other| instance.arcs.is_possible(task, other) || instance.arcs.is_possible(other, task));
-            compatible.take(self.settings.near_stops).filter_map(|other| solution.route_of(other)).for_each(&mut add);
+        self.near.extend(solution.edited().iter().copied().filter(|&index| solution.route(index).is_driven()));
+        if instance.has_required {
+            self.near.extend(solution.idle().filter(|index| !solution.edited().contains(index)));
         }
-        solution.edited().iter().copied().filter(|&index| solution.route(index).is_driven()).for_each(&mut add);
-        solution.idle().for_each(add);
-        solution.count_work(self.settings.near_stops);
+        let salt = solution.work() as u32;
+        let mut seen = self.near.iter().fold(0, |seen, &index| seen | Solution::bit_of(index, salt));
+        for task in instance.requests[request].nodes() {
+            solution.list_routes(instance.companions.of(task), &mut self.near, &mut seen, salt);
+        }
     }
 
     /// The host that would stop for the request at the place last found.

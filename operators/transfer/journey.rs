@@ -9,7 +9,7 @@
 //! meeting and another rides through it the other way for nothing.
 
 use super::Terms;
-use crate::propagation::{Access, Anchor, Host, Leg, Offer, Port, Slack, Solution, TOLERANCE};
+use crate::propagation::{Access, Anchor, Blinks, Host, Leg, Offer, Port, Slack, Solution, TOLERANCE};
 
 /// The chains kept for each hub when journeys are extended by another leg.
 const CHAINS_PER_HUB: usize = 6;
@@ -29,6 +29,7 @@ pub struct Query<'a> {
     pub new_route: f64,
     /// Whether a host may be the one that gets the credit for the request.
     pub usable: &'a dyn Fn(&Host) -> bool,
+    pub blinks: Blinks,
 }
 
 /// Legs from the source to a hub, or the one leg from a hub to the sink.
@@ -71,9 +72,7 @@ impl Finder {
         &mut self,
         solution: &Solution,
         query: &Query,
-        terms: &Terms,
-        blink: &mut impl FnMut() -> bool,
-    ) -> Option<f64> {
+        terms: &Terms) -> Option<f64> {
         if terms.changes == 0 {
             return None;
         }
@@ -89,7 +88,7 @@ impl Finder {
         let (own, other) =
             if self.delivers { (&mut self.tails, &mut self.heads) } else { (&mut self.heads, &mut self.tails) };
         context.own_side(!self.delivers, &self.new_hubs, own);
-        own.retain(|_| !blink());
+        own.retain(|chain| !query.blinks.skips(&chain.leg));
         own.iter().for_each(|chain| self.floors[chain.hub] = self.floors[chain.hub].min(chain.price));
         let least = self.floors.iter().copied().fold(f64::INFINITY, f64::min);
         for (hub, &floor) in self.floors.iter().enumerate() {
@@ -98,11 +97,12 @@ impl Finder {
                 context.other_side(self.delivers, hub, self.new_hubs.contains(&hub), query.price - floor, other);
             }
         }
+        other.retain(|chain| !query.blinks.skips(&chain.leg));
         let mut frontier = 0;
         for _ in 1..terms.changes {
             frontier = self.extend_heads(&context, frontier);
         }
-        self.join(&context, blink)
+        self.join(&context)
     }
 
     /// The legs of the journey last found.
@@ -198,7 +198,7 @@ impl Finder {
             && self.links(head).filter(|chain| chain.leg.host == host).count() < vehicles
     }
 
-    fn join(&mut self, context: &Context, blink: &mut impl FnMut() -> bool) -> Option<f64> {
+    fn join(&mut self, context: &Context) -> Option<f64> {
         let mut best = None;
         let mut record = (context.query.price, f64::NEG_INFINITY);
         for (t, tail) in self.tails.iter().enumerate() {
@@ -208,7 +208,7 @@ impl Finder {
                     && key < record
                     && head.cost + tail.cost < context.query.allowance
                     && self.may_follow(context, h, tail.leg.host, tail.slack)
-                    && !blink()
+                    
                 {
                     (best, record) = (Some((h, t)), key);
                 }

@@ -1,14 +1,14 @@
 //! Adds to a bare plan what a dispatcher needs: places, arrivals, loads and totals.
 
 use super::check::examine;
-use super::{CarrierTotals, HubTotals, Plan, Problem, Rounding, StopKind, Verdict};
+use super::{CarrierTotals, HubTotals, Plan, Problem, StopKind, Verdict};
 
 /// Fills in every derived field of a plan whose ids are known to the problem, and returns the checker's verdict.
 pub(crate) fn annotate(problem: &Problem, plan: &mut Plan) -> Verdict {
     let findings = examine(problem, plan);
     let Verdict { cost, distance, duration, .. } = findings.verdict;
     (plan.cost, plan.distance, plan.duration) = (cost, distance, Some(duration));
-    plan.round = problem.rounding().filter(|&rounding| rounding != Rounding::None);
+    plan.round = problem.rounding();
     let carriers = problem.spec.carriers.iter().zip(findings.credited);
     plan.carriers = carriers
         .map(|(carrier, requests)| CarrierTotals { carrier: carrier.id.clone(), requests, ..Default::default() })

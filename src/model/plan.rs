@@ -17,7 +17,7 @@ pub struct Plan {
     pub version: u32,
     /// The sharing level whose rules the plan keeps.
     pub sharing: Sharing,
-    /// The rounding under which the plan was made, if distances were rounded.
+    /// The rounding under which the plan was made, if distances come from coordinates.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub round: Option<Rounding>,
     /// Vehicle costs, hub costs and the prizes of the requests left out.

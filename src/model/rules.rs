@@ -52,7 +52,7 @@ pub enum Rounding {
 
 impl Rounding {
     /// Rounds a length, which is never negative.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apply(self, length: f64) -> f64 {
         // The cast is a single instruction on every x86-64, where `floor` may be a library call.
         let floor = |x: f64| if x < 4e15 { x as i64 as f64 } else { x };

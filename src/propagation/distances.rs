@@ -3,6 +3,9 @@
 use crate::model::spec::Metric;
 use crate::model::{Leg, Problem, Rounding, great_circle};
 
+/// A square root is quicker than a look-up in a table that is too large for the processor's cache.
+const PLANE_TABLE_LIMIT: usize = 250;
+
 #[derive(Clone, Debug)]
 pub struct Distances {
     /// Each site's coordinates. The last site is *nowhere*, where open routes end: it is no distance from any site,
@@ -47,7 +50,7 @@ impl Distances {
             let (size, lengths) = (distances.points.len(), &distances.lengths);
             distances.symmetric = (0..size).all(|a| (0..a).all(|b| lengths[a * size + b] == lengths[b * size + a]));
             distances.has_shortcuts = distances.finds_shortcut();
-        } else if locations.len() <= table_limit {
+        } else if locations.len() <= if travel.metric == Metric::Euclidean { table_limit.min(PLANE_TABLE_LIMIT) } else { table_limit } {
             distances.tabulate(|this, a, b| {
                 let raw = this.straight(a as u32, b as u32);
                 let time = if this.proportional { 0.0 } else { rounding.apply(raw * this.pace) };
@@ -97,11 +100,12 @@ impl Distances {
         self.points.len() as u32 - 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn length(&self, from: u32, to: u32) -> f64 {
         match self.lengths.get(from as usize * self.points.len() + to as usize) {
             Some(&length) => length,
-            None => self.rounding.apply(self.straight(from, to)),
+            None if self.metric == Metric::Euclidean => self.rounding.apply(on_plane(self.points[from as usize], self.points[to as usize])),
+            None => self.measure(from, to, 1.0),
         }
     }
 
@@ -111,15 +115,20 @@ impl Distances {
     }
 
     /// The travel time of an arc whose length is known.
-    #[inline]
+    #[inline(always)]
     pub fn time_along(&self, from: u32, to: u32, length: f64) -> f64 {
         if self.proportional {
             return length * self.pace;
         }
         match self.times.get(from as usize * self.points.len() + to as usize) {
             Some(&time) => time,
-            None => self.rounding.apply(self.straight(from, to) * self.pace),
+            None => self.measure(from, to, self.pace),
         }
+    }
+
+    #[inline(never)]
+    fn measure(&self, from: u32, to: u32, factor: f64) -> f64 {
+        self.rounding.apply(self.straight(from, to) * factor)
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use super::distances::{Distances, sort_along_curve};
 use super::fleet::{Access, Kind, kinds};
 use super::neighbours::Neighbours;
 use super::pruning::{self, Arcs};
+use super::sieve::Frame;
 use super::{Node, Role, Route};
 use crate::model::spec::{self, Window};
 use crate::model::{Problem, Sharing};
@@ -17,6 +18,10 @@ pub struct Layout {
     pub neighbours: usize,
     /// The most sites for which distances are tabulated, and the most nodes for which arcs are pruned.
     pub table_limit: usize,
+    /// The length of each stop's list of companions.
+    pub companions: usize,
+    /// Whether the insertion scan may use the sieve.
+    pub vectorised: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -34,6 +39,8 @@ pub struct Request {
     pub size: f64,
     /// Its distance from the nearest start that may serve it.
     pub remoteness: f64,
+    /// No route of its own costs less.
+    pub solo_cost: f64,
     pub takes_back: bool,
     /// Whether pruning has shown that no plan serves it.
     pub hopeless: bool,
@@ -78,6 +85,9 @@ pub struct Instance {
     pub mixed: bool,
     pub arcs: Arcs,
     pub neighbours: Neighbours,
+    /// The nearest stops that could come just before or after each.
+    pub companions: Neighbours,
+    pub(super) frame: Option<Frame>,
     /// For each kind, a route that is not driven yet.
     pub(super) blanks: Vec<Route>,
     /// For each request, its load and then its return load.
@@ -113,6 +123,8 @@ impl Instance {
             mixed: false,
             arcs: Arcs::default(),
             neighbours: Neighbours::default(),
+            companions: Neighbours::default(),
+            frame: None,
             blanks: Vec::new(),
             goods: Vec::new(),
             access: Vec::new(),
@@ -124,6 +136,8 @@ impl Instance {
         instance.measure_requests();
         pruning::prune(&mut instance, layout.table_limit);
         instance.neighbours = Neighbours::new(&instance, layout.neighbours);
+        instance.companions = instance.neighbours.companions(&instance, layout.companions);
+        instance.frame = Frame::new(&instance).filter(|_| layout.vectorised);
         instance.blanks = (0..instance.kinds.len()).map(|kind| Route::blank(&instance, kind)).collect();
         instance
     }
@@ -159,6 +173,7 @@ impl Instance {
                 weight: request.load.first().copied().unwrap_or(0.0),
                 size: 0.0,
                 remoteness: 0.0,
+                solo_cost: 0.0,
                 takes_back,
                 hopeless: false,
                 access_row,
@@ -212,6 +227,12 @@ impl Instance {
             let starts = (0..self.kinds.len()).filter(|&kind| self.access(index, kind).allows(Access::FIRST));
             let lengths = starts.map(|kind| self.distances.length(self.nodes[self.kinds[kind].start].site, site));
             self.requests[index].remoteness = lengths.fold(f64::INFINITY, f64::min);
+            let trip = |kind: &Kind| {
+                let nodes = || [kind.start].into_iter().chain(self.requests[index].nodes()).chain([kind.start + 1]);
+                kind.fixed_cost + kind.distance_cost * nodes().zip(nodes().skip(1)).map(|(from, to)| self.length(from, to)).sum::<f64>()
+            };
+            let direct = (0..self.kinds.len()).filter(|&kind| self.access(index, kind).allows(Access::DIRECT));
+            self.requests[index].solo_cost = direct.map(|kind| trip(&self.kinds[kind])).fold(f64::INFINITY, f64::min);
             let shares = self.load(index).iter().zip(&largest).map(|(load, largest)| load / largest);
             self.requests[index].size = shares.fold(0.0, f64::max);
         }
@@ -235,6 +256,12 @@ impl Instance {
     #[inline]
     pub fn access(&self, request: usize, kind: usize) -> Access {
         self.access[self.requests[request].access_row + kind]
+    }
+
+    /// A request's access for each kind.
+    #[inline]
+    pub fn access_row(&self, request: usize) -> &[Access] {
+        &self.access[self.requests[request].access_row..][..self.kinds.len()]
     }
 
     /// The request of a pickup or delivery.

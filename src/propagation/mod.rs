@@ -1,9 +1,10 @@
 //! The working solution: routes, their time and load bounds, the links through hubs, and the trail.
 //!
-//! Propagation has three tiers. `pruning` runs once, before the search. `scan`, `probe` and `offers` test a candidate
+//! Propagation has three tiers. `pruning` runs once, before the search. `offers` and `cheapest` test a candidate
 //! against cached bounds without changing anything. `edit` and `sync` apply it and push the bounds along the links
 //! between routes, which is exact; `trail` undoes any of it.
 
+mod cheapest;
 mod distances;
 mod edit;
 mod extract;
@@ -18,6 +19,7 @@ mod pruning;
 mod restore;
 mod route;
 mod scan;
+mod sieve;
 mod solution;
 mod sparse_set;
 mod sync;
@@ -27,6 +29,7 @@ mod times;
 mod timetable;
 mod trail;
 
+pub use cheapest::Blinks;
 pub use fleet::Access;
 pub use instance::{Instance, Layout};
 pub use node::{Node, Role};

@@ -27,6 +27,16 @@ impl Neighbours {
         Self { width, lists }
     }
 
+    /// For each task, the first `count` of these to or from which an arc is possible, filled up with the task itself.
+    pub fn companions(&self, instance: &Instance, count: usize) -> Self {
+        let width = count.min(self.width);
+        let list = |task: usize| {
+            let joins = move |&other: &u32| instance.arcs.is_possible(task, other as usize) || instance.arcs.is_possible(other as usize, task);
+            self.of(task).iter().copied().filter(joins).chain(std::iter::repeat(task as u32)).take(width)
+        };
+        Self { width, lists: (0..instance.tasks).flat_map(list).collect() }
+    }
+
     /// The nearest other tasks, nearest first.
     #[inline]
     pub fn of(&self, task: usize) -> &[u32] {

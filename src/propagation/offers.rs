@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::fleet::Kind;
 use super::probe::{Probe, Slack, probe};
-use super::scan::{Pair, Ruler, scan_one, scan_pair, with_ruler};
-use super::{Access, Route, Solution, TOLERANCE};
+use super::scan::{Pair, scan_one, scan_pair, with_ruler};
+use super::{Access, Instance, Route, Solution, TOLERANCE};
 
 /// The route on which a leg is driven.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,23 +76,35 @@ impl Anchor {
 }
 
 /// A host's route as it would be driven.
-struct View<'a> {
-    route: &'a Route,
-    kind: &'a Kind,
+pub(super) struct View<'a> {
+    pub route: &'a Route,
+    pub kind: &'a Kind,
     /// What using the host costs before any detour.
     base: f64,
 }
 
 impl View<'_> {
+    /// No longer detour keeps to the working limits, if the new stops take so much service.
+    #[inline(always)]
+    pub fn longest_detour(&self, instance: &Instance, service: f64) -> f64 {
+        let (kind, route) = (self.kind, self.route);
+        if !kind.limited {
+            return f64::INFINITY;
+        }
+        let time = (kind.max_driving - route.driving).min(kind.max_duration - route.elapsed[route.end()] - service);
+        let by_time = if instance.distances.proportional { (time + 2.0 * TOLERANCE) / instance.distances.pace } else { f64::INFINITY };
+        by_time.min(kind.max_distance - route.distance + 2.0 * TOLERANCE)
+    }
+
     /// The longest detour that keeps the cost below `bound`.
     #[inline(always)]
-    fn limit(&self, bound: f64) -> f64 {
+    pub fn limit(&self, bound: f64) -> f64 {
         let spare = bound - self.base;
         if self.kind.distance_cost == 1.0 { spare } else { spare / self.kind.distance_cost }
     }
 
     #[inline(always)]
-    fn cost(&self, detour: f64) -> f64 {
+    pub fn cost(&self, detour: f64) -> f64 {
         self.base + self.kind.distance_cost * detour
     }
 }
@@ -115,7 +127,7 @@ impl Solution<'_> {
     }
 
     #[inline(always)]
-    fn view(&self, host: Host) -> View<'_> {
+    pub(super) fn view(&self, host: Host) -> View<'_> {
         let kind = &self.instance.kinds[self.kind_of(host)];
         match host {
             Host::Route(index) => View { route: &self.routes[index], kind, base: 0.0 },
@@ -129,97 +141,16 @@ impl Solution<'_> {
         }
     }
 
-    /// The cheapest way below `bound` for one of the hosts to carry a request all the way, with its cost. A way that
-    /// would be the cheapest so far is passed over whenever `blink` says so.
-    #[inline]
-    pub fn cheapest(
-        &self,
-        request: usize,
-        hosts: impl Iterator<Item = Host>,
-        mut bound: f64,
-        blink: &mut impl FnMut() -> bool,
-    ) -> Option<(Leg, f64)> {
-        let instance = self.instance;
-        let details = &instance.requests[request];
-        if !details.is_paired() {
-            return with_ruler!(instance, ruler => {
-                let ruler = ruler(instance.nodes[details.node].site);
-                match instance.timed {
-                    true => self.cheapest_stop::<_, true>(request, ruler, hosts, bound, blink),
-                    false => self.cheapest_stop::<_, false>(request, ruler, hosts, bound, blink),
-                }
-            });
-        }
-        let mut best = None;
-        for host in hosts {
-            self.offers(request, host, (Port::Own, Port::Own), bound, &mut |offer| {
-                if !blink() {
-                    (best, bound) = (Some((offer.leg, offer.cost)), offer.cost);
-                }
-                bound
-            });
-        }
-        best
-    }
-
-    #[inline(always)]
-    fn cheapest_stop<R: Ruler, const TIMED: bool>(
-        &self,
-        request: usize,
-        ruler: R,
-        hosts: impl Iterator<Item = Host>,
-        mut bound: f64,
-        blink: &mut impl FnMut() -> bool,
-    ) -> Option<(Leg, f64)> {
-        let instance = self.instance;
-        let details = &instance.requests[request];
-        let node = &instance.nodes[details.node];
-        let (mut best, mut work) = (None, 0);
-        for host in hosts {
-            let view = self.view(host);
-            let route = view.route;
-            if !instance.access(request, self.kind_of(host)).allows(Access::DIRECT) {
-                continue;
-            }
-            let span = match (instance.profiled, details.delivery.is_some()) {
-                (false, _) if route.load + details.weight > view.kind.capacity[0] + TOLERANCE => continue,
-                (false, _) => 0..route.end(),
-                (true, true) => self.span_from(request, &view, 0, true),
-                (true, false) => self.span_to(request, &view, route.end()),
-            };
-            work += span.len() + 2;
-            let stops = route.stops.get(span.start..span.end + 1).unwrap_or_default();
-            scan_one::<R, TIMED>(ruler, node, stops, view.limit(bound), |offset, detour| {
-                let anchor = Anchor::After(span.start + offset, details.node);
-                let (on, off) = if details.delivery.is_some() {
-                    (Anchor::At(0), anchor)
-                } else {
-                    (anchor, Anchor::At(route.end()))
-                };
-                let (leg, mut cost) = (Leg { host, on, off }, view.cost(detour));
-                if view.kind.limited {
-                    cost += probe(instance, route, &leg, detour).map_or(f64::INFINITY, |probe| probe.duration_cost);
-                }
-                if cost < bound && !blink() {
-                    (best, bound) = (Some((leg, cost)), cost);
-                }
-                view.limit(bound)
-            });
-        }
-        self.count_work(work);
-        best
-    }
-
     /// The positions after which goods that board at `from` can leave.
     #[inline]
-    fn span_from(&self, request: usize, view: &View, from: usize, at_sink: bool) -> Range<usize> {
+    pub(super) fn span_from(&self, request: usize, view: &View, from: usize, at_sink: bool) -> Range<usize> {
         let last = view.route.reach(from, self.instance.load(request), &view.kind.capacity);
         from.max(self.first_off(request, view, at_sink))..last
     }
 
     /// The positions after which goods that leave at `to` can board.
     #[inline]
-    fn span_to(&self, request: usize, view: &View, to: usize) -> Range<usize> {
+    pub(super) fn span_to(&self, request: usize, view: &View, to: usize) -> Range<usize> {
         view.route.reach_back(to, self.instance.load(request), &view.kind.capacity)..to
     }
 

@@ -1,7 +1,8 @@
 //! The working solution and its running totals.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
+use super::sieve::Sieve;
 use super::sparse_set::SparseSet;
 use super::sync::Worklist;
 use super::trail::Trail;
@@ -45,7 +46,8 @@ pub struct Solution<'a> {
     pub(super) unsettled: Vec<usize>,
     pub(super) trail: Trail,
     pub(super) worklist: Worklist,
-    work: Cell<u64>,
+    pub(super) sieve: RefCell<Sieve>,
+    pub(super) work: Cell<u64>,
 }
 
 impl<'a> Solution<'a> {
@@ -67,6 +69,7 @@ impl<'a> Solution<'a> {
             unsettled: Vec::new(),
             trail: Trail::default(),
             worklist: Worklist::default(),
+            sieve: RefCell::default(),
             work: Cell::new(0),
         };
         solution.add_up();
@@ -131,8 +134,7 @@ impl<'a> Solution<'a> {
     /// The routes of required vehicles that have no stop, which no list of neighbours leads to.
     #[inline]
     pub fn idle(&self) -> impl Iterator<Item = usize> {
-        let routes = if self.instance.has_required { self.driven() } else { &[] };
-        routes.iter().copied().filter(|&index| self.routes[index].stops.len() == 2)
+        self.driven().iter().copied().filter(|&index| self.routes[index].stops.len() == 2)
     }
 
     /// What a served pickup or delivery adds to its route's distance cost, and its fixed cost if it is the only stop.
@@ -150,6 +152,30 @@ impl<'a> Solution<'a> {
     #[inline]
     pub fn route_of(&self, task: usize) -> Option<usize> {
         Some(self.route_of[task]).filter(|&route| route != NO_ROUTE).map(|route| route as usize)
+    }
+
+    /// Adds the route of each task to a list, unless its bit in `seen` is set, and sets that. With over 64 routes some
+    /// share a bit, and one of them is overlooked; `salt` varies which.
+    #[inline]
+    pub fn list_routes(&self, tasks: &[u32], list: &mut Vec<usize>, seen: &mut u64, salt: u32) {
+        // Whether a route is new cannot be predicted, so each is written and only new ones are counted.
+        let (mut len, mut bits) = (list.len(), *seen);
+        list.resize(len + tasks.len(), 0);
+        let (slots, route_of) = (&mut list[..], &self.route_of[..]);
+        for &task in tasks {
+            let index = route_of[task as usize];
+            let bit = Self::bit_of(index as usize, salt) * u64::from(index != NO_ROUTE);
+            slots[len] = index as usize;
+            len += usize::from(bit & !bits != 0);
+            bits |= bit;
+        }
+        list.truncate(len);
+        *seen = bits;
+    }
+
+    #[inline]
+    pub fn bit_of(route: usize, salt: u32) -> u64 {
+        1 << ((route as u32).wrapping_add((route as u32 >> 6).wrapping_mul(salt)) % 64)
     }
 
     /// The requests that no vehicle carries, in no particular order.

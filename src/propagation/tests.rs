@@ -15,7 +15,7 @@ pub(crate) fn compile(problem: &Problem, seed: u64) -> Instance {
     Instance::new(
         problem,
         Sharing::Transfer,
-        Layout { neighbours: 8, table_limit: if seed.is_multiple_of(3) { 0 } else { 100 } },
+        Layout { neighbours: 8, table_limit: if seed.is_multiple_of(3) { 0 } else { 100 }, companions: 8, vectorised: true },
     )
 }
 
@@ -165,7 +165,7 @@ fn try_insertion(problem: &Problem, solution: &mut Solution, rng: &mut Rng, tall
         cost
     };
     let offers: Option<f64> = journey.iter().map(offer).sum();
-    let cheapest = solution.cheapest(request, [legs[0].host].into_iter(), f64::INFINITY, &mut || false);
+    let cheapest = solution.cheapest(request, [legs[0].host].into_iter(), f64::INFINITY, Blinks::NEVER);
     let mut unchecked = solution.clone();
     unchecked.add_journey(request, &legs);
     let (before, feasible) = (solution.cost(), is_feasible(problem, &unchecked));

@@ -8,8 +8,8 @@ const COMMITS_PER_SUM: u64 = 1024;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Trail {
-    /// The first `len` entries are in use. The rest keep their allocations for later.
-    copies: Vec<(usize, Route)>,
+    /// Routes with their slots and versions. The first `len` entries are in use. The rest keep their allocations for later.
+    copies: Vec<(usize, Route, u64)>,
     len: usize,
     /// The requests that came or went.
     flips: Vec<usize>,
@@ -18,6 +18,7 @@ pub(super) struct Trail {
     epoch: u64,
     base: Mark,
     commits: u64,
+    versions: u64,
     edited: Vec<usize>,
     changed: Vec<usize>,
 }
@@ -26,6 +27,10 @@ pub(super) struct Trail {
 struct Slot {
     /// The epoch in which the route was last copied, plus one.
     copied: u64,
+    /// Differs between any two states of the route.
+    version: u64,
+    /// Its version before it was edited.
+    committed: u64,
     /// Whether its stops or cargo have changed since the last commit, and not only its bounds.
     edited: bool,
     unsettled: bool,
@@ -60,6 +65,8 @@ impl Solution<'_> {
                 self.withdraw(index);
             }
             std::mem::swap(&mut self.routes[index], &mut self.trail.copies[entry].1);
+            self.trail.slots[index].version = self.trail.copies[entry].2;
+            self.sieve.get_mut().invalidate(index);
             if edited {
                 self.trail.slots[index].unsettled = false;
                 self.enrol(index);
@@ -90,7 +97,7 @@ impl Solution<'_> {
     /// Makes the present, settled state the one that a rollback returns to.
     pub fn commit(&mut self) {
         let trail = &mut self.trail;
-        for &(index, _) in &trail.copies[..trail.len] {
+        for &(index, ..) in &trail.copies[..trail.len] {
             if !std::mem::replace(&mut trail.slots[index].changed, true) {
                 trail.changed.push(index);
             }
@@ -121,6 +128,13 @@ impl Solution<'_> {
         }
     }
 
+    /// Numbers that differ between any two states of a route: for its present one, and for its last committed one.
+    #[inline]
+    pub fn versions(&self, index: usize) -> (u64, u64) {
+        let slot = &self.trail.slots[index];
+        (slot.version, if slot.edited { slot.committed } else { slot.version })
+    }
+
     fn forget_edits(&mut self) {
         for index in self.trail.edited.drain(..) {
             self.trail.slots[index].edited = false;
@@ -133,6 +147,7 @@ impl Solution<'_> {
             self.routes.push(Route::default());
             self.trail.slots.push(Slot::default());
             self.worklist.grow();
+            self.sieve.get_mut().grow();
             self.driven.grow();
             self.routes.len() - 1
         })
@@ -147,20 +162,25 @@ impl Solution<'_> {
             if trail.len == trail.copies.len() {
                 trail.copies.push(Default::default());
             }
-            let (slot, copy) = &mut trail.copies[trail.len];
-            *slot = index;
+            let (slot, copy, version) = &mut trail.copies[trail.len];
+            (*slot, *version) = (index, trail.slots[index].version);
             copy.copy_from(&self.routes[index]);
             trail.len += 1;
         }
+        self.sieve.get_mut().invalidate(index);
+        trail.versions += 1;
+        trail.slots[index].version = trail.versions;
     }
 
     /// Must precede any change to a route's stops or cargo.
     #[inline]
     pub(super) fn touch(&mut self, index: usize) {
-        self.save(index);
-        if !std::mem::replace(&mut self.trail.slots[index].edited, true) {
+        let slot = &mut self.trail.slots[index];
+        if !std::mem::replace(&mut slot.edited, true) {
+            slot.committed = slot.version;
             self.trail.edited.push(index);
         }
+        self.save(index);
     }
 
     /// Touches a route and takes it out of the totals until the solution is settled.

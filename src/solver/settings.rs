@@ -35,6 +35,7 @@ pub(super) struct Search {
     pub fleet_share: f64,
     pub neighbours: usize,
     pub table_limit: usize,
+    pub vectorised: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -104,7 +105,7 @@ pub(super) fn range(key: &str) -> (f64, f64) {
 
 impl Settings {
     pub fn layout(&self) -> Layout {
-        Layout { neighbours: self.search.neighbours, table_limit: self.search.table_limit }
+        Layout { neighbours: self.search.neighbours, table_limit: self.search.table_limit, companions: self.recreate.near_stops, vectorised: self.search.vectorised }
     }
 
     /// A key and a cause, if the settings contradict each other.

@@ -4,7 +4,7 @@ use super::impossible::suits;
 use super::trial::{Obstacle, Trial};
 use crate::error::figure;
 use crate::model::Problem;
-use crate::propagation::{Host, Instance, Route, Solution, TOLERANCE};
+use crate::propagation::{Blinks, Host, Instance, Route, Solution, TOLERANCE};
 
 /// The routes that are searched for the nearest miss, those of the nearest stops first.
 const MOST_ROUTES: usize = 4;
@@ -13,7 +13,7 @@ pub(super) fn explain(problem: &Problem, solution: &Solution, request: usize) ->
     let instance = solution.instance;
     let new = (0..instance.kinds.len()).filter(|&kind| solution.spare(kind) > 0).map(Host::New);
     let hosts = solution.driven().iter().map(|&index| Host::Route(index)).chain(new);
-    let cheapest = solution.cheapest(request, hosts, f64::INFINITY, &mut || false);
+    let cheapest = solution.cheapest(request, hosts, f64::INFINITY, Blinks::NEVER);
     match (cheapest, instance.requests[request].prize) {
         (Some((_, cost)), Some(prize)) if cost >= prize - TOLERANCE => {
             return format!("not worth its prize of {}: serving it would cost {} more", figure(prize), figure(cost));

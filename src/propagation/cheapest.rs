@@ -1,0 +1,152 @@
+//! The cheapest place for a request on one vehicle, among many routes.
+
+use std::ops::Range;
+
+use super::offers::View;
+use super::probe::probe;
+use super::scan::{Ruler, scan_one, with_ruler};
+use super::sieve::{Frame, Place};
+use super::{Access, Anchor, Host, Leg, Port, Solution, TOLERANCE};
+
+/// If this many places fail the exact test or tie, the sieve is not helping and the plain scan takes over.
+const MOST_EXACT_TESTS: usize = 24;
+
+/// Which places one search overlooks. That depends on the place alone, not on the order in which places are tried.
+#[derive(Clone, Copy, Debug)]
+pub struct Blinks {
+    salt: u64,
+    odds: u64,
+}
+
+impl Blinks {
+    pub const NEVER: Self = Self { salt: 0, odds: 0 };
+
+    #[inline]
+    pub fn new(chance: f64, salt: u64) -> Self {
+        Self { salt, odds: u64::from((chance * f64::from(u32::MAX)) as u32) << 32 }
+    }
+
+    #[inline]
+    pub fn skips(self, leg: &Leg) -> bool {
+        let [(Anchor::At(on) | Anchor::After(on, _)), (Anchor::At(off) | Anchor::After(off, _))] = [leg.on, leg.off];
+        let (Host::Route(host) | Host::Refit(host, _) | Host::New(host)) = leg.host;
+        let mixed = (self.salt ^ ((host as u64) << 40 ^ (on as u64) << 20 ^ off as u64)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) < self.odds
+    }
+}
+
+impl Solution<'_> {
+    /// The cheapest way below `bound` for one of the hosts to carry a request all the way, with its cost. Of equally
+    /// cheap ways the first is taken.
+    pub fn cheapest(&self, request: usize, hosts: impl Iterator<Item = Host>, mut bound: f64, blinks: Blinks) -> Option<(Leg, f64)> {
+        let (instance, mut best) = (self.instance, None);
+        let details = &instance.requests[request];
+        if details.is_paired() {
+            for host in hosts {
+                self.offers(request, host, (Port::Own, Port::Own), bound, &mut |offer| {
+                    if !blinks.skips(&offer.leg) {
+                        (best, bound) = (Some((offer.leg, offer.cost)), offer.cost);
+                    }
+                    bound
+                });
+            }
+            return best;
+        }
+        with_ruler!(instance, ruler => {
+            let ruler = ruler(instance.nodes[details.node].site);
+            for host in hosts {
+                let view = self.view(host);
+                let span = self.stop_span(request, host, &view);
+                if let Some(found) = self.cheapest_in(request, (host, &view), span, ruler, bound, blinks) {
+                    (best, bound) = (Some(found), found.1);
+                }
+            }
+        });
+        best
+    }
+
+    /// The same as [`cheapest`](Self::cheapest) for routes as they are, through the sieve where the instance allows.
+    #[inline]
+    pub fn cheapest_on(&self, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<(Leg, f64)> {
+        let work = self.work();
+        let sifted = self.instance.frame.as_ref().and_then(|frame| self.sift(frame, request, routes, bound, blinks));
+        let found = sifted.unwrap_or_else(|| self.cheapest(request, routes.iter().map(|&index| Host::Route(index)), bound, blinks));
+        if !self.instance.profiled {
+            // The count steers the search, so it must not depend on which way was taken.
+            self.work.set(work + 4 * routes.len() as u64 + 20);
+        }
+        found
+    }
+
+    /// `None` if the sieve gives up.
+    #[inline(always)]
+    fn sift(&self, frame: &Frame, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<Option<(Leg, f64)>> {
+        let (instance, sieve) = (self.instance, &mut *self.sieve.borrow_mut());
+        sieve.sift(self, frame, request, routes).then_some(())?;
+        let site = instance.nodes[instance.requests[request].node].site;
+        let (mut best, mut record) = (None, (bound, 0));
+        for _ in 0..MOST_EXACT_TESTS {
+            let Some(Place { route, position, order }) = sieve.pop(record.0) else { return Some(best) };
+            let (host, view) = (Host::Route(route), self.view(Host::Route(route)));
+            let span = position..self.stop_span(request, host, &view).end.min(position + 1);
+            let found = with_ruler!(instance, ruler => self.cheapest_in(request, (host, &view), span, ruler(site), bound, blinks));
+            if let Some((_, cost)) = found.filter(|&(_, cost)| (cost, order) < record) {
+                (best, record) = (found, (cost, order));
+            }
+        }
+        None
+    }
+
+    /// The positions at which a host may add a request's one stop as far as access and load go.
+    #[inline(always)]
+    fn stop_span(&self, request: usize, host: Host, view: &View) -> Range<usize> {
+        let (instance, route) = (self.instance, view.route);
+        let details = &instance.requests[request];
+        let span = match (instance.profiled, details.delivery.is_some()) {
+            _ if !instance.access(request, self.kind_of(host)).allows(Access::DIRECT) => 0..0,
+            (false, _) if route.load + details.weight > view.kind.capacity[0] + TOLERANCE => 0..0,
+            (false, _) => 0..route.end(),
+            (true, true) => self.span_from(request, view, 0, true),
+            (true, false) => self.span_to(request, view, route.end()),
+        };
+        self.count_work(span.len() + 2);
+        span
+    }
+
+    #[inline(always)]
+    fn cheapest_in<R: Ruler>(
+        &self,
+        request: usize,
+        (host, view): (Host, &View),
+        span: Range<usize>,
+        ruler: R,
+        mut bound: f64,
+        blinks: Blinks,
+    ) -> Option<(Leg, f64)> {
+        if span.is_empty() {
+            return None;
+        }
+        let (instance, route, mut best) = (self.instance, view.route, None);
+        let details = &instance.requests[request];
+        let (node, stops) = (&instance.nodes[details.node], &route.stops[span.start..=span.end]);
+        let longest = view.longest_detour(instance, node.service);
+        let limit = view.limit(bound).min(longest);
+        let found = |offset: usize, detour: f64| {
+            let anchor = Anchor::After(span.start + offset, details.node);
+            let (on, off) = if details.delivery.is_some() { (Anchor::At(0), anchor) } else { (anchor, Anchor::At(route.end())) };
+            let (leg, mut cost) = (Leg { host, on, off }, view.cost(detour));
+            if view.kind.limited {
+                cost += probe(instance, route, &leg, detour).map_or(f64::INFINITY, |probe| probe.duration_cost);
+            }
+            if cost < bound && !blinks.skips(&leg) {
+                (best, bound) = (Some((leg, cost)), cost);
+            }
+            view.limit(bound).min(longest)
+        };
+        match instance.timed {
+            true => scan_one::<R, true>(ruler, node, stops, limit, found),
+            false => scan_one::<R, false>(ruler, node, stops, limit, found),
+        }
+        best
+    }
+}

@@ -1,0 +1,155 @@
+//! A vectorised first pass of the insertion scan, for deliveries with straight-line travel.
+//!
+//! Each route has a *shadow*: its stops in single precision, sixteen to a block. From those the sieve works out, for
+//! all positions of many routes at once and without branches, a lower bound on the cost of inserting a stop, and whether
+//! it could be on time. The positions then come out cheapest first for the exact test, so the sieve changes the speed
+//! and never the result.
+
+mod frame;
+mod lanes;
+
+pub use frame::Frame;
+
+use self::lanes::{Block, INDEX_BITS, LANES, Lanes, NO_KEY, fill, key_after};
+use super::{Access, Host, Solution, TOLERANCE};
+
+const ARCS: usize = LANES - 1;
+const MOST_BLOCKS: usize = (1 << INDEX_BITS) / LANES;
+/// A route's first so many blocks are listed with one store.
+const RUN: usize = 4;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Shadow {
+    /// The version of the route that it was cast from.
+    version: u64,
+    room: f64,
+    kind: u32,
+    /// Its range of the pool: where that begins, how much is in use and how much there is.
+    first: u32,
+    len: u32,
+    capacity: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sieve {
+    pool: Vec<Block>,
+    /// For each route slot.
+    shadows: Vec<Shadow>,
+    /// For each route slot another, so that a rollback finds the committed one still there.
+    spares: Vec<Shadow>,
+    /// The slots whose shadows may be out of date.
+    stale: Vec<usize>,
+    is_stale: Vec<bool>,
+    chosen: Vec<u32>,
+    keys: Vec<Lanes<u32>>,
+    sifted: usize,
+    /// The next key to come out, and the one after if it is known.
+    next: (u32, Option<u32>),
+}
+
+/// A position that has come through the sieve.
+pub(super) struct Place {
+    pub route: usize,
+    pub position: usize,
+    /// Rises with the route's place in the list, and then with the position.
+    pub order: usize,
+}
+
+impl Sieve {
+    pub fn grow(&mut self) {
+        self.shadows.push(Shadow::default());
+        self.spares.push(Shadow::default());
+        self.is_stale.push(false);
+    }
+
+    #[inline]
+    pub fn invalidate(&mut self, index: usize) {
+        if !std::mem::replace(&mut self.is_stale[index], true) {
+            self.stale.push(index);
+        }
+    }
+
+    /// Bounds the cost of a request's delivery at every position of the routes. Returns `false` if they are too many.
+    #[inline]
+    pub fn sift(&mut self, solution: &Solution, frame: &Frame, request: usize, routes: &[usize]) -> bool {
+        while let Some(index) = self.stale.pop() {
+            self.update(solution, frame, index);
+        }
+        self.chosen.resize(MOST_BLOCKS + RUN, 0);
+        self.keys.resize(MOST_BLOCKS, [NO_KEY; LANES]);
+        let (instance, chosen) = (solution.instance, &mut self.chosen[..]);
+        let details = &instance.requests[request];
+        let (needed, access, mut count) = (details.weight - 2.0 * TOLERANCE, instance.access_row(request), 0);
+        for &index in routes {
+            let shadow = &self.shadows[index];
+            let usable = (shadow.room >= needed) & access[shadow.kind as usize].allows(Access::DIRECT);
+            let len = shadow.len as usize * usize::from(usable);
+            if count + len > MOST_BLOCKS {
+                return false;
+            }
+            chosen[count..count + RUN].copy_from_slice(&std::array::from_fn::<u32, RUN, _>(|k| shadow.first + k as u32));
+            if len > RUN {
+                chosen[count..count + len].iter_mut().zip(shadow.first..).for_each(|(slot, block)| *slot = block);
+            }
+            count += len;
+        }
+        let target = frame.target(&instance.nodes[details.node]);
+        let [first, second] = match instance.timed {
+            true => fill::<true>(&self.pool, &chosen[..count], &target, &mut self.keys),
+            false => fill::<false>(&self.pool, &chosen[..count], &target, &mut self.keys),
+        };
+        (self.sifted, self.next) = (count, (first, Some(second)));
+        true
+    }
+
+    /// The next position, unless its cost is surely above `bound`.
+    #[inline]
+    pub fn pop(&mut self, bound: f64) -> Option<Place> {
+        let (key, after) = self.next;
+        if key == NO_KEY || f64::from(f32::from_bits(key >> INDEX_BITS << INDEX_BITS)) > bound.max(0.0) {
+            return None;
+        }
+        self.next = (after.unwrap_or_else(|| key_after(self.keys[..self.sifted].as_flattened(), key)), None);
+        let order = key as usize & ((1 << INDEX_BITS) - 1);
+        let block = &self.pool[self.chosen[order / LANES] as usize];
+        Some(Place { route: block.route as usize, position: block.first as usize + order % LANES, order })
+    }
+
+    #[inline]
+    fn update(&mut self, solution: &Solution, frame: &Frame, index: usize) {
+        self.is_stale[index] = false;
+        let (version, committed) = solution.versions(index);
+        let (shadow, spare) = (&mut self.shadows[index], &mut self.spares[index]);
+        if shadow.version != version && (spare.version == version || shadow.version == committed) {
+            std::mem::swap(shadow, spare);
+        }
+        let route = solution.route(index);
+        if shadow.version == version || !route.is_driven() {
+            return;
+        }
+        let len = route.end().div_ceil(ARCS) as u32;
+        if len > shadow.capacity {
+            (shadow.first, shadow.capacity) = (self.pool.len() as u32, len.next_power_of_two());
+            self.pool.resize(self.pool.len() + shadow.capacity as usize, Block::default());
+        }
+        *shadow = Shadow { version, room: route.room, kind: route.kind as u32, len, ..*shadow };
+        let (points, origin, timed) = (&frame.points[..], frame.time_origin, solution.instance.timed);
+        let view = solution.view(Host::Route(index));
+        let (rate, longest) = (view.kind.distance_cost as f32, view.longest_detour(solution.instance, 0.0) as f32);
+        for (number, block) in self.pool[shadow.first as usize..][..len as usize].iter_mut().enumerate() {
+            (block.rate, block.longest) = (rate * (1.0 - 1e-6), longest + longest.abs() * 1e-6);
+            (block.route, block.first, block.arc) = (index as u32, (number * ARCS) as u32, [f32::NEG_INFINITY; LANES]);
+            let stops = &route.stops[number * ARCS..];
+            let stops = &stops[..stops.len().min(LANES)];
+            for (lane, stop) in (0..LANES).zip(stops) {
+                [block.x[lane], block.y[lane]] = points[stop.site as usize];
+                block.arc[lane] = stop.arc as f32;
+            }
+            for (lane, pair) in (0..if timed { LANES } else { 0 }).zip(stops.windows(2)) {
+                block.depart[lane] = (pair[0].depart - origin) as f32;
+                block.latest[lane] = (pair[1].latest - origin) as f32;
+            }
+            block.arc[stops.len() - 1] = f32::NEG_INFINITY;
+        }
+    }
+}
