@@ -3,6 +3,8 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use super::pool::Pool;
+use super::recreate;
 use crate::kernel::{Rng, Score, State};
 use crate::model::Objective;
 use crate::propagation::{Route, Solution};
@@ -15,16 +17,27 @@ const EXACT_WAITING_UP_TO: usize = 30;
 /// The width of each count within a rank.
 const BITS: u32 = 22;
 
+/// The plan that a search is working on, in dense numbers: nodes, routes and positions.
 #[derive(Clone, Debug)]
 pub struct Draft<'a> {
-    pub solution: Solution<'a>,
+    pub(crate) solution: Solution<'a>,
     /// The absent requests that recreating is to try.
-    pub pending: Vec<usize>,
+    pub(crate) pending: Vec<usize>,
     /// No route is opened while there are this many.
-    pub route_limit: usize,
+    pub(crate) route_limit: usize,
     /// Set while the search only tries to serve everything: for each request, how long it has been left out.
-    pub absences: Option<Vec<f64>>,
-    pub objective: Objective,
+    pub(crate) absences: Option<Vec<f64>>,
+    pub(crate) objective: Objective,
+    /// Whether insertion may go through hubs.
+    pub(crate) transfers: bool,
+    /// Whether a perturbation takes requests from all over, rather than from one place.
+    pub(crate) scatters: bool,
+    /// How a perturbation puts them back.
+    pub(crate) recreate: recreate::Settings,
+    /// The tasks that this draft may touch, if it is only a region of a plan.
+    pub(crate) seeds: Vec<usize>,
+    /// Collects the routes of good plans.
+    pub(crate) pool: Option<Pool>,
     /// The mandatory requests that no plan serves.
     hopeless: usize,
     best: Vec<Route>,
@@ -37,15 +50,20 @@ pub struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     /// The solution must be committed. It is the first best.
-    pub fn new(solution: Solution<'a>, objective: Objective) -> Self {
-        let requests = &solution.instance.requests;
+    pub(crate) fn new(solution: Solution<'a>, objective: Objective, recreate: recreate::Settings) -> Self {
+        let absent = solution.absent().iter().map(|&request| &solution.instance.requests[request]);
         let mut draft = Self {
-            hopeless: requests.iter().filter(|request| request.hopeless && request.prize.is_none()).count(),
+            seeds: Vec::new(),
+            pool: None,
+            hopeless: absent.filter(|request| request.hopeless && request.prize.is_none()).count(),
             solution,
             pending: Vec::new(),
             route_limit: usize::MAX,
             absences: None,
             objective,
+            transfers: true,
+            scatters: false,
+            recreate,
             best: Vec::new(),
             best_score: Score::WORST,
             last_priced: Score::WORST,
@@ -56,32 +74,40 @@ impl<'a> Draft<'a> {
     }
 
     /// The best solution so far.
-    pub fn best(&self) -> Solution<'a> {
+    pub(crate) fn best(&self) -> Solution<'a> {
         Solution::from_routes(self.solution.instance, &self.best)
     }
 
     /// Goes on from another committed solution, remembering the best so far.
-    pub fn restart(&mut self, solution: Solution<'a>) {
+    pub(crate) fn restart(&mut self, solution: Solution<'a>) {
         solution.count_work(self.solution.work() as usize);
         (self.solution, self.tracked) = (solution, false);
         self.offer_best();
     }
 
     /// Records the committed solution if it is the best so far.
-    pub fn offer_best(&mut self) {
+    pub(crate) fn offer_best(&mut self) {
         if self.true_score().beats(self.best_score) {
             self.keep_best();
         }
     }
 
+    /// The number of pickups and deliveries on the routes, roughly.
+    #[inline]
+    pub(crate) fn served_tasks(&self) -> usize {
+        let instance = self.solution.instance;
+        let own = if self.seeds.is_empty() { instance.tasks } else { self.seeds.len() };
+        own.saturating_sub(self.solution.absent().len() * instance.tasks / instance.requests.len())
+    }
+
     /// The mandatory requests that are absent although some plan might serve them.
-    pub fn missing(&self) -> usize {
+    pub(crate) fn missing(&self) -> usize {
         self.solution.unserved() - self.hopeless
     }
 
     /// The score by the problem's own objective.
     #[inline]
-    pub fn true_score(&self) -> Score {
+    pub(crate) fn true_score(&self) -> Score {
         Score { rank: self.rank(0, 0), cost: self.solution.cost() }
     }
 
@@ -96,13 +122,13 @@ impl<'a> Draft<'a> {
     }
 
     /// The unserved requests of a solution with this rank.
-    pub fn unserved_at(rank: u64) -> usize {
+    pub(crate) fn unserved_at(rank: u64) -> usize {
         (rank >> BITS & ((1 << BITS) - 1)) as usize
     }
 
     /// How much more may be spent on serving all of `waiting` without exceeding `limit`, or `None` if it is too late.
     #[inline]
-    pub fn allowance(&self, limit: Score, waiting: &Waiting) -> Option<f64> {
+    pub(crate) fn allowance(&self, limit: Score, waiting: &Waiting) -> Option<f64> {
         if self.absences.is_some() {
             return (self.score().cost - waiting.absences <= limit.cost).then_some(f64::INFINITY);
         }
@@ -125,19 +151,19 @@ impl<'a> Draft<'a> {
         {
             return if rng.random() { request.node } else { request.pickup.unwrap_or(request.node) };
         }
-        rng.random_range(0..instance.tasks)
+        self.seeds.choose(rng).copied().unwrap_or_else(|| rng.random_range(0..instance.tasks))
     }
 
     /// Takes a request out, if it is served, for recreating to put back.
     #[inline]
-    pub fn remove(&mut self, request: usize) {
-        if !self.solution.is_absent(request) {
+    pub(crate) fn remove(&mut self, request: usize) {
+        if self.solution.route_of(self.solution.instance.requests[request].node).is_some() {
             self.solution.remove(request);
             self.pending.push(request);
         }
     }
 
-    /// Removes the request of a node, if it has one.
+    /// Removes the request of a node, if it has one. Positions stay as they are until the ruin ends.
     #[inline]
     pub fn remove_at(&mut self, node: usize) {
         if let Some(request) = self.solution.instance.request_at(node) {
@@ -155,7 +181,7 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Ends a ruin: settles the solution, and adds some of the requests that were absent before to the pending ones.
+    /// Ends a ruin: settles the solution, and lets recreating also try some absent requests near the seed.
     /// Returns `false` if the ruined solution breaks a rule, as it can where a detour is a shortcut.
     #[inline]
     pub fn end_ruin(&mut self, seed: usize, rng: &mut Rng) -> bool {
@@ -239,6 +265,10 @@ impl State for Draft<'_> {
     }
 
     fn commit(&mut self) {
+        let score = self.true_score();
+        if let Some(pool) = self.pool.as_mut().filter(|_| score.rank <= self.best_score.rank) {
+            pool.collect(&self.solution, self.best_score.cost);
+        }
         self.solution.commit();
         self.end_iteration();
         if self.absences.is_some() {

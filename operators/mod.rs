@@ -1,9 +1,26 @@
-//! Everything that changes routes, one operator a file.
+//! Everything that changes routes, and what it takes to add an operator from outside the crate.
+//!
+//! A ruin operator implements [`Ruin`](crate::kernel::alns::Ruin) for a [`Draft`], and a move
+//! [`Neighbourhood`](crate::kernel::local::Neighbourhood), writing each candidate as a [`Move`]. Neither tests a
+//! constraint: propagation does. [`Solver`](crate::Solver) runs them with the built-in ones, as `examples/extend.rs`
+//! shows.
 
-pub mod construct;
+pub(crate) mod construct;
 mod draft;
-pub mod recreate;
-pub mod ruin;
-pub mod transfer;
+pub(crate) mod granular;
+pub(crate) mod inter;
+pub(crate) mod intra;
+mod landscape;
+pub(crate) mod pool;
+pub(crate) mod recreate;
+pub(crate) mod ruin;
+mod super_move;
+#[cfg(test)]
+mod tests;
+pub(crate) mod transfer;
+mod view;
 
-pub use draft::{Draft, Waiting};
+pub use draft::Draft;
+pub(crate) use draft::Waiting;
+
+pub use crate::propagation::Move;

@@ -16,23 +16,25 @@
 //! ```
 //!
 //! [`Solver`] adds an initial plan, progress reports and interruption, and [`check`] judges any plan.
+//! [`operators`] and [`kernel`] are for extending the search.
 
+mod collab;
 mod error;
 mod formats;
-mod kernel;
+pub mod kernel;
 mod mip;
 mod model;
 #[path = "../operators/mod.rs"]
-mod operators;
+pub mod operators;
 mod propagation;
 mod solver;
 
+pub use collab::{Site, Siting, site};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{
-    OutputFile, PlanFile, PlanFormat, check_plan_file, parse_plan, parse_problem, read_config, read_plan, read_problem,
-    write_plan,
+    OutputFile, PlanFile, PlanFormat, check_plan_file, parse_plan, parse_problem, problem_to_json, read_config,
+    read_plan, read_problem, write_plan,
 };
-pub use kernel::OperatorStats;
 pub use model::{
     CarrierTotals, Fault, HubTotals, Objective, Plan, Problem, Rounding, Route, Rule, Sharing, Stop, StopKind,
     Unassigned, Verdict, check,
@@ -40,4 +42,4 @@ pub use model::{
 #[cfg(feature = "bench-internals")]
 #[doc(hidden)]
 pub use solver::workbench;
-pub use solver::{Config, Outcome, Progress, Solver, solve};
+pub use solver::{Config, Method, Outcome, Progress, Solver, solve};

@@ -57,7 +57,8 @@ fn with_a_hub() {
         let distances: Vec<Vec<u64>> = places.iter().map(|a| places.iter().map(|b| blocks(a, b)).collect()).collect();
         json["travel"] = json!({"metric": "matrix", "distances": distances});
         for vehicle in json["vehicles"].as_array_mut().unwrap() {
-            let [from, to] = [(0, 0), (1, u64::MAX)].map(|(end, default)| vehicle["shift"][end].as_u64().unwrap_or(default));
+            let [from, to] =
+                [(0, 0), (1, u64::MAX)].map(|(end, default)| vehicle["shift"][end].as_u64().unwrap_or(default));
             vehicle["shift"] = json!([from, to.min(exhaustive::HORIZON.into())]);
         }
         compare(seed, &json, "transfer", Objective::Cost)

@@ -3,17 +3,19 @@ use rand::RngExt;
 use crate::kernel::{Rng, State};
 use crate::operators::Draft;
 use crate::operators::recreate::{Placer, Terms};
+use crate::operators::transfer::natural_crossing;
 
 /// Up to this many requests, every route is tried for each.
 const THOROUGH_UP_TO: usize = 2000;
 /// The routes of up to this many of the latest insertions are tried for the next.
 const INSERTIONS_PER_COMMIT: usize = 128;
 
-/// Inserts each absent request at its cheapest place, mandatory ones first.
+/// Inserts each absent request at its cheapest place, mandatory ones first. If `guided`, a request may use only the hub
+/// that suits it on the map.
 ///
 /// A small problem is taken from its remotest request inwards. A large one is taken along the curve by which requests
 /// are numbered, so that each finds routes nearby and the time stays nearly linear.
-pub fn insert_all(draft: &mut Draft, placer: &mut Placer, terms: Terms, rng: &mut Rng) {
+pub fn insert_all(draft: &mut Draft, placer: &mut Placer, terms: Terms, guided: bool, rng: &mut Rng) {
     let requests = &draft.solution.instance.requests;
     let terms = Terms { blinks: false, everywhere: requests.len() <= THOROUGH_UP_TO, ..terms };
     let key =
@@ -22,6 +24,11 @@ pub fn insert_all(draft: &mut Draft, placer: &mut Placer, terms: Terms, rng: &mu
     let mut order: Vec<_> = absent.map(|&at| (requests[at].prize.is_some(), key(at, rng.random()), at)).collect();
     order.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     for (turn, &(.., request)) in order.iter().enumerate() {
+        let mut terms = terms;
+        if guided {
+            terms.transfers.only = natural_crossing(draft.solution.instance, request).map(|crossing| crossing.hub);
+            terms.transfers.changes *= usize::from(terms.transfers.only.is_some());
+        }
         if placer.find(draft, (request, order.len() - turn), &terms, f64::INFINITY, None, rng).is_some() {
             placer.place(&mut draft.solution, request);
         }

@@ -1,7 +1,7 @@
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::{Greedy, Settings};
+use super::Greedy;
 use crate::kernel::alns::Recreate;
 use crate::kernel::{Rng, Score};
 use crate::operators::Draft;
@@ -17,8 +17,8 @@ pub struct Blind {
 }
 
 impl Blind {
-    pub fn new(settings: Settings) -> Self {
-        Self { rest: Greedy::plain(settings), nodes: Vec::new() }
+    pub fn new(rest: Greedy) -> Self {
+        Self { rest, nodes: Vec::new() }
     }
 
     /// Chains the group's stops from a random one, each time to the nearest in time that may come next, or at random.

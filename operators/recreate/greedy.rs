@@ -3,36 +3,39 @@ use rand::RngExt;
 use super::order::Sorter;
 use super::{Placer, Settings, Terms, tidy};
 use crate::kernel::alns::Recreate;
-use crate::kernel::{Rng, Score};
+use crate::kernel::{Rng, Score, State};
 use crate::operators::{Draft, Waiting, transfer};
 
 /// Inserts the requests one by one, in an order drawn at random, each at its cheapest place. It *blinks*: now and then
 /// it overlooks a place.
 pub struct Greedy {
     settings: Settings,
-    /// Set if the operator invests in new routes, meetings and groups of prizes.
-    invests: Option<transfer::Settings>,
+    transfers: transfer::Settings,
+    /// Whether the operator invests in new routes, meetings and groups of prizes.
+    invests: bool,
     placer: Placer,
     sorter: Sorter,
 }
 
 impl Greedy {
-    /// Charges true costs, and transfers only between calls that exist or to new routes.
-    pub fn plain(settings: Settings) -> Self {
-        Self { settings, invests: None, placer: Placer::new(settings), sorter: Sorter::default() }
+    /// Charges true costs, and transfers only between calls that exist.
+    pub fn plain(settings: Settings, transfers: transfer::Settings) -> Self {
+        Self { settings, transfers, invests: false, placer: Placer::new(settings), sorter: Sorter::default() }
     }
 
     /// Charges only a share of new routes and calls, and takes requests whose prizes may pay only together.
     pub fn investing(settings: Settings, transfers: transfer::Settings) -> Self {
-        Self { invests: Some(transfers), ..Self::plain(settings) }
+        Self { invests: true, ..Self::plain(settings, transfers) }
     }
 
     fn draw_terms(&self, draft: &Draft, rng: &mut Rng) -> Terms {
-        let Some(transfers) = &self.invests else { return Terms::PLAIN };
+        if !self.invests {
+            return Terms::PLAIN;
+        }
         let new_route =
             if rng.random_ratio(3, 4) { self.settings.new_route_share } else { rng.random::<f64>().max(1e-3) };
         let prize = 1.0 / (1.0 - rng.random::<f64>()).powi(2);
-        Terms { new_route, prize, transfers: transfers.draw_terms(draft.solution.instance, rng), ..Terms::PLAIN }
+        Terms { new_route, prize, transfers: self.transfers.draw_terms(draft.solution.instance, rng), ..Terms::PLAIN }
     }
 }
 
@@ -42,7 +45,7 @@ impl Recreate<Draft<'_>> for Greedy {
         self.sorter.sort(&mut draft.pending, draft.solution.instance, &self.settings.order, rng);
         let mut waiting = Waiting::of(draft, &draft.pending);
         // Overpaid prizes may be dropped again and vehicles changed, so the cost so far is then no lower bound.
-        let open_ended = self.invests.is_some() && (waiting.optional > 0 || draft.solution.instance.mixed);
+        let open_ended = self.invests && (waiting.optional > 0 || draft.solution.instance.mixed);
         for turn in 0..draft.pending.len() {
             let request = draft.pending[turn];
             let Some(allowance) =
@@ -59,6 +62,12 @@ impl Recreate<Draft<'_>> for Greedy {
             tidy::drop_unprofitable(draft);
         }
         tidy::downsize(draft);
+        if !draft.solution.instance.hubs.is_empty() && draft.score() <= limit && rng.random_bool(self.transfers.repack_chance) {
+            (0..draft.solution.edited().len()).for_each(|at| {
+                let index = draft.solution.edited()[at];
+                transfer::repack(&mut draft.solution, index);
+            });
+        }
         true
     }
 }

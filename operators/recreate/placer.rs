@@ -57,14 +57,7 @@ struct Scope {
 
 impl Placer {
     pub fn new(settings: Settings) -> Self {
-        Self {
-            settings,
-            near: Vec::new(),
-            usable: Vec::new(),
-            direct: None,
-            relayed: false,
-            finder: Finder::default(),
-        }
+        Self { settings, near: Vec::new(), usable: Vec::new(), direct: None, relayed: false, finder: Finder::default() }
     }
 
     /// Finds the place with the lowest price for a request, off the host `skip`, and returns that price. `waiting` is
@@ -114,15 +107,18 @@ impl Placer {
         };
         let mut placed = take(solution.cheapest_on(request, routes, price.min(allowance), blinks), 1.0, &mut price);
         if instance.mixed {
-            let full = self.near.iter().filter(|&&index| instance.profiled || solution.route(index).room < details.weight);
+            let full =
+                self.near.iter().filter(|&&index| instance.profiled || solution.route(index).room < details.weight);
             let refits = full.flat_map(|&index| {
                 let upgrades = instance.kinds[solution.route(index).kind].upgrades.iter();
                 upgrades.filter(|&&kind| solution.spare(kind) > 0).map(move |&kind| Host::Refit(index, kind))
             });
-            placed |= take(solution.cheapest(request, refits.filter(usable), price.min(allowance), blinks), 1.0, &mut price);
+            placed |=
+                take(solution.cheapest(request, refits.filter(usable), price.min(allowance), blinks), 1.0, &mut price);
         }
         let (mandatory, counts_routes) = (details.prize.is_none(), draft.objective == Objective::Vehicles);
-        let may_open = solution.driven().len() < draft.route_limit && !(counts_routes && (placed || !(mandatory || short_only)));
+        let may_open =
+            solution.driven().len() < draft.route_limit && !(counts_routes && (placed || !(mandatory || short_only)));
         let kinds = if may_open { instance.kinds.len() } else { 0 };
         let new = (0..kinds).filter(|&kind| solution.spare(kind) > 0).map(Host::New).filter(usable);
         if !placed && mandatory && !everywhere && (counts_routes || new.clone().next().is_none()) {
@@ -130,15 +126,17 @@ impl Placer {
             self.usable.extend(solution.driven().iter().filter(|&&index| usable(&Host::Route(index))));
             placed = take(solution.cheapest_on(request, &self.usable, allowance, blinks), 1.0, &mut price);
         }
-        if details.solo_cost <= allowance && details.solo_cost * terms.new_route <= price && !(counts_routes && placed) {
+        if details.solo_cost <= allowance && details.solo_cost * terms.new_route <= price && !(counts_routes && placed)
+        {
             let bound = allowance.min(price / terms.new_route);
             take(solution.cheapest(request, new, bound, blinks), terms.new_route, &mut price);
         }
 
         (self.direct, self.relayed) = (direct, false);
-        if !instance.hubs.is_empty() {
+        if !instance.hubs.is_empty() && draft.transfers {
             let (near, new_route) = (&self.near, terms.new_route);
-            let query = transfer::Query { request, near, allowance, price, may_open, new_route, usable: &usable, blinks };
+            let query =
+                transfer::Query { request, near, allowance, price, may_open, new_route, usable: &usable, blinks };
             if let Some(lower) = self.finder.find(solution, &query, &terms.transfers) {
                 (self.relayed, price) = (true, lower);
             }
@@ -155,9 +153,7 @@ impl Placer {
             return self.near.extend_from_slice(solution.driven());
         }
         self.near.extend(solution.edited().iter().copied().filter(|&index| solution.route(index).is_driven()));
-        if instance.has_required {
-            self.near.extend(solution.idle().filter(|index| !solution.edited().contains(index)));
-        }
+        self.near.extend(solution.idle().filter(|index| !solution.edited().contains(index)));
         let salt = solution.work() as u32;
         let mut seen = self.near.iter().fold(0, |seen, &index| seen | Solution::bit_of(index, salt));
         for task in instance.requests[request].nodes() {

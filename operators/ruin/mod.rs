@@ -1,6 +1,7 @@
 //! Operators that take requests out. Each ends with [`Draft::end_ruin`](super::Draft::end_ruin).
 
 mod random;
+mod reconnect;
 mod related;
 mod routes;
 mod strings;
@@ -10,6 +11,7 @@ mod worst;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
+pub use self::reconnect::Reconnect;
 pub use self::{random::Random, related::Related, routes::Routes, strings::Strings, vehicle::Vehicle, worst::Worst};
 use crate::kernel::Rng;
 use crate::propagation::Instance;

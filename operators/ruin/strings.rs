@@ -15,23 +15,28 @@ use crate::operators::Draft;
 pub struct Strings {
     settings: Settings,
     ruined: Vec<usize>,
+    cuts: Vec<(usize, usize)>,
 }
 
 impl Strings {
     pub fn new(settings: Settings) -> Self {
-        Self { settings, ruined: Vec::new() }
+        Self { settings, ruined: Vec::new(), cuts: Vec::new() }
     }
 
-    /// Removes the strings around a seed, leaving the solution unsettled.
-    pub(crate) fn cut_around(&mut self, draft: &mut Draft, seed: usize, rng: &mut Rng) {
+    /// For each gap that the last ruin left, its route and the node before it.
+    pub(super) fn cuts(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.cuts.iter().copied()
+    }
+
+    /// Removes at least `least` strings around a seed if there are so many routes, leaving the solution unsettled.
+    pub(crate) fn cut_around(&mut self, draft: &mut Draft, seed: usize, least: usize, rng: &mut Rng) {
         let instance = draft.solution.instance;
-        let served =
-            instance.tasks * (instance.requests.len() - draft.solution.absent().len()) / instance.requests.len();
-        let mean_route = served as f64 / draft.solution.driven().len().max(1) as f64;
+        let mean_route = draft.served_tasks() as f64 / draft.solution.driven().len().max(1) as f64;
         let longest = mean_route.clamp(1.0, self.settings.longest_string as f64);
         let most_strings =
             (4.0 * self.settings.mean_removed / (1.0 + longest) - 1.0).min(2.0 * draft.solution.driven().len() as f64);
-        let strings = 1 + (rng.random::<f64>() * most_strings) as usize;
+        let strings = least.max(1 + (rng.random::<f64>() * most_strings) as usize);
+        self.cuts.clear();
         self.ruined.clear();
         for task in around(instance, seed) {
             if let Some(index) = draft.solution.route_of(task).filter(|index| !self.ruined.contains(index)) {
@@ -44,7 +49,7 @@ impl Strings {
         }
     }
 
-    fn cut(&self, draft: &mut Draft, index: usize, task: usize, longest: f64, rng: &mut Rng) {
+    fn cut(&mut self, draft: &mut Draft, index: usize, task: usize, longest: f64, rng: &mut Rng) {
         let route = draft.solution.route(index);
         let visits = route.visits().len();
         let length = (1 + (rng.random::<f64>() * longest.min(visits as f64)) as usize).min(visits);
@@ -56,6 +61,8 @@ impl Strings {
         let (span, centre) = (length + spared, route.position_of(task).expect("a served task is on its route"));
         let first = rng.random_range((centre + 1).saturating_sub(span).max(1)..=centre.min(visits + 1 - span));
         let gap = first + if spared > 0 { rng.random_range(1..length) } else { length };
+        let befores = [first, gap + spared].into_iter().take(1 + usize::from(spared > 0));
+        self.cuts.extend(befores.map(|position| (index, route.stops[position - 1].node as usize)));
         for position in (first..gap).chain(gap + spared..first + span) {
             draft.remove_at(draft.solution.route(index).stops[position].node as usize);
         }
@@ -65,7 +72,7 @@ impl Strings {
 impl Ruin<Draft<'_>> for Strings {
     fn ruin(&mut self, draft: &mut Draft, rng: &mut Rng) -> bool {
         let seed = draft.pick_seed(rng);
-        self.cut_around(draft, seed, rng);
+        self.cut_around(draft, seed, 1, rng);
         draft.end_ruin(seed, rng)
     }
 }

@@ -29,14 +29,14 @@ impl Ruin<Draft<'_>> for Vehicle {
         let Some(index) = draft.solution.route_of(seed).filter(|_| instance.kinds.len() > 1) else { return false };
         let old = draft.solution.route(index).kind;
         let new = (old + rng.random_range(1..instance.kinds.len())) % instance.kinds.len();
-        self.strings.cut_around(draft, seed, rng);
+        self.strings.cut_around(draft, seed, 1, rng);
         // The strings' routes are out of the count of vehicles in use, so this one is made afresh.
         let solution = &draft.solution;
         let holders = solution.driven().iter().copied().filter(|&other| solution.route(other).kind == new);
         let used = holders.clone().count();
-        if used == instance.kinds[new].count || (used > 0 && rng.random_ratio(1, 4)) {
+        if used == solution.fleet(new) || (used > 0 && rng.random_ratio(1, 4)) {
             let near = holders.clone().find(|other| solution.edited().contains(other)).filter(|_| rng.random());
-            let other = near.or_else(|| holders.clone().nth(rng.random_range(0..used)));
+            let other = near.or_else(|| holders.clone().nth(rng.random_range(0..used.max(1))));
             if !other.is_some_and(|other| refit(draft, other, old, rng)) {
                 return false;
             }

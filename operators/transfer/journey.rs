@@ -9,6 +9,7 @@
 //! meeting and another rides through it the other way for nothing.
 
 use super::Terms;
+use super::quick::Quick;
 use crate::propagation::{Access, Anchor, Blinks, Host, Leg, Offer, Port, Slack, Solution, TOLERANCE};
 
 /// The chains kept for each hub when journeys are extended by another leg.
@@ -57,6 +58,7 @@ pub struct Finder {
     floors: Vec<f64>,
     legs: Vec<Leg>,
     delivers: bool,
+    quick: Quick,
 }
 
 /// What stays the same during one search.
@@ -68,16 +70,18 @@ struct Context<'a, 'b> {
 
 impl Finder {
     /// Finds the journey with the lowest price, and returns that price if it beats the query's.
-    pub fn find(
-        &mut self,
-        solution: &Solution,
-        query: &Query,
-        terms: &Terms) -> Option<f64> {
+    pub fn find(&mut self, solution: &Solution, query: &Query, terms: &Terms) -> Option<f64> {
         if terms.changes == 0 {
             return None;
         }
         let context = Context { solution, query, terms };
         self.delivers = solution.instance.requests[query.request].delivery.is_some();
+        if terms.new_hubs == 0 && terms.changes == 1 && !solution.instance.requests[query.request].is_paired() {
+            let (legs, cost) = self.quick.find(solution, query)?;
+            self.legs.clear();
+            self.legs.extend(legs);
+            return Some(cost);
+        }
         self.choose_new_hubs(&context);
         self.heads.clear();
         self.tails.clear();
@@ -119,8 +123,8 @@ impl Finder {
     fn choose_new_hubs(&mut self, &Context { solution, query, terms }: &Context) {
         let instance = solution.instance;
         self.new_hubs.clear();
-        if terms.new_hubs == 0 {
-            return;
+        if terms.new_hubs == 0 || terms.only.is_some() {
+            return self.new_hubs.extend(terms.only);
         }
         self.new_hubs.extend(0..instance.hubs.len());
         if terms.new_hubs < instance.hubs.len() {
@@ -193,8 +197,11 @@ impl Finder {
     fn may_follow(&self, context: &Context, head: usize, host: Host, taker: Slack) -> bool {
         let (giver, hub) = (self.heads[head].slack, &context.solution.instance.hubs[self.heads[head].hub]);
         let vehicles = if let Host::New(kind) = host { context.solution.spare(kind) } else { 1 };
-        giver.earliest + hub.service <= taker.latest + TOLERANCE
-            && taker.earliest - hub.max_dwell <= giver.latest + TOLERANCE
+        hub.joins(giver, taker)
+            && context
+                .solution
+                .instance
+                .may_hand_over(context.solution.kind_of(self.heads[head].leg.host), context.solution.kind_of(host))
             && self.links(head).filter(|chain| chain.leg.host == host).count() < vehicles
     }
 
@@ -208,7 +215,6 @@ impl Finder {
                     && key < record
                     && head.cost + tail.cost < context.query.allowance
                     && self.may_follow(context, h, tail.leg.host, tail.slack)
-                    
                 {
                     (best, record) = (Some((h, t)), key);
                 }
@@ -237,7 +243,7 @@ impl Context<'_, '_> {
     fn own_side(&self, is_head: bool, new_hubs: &[usize], chains: &mut Vec<Chain>) {
         for host in self.hosts(!new_hubs.is_empty()).filter(self.query.usable) {
             let calls = host.route().map_or(&[][..], |index| &self.solution.route(index).calls);
-            for call in calls {
+            for call in calls.iter().filter(|call| self.terms.only.is_none_or(|hub| hub == call.hub)) {
                 self.add_legs(host, call.hub, is_head, 1.0, self.query.price, chains);
             }
             for &hub in new_hubs.iter().filter(|&&hub| calls.iter().all(|call| call.hub != hub)) {

@@ -1,13 +1,28 @@
 //! Moving requests between vehicles at hubs.
 
+mod feeder;
+mod greedy;
+mod guide;
+mod handoff;
 mod journey;
+mod meeting;
+mod proposals;
+mod published;
+mod quick;
+mod repack;
+mod swap;
 
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
+pub use self::greedy::{Choice, Greedy};
+pub use self::guide::{meeting_times, natural_crossing};
+pub use self::repack::repack;
+pub use self::handoff::{Handoff, compose};
 pub use self::journey::{Finder, Query};
+pub use self::proposals::{Kind, Proposal, Proposer, Transfers};
 use crate::kernel::Rng;
-use crate::propagation::Instance;
+use crate::propagation::{Between, Instance};
 
 /// The `[transfer]` table of the config.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,6 +32,13 @@ pub struct Settings {
     pub hubs_tried: usize,
     pub most_per_request: usize,
     pub relay_chance: f64,
+    pub repack_chance: f64,
+    pub timetabled_share: f64,
+    pub between: Between,
+    pub longest_run: usize,
+    pub choice: Choice,
+    pub set_moves: usize,
+    pub set_nodes: u64,
 }
 
 /// What one recreate allows a journey through hubs, and charges for it.
@@ -30,10 +52,12 @@ pub struct Terms {
     pub new_call: f64,
     /// The most changes of vehicle.
     pub changes: usize,
+    /// The one hub that may be used, if there is such a limit.
+    pub only: Option<usize>,
 }
 
 impl Terms {
-    pub const PLAIN: Self = Self { new_hubs: 0, offset: 0, new_call: 1.0, changes: 1 };
+    pub const PLAIN: Self = Self { new_hubs: 0, offset: 0, new_call: 1.0, changes: 1, only: None };
 }
 
 impl Settings {
@@ -43,8 +67,7 @@ impl Settings {
             new_hubs: self.hubs_tried,
             offset: 0,
             new_call: self.new_call_share,
-            changes: self.most_per_request.min(1),
-        }
+            changes: self.most_per_request.min(1), only: None }
     }
 
     /// The terms for an iteration that invests in meetings.
@@ -57,6 +80,6 @@ impl Settings {
         let changes =
             if most > 1 && rng.random_bool(self.relay_chance) { rng.random_range(2..=most) } else { most.min(1) };
         let new_hubs = if changes > 1 { self.hubs_tried.max(changes) } else { rng.random_range(1..=self.hubs_tried) };
-        Terms { new_hubs, offset: rng.random_range(0..instance.hubs.len()), new_call, changes }
+        Terms { new_hubs, offset: rng.random_range(0..instance.hubs.len()), new_call, changes, only: None }
     }
 }

@@ -5,6 +5,7 @@ mod config;
 mod monitor;
 mod options;
 mod print;
+mod site;
 mod solve;
 mod summary;
 
@@ -35,6 +36,7 @@ struct Cli {
 enum Command {
     Solve(Box<solve::Args>),
     Check(check::Args),
+    Site(Box<site::Args>),
     Config(config::Args),
 }
 
@@ -53,6 +55,7 @@ pub fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Solve(args) => solve::run(&args, began),
         Command::Check(args) => check::run(&args),
+        Command::Site(args) => site::run(&args),
         Command::Config(args) => config::run(&args),
     };
     result.map_or_else(

@@ -28,8 +28,15 @@ pub fn interrupt_on_ctrl_c() -> Arc<AtomicBool> {
 pub struct Monitor {
     /// Draws only if stderr is a terminal.
     bar: ProgressBar,
-    /// The trace as CSV, if one is wanted.
-    trace: Option<String>,
+    trace: Option<Trace>,
+}
+
+#[derive(Default)]
+struct Trace {
+    /// Each stage adds the columns of its own.
+    operators: Vec<String>,
+    /// Each with the number of operators known when it was written.
+    rows: Vec<(usize, String)>,
 }
 
 impl Monitor {
@@ -37,7 +44,7 @@ impl Monitor {
         let bar = if with_bar { ProgressBar::new(STEPS as u64) } else { ProgressBar::hidden() };
         bar.set_style(ProgressStyle::with_template("{bar:30} {percent:>3}%  {msg}").expect("the template is valid"));
         bar.set_message("making a first plan");
-        Self { bar, trace: with_trace.then(String::new) }
+        Self { bar, trace: with_trace.then(Trace::default) }
     }
 
     pub fn show(&mut self, progress: &Progress) {
@@ -45,19 +52,27 @@ impl Monitor {
         let missing = if unserved > 0 { format!(", {unserved} unserved") } else { String::new() };
         self.bar.set_position((progress.fraction * STEPS) as u64);
         self.bar.set_message(format!("{:.0} s  best cost {}{missing}", elapsed.as_secs_f64(), amount(best_cost)));
-        if let Some(trace) = &mut self.trace {
-            if trace.is_empty() {
-                *trace += "seconds,iterations,current_cost,best_cost,unserved";
-                trace.extend(operators.iter().map(|operator| format!(",weight_{}", operator.name)));
+        if let Some(Trace { operators: columns, rows }) = &mut self.trace {
+            for operator in operators {
+                if !columns.contains(&operator.name) {
+                    columns.push(operator.name.clone());
+                }
             }
-            *trace += &format!("\n{:.3},{iterations},{current_cost},{best_cost},{unserved}", elapsed.as_secs_f64());
-            trace.extend(operators.iter().map(|operator| format!(",{:.5}", operator.weight)));
+            let weight = |name: &String| {
+                operators.iter().find(|operator| operator.name == *name).map(|operator| operator.weight)
+            };
+            let weights = columns.iter().map(|name| weight(name).map_or(",".into(), |weight| format!(",{weight:.5}")));
+            let figures = format!("{:.3},{iterations},{current_cost},{best_cost},{unserved}", elapsed.as_secs_f64());
+            rows.push((columns.len(), [figures].into_iter().chain(weights).collect()));
         }
     }
 
-    /// Clears the bar and returns the trace.
+    /// Clears the bar and returns the trace as CSV.
     pub fn finish(self) -> String {
         self.bar.finish_and_clear();
-        self.trace.unwrap_or_default() + "\n"
+        let Trace { operators, rows } = self.trace.unwrap_or_default();
+        let header: String = operators.iter().map(|name| format!(",weight_{name}")).collect();
+        let rows = rows.into_iter().map(|(columns, row)| format!("{row}{}\n", ",".repeat(operators.len() - columns)));
+        [format!("seconds,iterations,current_cost,best_cost,unserved{header}\n")].into_iter().chain(rows).collect()
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use cohaul::{Config, Objective, Problem, Rounding, Sharing, read_config, read_problem};
+use cohaul::{Config, Method, Objective, OutputFile, Problem, Rounding, Sharing, read_config, read_problem};
 
 use super::{Failure, print};
 
@@ -23,7 +23,7 @@ pub struct SearchOptions {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
     threads: Option<u16>,
     /// Use one metaheuristic alone [default: the strongest recipe]
-    #[arg(long, value_parser = ["alns"])]
+    #[arg(long, value_parser = ["alns", "tabu", "gls"])]
     method: Option<String>,
     /// Who may carry a request: its owner, any one vehicle, or vehicles that meet at hubs [default: transfer]
     #[arg(long, value_name = "none|pool|transfer")]
@@ -31,6 +31,13 @@ pub struct SearchOptions {
     /// What to minimise; vehicles is the fewest routes first, then cost [default: cost]
     #[arg(long, value_name = "cost|vehicles")]
     objective: Option<Objective>,
+    #[command(flatten)]
+    config: ConfigOptions,
+}
+
+/// Settings from a file and from the command line.
+#[derive(clap::Args)]
+pub struct ConfigOptions {
     /// Read settings from a file; `cohaul config` prints them all
     #[arg(long, value_name = "FILE.toml")]
     config: Option<PathBuf>,
@@ -39,14 +46,26 @@ pub struct SearchOptions {
     set: Vec<String>,
 }
 
-impl SearchOptions {
-    /// Flags beat `--set`, which beats the file, which beats the defaults.
-    pub fn config(&self) -> Result<Config, Failure> {
+impl ConfigOptions {
+    pub fn read(&self) -> Result<Config, Failure> {
         let mut config = self.config.as_ref().map_or_else(|| Ok(Config::default()), read_config)?;
         for setting in &self.set {
             let (key, value) = setting.split_once('=').ok_or_else(|| format!("--set {setting}: expected KEY=VALUE"))?;
             config.set(key, value).map_err(|error| format!("--set {error}"))?;
         }
+        Ok(config)
+    }
+}
+
+impl SearchOptions {
+    /// Flags beat `--set`, which beats the file, which beats the defaults.
+    pub fn config(&self) -> Result<Config, Failure> {
+        let mut config = match (self.config.read()?, self.method.as_deref()) {
+            (config, Some("alns")) => config.with_method(Method::Alns),
+            (config, Some("tabu")) => config.with_method(Method::Tabu),
+            (config, Some("gls")) => config.with_method(Method::Gls),
+            (config, _) => config,
+        };
         if self.time_limit.is_some() || self.iterations.is_some() {
             config = config.with_limits(self.time_limit, self.iterations);
         }
@@ -71,6 +90,15 @@ pub struct ProblemOptions {
 impl ProblemOptions {
     pub fn path(&self) -> &Path {
         &self.problem
+    }
+
+    /// A writable path that is not the problem's own.
+    pub fn output_file(&self, path: &Path) -> Result<OutputFile, Failure> {
+        let file = OutputFile::new(path)?;
+        if file.is(&self.problem) {
+            return Err(format!("{}: this is the problem's own file, which would be lost", path.display()).into());
+        }
+        Ok(file)
     }
 
     pub fn read(&self) -> Result<Problem, Failure> {

@@ -29,6 +29,9 @@ pub struct Args {
     /// Write cost and operator weights over time
     #[arg(long, value_name = "FILE.csv")]
     trace: Option<PathBuf>,
+    /// End with a table of each operator's calls, time, successes and weight; --trace implies it
+    #[arg(long)]
+    stats: bool,
     /// No progress bar or summary
     #[arg(long, short)]
     quiet: bool,
@@ -46,7 +49,7 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let config = args.search.config()?;
     let problem = args.problem.read()?;
     let sinks = args.output.iter().map(|path| Sink::new(path, args, &problem)).collect::<Result<Vec<_>, _>>()?;
-    let trace = args.trace.as_ref().map(|path| output_file(path, args)).transpose()?;
+    let trace = args.trace.as_ref().map(|path| args.problem.output_file(path)).transpose()?;
     if problem.hub_count() > 0
         && config.sharing() == Sharing::Transfer
         && sinks.iter().any(|sink| sink.format == PlanFormat::Sol)
@@ -80,6 +83,9 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     results.extend(trace.map(|file| file.write(rows.as_bytes()).map_err(Failure::from)));
     if !args.quiet {
         let mut text = summary::of_solve(args.problem.path(), &problem, &outcome);
+        if args.stats || args.trace.is_some() {
+            text += &summary::operators(&outcome.operators);
+        }
         text.extend(written.iter().map(|path| format!("Wrote {}.\n", path.display())));
         if sinks.is_empty() {
             text += "Add -o plan.json to save every route with its times.\n";
@@ -90,14 +96,6 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     Ok(if outcome.verdict.is_complete() { Status::Done } else { Status::Lacking })
 }
 
-fn output_file(path: &Path, args: &Args) -> Result<OutputFile, Failure> {
-    let file = OutputFile::new(path)?;
-    if file.is(args.problem.path()) {
-        return Err(format!("{}: this is the problem's own file, which would be lost", path.display()).into());
-    }
-    Ok(file)
-}
-
 impl<'a> Sink<'a> {
     fn new(path: &'a Path, args: &Args, problem: &Problem) -> Result<Self, Failure> {
         if path == Path::new("-") {
@@ -105,7 +103,7 @@ impl<'a> Sink<'a> {
         }
         let format = PlanFormat::of(path)?;
         format.suits(problem).map_err(|error| error.in_file(path))?;
-        Ok(Self { path, file: Some(output_file(path, args)?), format })
+        Ok(Self { path, file: Some(args.problem.output_file(path)?), format })
     }
 
     fn write(&self, problem: &Problem, plan: &Plan) -> Result<(), Failure> {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use cohaul::kernel::OperatorStats;
 use cohaul::{Outcome, Plan, Problem, Rounding, Sharing};
 
 use super::print::{amount, counted, plain, table};
@@ -45,6 +46,14 @@ pub fn of_solve(path: &Path, problem: &Problem, outcome: &Outcome) -> String {
     let verb = if outcome.interrupted { "Interrupted after" } else { "Searched for" };
     let (seconds, threads) = (outcome.elapsed.as_secs_f64(), counted(outcome.threads, "thread"));
     text + &format!("\n{verb} {seconds:.1} s: {} on {threads}.\n", counted(outcome.iterations as usize, "iteration"))
+}
+
+pub fn operators(stats: &[OperatorStats]) -> String {
+    let rows = stats.iter().map(|each| {
+        let (seconds, weight) = (format!("{:.3}", each.time.as_secs_f64()), format!("{:.1}%", 100.0 * each.weight));
+        [plain(&each.name), each.calls.to_string(), seconds, each.successes.to_string(), weight]
+    });
+    format!("\n{}\n", table(["Operator", "Calls", "Seconds", "Successes", "Weight"], rows))
 }
 
 fn tables(plan: &Plan) -> String {

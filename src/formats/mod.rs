@@ -55,6 +55,15 @@ pub fn parse_problem(text: &str) -> Result<Problem> {
     }
 }
 
+/// A problem in cohaul's JSON format. That has no rounding, so a problem's own is not kept.
+///
+/// # Errors
+///
+/// Only on a bug.
+pub fn problem_to_json(problem: &Problem) -> Result<String> {
+    json::write(&problem.spec, 2)
+}
+
 /// Reads a TOML file of settings. Keys that it leaves out keep their defaults.
 ///
 /// # Errors

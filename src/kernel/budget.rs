@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// An allowance of time, of iterations or of both, which ends with whichever runs out first.
 ///
@@ -61,6 +61,11 @@ impl Budget {
         self.iterations.map_or(u64::MAX, |all| all.saturating_sub(self.done))
     }
 
+    /// The time still allowed, if there is a deadline.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     /// Counts iterations.
     pub fn spend(&mut self, iterations: u64) {
         self.done += iterations;
@@ -70,7 +75,7 @@ impl Budget {
     /// counted here until it is passed to [`spend`](Self::spend).
     #[must_use]
     pub fn part(&self, share: f64, cap: Option<u64>) -> Self {
-        let began = Instant::now();
+        let (began, share) = (Instant::now(), if share > 0.0 { share.min(1.0) } else { 0.0 });
         let deadline = self.deadline.map(|deadline| began + deadline.saturating_duration_since(began).mul_f64(share));
         let counted = self.iterations.map(|_| (self.iterations_left() as f64 * share).ceil() as u64);
         let iterations = counted.into_iter().chain(cap).min();

@@ -1,8 +1,13 @@
-//! Search with no routing in it.
+//! Search with no routing in it: ALNS, descent, tabu search and guided local search.
+//!
+//! Implement [`State`] for a solution that is edited in place. [`alns`] then needs ruin and recreate operators, and
+//! [`local`] a [`Landscape`](local::Landscape) and its moves. All methods share [`Budget`], [`Observer`] and
+//! [`OperatorStats`]. `examples/assignment.rs` solves quadratic assignment with each.
 
 pub mod accept;
 pub mod alns;
 mod budget;
+pub mod local;
 mod observe;
 mod roulette;
 mod state;
@@ -13,3 +18,6 @@ pub use state::{Score, State};
 
 /// The random number generator of every search. It gives the same stream on every platform.
 pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// The version of `rand` whose traits [`Rng`] implements.
+pub use rand;

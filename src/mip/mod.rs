@@ -1,5 +1,7 @@
 //! A small builder for linear and mixed-integer programs, solved by microlp.
 
+pub mod partition;
+
 use std::time::Duration;
 
 use microlp::{ComparisonOp, OptimizationDirection, SolveOptions};
@@ -28,7 +30,6 @@ struct Row {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sense {
     AtMost,
-    Equal,
     AtLeast,
 }
 
@@ -67,7 +68,6 @@ impl Model {
         for Row { terms, sense, bound } in &self.rows {
             let comparison = match sense {
                 Sense::AtMost => ComparisonOp::Le,
-                Sense::Equal => ComparisonOp::Eq,
                 Sense::AtLeast => ComparisonOp::Ge,
             };
             let terms: Vec<_> = terms.iter().map(|&(at, factor)| (variables[at], factor)).collect();

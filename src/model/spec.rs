@@ -1,25 +1,26 @@
 //! A problem as it is written down, before validation. These types are the JSON format; `docs/formats.md` gives the
 //! meaning of each field.
 
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a problem: an object with version, locations, vehicles and requests")]
 pub struct Spec {
     pub version: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub travel: Travel,
     pub locations: Vec<Location>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub carriers: Vec<Carrier>,
     pub vehicles: Vec<Vehicle>,
     pub requests: Vec<Request>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub hubs: Vec<Hub>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Metric {
     #[default]
@@ -29,14 +30,18 @@ pub enum Metric {
     Network,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a metric")]
 pub struct Travel {
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub metric: Metric,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub speed: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub distances: Option<Vec<Vec<f64>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub durations: Option<Vec<Vec<f64>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub edges: Option<Vec<Edge>>,
 }
 
@@ -46,61 +51,70 @@ impl Travel {
     }
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an edge: an object with from, to and distance")]
 pub struct Edge {
     pub from: String,
     pub to: String,
     pub distance: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub duration: Option<f64>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub one_way: bool,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a location: an object with an id")]
 pub struct Location {
     pub id: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub x: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub y: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub lat: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub lon: Option<f64>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a carrier: an object with an id")]
 pub struct Carrier {
     pub id: String,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub min_requests: u32,
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a vehicle: an object with id and start")]
 pub struct Vehicle {
     pub id: String,
     pub start: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub carrier: Option<String>,
-    #[serde(default = "one")]
+    #[serde(default = "one", skip_serializing_if = "is_one")]
     pub count: u32,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub end: End,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub capacity: Vec<f64>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub shift: Window,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub max_duration: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub max_driving: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub max_distance: Option<f64>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub fixed_cost: f64,
-    #[serde(default = "one")]
+    #[serde(default = "one", skip_serializing_if = "is_one")]
     pub distance_cost: f64,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub duration_cost: f64,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub skills: Vec<String>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub required: bool,
 }
 
@@ -145,26 +159,37 @@ pub enum End {
     Open,
 }
 
+impl Serialize for End {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if let Self::At(location) = self { serializer.serialize_str(location) } else { serializer.serialize_none() }
+    }
+}
+
 impl<'de> Deserialize<'de> for End {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Ok(Option::deserialize(deserializer)?.map_or(Self::Open, Self::At))
     }
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a request: an object with an id, and a pickup, a delivery or both")]
 pub struct Request {
     pub id: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub pickup: Option<Task>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub delivery: Option<Task>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub carrier: Option<String>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub load: Vec<f64>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub return_load: Vec<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub depot: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub prize: Option<f64>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub skills: Vec<String>,
 }
 
@@ -175,12 +200,13 @@ impl Request {
 }
 
 /// A pickup or a delivery.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a location")]
 pub struct Task {
     pub location: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub windows: Option<Vec<Window>>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub service: f64,
 }
 
@@ -190,25 +216,29 @@ impl Task {
     }
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a hub: an object with id and location")]
 pub struct Hub {
     pub id: String,
     pub location: String,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub window: Window,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub service: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub max_dwell: Option<f64>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub fixed_cost: f64,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub handling_cost: f64,
+    /// The corners `[x, y]` or `[lon, lat]` of the rectangle whose customers the published method tries at this hub.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cluster: Option<[[f64; 2]; 2]>,
 }
 
 /// A closed interval of time. `to` is infinite if it never closes.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(try_from = "Vec<Option<f64>>")]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<Option<f64>>", into = "[f64; 2]")]
 pub struct Window {
     pub from: f64,
     pub to: f64,
@@ -233,6 +263,21 @@ impl TryFrom<Vec<Option<f64>>> for Window {
             _ => Err("expected two numbers, [from, to]"),
         }
     }
+}
+
+/// JSON writes an infinite close as `null`.
+impl From<Window> for [f64; 2] {
+    fn from(window: Window) -> Self {
+        [window.from, window.to]
+    }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn is_one<T: From<u8> + PartialEq>(value: &T) -> bool {
+    *value == one()
 }
 
 fn one<T: From<u8>>() -> T {

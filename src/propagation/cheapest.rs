@@ -28,9 +28,10 @@ impl Blinks {
 
     #[inline]
     pub fn skips(self, leg: &Leg) -> bool {
-        let [(Anchor::At(on) | Anchor::After(on, _)), (Anchor::At(off) | Anchor::After(off, _))] = [leg.on, leg.off];
+        let [Anchor::At(on) | Anchor::After(on, _), Anchor::At(off) | Anchor::After(off, _)] = [leg.on, leg.off];
         let (Host::Route(host) | Host::Refit(host, _) | Host::New(host)) = leg.host;
-        let mixed = (self.salt ^ ((host as u64) << 40 ^ (on as u64) << 20 ^ off as u64)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mixed =
+            (self.salt ^ ((host as u64) << 40 ^ (on as u64) << 20 ^ off as u64)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) < self.odds
     }
 }
@@ -38,7 +39,13 @@ impl Blinks {
 impl Solution<'_> {
     /// The cheapest way below `bound` for one of the hosts to carry a request all the way, with its cost. Of equally
     /// cheap ways the first is taken.
-    pub fn cheapest(&self, request: usize, hosts: impl Iterator<Item = Host>, mut bound: f64, blinks: Blinks) -> Option<(Leg, f64)> {
+    pub fn cheapest(
+        &self,
+        request: usize,
+        hosts: impl Iterator<Item = Host>,
+        mut bound: f64,
+        blinks: Blinks,
+    ) -> Option<(Leg, f64)> {
         let (instance, mut best) = (self.instance, None);
         let details = &instance.requests[request];
         if details.is_paired() {
@@ -54,7 +61,8 @@ impl Solution<'_> {
         }
         with_ruler!(instance, ruler => {
             let ruler = ruler(instance.nodes[details.node].site);
-            for host in hosts {
+            let needed = if details.pickup.is_none() { details.weight - 2.0 * TOLERANCE } else { f64::NEG_INFINITY };
+            for host in hosts.filter(|host| !matches!(host, Host::Route(index) if self.routes[*index].room < needed)) {
                 let view = self.view(host);
                 let span = self.stop_span(request, host, &view);
                 if let Some(found) = self.cheapest_in(request, (host, &view), span, ruler, bound, blinks) {
@@ -70,7 +78,8 @@ impl Solution<'_> {
     pub fn cheapest_on(&self, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<(Leg, f64)> {
         let work = self.work();
         let sifted = self.instance.frame.as_ref().and_then(|frame| self.sift(frame, request, routes, bound, blinks));
-        let found = sifted.unwrap_or_else(|| self.cheapest(request, routes.iter().map(|&index| Host::Route(index)), bound, blinks));
+        let found = sifted
+            .unwrap_or_else(|| self.cheapest(request, routes.iter().map(|&index| Host::Route(index)), bound, blinks));
         if !self.instance.profiled {
             // The count steers the search, so it must not depend on which way was taken.
             self.work.set(work + 4 * routes.len() as u64 + 20);
@@ -80,7 +89,14 @@ impl Solution<'_> {
 
     /// `None` if the sieve gives up.
     #[inline(always)]
-    fn sift(&self, frame: &Frame, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<Option<(Leg, f64)>> {
+    fn sift(
+        &self,
+        frame: &Frame,
+        request: usize,
+        routes: &[usize],
+        bound: f64,
+        blinks: Blinks,
+    ) -> Option<Option<(Leg, f64)>> {
         let (instance, sieve) = (self.instance, &mut *self.sieve.borrow_mut());
         sieve.sift(self, frame, request, routes).then_some(())?;
         let site = instance.nodes[instance.requests[request].node].site;
@@ -133,7 +149,8 @@ impl Solution<'_> {
         let limit = view.limit(bound).min(longest);
         let found = |offset: usize, detour: f64| {
             let anchor = Anchor::After(span.start + offset, details.node);
-            let (on, off) = if details.delivery.is_some() { (Anchor::At(0), anchor) } else { (anchor, Anchor::At(route.end())) };
+            let (on, off) =
+                if details.delivery.is_some() { (Anchor::At(0), anchor) } else { (anchor, Anchor::At(route.end())) };
             let (leg, mut cost) = (Leg { host, on, off }, view.cost(detour));
             if view.kind.limited {
                 cost += probe(instance, route, &leg, detour).map_or(f64::INFINITY, |probe| probe.duration_cost);

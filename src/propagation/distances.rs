@@ -50,7 +50,9 @@ impl Distances {
             let (size, lengths) = (distances.points.len(), &distances.lengths);
             distances.symmetric = (0..size).all(|a| (0..a).all(|b| lengths[a * size + b] == lengths[b * size + a]));
             distances.has_shortcuts = distances.finds_shortcut();
-        } else if locations.len() <= if travel.metric == Metric::Euclidean { table_limit.min(PLANE_TABLE_LIMIT) } else { table_limit } {
+        } else if locations.len()
+            <= if travel.metric == Metric::Euclidean { table_limit.min(PLANE_TABLE_LIMIT) } else { table_limit }
+        {
             distances.tabulate(|this, a, b| {
                 let raw = this.straight(a as u32, b as u32);
                 let time = if this.proportional { 0.0 } else { rounding.apply(raw * this.pace) };
@@ -96,6 +98,11 @@ impl Distances {
         matches!(self.metric, Metric::Euclidean | Metric::Haversine)
     }
 
+    /// A site's coordinates, which are the origin's if the problem gives none.
+    pub fn point(&self, site: u32) -> [f64; 2] {
+        self.points[site as usize]
+    }
+
     pub fn nowhere(&self) -> u32 {
         self.points.len() as u32 - 1
     }
@@ -104,7 +111,9 @@ impl Distances {
     pub fn length(&self, from: u32, to: u32) -> f64 {
         match self.lengths.get(from as usize * self.points.len() + to as usize) {
             Some(&length) => length,
-            None if self.metric == Metric::Euclidean => self.rounding.apply(on_plane(self.points[from as usize], self.points[to as usize])),
+            None if self.metric == Metric::Euclidean => {
+                self.rounding.apply(on_plane(self.points[from as usize], self.points[to as usize]))
+            }
             None => self.measure(from, to, 1.0),
         }
     }

@@ -3,7 +3,7 @@
 use super::route::{Handover, Stop};
 use super::solution::NO_ROUTE;
 use super::sync::Change;
-use super::{Access, Anchor, Host, Leg, Role, Solution};
+use super::{Access, Anchor, Between, Host, Leg, Role, Solution};
 
 impl Solution<'_> {
     /// Takes a request off every vehicle that carries it. Positions stay as they are until the solution is settled.
@@ -38,6 +38,7 @@ impl Solution<'_> {
     pub fn insert(&mut self, request: usize, legs: &[Leg]) -> bool {
         if let &[Leg { host: Host::Route(index), on: Anchor::At(0), off: Anchor::After(position, node) }] = legs
             && !self.instance.profiled
+            && !self.routes[index].is_idle()
         {
             return self.insert_plain(request, index, position, node);
         }
@@ -126,6 +127,22 @@ impl Solution<'_> {
         }
     }
 
+    /// Lets another route, which calls at the same hub, take a route's side of a handover between that hub and a depot.
+    /// If the other route is the partner, the request simply stays aboard. The solution is left unsettled.
+    pub fn change_feeder(&mut self, index: usize, Handover { request, hub, partner, gives }: Handover, feeder: usize) {
+        let partner = partner as usize;
+        for route in [index, partner] {
+            self.unsettle(route);
+            self.take_handover(route, |each| (each.request, each.hub) == (request, hub));
+        }
+        self.cost -= self.instance.hubs[hub as usize].handling_cost;
+        self.unsettle(feeder);
+        if feeder != partner {
+            let (giver, taker) = if gives { (feeder, partner) } else { (partner, feeder) };
+            self.link(request as usize, hub as usize, giver, taker);
+        }
+    }
+
     /// Gives a route another kind of vehicle, unless that may not carry its requests. The solution is left unsettled.
     pub fn change_kind(&mut self, index: usize, kind: usize) -> bool {
         let allowed = !self.instance.kinds[self.routes[index].kind].required
@@ -199,6 +216,14 @@ impl Solution<'_> {
         self.settle_after(Change::Any)
     }
 
+    fn has_fit_partners(&self, index: usize) -> bool {
+        let route = &self.routes[index];
+        route
+            .handovers
+            .iter()
+            .all(|each| self.instance.may_hand_over(route.kind, self.routes[each.partner as usize].kind))
+    }
+
     fn settle_after(&mut self, change: Change) -> bool {
         let instance = self.instance;
         let mut unsettled = std::mem::take(&mut self.unsettled);
@@ -215,7 +240,7 @@ impl Solution<'_> {
             } else {
                 feasible &= route.refresh(instance);
                 linked |= !route.calls.is_empty();
-                feasible = feasible && (!route.calls.is_empty() || route.retime(instance));
+                feasible = feasible && ((!route.calls.is_empty() && !instance.timetabled) || route.retime(instance));
                 route.reprice(instance);
             }
             self.count_work(work);
@@ -223,7 +248,10 @@ impl Solution<'_> {
         }
         feasible = feasible
             && unsettled.iter().all(|&index| !self.exceeds_fleet(self.routes[index].kind))
-            && (!linked || self.synchronise(&unsettled, change));
+            && (!linked
+                || instance.between == Between::Any
+                || unsettled.iter().all(|&index| self.has_fit_partners(index)))
+            && (!linked || instance.timetabled || self.synchronise(&unsettled, change));
         unsettled.clear();
         self.unsettled = unsettled;
         self.guard_precision();

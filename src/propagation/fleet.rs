@@ -2,8 +2,21 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::spec::{Request, Vehicle};
 use crate::model::{Problem, Sharing};
+
+/// Which vehicles may hand loads to each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Between {
+    Any,
+    /// Those of different carriers. A vehicle without one is a carrier of its own kind.
+    Carriers,
+    /// Those that start at different locations.
+    Depots,
+}
 
 /// Vehicles that the rules cannot tell apart.
 #[derive(Clone, Debug)]
@@ -25,6 +38,8 @@ pub struct Kind {
     pub limited: bool,
     /// Its carrier, if that has a `min_requests` in force.
     pub floor: Option<usize>,
+    /// Equal for kinds that may not hand loads to each other, if any may not.
+    pub party: usize,
     /// The other kinds that differ only in capacity, fixed cost and distance cost.
     pub siblings: Vec<usize>,
     /// The siblings that hold more.
@@ -69,18 +84,27 @@ impl Access {
 }
 
 /// Groups the vehicles. The kinds' start and end nodes are numbered from `first_node` on.
-pub(super) fn kinds(problem: &Problem, sharing: Sharing, first_node: usize) -> Vec<Kind> {
+pub(super) fn kinds(problem: &Problem, sharing: Sharing, between: Between, first_node: usize) -> Vec<Kind> {
     let mut kinds: Vec<Kind> = Vec::new();
     let mut known = HashMap::new();
     let mut families: HashMap<String, Vec<usize>> = HashMap::new();
     for (index, vehicle) in problem.spec.vehicles.iter().enumerate().filter(|(_, vehicle)| vehicle.count > 0) {
         let carrier = vehicle.carrier.as_ref().map(|id| problem.ids.carriers.of(id));
         let floor = carrier.filter(|&at| sharing != Sharing::None && problem.spec.carriers[at].min_requests > 0);
-        let carrier = vehicle.carrier.clone().filter(|_| sharing == Sharing::None || floor.is_some());
+        let carrier = vehicle
+            .carrier
+            .clone()
+            .filter(|_| sharing == Sharing::None || floor.is_some() || between == Between::Carriers);
         let mut traits = Vehicle { id: String::new(), count: 0, carrier, ..vehicle.clone() };
         let kind = *known.entry(format!("{traits:?}")).or_insert(kinds.len());
         if kind == kinds.len() {
-            kinds.push(Kind::new(vehicle, floor, first_node + 2 * kind, problem.dimensions.max(1)));
+            let party = match between {
+                Between::Carriers => {
+                    vehicle.carrier.as_ref().map_or(problem.carrier_count() + kind, |id| problem.ids.carriers.of(id))
+                }
+                Between::Any | Between::Depots => problem.location(&vehicle.start),
+            };
+            kinds.push(Kind { party, ..Kind::new(vehicle, floor, first_node + 2 * kind, problem.dimensions.max(1)) });
             (traits.capacity, traits.fixed_cost, traits.distance_cost) = (Vec::new(), 0.0, 0.0);
             families.entry(format!("{traits:?}")).or_default().push(kind);
         }
@@ -120,6 +144,7 @@ impl Kind {
             required: vehicle.required,
             limited: limits.iter().any(Option::is_some) || vehicle.duration_cost > 0.0,
             floor,
+            party: 0,
             siblings: Vec::new(),
             upgrades: Vec::new(),
         }

@@ -3,15 +3,15 @@
 use std::collections::HashMap;
 
 use super::distances::{Distances, sort_along_curve};
-use super::fleet::{Access, Kind, kinds};
+use super::fleet::{Access, Between, Kind, kinds};
 use super::neighbours::Neighbours;
 use super::pruning::{self, Arcs};
 use super::sieve::Frame;
-use super::{Node, Role, Route};
+use super::{Node, Role, Route, Slack, TOLERANCE};
 use crate::model::spec::{self, Window};
 use crate::model::{Problem, Sharing};
 
-/// How much the compiled form works out in advance.
+/// How much the compiled form works out in advance, and the limits on transfers that are not the problem's own.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
     /// The length of each stop's list of neighbours.
@@ -22,6 +22,9 @@ pub struct Layout {
     pub companions: usize,
     /// Whether the insertion scan may use the sieve.
     pub vectorised: bool,
+    pub between: Between,
+    /// The most times that a request may change vehicles.
+    pub most_transfers: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -61,6 +64,8 @@ pub struct Hub {
 #[derive(Clone, Debug)]
 pub struct Instance {
     pub sharing: Sharing,
+    pub between: Between,
+    pub most_transfers: usize,
     pub distances: Distances,
     /// The pickups and deliveries, then the hubs, then each kind's start and end.
     pub nodes: Vec<Node>,
@@ -80,9 +85,10 @@ pub struct Instance {
     pub profiled: bool,
     /// Whether some stop has more than one window.
     pub gapped: bool,
-    pub has_required: bool,
     /// Whether some kind has siblings.
     pub mixed: bool,
+    /// Whether each hub has one meeting time, so that no route's times depend on another's.
+    pub timetabled: bool,
     pub arcs: Arcs,
     pub neighbours: Neighbours,
     /// The nearest stops that could come just before or after each.
@@ -104,23 +110,25 @@ impl Instance {
             sites[location] = site as u32;
         }
         let site = |id: &str| sites[problem.location(id)];
-        let hubs = if sharing == Sharing::Transfer { &problem.spec.hubs[..] } else { &[] };
+        let hubs = if sharing == Sharing::Transfer && layout.most_transfers > 0 { &problem.spec.hubs[..] } else { &[] };
         let tasks = problem.spec.requests.iter().map(|request| request.tasks().count()).sum();
         let mut instance = Self {
             sharing,
+            between: layout.between,
+            most_transfers: layout.most_transfers,
             distances: Distances::new(problem, &locations, layout.table_limit),
             nodes: Vec::new(),
             tasks,
             requests: Vec::new(),
-            kinds: kinds(problem, sharing, tasks + hubs.len()),
+            kinds: kinds(problem, sharing, layout.between, tasks + hubs.len()),
             hubs: Vec::new(),
             floors: Vec::new(),
             dimensions: problem.dimensions.max(1),
             timed: false,
             profiled: false,
             gapped: false,
-            has_required: false,
             mixed: false,
+            timetabled: false,
             arcs: Arcs::default(),
             neighbours: Neighbours::default(),
             companions: Neighbours::default(),
@@ -213,7 +221,6 @@ impl Instance {
         self.gapped = self.nodes.iter().any(|node| !node.gaps.is_empty());
         self.timed |= self.gapped;
         self.mixed = self.kinds.iter().any(|kind| !kind.siblings.is_empty());
-        self.has_required = self.kinds.iter().any(|kind| kind.required);
         let carriers = &problem.spec.carriers;
         if self.sharing != Sharing::None && carriers.iter().any(|carrier| carrier.min_requests > 0) {
             self.floors = carriers.iter().map(|carrier| carrier.min_requests as usize).collect();
@@ -229,13 +236,24 @@ impl Instance {
             self.requests[index].remoteness = lengths.fold(f64::INFINITY, f64::min);
             let trip = |kind: &Kind| {
                 let nodes = || [kind.start].into_iter().chain(self.requests[index].nodes()).chain([kind.start + 1]);
-                kind.fixed_cost + kind.distance_cost * nodes().zip(nodes().skip(1)).map(|(from, to)| self.length(from, to)).sum::<f64>()
+                kind.fixed_cost
+                    + kind.distance_cost
+                        * nodes().zip(nodes().skip(1)).map(|(from, to)| self.length(from, to)).sum::<f64>()
             };
             let direct = (0..self.kinds.len()).filter(|&kind| self.access(index, kind).allows(Access::DIRECT));
             self.requests[index].solo_cost = direct.map(|kind| trip(&self.kinds[kind])).fold(f64::INFINITY, f64::min);
             let shares = self.load(index).iter().zip(&largest).map(|(load, largest)| load / largest);
             self.requests[index].size = shares.fold(0.0, f64::max);
         }
+    }
+
+    /// A copy in which service at each hub starts at the given time. Its plans are plans of the original.
+    pub fn with_meeting_times(&self, times: &[f64]) -> Self {
+        let mut copy = Self { timetabled: true, ..self.clone() };
+        for (hub, &time) in self.hubs.iter().zip(times) {
+            (copy.nodes[hub.node].early, copy.nodes[hub.node].late) = (time, time.min(self.nodes[hub.node].late));
+        }
+        copy
     }
 
     pub fn largest_capacity(&self, dimension: usize) -> f64 {
@@ -258,6 +276,11 @@ impl Instance {
         self.access[self.requests[request].access_row + kind]
     }
 
+    #[inline]
+    pub fn may_hand_over(&self, giver: usize, taker: usize) -> bool {
+        self.between == Between::Any || self.kinds[giver].party != self.kinds[taker].party
+    }
+
     /// A request's access for each kind.
     #[inline]
     pub fn access_row(&self, request: usize) -> &[Access] {
@@ -274,6 +297,14 @@ impl Instance {
     #[inline]
     pub fn length(&self, from: usize, to: usize) -> f64 {
         self.distances.length(self.nodes[from].site, self.nodes[to].site)
+    }
+}
+
+impl Hub {
+    /// Whether two calls with this much freedom can be timed for a handover.
+    #[inline]
+    pub fn joins(&self, giver: Slack, taker: Slack) -> bool {
+        giver.earliest + self.service <= taker.latest + TOLERANCE && taker.earliest - self.max_dwell <= giver.latest + TOLERANCE
     }
 }
 

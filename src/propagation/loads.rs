@@ -1,5 +1,6 @@
 //! What a route has aboard, and where more fits.
 
+use super::node::later;
 use super::{Instance, Role, Route, TOLERANCE};
 
 impl Route {
@@ -76,10 +77,16 @@ impl Route {
         (0..to).rfind(|&position| !self.holds(position, goods, capacity)).map_or(0, |blocked| blocked + 1)
     }
 
+    /// The capacity left, in the first dimension, on the arc that leaves a position.
+    #[inline]
+    pub fn room_after(&self, instance: &Instance, position: usize) -> f64 {
+        instance.kinds[self.kind].capacity[0] - self.loads[position * instance.dimensions]
+    }
+
     /// The least capacity left, in the first dimension, between two positions.
     #[inline]
     pub fn room_between(&self, instance: &Instance, from: usize, to: usize) -> f64 {
-        let peak = (from..to).map(|position| self.loads[position * instance.dimensions]).fold(0.0, f64::max);
+        let peak = (from..to).fold(0.0, |peak, position| later(peak, self.loads[position * instance.dimensions]));
         instance.kinds[self.kind].capacity[0] - peak
     }
 

@@ -1,6 +1,6 @@
 //! The working solution: routes, their time and load bounds, the links through hubs, and the trail.
 //!
-//! Propagation has three tiers. `pruning` runs once, before the search. `offers` and `cheapest` test a candidate
+//! Propagation has three tiers. `pruning` runs once, before the search. `offers`, `cheapest` and `moves` test a candidate
 //! against cached bounds without changing anything. `edit` and `sync` apply it and push the bounds along the links
 //! between routes, which is exact; `trail` undoes any of it.
 
@@ -11,11 +11,13 @@ mod extract;
 mod fleet;
 mod instance;
 mod loads;
+mod moves;
 mod neighbours;
 mod node;
 mod offers;
 mod probe;
 mod pruning;
+mod region;
 mod restore;
 mod route;
 mod scan;
@@ -31,11 +33,13 @@ mod trail;
 
 pub use cheapest::Blinks;
 pub use fleet::Access;
-pub use instance::{Instance, Layout};
+pub use fleet::Between;
+pub use instance::{Instance, Layout, Request};
+pub use moves::Move;
 pub use node::{Node, Role};
 pub use offers::{Anchor, Host, Leg, Offer, Port};
 pub use probe::Slack;
-pub use route::Route;
+pub use route::{Handover, Route};
 pub use solution::Solution;
 
 /// By how much a time, load or limit may be exceeded, so that `0.1 + 0.2` fits `0.3`. It covers the rounding of Unix

@@ -31,7 +31,9 @@ impl Neighbours {
     pub fn companions(&self, instance: &Instance, count: usize) -> Self {
         let width = count.min(self.width);
         let list = |task: usize| {
-            let joins = move |&other: &u32| instance.arcs.is_possible(task, other as usize) || instance.arcs.is_possible(other as usize, task);
+            let joins = move |&other: &u32| {
+                instance.arcs.is_possible(task, other as usize) || instance.arcs.is_possible(other as usize, task)
+            };
             self.of(task).iter().copied().filter(joins).chain(std::iter::repeat(task as u32)).take(width)
         };
         Self { width, lists: (0..instance.tasks).flat_map(list).collect() }

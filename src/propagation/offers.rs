@@ -92,7 +92,11 @@ impl View<'_> {
             return f64::INFINITY;
         }
         let time = (kind.max_driving - route.driving).min(kind.max_duration - route.elapsed[route.end()] - service);
-        let by_time = if instance.distances.proportional { (time + 2.0 * TOLERANCE) / instance.distances.pace } else { f64::INFINITY };
+        let by_time = if instance.distances.proportional {
+            (time + 2.0 * TOLERANCE) / instance.distances.pace
+        } else {
+            f64::INFINITY
+        };
         by_time.min(kind.max_distance - route.distance + 2.0 * TOLERANCE)
     }
 
@@ -139,6 +143,25 @@ impl Solution<'_> {
                 View { route, kind, base }
             }
         }
+    }
+
+    /// Whether a request's load fits on a route from one position to another.
+    pub fn has_room(&self, request: usize, index: usize, on: usize, off: usize) -> bool {
+        let route = &self.routes[index];
+        route.reach(on, self.instance.load(request), &self.instance.kinds[route.kind].capacity) >= off
+    }
+
+    /// The position of a route's call at a hub, or else those after which one would be on time.
+    pub fn call_places(&self, index: usize, hub: usize) -> impl Iterator<Item = usize> {
+        let (route, distances) = (&self.routes[index], &self.instance.distances);
+        let (call, node) = (route.call_at(hub), &self.instance.nodes[self.instance.hubs[hub].node]);
+        let fits = move |&position: &usize| {
+            let (before, after) = (&route.stops[position], &route.stops[position + 1]);
+            let start = node.start_after(before.depart + distances.time(before.site, node.site));
+            start <= node.late + TOLERANCE
+                && start + node.service + distances.time(node.site, after.site) <= after.latest + TOLERANCE
+        };
+        call.map(|call| call.position).into_iter().chain((0..if call.is_some() { 0 } else { route.end() }).filter(fits))
     }
 
     /// The positions after which goods that board at `from` can leave.

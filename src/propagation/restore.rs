@@ -129,7 +129,16 @@ fn read(problem: &Problem, instance: &Instance, plan: &Plan) -> (Vec<Sketch>, Ve
             sketches.push(Sketch { kind, nodes, slot: None });
         }
     }
-    (sketches, reader.rides.iter().map(|rides| chain(rides).unwrap_or_default()).collect())
+    (
+        sketches,
+        reader
+            .rides
+            .iter()
+            .map(|rides| {
+                chain(rides).filter(|journey| journey.len() - 1 <= instance.most_transfers).unwrap_or_default()
+            })
+            .collect(),
+    )
 }
 
 struct Reader<'a> {

@@ -139,6 +139,12 @@ impl Route {
         !self.stops.is_empty()
     }
 
+    /// Whether it has no pickup or delivery.
+    #[inline]
+    pub fn is_idle(&self) -> bool {
+        self.stops.len() == 2 + self.calls.len()
+    }
+
     /// The position of the end.
     #[inline]
     pub fn end(&self) -> usize {
@@ -174,6 +180,19 @@ impl Route {
         if let Role::Hub(hub) = instance.nodes[node].role {
             self.calls.push(Call::new(hub as usize));
         }
+    }
+
+    /// Replaces the stops between the start and the end, leaving every bound for [`refresh`](Self::refresh) to correct.
+    /// Says whether no hub comes twice.
+    pub(super) fn set_visits(&mut self, instance: &Instance, nodes: &[usize]) -> bool {
+        let end = self.end();
+        self.stops[0].arc = STALE;
+        self.stops.splice(1..end, nodes.iter().map(|&node| Stop::new(instance, node)));
+        self.calls.clear();
+        let hubs =
+            nodes.iter().zip(1..).filter_map(|(node, position)| Some((node.checked_sub(instance.tasks)?, position)));
+        self.calls.extend(hubs.map(|(hub, position)| Call { position, ..Call::new(hub) }));
+        self.calls.iter().all(|call| self.call_at(call.hub).is_some_and(|first| first.position == call.position))
     }
 
     /// Gives the route another kind of vehicle, leaving every bound for [`refresh`](Self::refresh) to correct.

@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
+use super::moves::Scratch;
 use super::sieve::Sieve;
 use super::sparse_set::SparseSet;
 use super::sync::Worklist;
@@ -35,17 +36,25 @@ pub struct Solution<'a> {
     pub(super) peak: f64,
     pub(super) unserved: usize,
     /// The routes of each kind.
-    used: Vec<usize>,
+    pub(super) used: Vec<usize>,
+    /// The most that there may be.
+    pub(super) fleet: Vec<usize>,
     /// The requests that count for each carrier with a floor.
     pub(super) credited: Vec<usize>,
     /// The routes that call at each hub.
     callers: Vec<usize>,
     /// For each hub, for each kind.
     berths: Vec<Vec<Berth>>,
+    idle: Vec<usize>,
     /// The routes edited since the last settling. They are left out of every total meanwhile.
     pub(super) unsettled: Vec<usize>,
     pub(super) trail: Trail,
     pub(super) worklist: Worklist,
+    pub(super) scratch: Scratch,
+    /// Where each task was last seen on its route. It is only a hint, and is corrected when found wrong.
+    positions: Vec<Cell<u32>>,
+    /// Whether more vehicles may be used than exist, as while a first plan is built by savings.
+    fleet_lifted: bool,
     pub(super) sieve: RefCell<Sieve>,
     pub(super) work: Cell<u64>,
 }
@@ -63,12 +72,17 @@ impl<'a> Solution<'a> {
             peak: 0.0,
             unserved: instance.requests.iter().filter(|request| request.prize.is_none()).count(),
             used: vec![0; instance.kinds.len()],
+            fleet: instance.kinds.iter().map(|kind| kind.count).collect(),
             credited: vec![0; instance.floors.len()],
             callers: vec![0; instance.hubs.len()],
             berths: vec![Vec::new(); instance.hubs.len() * instance.kinds.len()],
+            idle: Vec::new(),
             unsettled: Vec::new(),
             trail: Trail::default(),
             worklist: Worklist::default(),
+            scratch: Scratch::default(),
+            positions: vec![Cell::new(0); instance.tasks],
+            fleet_lifted: false,
             sieve: RefCell::default(),
             work: Cell::new(0),
         };
@@ -131,10 +145,13 @@ impl<'a> Solution<'a> {
         self.driven.members()
     }
 
-    /// The routes of required vehicles that have no stop, which no list of neighbours leads to.
+    /// Some of the routes that have no pickup or delivery, to which no list of neighbours leads: those of required
+    /// vehicles, and those that only feed a hub. Which ones changes as the search goes on.
     #[inline]
-    pub fn idle(&self) -> impl Iterator<Item = usize> {
-        self.driven().iter().copied().filter(|&index| self.routes[index].stops.len() == 2)
+    pub fn idle(&self) -> impl Iterator<Item = usize> + Clone {
+        const MOST: usize = 12;
+        let (before, after) = self.idle.split_at(if self.idle.len() > MOST { self.work() as usize % self.idle.len() } else { 0 });
+        after.iter().chain(before).copied().take(MOST)
     }
 
     /// What a served pickup or delivery adds to its route's distance cost, and its fixed cost if it is the only stop.
@@ -152,6 +169,19 @@ impl<'a> Solution<'a> {
     #[inline]
     pub fn route_of(&self, task: usize) -> Option<usize> {
         Some(self.route_of[task]).filter(|&route| route != NO_ROUTE).map(|route| route as usize)
+    }
+
+    /// The route and position of a served pickup or delivery, in constant time while the route stays as it is.
+    #[inline]
+    pub fn locate(&self, task: usize) -> Option<(usize, usize)> {
+        let index = self.route_of(task)?;
+        let stops = &self.routes[index].stops;
+        if stops.get(self.positions[task].get() as usize).is_none_or(|stop| stop.node as usize != task) {
+            for (position, stop) in stops.iter().enumerate() {
+                self.positions.get(stop.node as usize).inspect(|hint| hint.set(position as u32));
+            }
+        }
+        Some((index, self.positions[task].get() as usize))
     }
 
     /// Adds the route of each task to a list, unless its bit in `seen` is set, and sets that. With over 64 routes some
@@ -192,7 +222,12 @@ impl<'a> Solution<'a> {
     /// The vehicles of a kind that have no route.
     #[inline]
     pub fn spare(&self, kind: usize) -> usize {
-        self.instance.kinds[kind].count.saturating_sub(self.used[kind])
+        self.fleet[kind].saturating_sub(self.used[kind])
+    }
+
+    /// The most routes that a kind may have.
+    pub fn fleet(&self, kind: usize) -> usize {
+        self.fleet[kind]
     }
 
     /// Whether some route calls at a hub, so that its fixed cost is paid already.
@@ -216,8 +251,12 @@ impl<'a> Solution<'a> {
         self.work.set(self.work.get() + steps as u64);
     }
 
+    pub fn lift_fleet_limit(&mut self, lifted: bool) {
+        self.fleet_lifted = lifted;
+    }
+
     pub(super) fn exceeds_fleet(&self, kind: usize) -> bool {
-        self.used[kind] > self.instance.kinds[kind].count
+        !self.fleet_lifted && self.used[kind] > self.fleet[kind]
     }
 
     /// Adds a route to every total.
@@ -230,6 +269,9 @@ impl<'a> Solution<'a> {
         }
         self.cost += route.cost;
         self.used[route.kind] += 1;
+        if route.is_idle() {
+            self.idle.push(index);
+        }
         if let Some(carrier) = instance.kinds[route.kind].floor {
             self.credited[carrier] += route.credited;
         }
@@ -252,6 +294,9 @@ impl<'a> Solution<'a> {
         self.peak = self.peak.max(self.cost);
         self.cost -= route.cost;
         self.used[route.kind] -= 1;
+        if route.is_idle() {
+            self.idle.retain(|&other| other != index);
+        }
         if let Some(carrier) = instance.kinds[route.kind].floor {
             self.credited[carrier] -= route.credited;
         }

@@ -13,6 +13,12 @@ impl SparseSet {
         Self { items: (0..size).collect(), positions: (0..size).collect(), len: size }
     }
 
+    pub fn of(size: usize, members: &[usize]) -> Self {
+        let mut set = Self { len: 0, ..Self::full(size) };
+        members.iter().for_each(|&member| set.set(member, true));
+        set
+    }
+
     /// Adds the next integer to the universe, as a non-member.
     pub fn grow(&mut self) {
         self.positions.push(self.items.len());

@@ -15,7 +15,14 @@ pub(crate) fn compile(problem: &Problem, seed: u64) -> Instance {
     Instance::new(
         problem,
         Sharing::Transfer,
-        Layout { neighbours: 8, table_limit: if seed.is_multiple_of(3) { 0 } else { 100 }, companions: 8, vectorised: true },
+        Layout {
+            neighbours: 8,
+            table_limit: if seed.is_multiple_of(3) { 0 } else { 100 },
+            companions: 8,
+            vectorised: true,
+            between: Between::Any,
+            most_transfers: 3,
+        },
     )
 }
 
@@ -250,4 +257,18 @@ fn any_sequence_of_edits_and_undos_agrees_with_the_checker() {
     }
     let Tally { transfers_taken, transfers_refused, offers_compared, undos } = tally;
     assert!([transfers_taken, transfers_refused, offers_compared, undos].iter().all(|&count| count > 500), "{tally:?}");
+}
+
+/// A solution after a move, without settling, if every request still has a journey and every route a vehicle.
+pub(crate) fn rewritten<'a>(solution: &Solution<'a>, mv: &Move) -> Option<Solution<'a>> {
+    let (mut after, instance) = (solution.clone(), solution.instance);
+    after.rewrite(mv, &mut Default::default()).then_some(())?;
+    for index in after.unsettled.clone() {
+        after.routes[index].compact(instance, |_| true);
+        after
+            .driven
+            .set(index, after.routes[index].stops.len() > 2 || instance.kinds[after.routes[index].kind].required);
+    }
+    let used = |kind| after.driven().iter().filter(|&&index| after.routes[index].kind == kind).count();
+    (0..instance.kinds.len()).all(|kind| used(kind) <= instance.kinds[kind].count).then_some(after)
 }

@@ -7,6 +7,7 @@ use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::settings::{OPTIONAL_KEYS, Settings, range};
+use super::stage::{Method, Stage};
 use crate::error::{Error, Result, figure, reword_serde, suggestion};
 use crate::model::{Objective, Sharing};
 
@@ -19,14 +20,17 @@ use crate::model::{Objective, Sharing};
 /// # Ok::<(), cohaul::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-pub struct Config(pub(super) Settings);
+pub struct Config {
+    pub(crate) settings: Settings,
+    stages: Vec<Stage>,
+}
 
 static DEFAULTS: LazyLock<Settings> =
     LazyLock::new(|| toml::from_str(Config::DEFAULT_TOML).expect("the default config is valid"));
 
 impl Default for Config {
     fn default() -> Self {
-        Self(DEFAULTS.clone())
+        Self { settings: DEFAULTS.clone(), stages: vec![Stage::new(Method::Auto)] }
     }
 }
 
@@ -48,8 +52,10 @@ impl Config {
         let (table, spans): (Table, _) = (text.parse().map_err(syntax)?, DeTable::parse(text).map_err(syntax)?);
         let mut merged = self.clone();
         for (key, value) in leaves(&table) {
-            let line = line_at(offset_of(spans.get_ref(), &key).unwrap_or(0));
-            merged.assign(&key, value).map_err(|error| error.at_line(line))?;
+            merged.assign(&key, value).map_err(|error| {
+                let offset = offset_of(spans.get_ref(), error.key().unwrap_or(&key));
+                error.at_line(line_at(offset.unwrap_or(0)))
+            })?;
         }
         *self = merged;
         Ok(())
@@ -71,13 +77,20 @@ impl Config {
     }
 
     fn assign(&mut self, key: &str, value: Value) -> Result<()> {
+        if key == "stage" || key.starts_with("stage.") {
+            return self.assign_stages(&value);
+        }
         let fail = |cause: String| Error::input(cause).at_key(key);
         // TOML's integers are signed, so these two may not survive the round trip through a table.
-        let (seed, iterations) = (self.0.seed, self.0.iterations);
-        let mut table =
-            Table::try_from(Settings { seed: 0, iterations: None, ..self.0.clone() }).map_err(Error::internal)?;
-        let known: Vec<String> =
-            leaves(&table).into_iter().map(|(key, _)| key).chain(OPTIONAL_KEYS.map(String::from)).collect();
+        let (seed, iterations) = (self.settings.seed, self.settings.iterations);
+        let mut table = Table::try_from(Settings { seed: 0, iterations: None, ..self.settings.clone() })
+            .map_err(Error::internal)?;
+        let known: Vec<String> = leaves(&table)
+            .into_iter()
+            .map(|(key, _)| key)
+            .chain(OPTIONAL_KEYS.map(String::from))
+            .chain(["stage".into()])
+            .collect();
         let is_section = known.iter().any(|other| other.strip_prefix(key).is_some_and(|rest| rest.starts_with('.')));
         if is_section {
             return if value.is_table() {
@@ -102,8 +115,51 @@ impl Config {
         let settings: Settings =
             table.try_into().map_err(|error: toml::de::Error| fail(reword_serde(error.message())))?;
         let seed = if key == "seed" { settings.seed } else { seed };
-        self.0 = Settings { seed, iterations: settings.iterations.or(iterations), ..settings };
+        self.settings = Settings { seed, iterations: settings.iterations.or(iterations), ..settings };
         Ok(())
+    }
+
+    fn assign_stages(&mut self, value: &Value) -> Result<()> {
+        let tables = value.as_array().and_then(|stages| stages.iter().map(Value::as_table).collect::<Option<Vec<_>>>());
+        let tables = tables.filter(|tables| !tables.is_empty());
+        let tables = tables
+            .ok_or_else(|| Error::input("a recipe is a list of tables, each begun by [[stage]]").at_key("stage"))?;
+        let mut stages = Vec::new();
+        for (index, table) in tables.into_iter().enumerate() {
+            let (mut stage, mut keys) = (Stage::new(Method::Auto), leaves(table));
+            keys.sort_by_key(|(key, _)| key != "method");
+            for (key, value) in keys {
+                let result = stage
+                    .assign(&key, &value)
+                    .and_then(|overrides| if overrides { self.clone().assign(&key, value) } else { Ok(()) });
+                result.map_err(|error| error.at_key(format!("stage[{index}].{key}")))?;
+            }
+            if !table.contains_key("method") {
+                return Err(Error::input("a stage needs a method").at_key(format!("stage[{index}]")));
+            }
+            stages.push(stage);
+        }
+        self.stages = stages;
+        Ok(())
+    }
+
+    /// Each stage with the settings that it runs under.
+    pub(super) fn recipe(&self) -> Result<Vec<(Stage, Settings)>> {
+        let resolve = |stage: &Stage| {
+            let mut config = self.clone();
+            stage.overrides.iter().try_for_each(|(key, value)| config.assign(key, value.clone()))?;
+            match config.settings.contradiction() {
+                Some((key, cause)) => Err(Error::input(cause).at_key(key)),
+                None => Ok((stage.clone(), config.settings)),
+            }
+        };
+        self.stages.iter().map(resolve).collect()
+    }
+
+    /// Replaces the recipe with one method alone.
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Self { stages: vec![Stage::new(method)], ..self }
     }
 
     /// Limits the wall time of a solve, in place of any limit on iterations.
@@ -122,36 +178,39 @@ impl Config {
     /// Sets both limits. The first that is reached ends the search; with neither, the time follows the problem's size.
     #[must_use]
     pub fn with_limits(self, time: Option<Duration>, iterations: Option<u64>) -> Self {
-        Self(Settings { time_limit: time.map(|limit| limit.as_secs_f64()), iterations, ..self.0 })
+        Self {
+            settings: Settings { time_limit: time.map(|limit| limit.as_secs_f64()), iterations, ..self.settings },
+            ..self
+        }
     }
 
     /// Sets the seed of the random numbers.
     #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
-        Self(Settings { seed, ..self.0 })
+        Self { settings: Settings { seed, ..self.settings }, ..self }
     }
 
     /// Sets the number of threads, up to 1,024. 0 uses every core.
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Self {
-        Self(Settings { threads: threads.min(range("threads").1 as usize), ..self.0 })
+        Self { settings: Settings { threads: threads.min(range("threads").1 as usize), ..self.settings }, ..self }
     }
 
     /// Sets who may carry a request.
     #[must_use]
     pub fn with_sharing(self, sharing: Sharing) -> Self {
-        Self(Settings { sharing, ..self.0 })
+        Self { settings: Settings { sharing, ..self.settings }, ..self }
     }
 
     /// Sets what is minimised.
     #[must_use]
     pub fn with_objective(self, objective: Objective) -> Self {
-        Self(Settings { objective, ..self.0 })
+        Self { settings: Settings { objective, ..self.settings }, ..self }
     }
 
     /// Who may carry a request.
     pub fn sharing(&self) -> Sharing {
-        self.0.sharing
+        self.settings.sharing
     }
 }
 
@@ -164,13 +223,18 @@ fn leaves(table: &Table) -> Vec<(String, Value)> {
     entries.collect()
 }
 
+/// Where a path such as `stage[1].tabu.tenure` is written, or as much of it as exists.
 fn offset_of(table: &DeTable, key: &str) -> Option<usize> {
-    let (name, rest) = key.split_once('.').map_or((key, None), |(name, rest)| (name, Some(rest)));
-    let (found, value) = table.iter().find(|(other, _)| other.get_ref() == name)?;
-    match (value.get_ref(), rest) {
-        (DeValue::Table(inner), Some(rest)) => offset_of(inner, rest),
-        _ => Some(found.span().start),
+    let mut steps = key.split(['.', '[', ']']).filter(|step| !step.is_empty());
+    let mut value = steps.next().and_then(|first| table.iter().find(|(name, _)| name.get_ref() == first))?.1;
+    for step in steps {
+        let inner: &DeValue = value.get_ref();
+        let Some(next) = step.parse::<usize>().map_or_else(|_| inner.get(step), |index| inner.get(index)) else {
+            break;
+        };
+        value = next;
     }
+    Some(value.span().start)
 }
 
 /// Suggests a key of the same name in another table, or else the one spelt most alike.

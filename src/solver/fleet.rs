@@ -6,6 +6,7 @@
 
 use super::search::Search;
 use crate::kernel::accept::Annealing;
+use crate::kernel::alns::Alns;
 use crate::kernel::{Budget, State};
 use crate::model::Objective;
 use crate::operators::Draft;
@@ -13,12 +14,13 @@ use crate::operators::Draft;
 /// The iterations between two looks at whether everything is served.
 const STEP: u64 = 32;
 
-/// Leaves the draft at the best rank found.
-pub(super) fn tighten(search: &mut Search, budget: &mut Budget, _scale: f64) {
+/// Uses up to `search.fleet_share` of the budget, and leaves the draft at the best rank found.
+pub(super) fn tighten<'a>(search: &mut Search<'a, '_>, alns: &mut Alns<'a, Draft<'a>>, whole: &mut Budget) {
     let counts_routes = search.draft.objective == Objective::Vehicles;
     if search.draft.missing() == 0 && !counts_routes {
         return;
     }
+    let mut budget = whole.part(search.settings.search.fleet_share, None);
     let mut fallback = (search.draft.true_score().rank, search.draft.solution.clone());
     let requests = &search.draft.solution.instance.requests;
     search.draft.absences = Some(
@@ -29,12 +31,13 @@ pub(super) fn tighten(search: &mut Search, budget: &mut Budget, _scale: f64) {
             break;
         }
         let mut step = budget.part(1.0, Some(STEP));
-        search.alns.run(&mut search.draft, &mut Annealing::new(0.0, 0.0), &mut step, search.observer, &mut search.rng);
-        budget.spend(step.done());
+        alns.run(&mut search.draft, &mut Annealing::new(0.0, 0.0), &mut step, search.observer, &mut search.rng);
+        budget.spend(step.done().max(1));
         if search.draft.true_score().rank < fallback.0 {
             fallback = (search.draft.true_score().rank, search.draft.solution.clone());
         }
     }
+    whole.spend(budget.done());
     let draft = &mut search.draft;
     (draft.absences, draft.route_limit) = (None, usize::MAX);
     draft.restart(if draft.best_score().rank < fallback.0 { draft.best() } else { fallback.1 });

@@ -1,14 +1,20 @@
 //! From a problem and a config to a checked plan.
 
 mod config;
+mod extensions;
 mod fleet;
 mod outcome;
 mod progress;
 mod reasons;
 mod recipe;
+mod regions;
+mod rounds;
 mod search;
-mod settings;
+pub(crate) mod settings;
 mod solve;
+mod stage;
+mod threads;
+mod trials;
 #[cfg(feature = "bench-internals")]
 pub mod workbench;
 
@@ -16,3 +22,4 @@ pub use config::Config;
 pub use outcome::Outcome;
 pub use progress::Progress;
 pub use solve::{Solver, solve};
+pub use stage::Method;

@@ -23,6 +23,6 @@ pub struct Outcome {
     pub elapsed: Duration,
     /// Whether the search was cut short by the interrupt flag.
     pub interrupted: bool,
-    /// What each operator of the first thread did.
+    /// What each operator did, over all stages and threads.
     pub operators: Vec<OperatorStats>,
 }

@@ -1,6 +1,5 @@
 //! Telling the caller how the search is going.
 
-use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use crate::kernel::{Budget, OperatorStats, Score, Snapshot};
@@ -17,7 +16,7 @@ pub struct Progress<'a> {
     pub elapsed: Duration,
     /// The share of the time or iterations used, from 0 to 1.
     pub fraction: f64,
-    /// The iterations of all threads.
+    /// The iterations of the first thread.
     pub iterations: u64,
     /// The cost of the best plan so far.
     pub best_cost: f64,
@@ -29,50 +28,38 @@ pub struct Progress<'a> {
     pub operators: &'a [OperatorStats],
 }
 
-pub(super) type Listener<'a> = Box<dyn FnMut(&Progress) + Send + 'a>;
+pub(super) type Listener<'a> = Box<dyn FnMut(&Progress) + 'a>;
 
-/// Gathers the threads' snapshots into reports.
+/// Turns the snapshots of every stage into reports.
 pub(super) struct Reporter<'a> {
-    began: Instant,
-    /// All threads' budgets together.
-    budget: Budget,
-    shared: Mutex<Shared<'a>>,
-}
-
-struct Shared<'a> {
     listener: Option<Listener<'a>>,
+    began: Instant,
+    budget: Budget,
     best: Score,
-    iterations: u64,
     reported: Option<Instant>,
+    /// The last operators reported, so that those of a short stage are not missed.
+    first_operator: String,
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(listener: Option<Listener<'a>>, began: Instant, budget: Budget) -> Self {
-        Self {
-            began,
-            budget,
-            shared: Mutex::new(Shared { listener, best: Score::WORST, iterations: 0, reported: None }),
-        }
+        Self { listener, began, budget, best: Score::WORST, reported: None, first_operator: String::new() }
     }
 
-    /// Takes in a snapshot. The first thread's are passed on unless they come too soon, and always if `last`.
-    pub fn observe(&self, thread: usize, snapshot: &Snapshot, last: bool) {
-        let Ok(mut shared) = self.shared.lock() else { return };
-        shared.iterations += snapshot.iterations;
-        if snapshot.best < shared.best {
-            shared.best = snapshot.best;
-        }
-        let Shared { listener: Some(listener), best, iterations, reported } = &mut *shared else { return };
-        if thread == 0 && (last || reported.is_none_or(|then| then.elapsed() >= INTERVAL)) {
-            *reported = Some(Instant::now());
-            let mut budget = self.budget.clone();
-            budget.spend(*iterations);
+    /// Passes a snapshot on unless it comes too soon after the last, and always if it is the `last` of all.
+    pub fn observe(&mut self, snapshot: &Snapshot, last: bool) {
+        let Some(listener) = &mut self.listener else { return };
+        self.budget.spend(snapshot.iterations);
+        self.best = if snapshot.best < self.best { snapshot.best } else { self.best };
+        let first_operator = snapshot.operators.first().map_or("", |operator| &operator.name);
+        if last || first_operator != self.first_operator || self.reported.is_none_or(|then| then.elapsed() >= INTERVAL) {
+            (self.reported, self.first_operator) = (Some(Instant::now()), first_operator.to_owned());
             listener(&Progress {
                 elapsed: self.began.elapsed(),
-                fraction: if last { 1.0 } else { budget.progress() },
-                iterations: *iterations,
-                best_cost: best.cost,
-                unserved: Draft::unserved_at(best.rank),
+                fraction: if last { 1.0 } else { self.budget.progress() },
+                iterations: self.budget.done(),
+                best_cost: self.best.cost,
+                unserved: Draft::unserved_at(self.best.rank),
                 current_cost: snapshot.current.cost,
                 operators: snapshot.operators,
             });

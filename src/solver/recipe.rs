@@ -1,46 +1,111 @@
 //! Wiring the operators that a problem can use into the kernel.
 
-use super::settings::{Accept, Criterion, Settings};
+use std::ops::Range;
+
+use super::settings::{Accept, Criterion, Local, Settings};
+use super::stage::Stage;
+use crate::kernel::Rng;
 use crate::kernel::accept::{Acceptance, Annealing, LateAcceptance, RecordToRecord};
 use crate::kernel::alns::Alns;
+use crate::kernel::local::{LocalSearch, Neighbourhood};
+use crate::model::Problem;
+use crate::operators::granular::Granular;
+use crate::operators::inter::{CrossExchange, Exchange, Reinsert, Relocate, SwapStar, TailSwap};
+use crate::operators::intra::{OrOpt, TwoOpt};
 use crate::operators::recreate::{Blind, Greedy, Regret};
+use crate::operators::transfer::{Proposer, Transfers};
 use crate::operators::{Draft, ruin};
 use crate::propagation::{Instance, Solution};
 
 /// Up to this many requests a problem is tiny: blind guesses have a fair chance, and routes are worth rebuilding whole.
 const TINY: usize = 12;
 
-pub(super) fn alns<'a>(instance: &Instance, settings: &Settings) -> Alns<'a, Draft<'a>> {
+pub(super) fn alns<'a>(instance: &Instance, stage: &Stage, settings: &Settings) -> Alns<'a, Draft<'a>> {
     let mut alns = Alns::new(settings.alns.clone());
-    let only_if = |useful: bool, weight: f64| if useful { weight } else { 0.0 };
     let tiny = instance.requests.len() <= TINY;
+    let linked = !instance.hubs.is_empty() && stage.transfers;
+    let weigh = |name: &str, weight: f64, useful: bool| if useful && stage.uses(name) { weight } else { 0.0 };
+    let boost = |wanted: bool| if wanted { 10.0 } else { 1.0 };
+
+    let (weights, cutting) = (settings.weights.ruin, settings.ruin);
+    alns.add_ruin("strings", weigh("strings", weights.strings, true), ruin::Strings::new(cutting));
+    // Loads that must follow their stops seldom survive a swap of tails.
+    alns.add_ruin(
+        "reconnect",
+        weigh("reconnect", weights.reconnect / boost(linked), true),
+        ruin::Reconnect::new(cutting),
+    );
+    alns.add_ruin("random", weigh("random", weights.random * boost(tiny).powi(2), true), ruin::Random(cutting));
+    alns.add_ruin("worst", weigh("worst", weights.worst, true), ruin::Worst::new(cutting));
+    alns.add_ruin("related", weigh("related", weights.related, true), ruin::Related::new(cutting));
     // Transfers live on routes being opened and closed.
-    let boost = if tiny || !instance.hubs.is_empty() { 10.0 } else { 1.0 };
+    alns.add_ruin("routes", weigh("routes", weights.routes * boost(tiny || linked), true), ruin::Routes(cutting));
+    alns.add_ruin("vehicle", weigh("vehicle", weights.vehicle, instance.kinds.len() > 1), ruin::Vehicle::new(cutting));
 
-    let weights = settings.weights.ruin;
-    alns.add_ruin("strings", weights.strings, ruin::Strings::new(settings.ruin));
-    alns.add_ruin("random", weights.random * if tiny { 50.0 } else { 1.0 }, ruin::Random(settings.ruin));
-    alns.add_ruin("worst", weights.worst, ruin::Worst::new(settings.ruin));
-    alns.add_ruin("related", weights.related, ruin::Related::new(settings.ruin));
-    alns.add_ruin("routes", weights.routes * boost, ruin::Routes(settings.ruin));
-    alns.add_ruin("vehicle", only_if(instance.kinds.len() > 1, weights.vehicle), ruin::Vehicle::new(settings.ruin));
-
-    let weights = settings.weights.recreate;
-    alns.add_recreate("greedy", weights.greedy, Greedy::plain(settings.recreate));
-    let investing = weights.investing * if tiny { 10.0 } else { 1.0 };
-    alns.add_recreate("investing", investing, Greedy::investing(settings.recreate, settings.transfer));
-    alns.add_recreate("regret", weights.regret, Regret::new(settings.recreate));
+    let (weights, placing) = (settings.weights.recreate, settings.recreate);
+    alns.add_recreate("greedy", weigh("greedy", weights.greedy, true), Greedy::plain(placing, settings.transfer));
+    alns.add_recreate(
+        "investing",
+        weigh("investing", weights.investing * boost(tiny), true),
+        Greedy::investing(placing, settings.transfer),
+    );
+    alns.add_recreate("regret", weigh("regret", weights.regret, true), Regret::new(placing));
     alns.add_recreate(
         "blind",
-        only_if(tiny || instance.distances.has_shortcuts, weights.blind),
-        Blind::new(settings.recreate),
+        weigh("blind", weights.blind, tiny || instance.distances.has_shortcuts),
+        Blind::new(Greedy::plain(placing, settings.transfer)),
     );
     alns
 }
 
-pub(super) fn acceptance(settings: &Accept, instance: &Instance, scale: f64) -> Box<dyn Acceptance> {
+pub(super) fn local_search<'a>(instance: &Instance, stage: &Stage, settings: &Settings) -> LocalSearch<'a, Draft<'a>> {
+    fn add<'a>(
+        search: &mut LocalSearch<'a, Draft<'a>>,
+        wanted: bool,
+        name: &str,
+        threshold: usize,
+        moves: impl Neighbourhood<Draft<'a>> + Send + 'a,
+    ) {
+        if wanted {
+            search.add(name, threshold, moves);
+        }
+    }
+    let (mut search, Local { width, longest_run, threshold, .. }) = (LocalSearch::default(), settings.local);
+    macro_rules! granular {
+        ($($name:ident: $kind:expr),*) => {$(
+            add(&mut search, stage.uses(stringify!($name)), stringify!($name), threshold.$name, Granular::new($kind, width));
+        )*};
+    }
+    granular!(relocate: Relocate, tail_swap: TailSwap, two_opt: TwoOpt, or_opt: OrOpt, exchange: Exchange);
+    granular!(cross_exchange: CrossExchange { longest_run }, swap_star: SwapStar);
+    let whole_requests = instance.requests.iter().any(|request| request.is_paired() || request.prize.is_some());
+    add(&mut search, whole_requests && stage.uses("reinsert"), "reinsert", threshold.reinsert, Reinsert::default());
+    let kinds = stage.transfer_kinds();
+    let linked = !instance.hubs.is_empty() && !kinds.is_empty();
+    add(
+        &mut search,
+        linked,
+        "transfer",
+        threshold.transfer,
+        Transfers::new(Proposer::new(kinds, settings.transfer.longest_run)),
+    );
+    search
+}
+
+/// For each hub, the pickups and deliveries in its `cluster`; or if it has none, those nearer to it than to any other.
+pub(super) fn clusters(problem: &Problem, instance: &Instance) -> Vec<Vec<usize>> {
+    let distance = |hub: usize, task: usize| instance.length(instance.hubs[hub].node, task);
+    let belongs = |hub: usize, task: usize| match problem.spec.hubs[hub].cluster {
+        Some([low, high]) => (0..2)
+            .all(|axis| (low[axis]..=high[axis]).contains(&instance.distances.point(instance.nodes[task].site)[axis])),
+        None => (0..instance.hubs.len()).all(|other| distance(hub, task) <= distance(other, task)),
+    };
+    (0..instance.hubs.len()).map(|hub| (0..instance.tasks).filter(|&task| belongs(hub, task)).collect()).collect()
+}
+
+pub(super) fn acceptance(settings: &Accept, instance: &Instance, scale: f64, cooling: Range<f64>) -> Stretch {
     let scale = scale * if instance.timed { 1.0 } else { settings.untimed_factor };
-    match settings.criterion {
+    let criterion: Box<dyn Acceptance> = match settings.criterion {
         Criterion::Annealing => {
             Box::new(Annealing::new(settings.start_temperature * scale, settings.end_temperature * scale))
         }
@@ -48,6 +113,20 @@ pub(super) fn acceptance(settings: &Accept, instance: &Instance, scale: f64) -> 
             Box::new(RecordToRecord::new(settings.start_margin * scale, settings.end_margin * scale))
         }
         Criterion::Late => Box::new(LateAcceptance::new(settings.late_length)),
+    };
+    Stretch(criterion, cooling)
+}
+
+/// A criterion that goes through only a part of its schedule.
+pub(super) struct Stretch(Box<dyn Acceptance>, Range<f64>);
+
+impl Acceptance for Stretch {
+    fn advance(&mut self, progress: f64) {
+        self.0.advance(self.1.start + (self.1.end - self.1.start) * progress);
+    }
+
+    fn threshold(&mut self, current: f64, record: f64, rng: &mut Rng) -> f64 {
+        self.0.threshold(current, record, rng)
     }
 }
 

@@ -1,79 +1,151 @@
-//! One thread's search: rounds of a first plan, the fleet phase and ALNS.
+//! The way through a recipe, stage by stage.
 
 use rand::SeedableRng;
 
+use super::extensions::Extensions;
 use super::settings::Settings;
+use super::stage::{Method, Stage};
 use super::{fleet, recipe};
 use crate::kernel::alns::Alns;
-use crate::kernel::{Budget, Observer, Rng};
-use crate::operators::Draft;
-use crate::operators::construct::insert_all;
+use crate::kernel::local::Landscape;
+use crate::kernel::{Budget, Observer, OperatorStats, Rng, State};
+use crate::model::Problem;
 use crate::operators::recreate::{Placer, Terms};
+use crate::operators::{Draft, construct, transfer};
 use crate::propagation::Solution;
 
+/// What all stages and threads of a solve share.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub problem: &'a Problem,
+    pub recipe: &'a [(Stage, Settings)],
+    pub extensions: &'a Extensions<'a>,
+}
+
 pub(super) struct Search<'a, 'o> {
+    pub job: Job<'a>,
+    /// The stage in hand, and its settings.
+    pub stage: &'a Stage,
     pub settings: &'a Settings,
+    pub threads: usize,
+    /// The solution that the solve began with.
+    pub start: Solution<'a>,
     pub draft: Draft<'a>,
-    pub alns: Alns<'a, Draft<'a>>,
     pub observer: &'o mut dyn Observer,
     pub rng: Rng,
+    pub stats: Vec<OperatorStats>,
+    /// The iterations that other threads have done beside those that the budget counts.
+    pub helped: u64,
 }
 
 impl<'a, 'o> Search<'a, 'o> {
-    pub fn new(settings: &'a Settings, start: Solution<'a>, thread: usize, observer: &'o mut dyn Observer) -> Self {
-        let mut rng = Rng::seed_from_u64(settings.seed);
-        (0..thread).for_each(|_| rng.jump());
-        let alns = recipe::alns(start.instance, settings);
-        Self { settings, draft: Draft::new(start, settings.objective), alns, observer, rng }
+    pub fn new(job: Job<'a>, start: Solution<'a>, threads: usize, observer: &'o mut dyn Observer) -> Self {
+        let (stage, settings) = &job.recipe[0];
+        let (draft, rng) = (Draft::new(start.clone(), settings.objective, settings.recreate), Rng::seed_from_u64(settings.seed));
+        Self { job, stage, settings, threads, start, draft, observer, rng, stats: Vec::new(), helped: 0 }
     }
 
-    /// Searches until the budget is spent. Even then it makes a first plan.
+    /// Runs each stage from the best plan of those before. Even with no budget it makes a first plan.
     pub fn run(&mut self, budget: &mut Budget) {
-        let start = self.draft.solution.clone();
-        let instance = start.instance;
-        if instance.requests.iter().all(|request| request.hopeless) {
+        if self.start.instance.requests.iter().all(|request| request.hopeless) {
             return;
         }
-        let length = (self.settings.search.round_length * (instance.requests.len() as f64 + 5.0).powi(2)).ceil() as u64;
-        self.construct();
-        for round in 1.. {
-            let mut part = budget.part(1.0, Some(length));
-            self.improve(&mut part);
-            budget.spend(part.done());
-            if budget.is_spent() {
-                break;
-            }
-            if round % 2 == 1 {
+        for (index, (stage, settings)) in self.job.recipe.iter().enumerate() {
+            (self.stage, self.settings) = (stage, settings);
+            (self.draft.transfers, self.draft.scatters, self.draft.recreate) =
+                (stage.transfers, settings.local.scatter, settings.recreate);
+            if index > 0 {
                 self.draft.restart(self.draft.best());
-            } else {
-                self.draft.restart(start.clone());
-                self.construct();
             }
+            let trials = self.wants_trials();
+            if (index == 0 && !trials) || stage.method.builds() {
+                self.construct(stage.method);
+            }
+            let shares: f64 = self.job.recipe[index..].iter().map(|(stage, _)| stage.share).sum();
+            let mut part = budget.part(stage.share / shares, stage.iterations);
+            match stage.method {
+                Method::Insertion | Method::Savings | Method::Sweep => {}
+                Method::Auto if trials => self.run_with_trials(&mut part),
+                Method::Alns | Method::Auto => self.run_rounds(&mut part, 0.0..1.0),
+                Method::Descent | Method::Tabu | Method::Gls | Method::GlsTabu => self.on_each_thread(&mut part, |search, thread, budget| search.search_locally(thread, budget)),
+                Method::Transfers => {
+                    let mut greedy = transfer::Greedy::new(&settings.transfer, stage.transfer_kinds());
+                    let clusters = recipe::clusters(self.job.problem, self.start.instance);
+                    greedy.run(&mut self.draft, &clusters, &mut part, self.observer);
+                    self.record(&greedy.stats);
+                }
+            }
+            budget.spend(part.done());
         }
     }
 
-    pub fn construct(&mut self) {
-        let settings = self.settings;
+    /// Serves the absent requests by a first-plan method, or for any other method by the one that suits the problem.
+    /// Insertion places whatever is left.
+    pub fn construct(&mut self, method: Method) {
+        let (settings, instance) = (self.settings, self.start.instance);
+        let plain = !instance.timed && !instance.profiled && instance.kinds.len() == 1 && instance.floors.is_empty();
+        if method == Method::Savings || (plain && !method.builds() && self.draft.solution.driven().is_empty()) {
+            construct::merge_by_savings(&mut self.draft);
+        } else if method == Method::Sweep {
+            construct::sweep(&mut self.draft, &mut self.rng);
+        }
         let mut terms = Terms::PLAIN;
-        let instance = self.draft.solution.instance;
-        if !instance.hubs.is_empty() {
+        if !instance.hubs.is_empty() && self.draft.transfers {
             (terms.new_route, terms.transfers) = (settings.recreate.new_route_share, settings.transfer.first_terms());
         }
         if instance.requests.iter().any(|request| request.prize.is_some()) {
             terms.new_route = settings.recreate.new_route_share * 0.3;
         }
-        insert_all(&mut self.draft, &mut Placer::new(settings.recreate), terms, &mut self.rng);
+        let (draft, mut placer) = (&mut self.draft, Placer::new(settings.recreate));
+        if terms.transfers.new_hubs > 0 {
+            construct::insert_all(draft, &mut placer, terms, true, &mut self.rng);
+        }
+        construct::insert_all(draft, &mut placer, terms, false, &mut self.rng);
     }
 
-    fn improve(&mut self, budget: &mut Budget) {
-        let scale = recipe::cost_scale(&self.draft.solution);
-        let mut part = budget.part(self.settings.search.fleet_share, None);
-        fleet::tighten(self, &mut part, scale);
-        budget.spend(part.done());
+    pub fn alns(&self, stage: &Stage) -> Alns<'a, Draft<'a>> {
+        let mut alns = recipe::alns(self.start.instance, stage, self.settings);
+        self.job.extensions.ruins.iter().for_each(|add| add(&mut alns));
+        alns
+    }
 
-        let mut part = budget.part(1.0, None);
-        let mut acceptance = recipe::acceptance(&self.settings.accept, self.draft.solution.instance, scale);
-        self.alns.run(&mut self.draft, &mut *acceptance, &mut part, self.observer, &mut self.rng);
+    fn search_locally(&mut self, thread: usize, budget: &mut Budget) {
+        let settings = self.settings;
+        // Not every method draws random numbers, so further threads begin somewhere else.
+        if thread > 0 {
+            self.draft.perturb(settings.tabu.diversify_size, &mut self.rng);
+            self.draft.commit();
+        }
+        // Moves only rearrange what is served, so room for the rest is found first.
+        fleet::tighten(
+            self,
+            &mut self.alns(&Stage { transfers: self.stage.transfers, ..Stage::new(Method::Alns) }),
+            budget,
+        );
+        let mut search = recipe::local_search(self.start.instance, self.stage, settings);
+        self.job.extensions.moves.iter().for_each(|add| add(&mut search));
+        let (draft, observer, rng, mut part) =
+            (&mut self.draft, &mut *self.observer, &mut self.rng, budget.part(1.0, None));
+        match self.stage.method {
+            Method::Tabu => search.tabu(draft, &settings.tabu, None, &mut part, observer, rng),
+            Method::GlsTabu => search.tabu(draft, &settings.tabu, Some(&settings.gls), &mut part, observer, rng),
+            Method::Gls => search.guided(draft, &settings.gls, &mut part, observer),
+            _ => search.descend(draft, settings.local.pivot, &mut part, observer),
+        }
         budget.spend(part.done());
+        self.record(search.stats());
+    }
+
+    /// Adds a stage's statistics to those of the same operators in earlier stages.
+    pub fn record(&mut self, stats: &[OperatorStats]) {
+        for new in stats {
+            match self.stats.iter_mut().find(|old| old.name == new.name) {
+                Some(old) => {
+                    (old.calls, old.successes, old.time, old.weight) =
+                        (old.calls + new.calls, old.successes + new.successes, old.time + new.time, new.weight)
+                }
+                None => self.stats.push(new.clone()),
+            }
+        }
     }
 }

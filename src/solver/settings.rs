@@ -3,13 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use crate::kernel::alns::Adaptation;
+use crate::kernel::local::{GuidedSettings, Pivot, TabuSettings};
 use crate::model::{Objective, Sharing};
 use crate::operators::{recreate, ruin, transfer};
 use crate::propagation::Layout;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Settings {
+pub(crate) struct Settings {
     pub time_limit: Option<f64>,
     pub iterations: Option<u64>,
     pub seed: u64,
@@ -23,15 +24,23 @@ pub(super) struct Settings {
     pub ruin: ruin::Settings,
     pub recreate: recreate::Settings,
     pub transfer: transfer::Settings,
+    pub local: Local,
+    pub tabu: TabuSettings,
+    pub gls: GuidedSettings,
+    pub site: Site,
 }
 
 /// The keys that have no default.
-pub(super) const OPTIONAL_KEYS: [&str; 2] = ["time_limit", "iterations"];
+pub(crate) const OPTIONAL_KEYS: [&str; 3] = ["time_limit", "iterations", "site.max_dwell"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Search {
+pub(crate) struct Search {
     pub round_length: f64,
+    pub reheat: f64,
+    pub pool_margin: f64,
+    pub regions_from: usize,
+    pub region_stops: usize,
     pub fleet_share: f64,
     pub neighbours: usize,
     pub table_limit: usize,
@@ -40,7 +49,7 @@ pub(super) struct Search {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Criterion {
+pub(crate) enum Criterion {
     Annealing,
     RecordToRecord,
     Late,
@@ -48,7 +57,7 @@ pub(super) enum Criterion {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Accept {
+pub(crate) struct Accept {
     pub criterion: Criterion,
     pub start_temperature: f64,
     pub end_temperature: f64,
@@ -60,15 +69,16 @@ pub(super) struct Accept {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Weights {
+pub(crate) struct Weights {
     pub ruin: RuinWeights,
     pub recreate: RecreateWeights,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct RuinWeights {
+pub(crate) struct RuinWeights {
     pub strings: f64,
+    pub reconnect: f64,
     pub random: f64,
     pub worst: f64,
     pub related: f64,
@@ -78,41 +88,122 @@ pub(super) struct RuinWeights {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct RecreateWeights {
+pub(crate) struct RecreateWeights {
     pub greedy: f64,
     pub investing: f64,
     pub regret: f64,
     pub blind: f64,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Local {
+    pub pivot: Pivot,
+    pub width: usize,
+    pub longest_run: usize,
+    pub scatter: bool,
+    pub threshold: Thresholds,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Thresholds {
+    pub two_opt: usize,
+    pub or_opt: usize,
+    pub relocate: usize,
+    pub exchange: usize,
+    pub tail_swap: usize,
+    pub cross_exchange: usize,
+    pub swap_star: usize,
+    pub reinsert: usize,
+    pub transfer: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Site {
+    pub method: SiteMethod,
+    pub hubs: usize,
+    pub service: f64,
+    pub max_dwell: Option<f64>,
+    pub at: SitePlaces,
+    pub candidates: Vec<String>,
+    pub score: SiteScore,
+    pub weight: f64,
+    pub centroid: Centroid,
+    pub least_area: f64,
+    pub least_customers: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum SiteMethod {
+    Saving,
+    Quadtree,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum SitePlaces {
+    Anywhere,
+    Docks,
+    Candidates,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum SiteScore {
+    H1,
+    H2,
+    H3,
+    H4,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Centroid {
+    Demand,
+    Slack,
+}
+
 /// The least and the greatest value of a numeric key.
-pub(super) fn range(key: &str) -> (f64, f64) {
+pub(crate) fn range(key: &str) -> (f64, f64) {
     match key.rsplit('.').next().unwrap_or(key) {
         "seed" | "iterations" => (0.0, f64::INFINITY),
         "threads" => (0.0, 1024.0),
         "table_limit" => (0.0, 30_000.0),
-        "reaction" | "fleet_share" | "split_chance" | "relay_chance" => (0.0, 1.0),
+        "reaction" | "fleet_share" | "split_chance" | "relay_chance" | "reheat" | "timetabled_share" | "repack_chance" | "flatness" | "weight" => (0.0, 1.0),
         "blink_chance" => (0.0, 0.9),
         "new_route_share" | "new_call_share" => (1e-6, 1.0),
         "round_length" | "start_temperature" | "end_temperature" | "untimed_factor" => (1e-9, 1e9),
-        "neighbours" | "mean_removed" | "longest_string" | "most_routes" | "regret_up_to" | "hubs_tried" => {
-            (1.0, 1000.0)
+        "neighbours" | "mean_removed" | "longest_string" | "most_routes" | "regret_up_to" | "hubs_tried"
+        | "longest_run" | "set_moves" | "width" | "diversify_size" => (1.0, 1000.0),
+        "least_area" => (1e-6, 0.25),
+        "hubs" => (0.0, 1000.0),
+        "segment" | "spread" | "greed" | "grow_after" | "shrink_after" | "diversify_after" | "least_customers" | "region_stops" => {
+            (1.0, 1e9)
         }
-        "segment" | "spread" | "greed" => (1.0, 1e9),
         _ => (0.0, 1e9),
     }
 }
 
 impl Settings {
     pub fn layout(&self) -> Layout {
-        Layout { neighbours: self.search.neighbours, table_limit: self.search.table_limit, companions: self.recreate.near_stops, vectorised: self.search.vectorised }
+        Layout {
+            neighbours: self.search.neighbours,
+            table_limit: self.search.table_limit,
+            companions: self.recreate.near_stops,
+            vectorised: self.search.vectorised,
+            between: self.transfer.between,
+            most_transfers: self.transfer.most_per_request,
+        }
     }
 
     /// A key and a cause, if the settings contradict each other.
     pub fn contradiction(&self) -> Option<(&'static str, &'static str)> {
         let (ruin, recreate) = (self.weights.ruin, self.weights.recreate);
-        if ruin.strings + ruin.random + ruin.worst + ruin.related + ruin.routes == 0.0 {
-            Some(("weights.ruin", "one of strings, random, worst, related and routes must be above 0"))
+        if ruin.strings + ruin.reconnect + ruin.random + ruin.worst + ruin.related + ruin.routes == 0.0 {
+            Some(("weights.ruin", "one of strings, reconnect, random, worst, related and routes must be above 0"))
         } else if recreate.greedy + recreate.investing + recreate.regret == 0.0 {
             Some(("weights.recreate", "one of greedy, investing and regret must be above 0"))
         } else {

@@ -1,16 +1,20 @@
-//! The whole solve: compile, search on each thread, and check the best plan.
+//! The whole solve: compile, search, and check the best plan.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
+use super::extensions::Extensions;
 use super::progress::{Listener, Reporter};
-use super::search::Search;
+use super::search::{Job, Search};
 use super::settings::Settings;
 use super::{Config, Outcome, Progress, reasons};
 use crate::error::{Error, Result};
-use crate::kernel::{Budget, OperatorStats, Score, Snapshot, State};
+use crate::kernel::alns::Ruin;
+use crate::kernel::local::Neighbourhood;
+use crate::kernel::{Budget, Observer, Snapshot, State};
 use crate::model::{Objective, Plan, Problem, Rule, Verdict, annotate, check_ids};
+use crate::operators::Draft;
 use crate::propagation::{Instance, Solution};
 
 /// Finds a plan. [`Solver`] also takes an initial plan, reports progress and can be interrupted.
@@ -26,25 +30,30 @@ pub fn solve(problem: &Problem, config: &Config) -> Result<Outcome> {
 #[must_use]
 pub struct Solver<'a> {
     problem: &'a Problem,
+    config: &'a Config,
     settings: &'a Settings,
+    extensions: Extensions<'a>,
+    observer: Option<Box<dyn Observer + 'a>>,
     initial: Option<&'a Plan>,
     began: Option<Instant>,
     interrupt: Arc<AtomicBool>,
     listener: Option<Listener<'a>>,
 }
 
-/// What one thread found.
-struct Finding<'a> {
-    solution: Solution<'a>,
-    score: Score,
-    iterations: u64,
-    operators: Vec<OperatorStats>,
-}
-
 impl<'a> Solver<'a> {
     /// Prepares a solve.
     pub fn new(problem: &'a Problem, config: &'a Config) -> Self {
-        Self { problem, settings: &config.0, initial: None, began: None, interrupt: Arc::default(), listener: None }
+        Self {
+            problem,
+            config,
+            settings: &config.settings,
+            extensions: Extensions::default(),
+            observer: None,
+            initial: None,
+            began: None,
+            interrupt: Arc::default(),
+            listener: None,
+        }
     }
 
     /// Starts from a plan. If it is valid, the result is no worse; if not, what no longer fits is planned anew.
@@ -63,8 +72,36 @@ impl<'a> Solver<'a> {
     }
 
     /// Calls `listener` up to fifty times a second, and once at the end.
-    pub fn on_progress(self, listener: impl FnMut(&Progress) + Send + 'a) -> Self {
+    pub fn on_progress(self, listener: impl FnMut(&Progress) + 'a) -> Self {
         Self { listener: Some(Box::new(listener)), ..self }
+    }
+
+    /// Shows an observer every snapshot of the first thread's search.
+    pub fn with_observer(self, observer: impl Observer + 'a) -> Self {
+        Self { observer: Some(Box::new(observer)), ..self }
+    }
+
+    /// Adds a ruin operator to every stage of ALNS, with a starting weight on the scale of `weights.ruin`.
+    pub fn with_ruin(
+        mut self,
+        name: &str,
+        weight: f64,
+        ruin: impl for<'d> Ruin<Draft<'d>> + Clone + Send + Sync + 'static,
+    ) -> Self {
+        self.extensions.add_ruin(name.into(), weight, ruin);
+        self
+    }
+
+    /// Adds a move to every stage of descent, tabu search and guided local search, with its tabu threshold. The solve
+    /// panics, naming it, if it writes a [`Move`](crate::operators::Move) that loses or repeats a stop.
+    pub fn with_move(
+        mut self,
+        name: &str,
+        tabu_threshold: usize,
+        moves: impl for<'d> Neighbourhood<Draft<'d>> + Clone + Send + Sync + 'static,
+    ) -> Self {
+        self.extensions.add_move(name.into(), tabu_threshold, moves);
+        self
     }
 
     /// Searches until the config's limit. Requests that cannot be served are no error: the plan lists them.
@@ -75,9 +112,7 @@ impl<'a> Solver<'a> {
     pub fn run(mut self) -> Result<Outcome> {
         let (problem, settings) = (self.problem, self.settings);
         let began = self.began.unwrap_or_else(Instant::now);
-        if let Some((key, cause)) = settings.contradiction() {
-            return Err(Error::input(cause).at_key(key));
-        }
+        let recipe = self.config.recipe()?;
         let instance = Instance::new(problem, settings.sharing, settings.layout());
         let mut start = Solution::empty(&instance).map_err(|kind| {
             let cause =
@@ -93,18 +128,21 @@ impl<'a> Solver<'a> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = if settings.threads == 0 { cores } else { settings.threads };
         let deadline = self.search_time().and_then(|time| began.checked_add(time));
-        let budget = Budget::new(deadline, settings.iterations).interrupted_by(Arc::clone(&self.interrupt));
-        let all = Budget::new(deadline, settings.iterations.map(|each| each.saturating_mul(threads as u64)));
-        let reporter = Reporter::new(self.listener.take(), began, all);
-        let mut findings = search_on_threads(settings, &start, &budget, &reporter, threads)?;
-        let (iterations, operators) =
-            (findings.iter().map(|found| found.iterations).sum(), findings[0].operators.clone());
-        findings.sort_by(|a, b| a.score.rank.cmp(&b.score.rank).then(a.score.cost.total_cmp(&b.score.cost)));
-        let Finding { solution, score, .. } = &findings[0];
-        reporter.observe(0, &Snapshot { iterations: 0, current: *score, best: *score, operators: &operators }, true);
+        let mut budget = Budget::new(deadline, settings.iterations).interrupted_by(Arc::clone(&self.interrupt));
+        let (mut reporter, mut observer) = (Reporter::new(self.listener.take(), began, budget.clone()), self.observer.take());
+        let mut watch = |snapshot: &Snapshot| {
+            reporter.observe(snapshot, false);
+            observer.iter_mut().for_each(|observer| observer.observe(snapshot));
+        };
+        let mut search = Search::new(Job { problem, recipe: &recipe, extensions: &self.extensions }, start, threads, &mut watch);
+        search.run(&mut budget);
+        let Search { draft, stats: operators, helped, .. } = search;
+        let last = Snapshot { iterations: 0, current: draft.best_score(), best: draft.best_score(), operators: &operators };
+        reporter.observe(&last, true);
+        observer.iter_mut().for_each(|observer| observer.observe(&last));
 
-        let (plan, verdict) = self.finish(solution)?;
-        let interrupted = budget.is_interrupted();
+        let (plan, verdict) = self.finish(&draft.best())?;
+        let (iterations, interrupted) = (budget.done() + helped, budget.is_interrupted());
         Ok(Outcome { plan, verdict, notes, iterations, threads, elapsed: began.elapsed(), interrupted, operators })
     }
 
@@ -140,35 +178,6 @@ impl<'a> Solver<'a> {
         }
         Ok((plan, verdict))
     }
-}
-
-fn search_on_threads<'a>(
-    settings: &'a Settings,
-    start: &Solution<'a>,
-    budget: &Budget,
-    reporter: &Reporter,
-    threads: usize,
-) -> Result<Vec<Finding<'a>>> {
-    let search = |thread: usize, start: Solution<'a>| {
-        let mut observer = |snapshot: &Snapshot| reporter.observe(thread, snapshot, false);
-        let (mut search, mut budget) = (Search::new(settings, start, thread, &mut observer), budget.clone());
-        search.run(&mut budget);
-        let (solution, score) = (search.draft.best(), search.draft.best_score());
-        Finding { solution, score, iterations: budget.done(), operators: search.alns.stats().to_vec() }
-    };
-    std::thread::scope(|scope| {
-        let spawn = |thread| {
-            let start = start.clone();
-            std::thread::Builder::new().spawn_scoped(scope, move || search(thread, start))
-        };
-        let others: Vec<_> = (1..threads).map(spawn).collect();
-        let mut findings = vec![search(0, start.clone())];
-        for other in others {
-            let other = other.map_err(|error| Error::input(format!("cannot start {threads} threads: {error}")))?;
-            findings.push(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        Ok(findings)
-    })
 }
 
 /// Says how the problem has moved on from an initial plan, if it has.

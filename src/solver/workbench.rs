@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::search::Search;
+use super::search::{Job, Search};
 use super::{Config, recipe};
 use crate::kernel::{Budget, Snapshot, State};
 use crate::model::Problem;
@@ -22,13 +22,14 @@ pub enum Step {
 
 /// Searches for a while, then lends `time` a function that takes the step a given number of times.
 pub fn with_step(problem: &Problem, step: Step, time: impl FnOnce(&mut dyn FnMut(u64))) {
-    let settings = Config::default().0;
+    let (recipe, extensions) = (Config::default().recipe().expect("the default config is valid"), Default::default());
+    let (job, (stage, settings)) = (Job { problem, recipe: &recipe, extensions: &extensions }, &recipe[0]);
     let instance = Instance::new(problem, settings.sharing, settings.layout());
     let mut observer = |_: &Snapshot| {};
-    let mut search =
-        Search::new(&settings, Solution::empty(&instance).expect("no vehicle is required"), 0, &mut observer);
+    let mut search = Search::new(job, Solution::empty(&instance).expect("no vehicle is required"), 1, &mut observer);
     search.run(&mut Budget::new(None, Some(20_000)));
-    let Search { mut draft, mut alns, mut rng, observer, .. } = search;
+    let mut alns = search.alns(stage);
+    let Search { mut draft, mut rng, observer, .. } = search;
     let requests = instance.requests.len();
     match step {
         Step::Insertion => {
@@ -57,9 +58,9 @@ pub fn with_step(problem: &Problem, step: Step, time: impl FnOnce(&mut dyn FnMut
             }
         }),
         Step::Iteration => {
-            let mut acceptance = recipe::acceptance(&settings.accept, &instance, recipe::cost_scale(&draft.solution));
+            let mut acceptance = recipe::acceptance(&settings.accept, &instance, recipe::cost_scale(&draft.solution), 0.5..0.5);
             time(&mut |times| {
-                alns.run(&mut draft, &mut *acceptance, &mut Budget::new(None, Some(times)), observer, &mut rng)
+                alns.run(&mut draft, &mut acceptance, &mut Budget::new(None, Some(times)), observer, &mut rng)
             });
         }
     }

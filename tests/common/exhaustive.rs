@@ -186,17 +186,28 @@ impl<'a> Exhaustive<'a> {
             let mut stays_until = [-1.0; HORIZON as usize + 1];
             found.retain(|Timetable { hub: (start, depart), .. }| {
                 let useful = stays_until[*start as usize] < *depart;
-                stays_until[*start as usize..].iter_mut().take_while(|until| **until < *depart).for_each(|until| *until = *depart);
+                stays_until[*start as usize..]
+                    .iter_mut()
+                    .take_while(|until| **until < *depart)
+                    .for_each(|until| *until = *depart);
                 useful
             });
             options.push(found);
         }
-        let bound = best.filter(|best| (best.0, best.1, best.2) == (rank.0, rank.1, routes)).map_or(f64::INFINITY, |best| best.3 - cost);
+        let bound = best
+            .filter(|best| (best.0, best.1, best.2) == (rank.0, rank.1, routes))
+            .map_or(f64::INFINITY, |best| best.3 - cost);
         self.combine(&options, &links, &mut Vec::new(), bound).map(|driving| (rank.0, rank.1, routes, cost + driving))
     }
 
     /// The cheapest choice of one option per vehicle under which every handover is on time.
-    fn combine(&self, options: &[Vec<Timetable>], links: &[(usize, usize)], chosen: &mut Vec<Timetable>, bound: f64) -> Option<f64> {
+    fn combine(
+        &self,
+        options: &[Vec<Timetable>],
+        links: &[(usize, usize)],
+        chosen: &mut Vec<Timetable>,
+        bound: f64,
+    ) -> Option<f64> {
         let (service, max_dwell) = self.hub_terms;
         let Some(next) = options.get(chosen.len()) else {
             let meets = |&(giver, taker): &(usize, usize)| {
@@ -209,7 +220,8 @@ impl<'a> Exhaustive<'a> {
         for &option in next {
             chosen.push(option);
             let cheapest_rest = options[chosen.len()..].iter().flat_map(|rest| rest.first());
-            let promising = chosen.iter().chain(cheapest_rest).map(|each| each.cost).sum::<f64>() < best.unwrap_or(bound);
+            let promising =
+                chosen.iter().chain(cheapest_rest).map(|each| each.cost).sum::<f64>() < best.unwrap_or(bound);
             best = promising.then(|| self.combine(options, links, chosen, best.unwrap_or(bound))).flatten().or(best);
             chosen.pop();
             if !promising {
@@ -264,7 +276,7 @@ impl<'a> Exhaustive<'a> {
         let (hub, shift) = (&self.problem["hubs"][0], window(&vehicle["shift"]));
         let (mut at, mut distance) = (place(&vehicle["start"]).unwrap(), 0.0);
         // Each stop's drive, windows and service, and then the end's.
-        let mut steps: Vec<(f64, Vec<(f64, f64)>, f64)> = Vec::new();
+        let mut steps = Vec::new();
         for stop in stops {
             let terms = match *stop {
                 Stop::Pickup(r) => &self.problem["requests"][r]["pickup"],
@@ -298,7 +310,9 @@ impl<'a> Exhaustive<'a> {
         }
         let every_time = || (0..=HORIZON).map(f64::from);
         departures.extend(every_time().filter(|_| call.is_some() && minds_duration));
-        let [longest, fixed, per_distance, per_time] = [("max_duration", 1e9), ("fixed_cost", 0.0), ("distance_cost", 1.0), ("duration_cost", 0.0)].map(|(key, default)| number(vehicle, key, default));
+        let [longest, fixed, per_distance, per_time] =
+            [("max_duration", 1e9), ("fixed_cost", 0.0), ("distance_cost", 1.0), ("duration_cost", 0.0)]
+                .map(|(key, default)| number(vehicle, key, default));
         for departure in departures.into_iter().filter(|time| time.is_finite() && *time >= shift.0) {
             for held_until in every_time().take(if call.is_some() { usize::MAX } else { 1 }) {
                 let (mut clock, mut at_hub) = (departure, (0.0, 0.0));
@@ -315,10 +329,7 @@ impl<'a> Exhaustive<'a> {
                     break;
                 }
                 let cost = fixed + per_distance * distance + per_time * (clock - departure);
-                found.extend(
-                    (held_until >= at_hub.1 || call.is_none())
-                        .then_some(Timetable { hub: at_hub, cost }),
-                );
+                found.extend((held_until >= at_hub.1 || call.is_none()).then_some(Timetable { hub: at_hub, cost }));
             }
         }
     }

@@ -24,20 +24,28 @@ impl Frame {
         let distances = &instance.distances;
         let sites = &distances.points[..distances.nowhere() as usize];
         let range = |values: &mut dyn Iterator<Item = f64>| {
-            values.filter(|value| value.is_finite()).fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at), high.max(at)))
+            values
+                .filter(|value| value.is_finite())
+                .fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at), high.max(at)))
         };
         let [across, up] = [0, 1].map(|axis| range(&mut sites.iter().map(|point| point[axis])));
         let extent = (across.1 - across.0).hypot(up.1 - up.0);
         let windows = range(&mut instance.nodes.iter().flat_map(|node| [node.early, node.late]));
         let horizon = windows.1 - windows.0 + extent * distances.pace;
-        let usable = !instance.profiled && distances.metric == Metric::Euclidean && distances.proportional && (1e-6..1e12).contains(&extent) && horizon < 1e30;
+        let usable = !instance.profiled
+            && distances.metric == Metric::Euclidean
+            && distances.proportional
+            && (1e-6..1e12).contains(&extent)
+            && horizon < 1e30;
         let rounding_error = match distances.rounding {
             Rounding::None => 0.0,
             Rounding::Nearest => 0.5,
             Rounding::Dimacs => 0.1,
             Rounding::Thousandth => 0.0005,
         };
-        let centred = |point: &[f64; 2]| [point[0] - across.0.midpoint(across.1), point[1] - up.0.midpoint(up.1)].map(|at| at as f32);
+        let centred = |point: &[f64; 2]| {
+            [point[0] - across.0.midpoint(across.1), point[1] - up.0.midpoint(up.1)].map(|at| at as f32)
+        };
         usable.then(|| Self {
             points: distances.points.iter().map(centred).collect(),
             time_origin: windows.0,

@@ -47,7 +47,12 @@ pub fn fill<const TIMED: bool>(pool: &[Block], chosen: &[u32], target: &Target, 
     #[cfg(target_arch = "x86_64")]
     {
         #[target_feature(enable = "avx2")]
-        fn with_avx2<const TIMED: bool>(pool: &[Block], chosen: &[u32], target: &Target, keys: &mut [Lanes<u32>]) -> [u32; 2] {
+        fn with_avx2<const TIMED: bool>(
+            pool: &[Block],
+            chosen: &[u32],
+            target: &Target,
+            keys: &mut [Lanes<u32>],
+        ) -> [u32; 2] {
             portable::<TIMED>(pool, chosen, target, keys)
         }
 
@@ -93,12 +98,18 @@ fn portable<const TIMED: bool>(pool: &[Block], chosen: &[u32], target: &Target, 
 #[inline(always)]
 pub fn key_after(keys: &[u32], key: u32) -> u32 {
     // Subtracting sends the keys up to this one round to the top.
-    key.checked_add(1).map_or(NO_KEY, |next| keys.iter().map(|key| key.wrapping_sub(next)).fold(NO_KEY - next, u32::min) + next)
+    key.checked_add(1)
+        .map_or(NO_KEY, |next| keys.iter().map(|key| key.wrapping_sub(next)).fold(NO_KEY - next, u32::min) + next)
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx512f")]
-fn with_avx512<const TIMED: bool>(pool: &[Block], chosen: &[u32], target: &Target, keys: &mut [Lanes<u32>]) -> [u32; 2] {
+fn with_avx512<const TIMED: bool>(
+    pool: &[Block],
+    chosen: &[u32],
+    target: &Target,
+    keys: &mut [Lanes<u32>],
+) -> [u32; 2] {
     use std::arch::x86_64::*;
 
     use bytemuck::must_cast as cast;
@@ -119,7 +130,8 @@ fn with_avx512<const TIMED: bool>(pool: &[Block], chosen: &[u32], target: &Targe
         if TIMED {
             let arrival = _mm512_add_ps(cast(block.depart), _mm512_mul_ps(there, all(target.pace)));
             let start = _mm512_max_ps(arrival, all(target.early));
-            let next = _mm512_add_ps(_mm512_add_ps(start, all(target.service)), _mm512_mul_ps(onward, all(target.pace)));
+            let next =
+                _mm512_add_ps(_mm512_add_ps(start, all(target.service)), _mm512_mul_ps(onward, all(target.pace)));
             fits = _mm512_mask_cmp_ps_mask::<_CMP_LE_OQ>(fits, start, all(target.late));
             fits = _mm512_mask_cmp_ps_mask::<_CMP_LE_OQ>(fits, next, cast(block.latest));
         }
@@ -155,12 +167,19 @@ mod tests {
                 Block { x, y, arc, depart, latest, rate: 1.5, longest: 40.0, route: 0, first: 0 }
             };
             let (pool, chosen): (Vec<Block>, Vec<u32>) = ((0..count).map(block).collect(), (0..count).rev().collect());
-            let target = Target { point: [20.0, 30.0], early: 40.0, late: 90.0, service: 3.0, pace: 0.7, length_error: 0.1 };
+            let target =
+                Target { point: [20.0, 30.0], early: 40.0, late: 90.0, service: 3.0, pace: 0.7, length_error: 0.1 };
             let [mut fast, mut safe] = [[[0; LANES]; 12]; 2];
-            assert_eq!(fill::<true>(&pool, &chosen, &target, &mut fast), portable::<true>(&pool, &chosen, &target, &mut safe));
+            assert_eq!(
+                fill::<true>(&pool, &chosen, &target, &mut fast),
+                portable::<true>(&pool, &chosen, &target, &mut safe)
+            );
             assert_eq!(fast, safe);
             found += fast[..count as usize].as_flattened().iter().filter(|&&key| key != NO_KEY).count();
-            assert_eq!(fill::<false>(&pool, &chosen, &target, &mut fast), portable::<false>(&pool, &chosen, &target, &mut safe));
+            assert_eq!(
+                fill::<false>(&pool, &chosen, &target, &mut fast),
+                portable::<false>(&pool, &chosen, &target, &mut safe)
+            );
             assert_eq!(fast, safe);
         }
         assert!(found > 1000);

@@ -87,7 +87,8 @@ impl Sieve {
             if count + len > MOST_BLOCKS {
                 return false;
             }
-            chosen[count..count + RUN].copy_from_slice(&std::array::from_fn::<u32, RUN, _>(|k| shadow.first + k as u32));
+            chosen[count..count + RUN]
+                .copy_from_slice(&std::array::from_fn::<u32, RUN, _>(|k| shadow.first + k as u32));
             if len > RUN {
                 chosen[count..count + len].iter_mut().zip(shadow.first..).for_each(|(slot, block)| *slot = block);
             }

@@ -1,0 +1,89 @@
+//! Moves over neighbour lists: each creates an arc between a stop and one of its nearest.
+
+use super::{Draft, Move};
+use crate::kernel::local::Neighbourhood;
+use crate::propagation::Solution;
+
+/// A stop, by its route and position, with the position of that route's end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct At {
+    pub route: usize,
+    pub position: usize,
+    pub end: usize,
+}
+
+impl At {
+    #[inline]
+    pub fn of(solution: &Solution, task: usize) -> Option<Self> {
+        let (route, position) = solution.locate(task)?;
+        Some(Self { route, position, end: solution.route(route).end() })
+    }
+
+    /// Whether it is neither the start nor the end.
+    #[inline]
+    pub fn is_visit(self) -> bool {
+        0 < self.position && self.position < self.end
+    }
+}
+
+pub type Emit<'a> = &'a mut dyn FnMut(&Move);
+
+/// One kind of move.
+pub trait Link {
+    /// Emits the moves that make `b` follow `a`. The first may be a start and the second an end.
+    fn link(&mut self, solution: &Solution, a: At, b: At, mv: &mut Move, emit: Emit);
+
+    /// Emits the moves at a stop that need no second one.
+    fn alone(&mut self, _solution: &Solution, _at: At, _mv: &mut Move, _emit: Emit) {}
+}
+
+/// Tries a kind of move between a site and each of its first `width` companions, in both directions.
+pub struct Granular<L> {
+    kind: L,
+    width: usize,
+    mv: Move,
+}
+
+impl<L> Granular<L> {
+    pub fn new(kind: L, width: usize) -> Self {
+        Self { kind, width, mv: Move::default() }
+    }
+}
+
+impl<L: Link> Neighbourhood<Draft<'_>> for Granular<L> {
+    fn scan(&mut self, draft: &Draft, site: usize, emit: &mut dyn FnMut(&Move)) {
+        let (solution, instance) = (&draft.solution, draft.solution.instance);
+        let Some(own) = At::of(solution, site) else { return };
+        self.kind.alone(solution, own, &mut self.mv, emit);
+        let mut link = |a: At, b: At| {
+            if (a.route, a.position + 1) != (b.route, b.position) {
+                self.kind.link(solution, a, b, &mut self.mv, emit);
+            }
+        };
+        let mut routes = 0_u64;
+        let others = instance
+            .neighbours
+            .of(site)
+            .iter()
+            .map(|&task| task as usize)
+            .map(|task| (task, instance.arcs.is_possible(site, task), instance.arcs.is_possible(task, site)));
+        let others = others
+            .filter(|&(_, onward, back)| onward || back)
+            .filter_map(|(task, onward, back)| Some((At::of(solution, task)?, onward, back)));
+        let idle = solution.idle().map(|route| (At { route, position: 0, end: solution.route(route).end() }, false, false));
+        for (other, onward, back) in [(own, false, false)].into_iter().chain(others.take(self.width)).chain(idle) {
+            if onward {
+                link(own, other);
+            }
+            if back {
+                link(other, own);
+            }
+            // Each route nearby also offers its start and its end, once.
+            if routes & 1 << (other.route % 64) == 0 {
+                routes |= 1 << (other.route % 64);
+                link(At { position: 0, ..other }, own);
+                link(own, At { position: other.end, ..other });
+            }
+        }
+    }
+}

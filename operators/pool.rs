@@ -1,0 +1,136 @@
+//! A pool of the routes of good plans, and the super-move that picks the best plan among them.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
+
+use crate::mip::partition::{Column, Partition};
+use crate::propagation::{Host, Instance, Solution};
+
+/// The most routes that one set partitioning considers: those of the best plans.
+const MOST_COLUMNS: usize = 8000;
+
+#[derive(Clone, Debug)]
+struct Entry {
+    key: u64,
+    kind: usize,
+    tasks: Vec<usize>,
+    cost: f64,
+    /// The cost of the best plan that had it.
+    merit: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Pool {
+    margin: f64,
+    entries: Vec<Entry>,
+    /// By kind and set of stops. Of two orders the cheaper is kept.
+    positions: HashMap<u64, usize, BuildHasherDefault<Verbatim>>,
+    /// Whether the last plan offered was good enough, so that only its edited routes can be new.
+    following: bool,
+}
+
+impl Pool {
+    /// Takes routes from plans within `margin` of the best cost. `None` where routes depend on each other.
+    pub fn new(instance: &Instance, margin: f64) -> Option<Self> {
+        let independent = instance.hubs.is_empty() && instance.floors.is_empty() && instance.kinds.iter().all(|kind| !kind.required);
+        (independent && margin > 0.0).then(|| Self { margin, ..Self::default() })
+    }
+
+    pub fn emptied(&self) -> Self {
+        Self { margin: self.margin, ..Self::default() }
+    }
+
+    /// Is shown each plan just before it is committed.
+    #[inline]
+    pub fn collect(&mut self, solution: &Solution, best: f64) {
+        let good = solution.cost() <= best * (1.0 + self.margin);
+        let routes = if std::mem::replace(&mut self.following, good) { solution.edited() } else { solution.driven() };
+        if good {
+            self.add_routes(solution, routes);
+        }
+    }
+
+    pub fn add_routes(&mut self, solution: &Solution, routes: &[usize]) {
+        for route in routes.iter().map(|&index| solution.route(index)).filter(|route| route.is_driven()) {
+            let key = route.stops.iter().fold(0_u64, |sum, stop| sum.wrapping_add(scramble(stop.node)));
+            let tasks = || route.visits().iter().map(|stop| stop.node as usize).collect();
+            self.add(key, route.cost, solution.cost(), || (route.kind, tasks()));
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, key: u64, cost: f64, merit: f64, route: impl FnOnce() -> (usize, Vec<usize>)) {
+        let position = *self.positions.entry(key).or_insert(self.entries.len());
+        let merit = self.entries.get(position).map_or(merit, |old| old.merit.min(merit));
+        match self.entries.get_mut(position) {
+            Some(old) if old.cost <= cost => old.merit = merit,
+            old => {
+                let (kind, tasks) = route();
+                let entry = Entry { key, kind, tasks, cost, merit };
+                if let Some(old) = old { *old = entry } else { self.entries.push(entry) }
+            }
+        }
+        if self.entries.len() >= 4 * MOST_COLUMNS {
+            self.trim();
+        }
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        other.entries.into_iter().for_each(|entry| self.add(entry.key, entry.cost, entry.merit, || (entry.kind, entry.tasks)));
+    }
+
+    fn trim(&mut self) {
+        self.entries.sort_by(|a, b| a.merit.total_cmp(&b.merit));
+        self.entries.truncate(MOST_COLUMNS);
+        self.positions = self.entries.iter().enumerate().map(|(position, entry)| (entry.key, position)).collect();
+    }
+
+    /// A cheaper plan than `best` that serves the same mandatory requests with at most `most_routes` of the pool's
+    /// routes, if one is found within `work` steps. `stop` is asked now and then.
+    pub fn recombine<'a>(&mut self, best: &Solution<'a>, most_routes: usize, work: u64, stop: &dyn Fn() -> bool) -> Option<Solution<'a>> {
+        let instance = best.instance;
+        self.add_routes(best, best.driven());
+        self.trim();
+        let column = |entry: &Entry| {
+            let requests = entry.tasks.iter().filter_map(|&task| instance.request_at(task).filter(|&at| instance.requests[at].node == task));
+            Column { rows: requests.map(|request| request as u32).collect(), cost: entry.cost, group: Some(entry.kind) }
+        };
+        let left_out = (0..instance.requests.len()).filter_map(|request| {
+            let cost = instance.requests[request].prize.or(best.is_absent(request).then_some(0.0))?;
+            Some(Column { rows: vec![request as u32], cost, group: None })
+        });
+        let columns: Vec<Column> = self.entries.iter().map(column).chain(left_out).collect();
+        let group_limits = instance.kinds.iter().map(|kind| kind.count).collect();
+        let chosen = Partition { rows: instance.requests.len(), columns, group_limits, total_limit: most_routes }.improve(best.cost(), work, stop)?;
+        let mut solution = Solution::empty(instance).ok()?;
+        for entry in chosen.into_iter().filter_map(|column| self.entries.get(column)) {
+            solution.insert_block(Host::New(entry.kind), 0, &entry.tasks);
+        }
+        solution.settle().then_some(())?;
+        solution.commit();
+        Some(solution)
+    }
+}
+
+fn scramble(node: u32) -> u64 {
+    let mixed = (u64::from(node) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9) ^ mixed >> 29
+}
+
+/// The keys are scrambled already.
+#[derive(Default)]
+struct Verbatim(u64);
+
+impl Hasher for Verbatim {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().fold(self.0, |hash, &byte| hash << 8 | u64::from(byte));
+    }
+
+    fn write_u64(&mut self, key: u64) {
+        self.0 = key;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}

@@ -1,0 +1,120 @@
+use std::path::{Path, PathBuf};
+
+use cohaul::{Rounding, Siting, problem_to_json, site};
+
+use super::options::{ConfigOptions, ProblemOptions};
+use super::print::{self, amount, counted, plain, table};
+use super::{Failure, Status};
+
+/// Propose hubs, and write the problem with them in place of any that it had
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  cohaul site instances/two-towns.json --service 15 --max-dwell 20 -o sited.json
+  cohaul site city.json --hubs 3 --method quadtree --at docks -o sited.json")]
+pub struct Args {
+    #[command(flatten)]
+    problem: ProblemOptions,
+    /// Write the problem as JSON to a file, or to stdout with -
+    #[arg(short, long, value_name = "OUT.json")]
+    output: Option<PathBuf>,
+    /// How many hubs [default: as many as pay]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    hubs: Option<u32>,
+    /// How long a vehicle stays at a new hub [default: 0]
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    service: Option<f64>,
+    /// How long a load may wait at a new hub [default: any time]
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    max_dwell: Option<f64>,
+    /// Choose by estimated saving, or by the published quadtree [default: saving]
+    #[arg(long, value_parser = ["saving", "quadtree"])]
+    method: Option<String>,
+    /// Use the quadtree with this score [default: h4]
+    #[arg(long, value_parser = ["h1", "h2", "h3", "h4"], ignore_case = true)]
+    score: Option<String>,
+    /// Use the quadtree, weighting a cluster's centroid by this [default: demand]
+    #[arg(long, value_parser = ["demand", "slack"])]
+    centroid: Option<String>,
+    /// Where a hub may go; candidates are the problem's present hubs unless listed [default: anywhere]
+    #[arg(long, value_parser = ["anywhere", "docks", "candidates"], conflicts_with = "candidates")]
+    at: Option<String>,
+    /// The ids of the only locations at which a hub may go
+    #[arg(long, value_name = "ID,...", value_delimiter = ',')]
+    candidates: Vec<String>,
+    #[command(flatten)]
+    config: ConfigOptions,
+    /// No summary
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+pub fn run(args: &Args) -> Result<Status, Failure> {
+    let mut config = args.config.read()?;
+    let quadtree = args.score.is_some() || args.centroid.is_some();
+    if quadtree && args.method.as_deref() == Some("saving") {
+        return Err("--score and --centroid belong to --method quadtree".into());
+    }
+    for (key, value) in [
+        ("hubs", args.hubs.map(|hubs| hubs.to_string())),
+        ("service", args.service.map(|time| format!("{time:?}").to_lowercase())),
+        ("max_dwell", args.max_dwell.map(|time| format!("{time:?}").to_lowercase())),
+        ("method", args.method.clone().or(quadtree.then(|| "quadtree".into()))),
+        ("score", args.score.as_ref().map(|score| score.to_lowercase())),
+        ("centroid", args.centroid.clone()),
+        ("at", args.at.clone()),
+        (
+            "candidates",
+            (!args.candidates.is_empty() || args.at.is_some())
+                .then(|| toml::Value::from(args.candidates.clone()).to_string()),
+        ),
+    ] {
+        value.map_or(Ok(()), |value| config.set(&format!("site.{key}"), &value))?;
+    }
+    let problem = args.problem.read()?;
+    let path = args.output.as_deref().filter(|&path| path != Path::new("-"));
+    let file = path.map(|path| args.problem.output_file(path)).transpose()?;
+    let siting = site(&problem, &config).map_err(|error| error.in_file(args.problem.path()))?;
+    siting.notes.iter().for_each(|note| print::to_stderr(&format!("note: {note}\n")));
+    if let Some(rounding) = problem.rounding().filter(|&rounding| rounding != Rounding::None && args.output.is_some()) {
+        print::warn(&format!("a JSON problem has no rounding of its own; solve it with --round {rounding}"));
+    }
+
+    let (json, mut text) = (problem_to_json(&siting.problem)?, summary(&siting));
+    match (file, path) {
+        (Some(file), Some(path)) => {
+            file.write(json.as_bytes())?;
+            text += &format!("Wrote {}.\n", path.display());
+        }
+        _ if args.output.is_some() => print::to_stdout(&json)?,
+        _ => text += "Add -o sited.json to save the problem with these hubs.\n",
+    }
+    if !args.quiet {
+        if args.output.is_some() && path.is_none() { print::to_stderr(&text) } else { print::to_stdout(&text)? }
+    }
+    Ok(Status::Done)
+}
+
+fn summary(siting: &Siting) -> String {
+    if siting.sites.is_empty() {
+        return "No hubs proposed.\n".into();
+    }
+    let rows = siting.sites.iter().map(|site| {
+        let point = site.point.map_or("-".into(), |[x, y]| format!("{x}, {y}"));
+        let score = site.score.map_or("-".into(), |score| format!("{score:.3}"));
+        [
+            plain(&site.hub),
+            plain(&site.location),
+            point,
+            site.requests.to_string(),
+            format!("{:.1}", site.saving),
+            score,
+        ]
+    });
+    let total = amount(siting.sites.iter().map(|site| site.saving).sum());
+    format!(
+        "{} proposed:\n\n{}\nTogether they should save a distance of about {total}. That estimate ignores times; solve to measure it.\n",
+        counted(siting.sites.len(), "hub"),
+        table(["Hub", "Location", "At", "Requests", "Expected saving", "Quadrant's score"], rows),
+    )
+}

@@ -1,0 +1,5 @@
+//! Questions about collaboration that go beyond one plan.
+
+mod site;
+
+pub use site::{Site, Siting, site};

@@ -1,0 +1,86 @@
+//! Proposing hubs.
+
+mod places;
+mod quadtree;
+mod saving;
+
+use self::places::{Place, Places};
+use self::saving::Estimate;
+use crate::error::Result;
+use crate::model::Problem;
+use crate::model::spec::Hub;
+use crate::solver::Config;
+use crate::solver::settings::SiteMethod;
+
+/// The result of [`site`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Siting {
+    /// The problem with the proposed hubs in place of any that it had.
+    pub problem: Problem,
+    /// The proposed hubs, in the order of the problem's.
+    pub sites: Vec<Site>,
+    /// What the user should know, such as why there are fewer hubs than were asked for.
+    pub notes: Vec<String>,
+}
+
+/// One proposed hub.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Site {
+    /// The hub's id.
+    pub hub: String,
+    /// Its location's id.
+    pub location: String,
+    /// `[x, y]` or `[lon, lat]`, if the problem has coordinates.
+    pub point: Option<[f64; 2]>,
+    /// The distance that it is expected to save. The estimate looks at loads and places, not at times.
+    pub saving: f64,
+    /// The requests for which it is the most promising of the proposed hubs.
+    pub requests: usize,
+    /// Its quadrant's score, if the quadtree chose it.
+    pub score: Option<f64>,
+}
+
+/// Proposes hubs by the `[site]` settings of a config.
+///
+/// # Errors
+///
+/// If a candidate is not a location of the problem, or the quadtree is asked for and locations lack coordinates.
+pub fn site(problem: &Problem, config: &Config) -> Result<Siting> {
+    let settings = &config.settings.site;
+    let (places, mut notes) = (Places::new(problem, settings)?, Vec::new());
+    let estimate = Estimate::new(&places);
+    let (chosen, quadrants): (Vec<Place>, Vec<_>) = match settings.method {
+        SiteMethod::Saving => estimate.choose(settings.hubs).into_iter().map(|place| (place, None)).unzip(),
+        SiteMethod::Quadtree => {
+            quadtree::choose(&places, settings)?.into_iter().map(|(place, quadrant)| (place, Some(quadrant))).unzip()
+        }
+    };
+    if chosen.len() < settings.hubs.max(1) {
+        notes.push(match (settings.method, chosen.len()) {
+            (SiteMethod::Saving, 0) => "no hub is expected to save anything: that takes loads that cross each other's way from different depots".into(),
+            (SiteMethod::Saving, found) => format!("a further hub would save nothing, so there are {found} and not {}", settings.hubs),
+            (SiteMethod::Quadtree, found) => format!("only {found} separate quadrants have site.least_customers = {}", settings.least_customers),
+        });
+    }
+
+    let (mut spec, mut sites) = (places.without_hubs(), Vec::new());
+    for (index, (saving, requests)) in estimate.shares(&chosen).into_iter().enumerate() {
+        let hub = format!("hub-{}", index + 1);
+        let (location, quadrant) = (places.settle(chosen[index], &hub, &mut spec), quadrants[index]);
+        let (service, max_dwell, cluster) =
+            (settings.service, settings.max_dwell, quadrant.map(|quadrant| quadrant.corners));
+        spec.hubs.push(Hub {
+            id: hub.clone(),
+            location: location.clone(),
+            service,
+            max_dwell,
+            cluster,
+            ..Hub::default()
+        });
+        let (point, score) = (places.point(chosen[index]), quadrant.map(|quadrant| quadrant.score));
+        sites.push(Site { hub, location, point, saving, requests, score });
+    }
+    Ok(Siting { problem: Problem::new(spec, problem.rounding().unwrap_or_default())?, sites, notes })
+}

@@ -1,0 +1,123 @@
+//! Where a hub may go, and how far that is from anywhere.
+
+use std::collections::HashSet;
+
+use crate::error::{Error, Result};
+use crate::model::spec::{Hub, Location, Metric, Request, Spec};
+use crate::model::{Problem, great_circle};
+use crate::solver::settings::{Site, SitePlaces};
+
+/// Of more docks than this, an even sample is tried.
+const MOST_DOCKS: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Place {
+    Location(usize),
+    Point([f64; 2]),
+}
+
+pub(super) struct Places<'a> {
+    pub original: &'a Problem,
+    /// With a hub at every allowed location, so that a road network has paths to them.
+    problem: Problem,
+    /// The allowed locations, unless a hub may go anywhere.
+    pub allowed: Option<Vec<usize>>,
+}
+
+impl<'a> Places<'a> {
+    pub fn new(original: &'a Problem, settings: &Site) -> Result<Self> {
+        let spec = &original.spec;
+        let mut allowed: Option<Vec<usize>> = if !settings.candidates.is_empty() {
+            let find = |id: &String| original.ids.locations.find(id).map_err(|error| error.at_key("site.candidates"));
+            Some(settings.candidates.iter().map(find).collect::<Result<_>>()?)
+        } else if settings.at == SitePlaces::Candidates {
+            if spec.hubs.is_empty() {
+                return Err(Error::input("none are given, and the problem has no hubs to choose from")
+                    .at_key("site.candidates"));
+            }
+            Some(spec.hubs.iter().map(|hub| original.location(&hub.location)).collect())
+        } else if settings.at == SitePlaces::Docks || original.rounding().is_none() {
+            // A matrix or a network knows no distances to a new point.
+            let docks = spec.requests.iter().flat_map(Request::tasks).map(|task| original.location(&task.location));
+            Some(docks.step_by(spec.requests.len().div_ceil(MOST_DOCKS).max(1)).collect())
+        } else {
+            None
+        };
+        if let Some(allowed) = &mut allowed {
+            allowed.sort_unstable();
+            allowed.dedup();
+        }
+        let hub = |&at: &usize| Hub { id: at.to_string(), location: spec.locations[at].id.clone(), ..Hub::default() };
+        let hubs = allowed.iter().flatten().map(hub).collect();
+        Ok(Self { original, problem: Problem::new(Spec { hubs, ..spec.clone() }, Default::default())?, allowed })
+    }
+
+    pub fn point(&self, place: Place) -> Option<[f64; 2]> {
+        match place {
+            Place::Point(point) => Some(point),
+            Place::Location(at) => {
+                let location = &self.problem.spec.locations[at];
+                location.x.or(location.lat).map(|_| self.problem.point(at))
+            }
+        }
+    }
+
+    #[inline]
+    pub fn distance(&self, from: Place, to: Place) -> f64 {
+        if let (Place::Location(from), Place::Location(to)) = (from, to) {
+            return self.problem.leg(from, to).distance;
+        }
+        let [a, b] = [from, to].map(|place| self.point(place).unwrap_or_default());
+        if self.problem.spec.travel.metric == Metric::Haversine {
+            great_circle(a, b)
+        } else {
+            ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
+        }
+    }
+
+    /// The problem without its hubs, and without the locations that only they used, unless those were the candidates.
+    pub fn without_hubs(&self) -> Spec {
+        let mut spec = self.original.spec.clone();
+        let hubs = std::mem::take(&mut spec.hubs);
+        if self.allowed.is_none() {
+            let mut spare: HashSet<&str> = hubs.iter().map(|hub| hub.location.as_str()).collect();
+            self.problem
+                .visited_locations()
+                .into_iter()
+                .for_each(|at| _ = spare.remove(self.problem.spec.locations[at].id.as_str()));
+            spec.locations.retain(|location| !spare.contains(location.id.as_str()));
+        }
+        spec
+    }
+
+    /// The id of a place's location, which is added under a free name if it is new.
+    pub fn settle(&self, place: Place, name: &str, spec: &mut Spec) -> String {
+        let point = match place {
+            Place::Location(at) => return self.original.spec.locations[at].id.clone(),
+            Place::Point(point) => point,
+        };
+        let mut id = name.to_owned();
+        while spec.locations.iter().any(|location| location.id == id) {
+            id.push('+');
+        }
+        let [first, second] = point.map(Some);
+        spec.locations.push(match spec.travel.metric {
+            Metric::Haversine => Location { id: id.clone(), lon: first, lat: second, ..Location::default() },
+            _ => Location { id: id.clone(), x: first, y: second, ..Location::default() },
+        });
+        id
+    }
+}
+
+/// The smallest rectangle that holds the points.
+pub(super) fn bounds(points: impl Iterator<Item = [f64; 2]>) -> [[f64; 2]; 2] {
+    points.fold([[f64::MAX; 2], [f64::MIN; 2]], |[low, high], point| {
+        [[0, 1].map(|k| low[k].min(point[k])), [0, 1].map(|k| high[k].max(point[k]))]
+    })
+}
+
+/// A point with no more decimals than a ten-thousandth of the map needs, so that a planner can read it.
+pub(super) fn tidy(point: [f64; 2], [low, high]: [[f64; 2]; 2]) -> [f64; 2] {
+    let scale = 10_f64.powf((4.0 - (high[0] - low[0]).max(high[1] - low[1]).log10().floor()).clamp(0.0, 15.0));
+    point.map(|value| (value * scale).round() / scale)
+}

@@ -1,0 +1,116 @@
+//! Guided local search: at each local optimum, a penalty on the feature that most deserves one.
+
+use serde::{Deserialize, Serialize};
+
+use super::table::Table;
+use super::{Change, Feature, Landscape, LocalSearch};
+use crate::kernel::{Budget, Observer};
+
+/// How a guided local search weighs its penalties.
+///
+/// The search minimises `cost + lambda * sum(penalty * weight)` over the state's features. A feature's weight is its own
+/// cost, or the mean cost of the first state's features, or a blend.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct GuidedSettings {
+    /// The strength of the penalties.
+    pub lambda: f64,
+    /// The share of the mean cost in a feature's weight, from 0 to 1.
+    pub flatness: f64,
+    /// After so many moves the places that they touched are searched without penalties. 0 is never.
+    pub polish_after: u64,
+    /// After so many penalties per site without a new best, the search returns to the best and forgets them. 0 is never.
+    pub forget_after: f64,
+}
+
+impl Default for GuidedSettings {
+    fn default() -> Self {
+        Self { lambda: 0.2, flatness: 1.0, polish_after: 30, forget_after: 30.0 }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Penalties {
+    counts: Table,
+    /// A penalty costs `per_cost * cost + flat`.
+    per_cost: f64,
+    flat: f64,
+    on: bool,
+}
+
+impl Penalties {
+    pub fn start<S: Landscape>(&mut self, state: &S, settings: &GuidedSettings) {
+        let (mut sum, mut count) = (0.0, 0_u32);
+        state.features(&mut |feature| (sum, count) = (sum + feature.cost, count + 1));
+        let flat = settings.lambda * settings.flatness * sum / f64::from(count.max(1));
+        *self =
+            Self { counts: Table::default(), per_cost: settings.lambda * (1.0 - settings.flatness), flat, on: true };
+    }
+
+    /// What a move does to the sum of the penalties.
+    #[inline]
+    pub fn change(&self, change: &Change) -> f64 {
+        let penalty =
+            |feature: &Feature| f64::from(self.counts.get(feature.id)) * (self.per_cost * feature.cost + self.flat);
+        if self.on {
+            change.added.iter().map(penalty).sum::<f64>() - change.removed.iter().map(penalty).sum::<f64>()
+        } else {
+            0.0
+        }
+    }
+}
+
+impl<S: Landscape> LocalSearch<'_, S> {
+    /// Guided local search until the budget is spent. Each move and each penalty is an iteration.
+    pub fn guided(
+        &mut self,
+        state: &mut S,
+        settings: &GuidedSettings,
+        budget: &mut Budget,
+        observer: &mut dyn Observer,
+    ) {
+        self.reset(state);
+        self.descend_from_active(state, budget, observer);
+        self.penalties.start(state, settings);
+        let (mut record, mut fruitless, mut moves) = (state.best_score(), 0_u64, 0);
+        self.note_features(state);
+        while !budget.is_spent() && self.penalise(state) {
+            self.tick(state, budget, observer);
+            moves += self.descend_from_active(state, budget, observer);
+            if settings.polish_after > 0 && moves >= settings.polish_after {
+                self.activate_changed(state);
+                (self.penalties.on, moves) = (false, 0);
+                self.descend_from_active(state, budget, observer);
+                self.note_features(state);
+                self.penalties.on = true;
+            }
+            fruitless = if state.best_score().beats(record) { 0 } else { fruitless + 1 };
+            record = state.best_score();
+            if settings.forget_after > 0.0 && fruitless as f64 >= settings.forget_after * state.sites() as f64 {
+                state.restore_best();
+                self.penalties.counts.clear();
+                fruitless = 0;
+            }
+        }
+        self.report(state, observer);
+    }
+
+    /// Penalises the feature of greatest utility, `cost / (1 + penalty)`, and activates its sites alone. Returns `false`
+    /// if the state has no features.
+    pub(super) fn penalise(&mut self, state: &S) -> bool {
+        let mut worst: Option<(f64, Feature)> = None;
+        state.features(&mut |feature| {
+            let record = worst.map_or(f64::NEG_INFINITY, |worst| worst.0);
+            if feature.cost > record {
+                let utility = feature.cost / (1.0 + f64::from(self.penalties.counts.get(feature.id)));
+                worst = if utility > record { Some((utility, feature)) } else { worst };
+            }
+        });
+        let Some((_, feature)) = worst else { return false };
+        let counts = &mut self.penalties.counts;
+        counts.set(feature.id, counts.get(feature.id).saturating_add(1));
+        feature.sites.into_iter().for_each(|site| self.activate(site));
+        true
+    }
+}

@@ -1,0 +1,111 @@
+//! Making a move.
+
+use super::journeys::Journeys;
+use super::{Move, Step};
+use crate::propagation::solution::NO_ROUTE;
+use crate::propagation::{Access, Solution};
+
+/// Working space, kept from one move to the next.
+#[derive(Clone, Debug, Default)]
+pub struct Scratch {
+    /// The new routes' nodes, one route after another.
+    nodes: Vec<usize>,
+    /// Each new route's slot, and where its nodes end.
+    routes: Vec<(usize, usize)>,
+    journeys: Journeys,
+}
+
+impl Solution<'_> {
+    /// Makes a move on a settled solution and settles it. If a rule is broken the result is `false`, and the only thing
+    /// left to do is to undo.
+    pub fn apply(&mut self, mv: &Move) -> bool {
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let whole = self.rewrite(mv, &mut scratch);
+        self.scratch = scratch;
+        whole && self.settle()
+    }
+
+    /// The change in cost that a move would make, unless it breaks a rule or changes who is served.
+    pub fn try_move(&mut self, mv: &Move) -> Option<f64> {
+        let (mark, before, standing) = (self.mark(), self.cost, (self.unserved, self.shortfall()));
+        let change = (self.apply(mv) && (self.unserved, self.shortfall()) <= standing).then_some(self.cost - before);
+        self.undo(mark);
+        change
+    }
+
+    /// Changes stops and handovers, and says whether every request still has a journey.
+    pub(in crate::propagation) fn rewrite(
+        &mut self,
+        mv: &Move,
+        Scratch { nodes, routes, journeys }: &mut Scratch,
+    ) -> bool {
+        let instance = self.instance;
+        nodes.clear();
+        routes.clear();
+        journeys.clear();
+        for (host, steps) in mv.rewrites() {
+            self.all_stops(steps, |stop| {
+                nodes.push(stop.node as usize);
+                true
+            });
+            routes.push((self.occupy(host), nodes.len()));
+        }
+        if instance.profiled {
+            routes.iter().for_each(|&(index, _)| journeys.detach(self, index));
+            mv.rewrites().zip(&*routes).for_each(|((_, steps), &(index, _))| journeys.follow_calls(self, steps, index));
+        }
+        for &step in &mv.steps {
+            if let Step::Omit { route, position } = step
+                && let Some(request) =
+                    instance.request_at(self.routes[route as usize].stops[position as usize].node as usize)
+                && !self.is_absent(request)
+            {
+                instance.requests[request].nodes().for_each(|node| self.route_of[node] = NO_ROUTE);
+                self.set_absent(request, true);
+            }
+        }
+        let (mut first, mut allowed) = (0, true);
+        for &(index, end) in &*routes {
+            allowed &= self.routes[index].set_visits(instance, &nodes[first..end]);
+            for &task in nodes[first..end].iter().filter(|&&node| node < instance.tasks) {
+                self.route_of[task] = index as u32;
+                let request = instance.request_at(task).expect("a task has a request");
+                if self.is_absent(request) {
+                    self.set_absent(request, false);
+                    journeys.add_new(request);
+                }
+                allowed &=
+                    instance.profiled || instance.access(request, self.routes[index].kind).allows(Access::DIRECT);
+            }
+            first = end;
+        }
+        allowed && (!instance.profiled || journeys.attach(self, mv))
+    }
+
+    /// Whether a move is written as [`Move`] demands. Those of the built-in operators always are.
+    pub fn is_well_formed(&self, mv: &Move) -> bool {
+        let mut slices = Vec::new();
+        for &step in &mv.steps {
+            match step {
+                Step::Stops { route, from, to, .. } => slices.push((route as usize, from, to)),
+                Step::Omit { route, position } => slices.push((route as usize, position, position + 1)),
+                _ => {}
+            }
+        }
+        let mut routes: Vec<usize> = mv.routes().collect();
+        routes.sort_unstable();
+        slices.sort_unstable();
+        let mut slices = slices.into_iter().peekable();
+        let covered = |&index: &usize| {
+            let mut reached = 1;
+            while let Some((.., to)) = slices.next_if(|&(route, from, _)| (route, from) == (index, reached)) {
+                reached = to;
+            }
+            self.routes.get(index).is_some_and(|route| route.stops.len() == reached as usize + 1)
+        };
+        matches!(mv.steps.first(), Some(Step::Route(_) | Step::NewRoute(_)))
+            && routes.is_sorted_by(|a, b| a < b)
+            && routes.iter().all(covered)
+            && slices.next().is_none()
+    }
+}

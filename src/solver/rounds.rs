@@ -1,0 +1,79 @@
+//! ALNS in rounds. A round is the fleet phase and one cooling; between rounds, threads pool what they have found.
+
+use std::ops::Range;
+use std::time::Instant;
+
+use super::search::Search;
+use super::stage::Method;
+use super::{fleet, recipe};
+use crate::kernel::{Budget, OperatorStats, State};
+use crate::model::Objective;
+use crate::operators::pool::Pool;
+
+/// Set partitioning may take this many steps for each iteration of the round before it, which is a few percent of its
+/// time.
+const PARTITION_STEPS: u64 = 150;
+/// On more requests than this, set partitioning seldom finds anything in that time.
+const PARTITION_UP_TO: usize = 320;
+
+impl Search<'_, '_> {
+    /// Searches until the budget is spent. The first round covers the given part of the cooling schedule.
+    pub fn run_rounds(&mut self, budget: &mut Budget, mut cooling: Range<f64>) {
+        let (settings, instance) = (self.settings.search, self.start.instance);
+        let length = (settings.round_length * (instance.requests.len() as f64 + 5.0).powi(2)).ceil() as u64;
+        let divides = self.can_divide();
+        let recombines = self.stage.method == Method::Auto && instance.requests.len() <= PARTITION_UP_TO && !divides;
+        self.draft.pool = Pool::new(instance, settings.pool_margin).filter(|_| recombines);
+        let (mut round, mut round_time) = (0, None);
+        while !budget.is_spent() {
+            let mut part = budget.part(if self.draft.pool.is_some() { 0.97 } else { 1.0 }, Some(length));
+            let one_round = |search: &mut Search, thread: usize, budget: &mut Budget| {
+                // Starting afresh is a waste unless a whole round fits.
+                if (round + thread) % 2 == 1 && round > 0 && budget.iterations_left() == length && budget.time_left() >= round_time {
+                    search.draft.restart(search.start.clone());
+                    search.construct(Method::Insertion);
+                    search.run_round(budget, 0.0..1.0);
+                } else {
+                    search.run_round(budget, cooling.clone());
+                }
+            };
+            let before = budget.time_left();
+            if divides { one_round(self, 0, &mut part) } else { self.on_each_thread(&mut part, one_round) }
+            budget.spend(part.done().max(1));
+            round_time = before.zip(budget.time_left()).map(|(before, after)| before - after);
+            self.recombine(PARTITION_STEPS * part.done(), budget);
+            self.draft.restart(self.draft.best());
+            (round, cooling) = (round + 1, settings.reheat.max(if part.done() < length { 0.8 } else { 0.0 })..1.0);
+        }
+        self.draft.pool = None;
+    }
+
+    fn run_round(&mut self, budget: &mut Budget, cooling: Range<f64>) {
+        let (mut alns, instance) = (self.alns(self.stage), self.start.instance);
+        let scale = recipe::cost_scale(&self.draft.solution);
+        fleet::tighten(self, &mut alns, budget);
+        let mut part = budget.part(1.0, None);
+        if self.can_divide() {
+            self.cool_by_regions(&mut part, cooling, scale);
+        } else {
+            let mut acceptance = recipe::acceptance(&self.settings.accept, instance, scale, cooling);
+            alns.run(&mut self.draft, &mut acceptance, &mut part, self.observer, &mut self.rng);
+        }
+        budget.spend(part.done());
+        self.record(alns.stats());
+    }
+
+    fn recombine(&mut self, work: u64, budget: &Budget) {
+        let Some(mut pool) = self.draft.pool.take() else { return };
+        let best = self.draft.best();
+        let most_routes = if self.settings.objective == Objective::Vehicles { best.driven().len() } else { usize::MAX };
+        let stop = || budget.is_interrupted() || budget.time_left().is_some_and(|left| left.is_zero());
+        let (before, began) = (self.draft.best_score(), Instant::now());
+        if let Some(better) = pool.recombine(&best, most_routes, work, &stop) {
+            self.draft.restart(better);
+        }
+        let successes = u64::from(self.draft.best_score().beats(before));
+        self.record(&[OperatorStats { name: "partition".into(), calls: 1, successes, time: began.elapsed(), weight: 1.0 }]);
+        self.draft.pool = Some(pool);
+    }
+}

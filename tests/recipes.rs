@@ -1,0 +1,187 @@
+//! Methods, stages and the shipped configs.
+
+mod common;
+#[path = "common/draw.rs"]
+mod draw;
+
+use cohaul::{Config, Method, Outcome, Problem, Sharing, parse_problem, read_config, read_problem, solve};
+use common::{Folder, crossing, edited};
+use serde_json::json;
+
+fn instance(name: &str) -> Problem {
+    read_problem(format!("{}/instances/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn run(problem: &Problem, iterations: u64, toml: &str) -> Outcome {
+    let mut config = Config::default().with_iterations(iterations).with_threads(1);
+    config.merge_toml(toml).unwrap();
+    solve(problem, &config).unwrap()
+}
+
+#[test]
+fn every_shipped_config_loads_and_solves() {
+    let paths: Vec<_> = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/configs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    assert!(paths.len() >= 8);
+    for path in paths {
+        for name in ["two-towns.json", "windows-30.txt"] {
+            let outcome =
+                solve(&instance(name), &read_config(&path).unwrap().with_iterations(150).with_threads(1)).unwrap();
+            assert!(outcome.verdict.is_complete(), "{path:?} on {name}");
+        }
+    }
+    assert_eq!(read_config(concat!(env!("CARGO_MANIFEST_DIR"), "/configs/default.toml")).unwrap(), Config::default());
+}
+
+#[test]
+fn every_method_comes_close_to_the_default_from_every_first_plan() {
+    for name in ["windows-30.txt", "capacity-40.vrp"] {
+        let problem = instance(name);
+        let best = run(&problem, 50_000, "").plan.cost;
+        for (first, method) in [("savings", "tabu"), ("sweep", "gls"), ("insertion", "gls-tabu")] {
+            let start = run(&problem, 1, &format!("stage = [{{ method = '{first}' }}]"));
+            let cost = run(&problem, 3000, &format!("stage = [{{ method = '{first}' }}, {{ method = '{method}' }}]"))
+                .plan
+                .cost;
+            assert!(
+                start.verdict.is_complete() && cost <= start.plan.cost && cost < 1.01 * best,
+                "{name}, {method}: {cost} for {best}"
+            );
+        }
+        for pivot in ["first", "best"] {
+            let descended = run(
+                &problem,
+                100_000,
+                &format!("local.pivot = '{pivot}'\nstage = [{{ method = 'sweep' }}, {{ method = 'descent' }}]"),
+            );
+            assert!(descended.iterations < 1000 && descended.plan.cost < 1.15 * best, "{name}, {pivot}");
+        }
+    }
+}
+
+#[test]
+fn every_method_keeps_every_rule() {
+    let methods = [
+        Method::Savings,
+        Method::Sweep,
+        Method::Descent,
+        Method::Tabu,
+        Method::Gls,
+        Method::GlsTabu,
+        Method::Transfers,
+    ];
+    let mut solved = 0;
+    for seed in 0..140 {
+        let problem =
+            parse_problem(&draw::problem(seed, draw::Size { requests: 10, vehicles: 4, hubs: 2 }).to_string()).unwrap();
+        let config =
+            Config::default().with_iterations(200).with_threads(1).with_method(methods[seed as usize % methods.len()]);
+        // A plan that the checker rejects would be an error.
+        match solve(&problem, &config) {
+            Ok(_) => solved += 1,
+            Err(error) => assert!(error.to_string().contains("is required, but cannot drive"), "seed {seed}: {error}"),
+        }
+    }
+    assert!(solved > 120);
+}
+
+#[test]
+fn transfer_moves_work_under_local_search_and_each_way_of_choosing() {
+    let problem = instance("two-towns.json");
+    let pooled = "{ method = 'alns', transfers = false, iterations = 5000, share = 100 }";
+    let before = run(&problem, 10_000, &format!("stage = [{pooled}]"));
+    assert_eq!(before.verdict.transfers, 0);
+    let choices =
+        ["first", "best", "greedy-set"].map(|choice| format!("method = 'transfers', transfer.choice = '{choice}'"));
+    for stage in
+        ["tabu", "gls"].map(|method| format!("method = '{method}', iterations = 300")).into_iter().chain(choices)
+    {
+        let after = run(&problem, 10_000, &format!("stage = [{pooled}, {{ {stage} }}]"));
+        assert!(
+            after.verdict.transfers > 0 && after.plan.cost < 0.95 * before.plan.cost,
+            "{stage}: {} for {}",
+            after.plan.cost,
+            before.plan.cost
+        );
+    }
+}
+
+#[test]
+fn the_switches_limit_transfers() {
+    let one_carrier = parse_problem(&edited(crossing(), &[("/vehicles/1/carrier", json!("N"))]).to_string()).unwrap();
+    for (toml, cost) in [
+        ("", 120.0),
+        ("transfer.between = 'depots'", 120.0),
+        ("transfer.between = 'carriers'", 200.0),
+        ("transfer.most_per_request = 0", 200.0),
+    ] {
+        assert_eq!(run(&one_carrier, 2000, toml).plan.cost, cost, "{toml}");
+    }
+    let longest = |run_length: usize| {
+        let stages = "stage = [{ method = 'savings', transfers = false }, { method = 'transfers', operators = ['sm1', 'sm2', 'sm3'], iterations = 1 }]";
+        let mut problem = serde_json::from_str(include_str!("../instances/two-towns.json")).unwrap();
+        problem = edited(problem, &[("/vehicles/0/shift", json!([420, 2000]))]);
+        let toml = format!("transfer.choice = 'best'\ntransfer.longest_run = {run_length}\n{stages}");
+        run(&parse_problem(&problem.to_string()).unwrap(), 10, &toml).verdict.transfers
+    };
+    assert!(longest(1) <= 1 && longest(4) > 1);
+}
+
+#[test]
+fn the_vectorised_scan_gives_the_same_plan_as_the_plain_one() {
+    let mut problems = vec![instance("windows-30.txt"), instance("capacity-40.vrp")];
+    for seed in 0..30 {
+        let mut json = draw::problem(seed, draw::Size { requests: 40, vehicles: 5, hubs: 0 });
+        json["travel"] = json!({"speed": 1 + seed % 2});
+        for request in
+            json["requests"].as_array_mut().unwrap().iter_mut().map(|request| request.as_object_mut().unwrap())
+        {
+            request.remove("return_load");
+            request.remove("pickup").map(|pickup| request.insert("delivery".into(), pickup));
+        }
+        problems.push(parse_problem(&json.to_string()).unwrap());
+    }
+    for problem in problems {
+        let plan = |vectorised: &str| {
+            let mut config = Config::default().with_iterations(1500).with_threads(1).with_sharing(Sharing::Pool);
+            config.set("search.vectorised", vectorised).unwrap();
+            solve(&problem, &config).map(|outcome| outcome.plan).ok()
+        };
+        assert_eq!(plan("true"), plan("false"));
+    }
+}
+
+#[test]
+fn a_bad_stage_is_an_error_with_its_place() {
+    let folder = Folder::new();
+    folder.put("p.json", crossing().to_string());
+    for (keys, message) in [
+        ("method = 'tabo'", "c.toml:4: stage[1].method: unknown value \"tabo\"; did you mean \"tabu\"?"),
+        ("share = 1", "a stage needs a method"),
+        ("method = 'gls'\nshare = 0", "c.toml:5: stage[1].share: must be above 0"),
+        ("method = 'gls'\noperators = ['two-opt']", "did you mean \"two_opt\"?"),
+        ("method = 'alns'\noperators = ['strings']", "needs one of greedy"),
+        ("method = 'gls'\ngls.lamda = 1", "c.toml:5: stage[1].gls.lamda: unknown key; did you mean \"gls.lambda\"?"),
+        ("method = 'gls'\nsearch.neighbours = 5", "is the same for every stage"),
+        ("method = 'gls'\nshares = 5", "did you mean \"share\"?"),
+    ] {
+        folder
+            .put("c.toml", format!("[[stage]]\nmethod = 'sweep'\n[[stage]]\n{keys}"))
+            .run("solve p.json --config c.toml")
+            .expect(2, &[message]);
+    }
+}
+
+#[test]
+fn the_trace_and_the_table_cover_every_stage() {
+    let folder = Folder::new();
+    folder.put("c.toml", "stage = [{ method = 'tabu' }, { method = 'alns' }]");
+    let run = "solve @/instances/windows-30.txt --config c.toml --iterations 400 --threads 1";
+    folder.run(&format!("{run} --trace t.csv")).expect(0, &["Operator", "Successes", "swap_star", "strings"]);
+    let trace = folder.text("t.csv");
+    assert!(trace.contains("weight_relocate") && trace.contains("weight_greedy"), "{trace}");
+    assert!(trace.lines().all(|line| line.split(',').count() == trace.lines().next().unwrap().split(',').count()));
+    assert!(!folder.run(&format!("{run} --method gls --stats")).expect(0, &["tail_swap"]).stdout.contains("strings"));
+}
