@@ -165,7 +165,7 @@ fn solve(start: &Floor, iterations: u64) -> Vec<(&'static str, f64)> {
         match method {
             "descent" => search.descend(floor, Pivot::Best, budget, observer),
             "tabu" => search.tabu(floor, &tabu, None, budget, observer, rng),
-            "gls" => search.guided(floor, &guided, budget, observer),
+            "gls" => search.guided(floor, &guided, budget, observer, rng),
             _ => {
                 let mut alns = Alns::new(Adaptation::default());
                 alns.add_ruin("few", 1.0, Lift(2));

@@ -14,6 +14,9 @@ const MOST_RETRIES: usize = 12;
 
 /// Up to this many requests, a candidate for best is first given its timetable, to see what waiting at hubs costs.
 const EXACT_WAITING_UP_TO: usize = 30;
+/// Seeds are drawn from so many consecutive tasks, and the window moves on by one after so many iterations.
+const SEED_WINDOW: usize = 128;
+const TURNS_PER_STEP: usize = 4;
 /// The width of each count within a rank.
 const BITS: u32 = 22;
 
@@ -36,6 +39,8 @@ pub struct Draft<'a> {
     pub(crate) recreate: recreate::Settings,
     /// The tasks that this draft may touch, if it is only a region of a plan.
     pub(crate) seeds: Vec<usize>,
+    /// The iterations so far.
+    pub(crate) turns: usize,
     /// Collects the routes of good plans.
     pub(crate) pool: Option<Pool>,
     /// The mandatory requests that no plan serves.
@@ -54,6 +59,7 @@ impl<'a> Draft<'a> {
         let absent = solution.absent().iter().map(|&request| &solution.instance.requests[request]);
         let mut draft = Self {
             seeds: Vec::new(),
+            turns: 0,
             pool: None,
             hopeless: absent.filter(|request| request.hopeless && request.prize.is_none()).count(),
             solution,
@@ -151,7 +157,10 @@ impl<'a> Draft<'a> {
         {
             return if rng.random() { request.node } else { request.pickup.unwrap_or(request.node) };
         }
-        self.seeds.choose(rng).copied().unwrap_or_else(|| rng.random_range(0..instance.tasks))
+        // Tasks are numbered along a curve over the map. A window that creeps along it keeps the work in the cache.
+        let count = if self.seeds.is_empty() { instance.tasks } else { self.seeds.len() };
+        let at = (self.turns / TURNS_PER_STEP + rng.random_range(0..count.min(SEED_WINDOW))) % count;
+        self.seeds.get(at).copied().unwrap_or(at)
     }
 
     /// Takes a request out, if it is served, for recreating to put back.
@@ -215,6 +224,7 @@ impl<'a> Draft<'a> {
 
     fn end_iteration(&mut self) {
         self.pending.clear();
+        self.turns += 1;
         if let Some(absences) = &mut self.absences {
             let requests = &self.solution.instance.requests;
             let mandatory =

@@ -41,12 +41,21 @@ pub trait Link {
 pub struct Granular<L> {
     kind: L,
     width: usize,
+    /// Unless 0, a new arc may be at most so many times as long as the longer of the two that it displaces. Every
+    /// improving move has an arc that is shorter than one that it displaces.
+    stretch: f64,
+    /// Whether arcs into the site are tried as well as arcs out of it. A scan of every site and pair needs only one.
+    both_ways: bool,
     mv: Move,
 }
 
 impl<L> Granular<L> {
-    pub fn new(kind: L, width: usize) -> Self {
-        Self { kind, width, mv: Move::default() }
+    pub fn new(kind: L, width: usize, stretch: f64) -> Self {
+        Self { kind, width, stretch, both_ways: true, mv: Move::default() }
+    }
+
+    pub fn both_ways(self, both_ways: bool) -> Self {
+        Self { both_ways, ..self }
     }
 }
 
@@ -56,7 +65,10 @@ impl<L: Link> Neighbourhood<Draft<'_>> for Granular<L> {
         let Some(own) = At::of(solution, site) else { return };
         self.kind.alone(solution, own, &mut self.mv, emit);
         let mut link = |a: At, b: At| {
-            if (a.route, a.position + 1) != (b.route, b.position) {
+            let (from, to) = (&solution.route(a.route).stops[a.position], &solution.route(b.route).stops[b.position]);
+            let before = &solution.route(b.route).stops[b.position - 1];
+            let is_promising = instance.distances.length(from.site, to.site) <= self.stretch * from.arc.max(before.arc);
+            if (a.route, a.position + 1) != (b.route, b.position) && (is_promising || self.stretch == 0.0) {
                 self.kind.link(solution, a, b, &mut self.mv, emit);
             }
         };
@@ -70,12 +82,13 @@ impl<L: Link> Neighbourhood<Draft<'_>> for Granular<L> {
         let others = others
             .filter(|&(_, onward, back)| onward || back)
             .filter_map(|(task, onward, back)| Some((At::of(solution, task)?, onward, back)));
-        let idle = solution.idle().map(|route| (At { route, position: 0, end: solution.route(route).end() }, false, false));
+        let idle =
+            solution.idle().map(|route| (At { route, position: 0, end: solution.route(route).end() }, false, false));
         for (other, onward, back) in [(own, false, false)].into_iter().chain(others.take(self.width)).chain(idle) {
             if onward {
                 link(own, other);
             }
-            if back {
+            if back && self.both_ways {
                 link(other, own);
             }
             // Each route nearby also offers its start and its end, once.

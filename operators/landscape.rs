@@ -49,7 +49,16 @@ impl Landscape for Draft<'_> {
         let seed = self.pick_seed(rng);
         let tasks: Vec<usize> = match self.scatters {
             true => (0..size).map(|_| rng.random_range(0..instance.tasks)).collect(),
-            false => around(instance, seed).take(size).collect(),
+            false => {
+                // The seed's own route may go too if it is short, since no move can empty it.
+                let own = self
+                    .solution
+                    .route_of(seed)
+                    .map(|route| self.solution.route(route).visits())
+                    .filter(|stops| stops.len() <= size && rng.random_ratio(1, 4));
+                let near = around(instance, seed).take(rng.random_range(size.div_ceil(2)..=size + size / 2));
+                own.into_iter().flatten().map(|stop| stop.node as usize).chain(near).collect()
+            }
         };
         let mut left: Vec<(usize, Option<Host>)> = Vec::new();
         for request in tasks.into_iter().filter_map(|task| instance.request_at(task)) {
@@ -60,12 +69,12 @@ impl Landscape for Draft<'_> {
         left.shuffle(rng);
         let mut placer = Placer::new(self.recreate);
         // Scattered requests go one by one. A cluster goes all at once, so that its routes can take new shapes.
-        for group in left.chunks(if self.scatters { 1 } else { size.max(1) }) {
+        for group in left.chunks(if self.scatters { 1 } else { usize::MAX }) {
             let mark = self.solution.mark();
             group.iter().for_each(|&(request, _)| self.solution.remove(request));
             let settled = self.solution.settle();
             for (turn, &(request, home)) in group.iter().enumerate().filter(|_| settled) {
-                let home = home.filter(|_| self.scatters || turn < 2);
+                let home = home.filter(|_| self.scatters || (turn == 0 && rng.random()));
                 let mut find =
                     |skip| placer.find(self, (request, group.len() - turn), &Terms::PLAIN, f64::INFINITY, skip, rng);
                 if find(home).or_else(|| find(None)).is_some() {

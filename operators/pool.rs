@@ -32,7 +32,8 @@ pub struct Pool {
 impl Pool {
     /// Takes routes from plans within `margin` of the best cost. `None` where routes depend on each other.
     pub fn new(instance: &Instance, margin: f64) -> Option<Self> {
-        let independent = instance.hubs.is_empty() && instance.floors.is_empty() && instance.kinds.iter().all(|kind| !kind.required);
+        let independent =
+            instance.hubs.is_empty() && instance.floors.is_empty() && instance.kinds.iter().all(|kind| !kind.required);
         (independent && margin > 0.0).then(|| Self { margin, ..Self::default() })
     }
 
@@ -76,7 +77,10 @@ impl Pool {
     }
 
     pub fn absorb(&mut self, other: Self) {
-        other.entries.into_iter().for_each(|entry| self.add(entry.key, entry.cost, entry.merit, || (entry.kind, entry.tasks)));
+        other
+            .entries
+            .into_iter()
+            .for_each(|entry| self.add(entry.key, entry.cost, entry.merit, || (entry.kind, entry.tasks)));
     }
 
     fn trim(&mut self) {
@@ -87,12 +91,21 @@ impl Pool {
 
     /// A cheaper plan than `best` that serves the same mandatory requests with at most `most_routes` of the pool's
     /// routes, if one is found within `work` steps. `stop` is asked now and then.
-    pub fn recombine<'a>(&mut self, best: &Solution<'a>, most_routes: usize, work: u64, stop: &dyn Fn() -> bool) -> Option<Solution<'a>> {
+    pub fn recombine<'a>(
+        &mut self,
+        best: &Solution<'a>,
+        most_routes: usize,
+        work: u64,
+        stop: &dyn Fn() -> bool,
+    ) -> Option<Solution<'a>> {
         let instance = best.instance;
         self.add_routes(best, best.driven());
         self.trim();
         let column = |entry: &Entry| {
-            let requests = entry.tasks.iter().filter_map(|&task| instance.request_at(task).filter(|&at| instance.requests[at].node == task));
+            let requests = entry
+                .tasks
+                .iter()
+                .filter_map(|&task| instance.request_at(task).filter(|&at| instance.requests[at].node == task));
             Column { rows: requests.map(|request| request as u32).collect(), cost: entry.cost, group: Some(entry.kind) }
         };
         let left_out = (0..instance.requests.len()).filter_map(|request| {
@@ -101,7 +114,8 @@ impl Pool {
         });
         let columns: Vec<Column> = self.entries.iter().map(column).chain(left_out).collect();
         let group_limits = instance.kinds.iter().map(|kind| kind.count).collect();
-        let chosen = Partition { rows: instance.requests.len(), columns, group_limits, total_limit: most_routes }.improve(best.cost(), work, stop)?;
+        let chosen = Partition { rows: instance.requests.len(), columns, group_limits, total_limit: most_routes }
+            .improve(best.cost(), work, stop)?;
         let mut solution = Solution::empty(instance).ok()?;
         for entry in chosen.into_iter().filter_map(|column| self.entries.get(column)) {
             solution.insert_block(Host::New(entry.kind), 0, &entry.tasks);

@@ -33,13 +33,13 @@ fn first_plan<'a>(instance: &'a Instance, transfers: bool, rng: &mut Rng) -> Opt
 
 fn neighbourhoods<'a>() -> Vec<(&'static str, Box<dyn Neighbourhood<Draft<'a>>>)> {
     let mut all: Vec<(_, Box<dyn Neighbourhood<Draft>>)> = vec![
-        ("two_opt", Box::new(Granular::new(TwoOpt, 8))),
-        ("or_opt", Box::new(Granular::new(OrOpt, 8))),
-        ("relocate", Box::new(Granular::new(Relocate, 8))),
-        ("exchange", Box::new(Granular::new(Exchange, 8))),
-        ("tail_swap", Box::new(Granular::new(TailSwap, 8))),
-        ("cross_exchange", Box::new(Granular::new(CrossExchange { longest_run: 3 }, 8))),
-        ("swap_star", Box::new(Granular::new(SwapStar, 8))),
+        ("two_opt", Box::new(Granular::new(TwoOpt, 8, 0.0))),
+        ("or_opt", Box::new(Granular::new(OrOpt, 8, 0.0))),
+        ("relocate", Box::new(Granular::new(Relocate, 8, 0.0))),
+        ("exchange", Box::new(Granular::new(Exchange, 8, 0.0))),
+        ("tail_swap", Box::new(Granular::new(TailSwap, 8, 0.0))),
+        ("cross_exchange", Box::new(Granular::new(CrossExchange { longest_run: 3 }, 8, 0.0))),
+        ("swap_star", Box::new(Granular::new(SwapStar, 8, 0.0))),
         ("reinsert", Box::new(Reinsert::default())),
     ];
     for (name, kind) in Kind::ALL {
@@ -142,7 +142,7 @@ fn proposals(solution: &mut Solution, kinds: &[Kind], rng: &mut Rng, most: usize
     found.retain_mut(|proposal| {
         solution.try_move(&proposal.mv).inspect(|change| proposal.saving = -change).is_some_and(|change| change < -1e-6)
     });
-    // Moves from few givers are the ones that clash.
+    // Moves from few givers are the ones that conflict and share routes.
     found.shuffle(rng);
     found.sort_by_key(|proposal| proposal.handoffs[0].giver / 3);
     found.truncate(most);
@@ -152,7 +152,7 @@ fn proposals(solution: &mut Solution, kinds: &[Kind], rng: &mut Rng, most: usize
 
 #[test]
 fn the_greedy_set_is_the_best_of_all_subsets_and_beats_best_first() {
-    let (mut wins, mut clashes, mut shared_routes) = (0, 0, 0);
+    let (mut wins, mut shared_routes) = (0, 0);
     for seed in 0..60 {
         let problem = parse_problem(&two_depots(4 * seed, 30).to_string()).unwrap();
         let (instance, mut rng) = (compile(&problem, 1), Rng::seed_from_u64(seed));
@@ -178,7 +178,6 @@ fn the_greedy_set_is_the_best_of_all_subsets_and_beats_best_first() {
         let best = feasible.iter().max_by(|a, b| selection.saving(a).total_cmp(&selection.saving(b))).unwrap();
         let best_first = selection.best_first(|set| worth(&selection, set).is_some());
         let [best, best_first] = [best, &best_first].map(|set| worth(&selection, set).unwrap());
-        clashes += usize::from(feasible.len() < compatible.len());
 
         let chosen = selection.choose(&mut solution, Limits::default);
         let (before, mv) = (solution.cost(), selection.combine(&solution, &chosen));
@@ -193,8 +192,33 @@ fn the_greedy_set_is_the_best_of_all_subsets_and_beats_best_first() {
         wins += usize::from(before - solution.cost() > best_first + 1e-6);
         shared_routes += usize::from(mv.routes().count() < 2 * chosen.len());
     }
+    assert!(wins >= 3 && shared_routes >= 1, "{wins} wins, {shared_routes} with shared routes");
+}
+
+#[test]
+fn moves_that_are_feasible_alone_but_clash_are_not_taken_together() {
+    // One giver could meet the early taker or the late one, but its day is too short to wait from one to the other.
+    let places =
+        [("w", 0, 0), ("e", 100, 0), ("hub", 50, 0), ("a", 90, 30), ("b", 90, -31), ("c", 55, 5), ("d", 55, -5)];
+    let vehicle = |id: &str, start: &str, shift: [u32; 2]| json!({"id": id, "start": start, "shift": shift, "capacity": [2], "max_duration": 260});
+    let request = |id: &str, depot: &str, window: [u32; 2]| json!({"id": id, "depot": depot, "load": [1], "delivery": {"location": id, "windows": [window]}});
+    let json = json!({
+        "version": 1, "locations": places.map(|(id, x, y)| json!({"id": id, "x": x, "y": y})),
+        "vehicles": [vehicle("giver", "w", [0, 900]), vehicle("early", "e", [0, 200]), vehicle("late", "e", [400, 700])],
+        "requests": [request("a", "w", [0, 900]), request("b", "w", [0, 900]), request("c", "e", [0, 200]), request("d", "e", [400, 700])],
+        "hubs": [{"id": "hub", "location": "hub", "max_dwell": 0}],
+    });
+    let problem = parse_problem(&json.to_string()).unwrap();
+    let (instance, mut rng) = (compile(&problem, 1), Rng::seed_from_u64(1));
+    let mut solution = first_plan(&instance, false, &mut rng).unwrap().solution;
+    let found = proposals(&mut solution, &[Kind::Sm1, Kind::Sm2, Kind::Sm3], &mut rng, 100);
+    let mut selection = Selection::new(&found, 0);
+    let blind = selection.optimise(&[], Limits::default()).unwrap();
+    assert!(blind.len() == 2 && solution.try_move(&selection.combine(&solution, &blind)).is_none());
+    let chosen = selection.choose(&mut solution, Limits::default);
     assert!(
-        wins >= 3 && clashes >= 1 && shared_routes >= 1,
-        "{wins} wins, {clashes} clashes, {shared_routes} with shared routes"
+        chosen.len() == 1
+            && solution.try_move(&selection.combine(&solution, &chosen)).is_some_and(|change| change < 0.0)
     );
+    assert_ne!(selection.optimise(&[], Limits::default()), Some(blind), "the clash has become a constraint");
 }

@@ -3,7 +3,7 @@ use rand::RngExt;
 use super::order::Sorter;
 use super::{Placer, Settings, Terms, tidy};
 use crate::kernel::alns::Recreate;
-use crate::kernel::{Rng, Score, State};
+use crate::kernel::{Rng, Score};
 use crate::operators::{Draft, Waiting, transfer};
 
 /// Inserts the requests one by one, in an order drawn at random, each at its cheapest place. It *blinks*: now and then
@@ -62,12 +62,6 @@ impl Recreate<Draft<'_>> for Greedy {
             tidy::drop_unprofitable(draft);
         }
         tidy::downsize(draft);
-        if !draft.solution.instance.hubs.is_empty() && draft.score() <= limit && rng.random_bool(self.transfers.repack_chance) {
-            (0..draft.solution.edited().len()).for_each(|at| {
-                let index = draft.solution.edited()[at];
-                transfer::repack(&mut draft.solution, index);
-            });
-        }
         true
     }
 }

@@ -19,6 +19,7 @@ pub struct Settings {
     pub near_stops: usize,
     pub all_routes_up_to: usize,
     pub new_route_share: f64,
+    pub first_prize_factor: f64,
     pub regret_up_to: usize,
     pub order: order::Weights,
 }

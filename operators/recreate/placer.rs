@@ -121,7 +121,12 @@ impl Placer {
             solution.driven().len() < draft.route_limit && !(counts_routes && (placed || !(mandatory || short_only)));
         let kinds = if may_open { instance.kinds.len() } else { 0 };
         let new = (0..kinds).filter(|&kind| solution.spare(kind) > 0).map(Host::New).filter(usable);
-        if !placed && mandatory && !everywhere && (counts_routes || new.clone().next().is_none()) {
+        if !placed
+            && mandatory
+            && !everywhere
+            && allowance.is_infinite()
+            && (counts_routes || new.clone().next().is_none())
+        {
             self.usable.clear();
             self.usable.extend(solution.driven().iter().filter(|&&index| usable(&Host::Route(index))));
             placed = take(solution.cheapest_on(request, &self.usable, allowance, blinks), 1.0, &mut price);

@@ -18,7 +18,11 @@ pub struct Crossing {
 pub fn natural_crossing(instance: &Instance, request: usize) -> Option<Crossing> {
     let details = &instance.requests[request];
     let length = |from: usize, to: usize| instance.length(from, to);
-    let starts = |part: Access| (0..instance.kinds.len()).filter(move |&kind| instance.access(request, kind).allows(part)).map(|kind| instance.kinds[kind].start);
+    let starts = |part: Access| {
+        (0..instance.kinds.len())
+            .filter(move |&kind| instance.access(request, kind).allows(part))
+            .map(|kind| instance.kinds[kind].start)
+    };
     let (first, last) = (details.pickup.unwrap_or(details.node), details.delivery.unwrap_or(details.node));
     let from = starts(Access::FIRST).min_by(|&a, &b| length(a, first).total_cmp(&length(b, first)))?;
     let to = starts(Access::LAST).min_by(|&a, &b| length(last, a + 1).total_cmp(&length(last, b + 1)))?;
@@ -33,26 +37,38 @@ pub fn natural_crossing(instance: &Instance, request: usize) -> Option<Crossing>
     let inward = details.pickup.map_or(stem, |pickup| length(from, pickup) + length(pickup, node));
     let outward = details.delivery.map_or(stem, |delivery| length(node, delivery) + length(delivery, to + 1));
     let round_trip = |start: usize| length(start, first) + length(first, last) + length(last, start + 1);
-    (from != to && starts(Access::DIRECT).all(|start| inward + outward < round_trip(start))).then_some(Crossing { hub, from, to })
+    (from != to && starts(Access::DIRECT).all(|start| inward + outward < round_trip(start))).then_some(Crossing {
+        hub,
+        from,
+        to,
+    })
 }
 
 /// One meeting time for each hub: for deliveries as soon as the depots that use it can be there, and for pickups as late
 /// as lets them get home. `None` if few requests cross, or they are not nearly all of one of those sorts.
 pub fn meeting_times(instance: &Instance) -> Option<Vec<f64>> {
     let count = |has: fn(&Request) -> bool| instance.requests.iter().filter(|request| has(request)).count();
-    let [deliveries, pickups] = [count(|request| request.pickup.is_none()), count(|request| request.delivery.is_none())];
+    let [deliveries, pickups] =
+        [count(|request| request.pickup.is_none()), count(|request| request.delivery.is_none())];
     let delivers = deliveries > pickups;
     let time = |from: usize, to: usize| instance.distances.time(instance.nodes[from].site, instance.nodes[to].site);
     // Negated for pickups, so that the binding time is the greatest in both cases.
     let bound = |hub: usize, start: usize| {
         let (node, service) = (instance.hubs[hub].node, instance.hubs[hub].service);
-        if delivers { instance.nodes[start].early + time(start, node) } else { time(node, start + 1) + service - instance.nodes[start].late }
+        if delivers {
+            instance.nodes[start].early + time(start, node)
+        } else {
+            time(node, start + 1) + service - instance.nodes[start].late
+        }
     };
     let mut bounds = vec![Vec::new(); instance.hubs.len()];
-    for Crossing { hub, from, to } in (0..instance.requests.len()).filter_map(|request| natural_crossing(instance, request)) {
+    for Crossing { hub, from, to } in
+        (0..instance.requests.len()).filter_map(|request| natural_crossing(instance, request))
+    {
         bounds[hub].push(bound(hub, from).max(bound(hub, to)));
     }
-    let suits = 10 * deliveries.max(pickups) >= 9 * instance.requests.len() && 10 * bounds.concat().len() >= instance.requests.len();
+    let suits = 10 * deliveries.max(pickups) >= 9 * instance.requests.len()
+        && 10 * bounds.concat().len() >= instance.requests.len();
     let closes = instance.nodes[..instance.tasks].iter().map(|node| node.late).filter(|late| late.is_finite());
     let last_close = closes.reduce(f64::max).map_or(1e9, |close| 2.0 * close);
     let meeting = |(hub, mut bounds): (usize, Vec<f64>)| {

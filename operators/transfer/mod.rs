@@ -9,7 +9,6 @@ mod meeting;
 mod proposals;
 mod published;
 mod quick;
-mod repack;
 mod swap;
 
 use rand::RngExt;
@@ -17,7 +16,6 @@ use serde::{Deserialize, Serialize};
 
 pub use self::greedy::{Choice, Greedy};
 pub use self::guide::{meeting_times, natural_crossing};
-pub use self::repack::repack;
 pub use self::handoff::{Handoff, compose};
 pub use self::journey::{Finder, Query};
 pub use self::proposals::{Kind, Proposal, Proposer, Transfers};
@@ -32,7 +30,6 @@ pub struct Settings {
     pub hubs_tried: usize,
     pub most_per_request: usize,
     pub relay_chance: f64,
-    pub repack_chance: f64,
     pub timetabled_share: f64,
     pub between: Between,
     pub longest_run: usize,
@@ -67,7 +64,9 @@ impl Settings {
             new_hubs: self.hubs_tried,
             offset: 0,
             new_call: self.new_call_share,
-            changes: self.most_per_request.min(1), only: None }
+            changes: self.most_per_request.min(1),
+            only: None,
+        }
     }
 
     /// The terms for an iteration that invests in meetings.

@@ -22,14 +22,19 @@ impl Quick {
     /// request's stop, the tightest fit is taken.
     pub fn find(&mut self, solution: &Solution, query: &Query) -> Option<([Leg; 2], f64)> {
         let (instance, request) = (solution.instance, query.request);
-        let (delivers, weight) = (instance.requests[request].delivery.is_some(), instance.requests[request].weight - TOLERANCE);
+        let (delivers, weight) =
+            (instance.requests[request].delivery.is_some(), instance.requests[request].weight - TOLERANCE);
         self.feeders.clear();
         self.ranges.clear();
         self.ranges.resize(instance.hubs.len(), None);
         let (mut best, mut bound) = (None, query.price.min(query.allowance));
         for &index in query.near {
             let route = solution.route(index);
-            for call in route.calls.iter().filter(|call| route.room_after(instance, call.position - usize::from(!delivers)) >= weight) {
+            for call in route
+                .calls
+                .iter()
+                .filter(|call| route.room_after(instance, call.position - usize::from(!delivers)) >= weight)
+            {
                 let (feeders, hub) = (self.feeders_at(solution, request, call.hub), &instance.hubs[call.hub]);
                 if feeders.is_empty() || !(query.usable)(&Host::Route(index)) {
                     continue;
@@ -38,12 +43,15 @@ impl Quick {
                 solution.offers(request, Host::Route(index), ports, bound - hub.handling_cost, &mut |offer| {
                     let meets = |feeder: &Feeder| {
                         let (other, own) = (solution.route(feeder.route), if delivers { offer.on } else { offer.off });
-                        let theirs = other.call_at(call.hub).filter(|_| feeder.route != index && instance.may_hand_over(route.kind, other.kind))?;
+                        let theirs = other
+                            .call_at(call.hub)
+                            .filter(|_| feeder.route != index && instance.may_hand_over(route.kind, other.kind))?;
                         let slack = Slack { earliest: theirs.earliest, latest: theirs.latest };
                         let (on, off) = if delivers { (0, theirs.position) } else { (theirs.position, other.end()) };
                         let leg = Leg { host: Host::Route(feeder.route), on: Anchor::At(on), off: Anchor::At(off) };
                         let in_time = if delivers { hub.joins(slack, own) } else { hub.joins(own, slack) };
-                        (in_time && (instance.dimensions == 1 || solution.has_room(request, feeder.route, on, off))).then_some(leg)
+                        (in_time && (instance.dimensions == 1 || solution.has_room(request, feeder.route, on, off)))
+                            .then_some(leg)
                     };
                     if !query.blinks.skips(&offer.leg)
                         && let Some(feed) = feeders.iter().find_map(meets)
@@ -64,10 +72,16 @@ impl Quick {
     fn feeders_at(&mut self, solution: &Solution, request: usize, hub: usize) -> &[Feeder] {
         let (first, end) = *self.ranges[hub].get_or_insert_with(|| {
             let (details, first) = (&solution.instance.requests[request], self.feeders.len());
-            let (part, weight) = (if details.delivery.is_some() { Access::FIRST } else { Access::LAST }, details.weight - TOLERANCE);
-            for (kind, _) in solution.instance.access_row(request).iter().enumerate().filter(|(_, access)| access.allows(part)) {
+            let (part, weight) =
+                (if details.delivery.is_some() { Access::FIRST } else { Access::LAST }, details.weight - TOLERANCE);
+            for (kind, _) in
+                solution.instance.access_row(request).iter().enumerate().filter(|(_, access)| access.allows(part))
+            {
                 let berths = solution.berths(hub, kind);
-                let feeders = berths.iter().map(|berth| Feeder { route: berth.route, room: if part == Access::FIRST { berth.inbound } else { berth.outbound } });
+                let feeders = berths.iter().map(|berth| Feeder {
+                    route: berth.route,
+                    room: if part == Access::FIRST { berth.inbound } else { berth.outbound },
+                });
                 self.feeders.extend(feeders.filter(|feeder| feeder.room >= weight));
                 solution.count_work(berths.len() / 4);
             }

@@ -75,7 +75,8 @@ fn tables(plan: &Plan) -> String {
 fn shortcomings(outcome: &Outcome) -> String {
     let (unassigned, mut text) = (&outcome.plan.unassigned, String::new());
     if !unassigned.is_empty() {
-        text += &format!("\nLeft out ({} of them mandatory):\n", outcome.verdict.unserved);
+        let (mandatory, optional) = (outcome.verdict.unserved, unassigned.len() - outcome.verdict.unserved);
+        text += &format!("\nLeft out ({mandatory} mandatory, {optional} optional):\n");
         text.extend(
             unassigned
                 .iter()

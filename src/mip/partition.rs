@@ -28,14 +28,31 @@ impl Partition {
         let reduced: Vec<f64> = self.columns.iter().map(|column| reduced_cost(column, &prices)).collect();
         let (base, slack) = (prices.iter().sum::<f64>(), reduced.iter().map(|cost| cost.min(0.0)).sum::<f64>());
         let (goal, words) = (known * (1.0 - 1e-9) - base, self.rows.div_ceil(64));
-        let mut stack: Vec<u32> = (0..self.columns.len() as u32).filter(|&at| slack + reduced[at as usize].max(0.0) < goal).collect();
+        let mut stack: Vec<u32> =
+            (0..self.columns.len() as u32).filter(|&at| slack + reduced[at as usize].max(0.0) < goal).collect();
         stack.sort_by(|&a, &b| reduced[a as usize].total_cmp(&reduced[b as usize]));
         let mut masks = vec![0_u64; self.columns.len() * words];
         for &at in &stack {
-            self.columns[at as usize].rows.iter().for_each(|&row| masks[at as usize * words + row as usize / 64] |= 1 << (row % 64));
+            self.columns[at as usize]
+                .rows
+                .iter()
+                .for_each(|&row| masks[at as usize * words + row as usize / 64] |= 1 << (row % 64));
         }
         let (all, used, counts) = (0..stack.len(), vec![0; self.group_limits.len()], vec![(0, 0.0); self.rows]);
-        let mut tree = Tree { problem: self, reduced, masks, words, stack, counts, used, chosen: Vec::new(), best: None, goal, work, stop };
+        let mut tree = Tree {
+            problem: self,
+            reduced,
+            masks,
+            words,
+            stack,
+            counts,
+            used,
+            chosen: Vec::new(),
+            best: None,
+            goal,
+            work,
+            stop,
+        };
         // A tighter goal prunes much more, so the gap is tried from the bottom up.
         for share in [0.15, 0.3, 0.5, 0.7, 1.0] {
             tree.goal = slack + share * (goal - slack);
@@ -51,7 +68,10 @@ impl Partition {
     fn prices(&self, known: f64, stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
         let mut best = vec![known; self.rows];
         for column in &self.columns {
-            column.rows.iter().for_each(|&row| best[row as usize] = best[row as usize].min(column.cost / column.rows.len() as f64));
+            column
+                .rows
+                .iter()
+                .for_each(|&row| best[row as usize] = best[row as usize].min(column.cost / column.rows.len() as f64));
         }
         let (mut record, mut prices, mut pace) = (f64::NEG_INFINITY, best.clone(), 0.3_f64);
         let (mut direction, mut slope) = (vec![0.0; self.rows], vec![0.0; self.rows]);
@@ -59,7 +79,8 @@ impl Partition {
         for step in 0..ASCENT_STEPS {
             // Between full passes only the columns that come near to being chosen are priced.
             if step % 40 == 0 {
-                let mut ranked: Vec<_> = self.columns.iter().map(|column| (reduced_cost(column, &best), column)).collect();
+                let mut ranked: Vec<_> =
+                    self.columns.iter().map(|column| (reduced_cost(column, &best), column)).collect();
                 record = best.iter().sum::<f64>() + ranked.iter().map(|(cost, _)| cost.min(0.0)).sum::<f64>();
                 if record >= known * (1.0 - 1e-9) || stop() {
                     return None;
@@ -83,15 +104,22 @@ impl Partition {
                     column.rows.iter().for_each(|&row| slope[row as usize] -= 1.0);
                 }
             }
-            direction.iter_mut().zip(&slope).for_each(|(way, slope)| *way += if step == 0 { 1.0 } else { 0.08 } * (slope - *way));
+            direction
+                .iter_mut()
+                .zip(&slope)
+                .for_each(|(way, slope)| *way += if step == 0 { 1.0 } else { 0.08 } * (slope - *way));
             if bound > record {
                 (record, pace) = (bound, (pace * 1.1).min(2.0));
                 best.clone_from(&prices);
             } else {
                 pace = (pace * 0.97).max(1e-3);
             }
-            let length = pace * (known - record).max(known * 1e-4) / direction.iter().map(|way| way * way).sum::<f64>().max(1e-3);
-            prices.iter_mut().zip(best.iter().zip(&direction)).for_each(|(price, (best, way))| *price = best + length * way);
+            let length = pace * (known - record).max(known * 1e-4)
+                / direction.iter().map(|way| way * way).sum::<f64>().max(1e-3);
+            prices
+                .iter_mut()
+                .zip(best.iter().zip(&direction))
+                .for_each(|(price, (best, way))| *price = best + length * way);
         }
         Some(best)
     }
@@ -135,7 +163,10 @@ impl Tree<'_> {
                 return;
             }
             let column = &self.problem.columns[pick];
-            let full = |group: usize| self.used[group] == self.problem.group_limits[group] || self.used.iter().sum::<usize>() == self.problem.total_limit;
+            let full = |group: usize| {
+                self.used[group] == self.problem.group_limits[group]
+                    || self.used.iter().sum::<usize>() == self.problem.total_limit
+            };
             if self.masks[pick * self.words + row / 64] >> (row % 64) & 1 == 0 || column.group.is_some_and(full) {
                 continue;
             }
@@ -151,7 +182,9 @@ impl Tree<'_> {
                 }
             }
             let before = self.work;
-            self.work = self.work.saturating_sub((possible.len() / 2 + 8 * (self.stack.len() - first) + self.problem.rows) as u64);
+            self.work = self
+                .work
+                .saturating_sub((possible.len() / 2 + 8 * (self.stack.len() - first) + self.problem.rows) as u64);
             if before >> 18 != self.work >> 18 && (self.stop)() {
                 self.work = 0;
             }
@@ -179,8 +212,11 @@ impl Tree<'_> {
             }
         }
         let open = self.counts.iter().enumerate().filter(|(_, (count, _))| *count > 0);
-        let (rows, bound) = open.clone().fold((0, spent + slack), |(rows, bound), (_, (_, least))| (rows + 1, bound + least));
-        open.min_by_key(|(_, (count, _))| *count).filter(|_| rows == uncovered && bound < self.goal).map(|(row, _)| (row, slack))
+        let (rows, bound) =
+            open.clone().fold((0, spent + slack), |(rows, bound), (_, (_, least))| (rows + 1, bound + least));
+        open.min_by_key(|(_, (count, _))| *count)
+            .filter(|_| rows == uncovered && bound < self.goal)
+            .map(|(row, _)| (row, slack))
     }
 }
 
@@ -197,7 +233,8 @@ mod tests {
         let mut improved = 0;
         for seed in 0..200 {
             let mut rng = Rng::seed_from_u64(seed);
-            let mut columns: Vec<Column> = (0..6).map(|row| Column { rows: vec![row], cost: 10.0, group: None }).collect();
+            let mut columns: Vec<Column> =
+                (0..6).map(|row| Column { rows: vec![row], cost: 10.0, group: None }).collect();
             for _ in 0..9 {
                 let size = rng.random_range(1..=3);
                 let rows = sample(&mut rng, 6, size).into_iter().map(|row| row as u32).collect();
@@ -208,9 +245,12 @@ mod tests {
                 let columns = || chosen.iter().map(|&at| &problem.columns[at]);
                 let used = [0, 1].map(|group| columns().filter(|column| column.group == Some(group)).count());
                 let covers = (0..6).all(|row| columns().filter(|column| column.rows.contains(&row)).count() == 1);
-                (covers && used[0] <= 1 && used[0] + used[1] <= 2).then(|| columns().map(|column| column.cost).sum::<f64>())
+                (covers && used[0] <= 1 && used[0] + used[1] <= 2)
+                    .then(|| columns().map(|column| column.cost).sum::<f64>())
             };
-            let subsets = (0..1 << 15).filter(|bits: &u32| bits.count_ones() <= 6).map(|bits| (0..15).filter(|at| bits >> at & 1 == 1).collect::<Vec<_>>());
+            let subsets = (0..1 << 15)
+                .filter(|bits: &u32| bits.count_ones() <= 6)
+                .map(|bits| (0..15).filter(|at| bits >> at & 1 == 1).collect::<Vec<_>>());
             let optimum = subsets.filter_map(|chosen| cost(&chosen)).fold(60.0, f64::min);
             let found = problem.improve(60.0, u64::MAX, &|| false).map(|chosen| cost(&chosen).unwrap());
             assert!((found.unwrap_or(60.0) - optimum).abs() < 1e-6, "seed {seed}");

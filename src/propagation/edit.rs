@@ -127,22 +127,6 @@ impl Solution<'_> {
         }
     }
 
-    /// Lets another route, which calls at the same hub, take a route's side of a handover between that hub and a depot.
-    /// If the other route is the partner, the request simply stays aboard. The solution is left unsettled.
-    pub fn change_feeder(&mut self, index: usize, Handover { request, hub, partner, gives }: Handover, feeder: usize) {
-        let partner = partner as usize;
-        for route in [index, partner] {
-            self.unsettle(route);
-            self.take_handover(route, |each| (each.request, each.hub) == (request, hub));
-        }
-        self.cost -= self.instance.hubs[hub as usize].handling_cost;
-        self.unsettle(feeder);
-        if feeder != partner {
-            let (giver, taker) = if gives { (feeder, partner) } else { (partner, feeder) };
-            self.link(request as usize, hub as usize, giver, taker);
-        }
-    }
-
     /// Gives a route another kind of vehicle, unless that may not carry its requests. The solution is left unsettled.
     pub fn change_kind(&mut self, index: usize, kind: usize) -> bool {
         let allowed = !self.instance.kinds[self.routes[index].kind].required

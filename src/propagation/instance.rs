@@ -304,7 +304,8 @@ impl Hub {
     /// Whether two calls with this much freedom can be timed for a handover.
     #[inline]
     pub fn joins(&self, giver: Slack, taker: Slack) -> bool {
-        giver.earliest + self.service <= taker.latest + TOLERANCE && taker.earliest - self.max_dwell <= giver.latest + TOLERANCE
+        giver.earliest + self.service <= taker.latest + TOLERANCE
+            && taker.earliest - self.max_dwell <= giver.latest + TOLERANCE
     }
 }
 

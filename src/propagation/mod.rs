@@ -39,7 +39,7 @@ pub use moves::Move;
 pub use node::{Node, Role};
 pub use offers::{Anchor, Host, Leg, Offer, Port};
 pub use probe::Slack;
-pub use route::{Handover, Route};
+pub use route::Route;
 pub use solution::Solution;
 
 /// By how much a time, load or limit may be exceeded, so that `0.1 + 0.2` fits `0.3`. It covers the rounding of Unix

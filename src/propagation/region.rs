@@ -8,7 +8,8 @@ impl<'a> Solution<'a> {
     pub fn components(&self) -> Vec<Vec<usize>> {
         let (mut seen, mut components) = (vec![false; self.routes.len()], Vec::new());
         for &first in self.driven() {
-            let mut members: Vec<usize> = Some(first).filter(|&first| !std::mem::replace(&mut seen[first], true)).into_iter().collect();
+            let mut members: Vec<usize> =
+                Some(first).filter(|&first| !std::mem::replace(&mut seen[first], true)).into_iter().collect();
             let mut next = 0;
             while let Some(&member) = members.get(next) {
                 let partners = self.routes[member].handovers.iter().map(|handover| handover.partner as usize);

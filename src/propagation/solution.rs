@@ -150,7 +150,8 @@ impl<'a> Solution<'a> {
     #[inline]
     pub fn idle(&self) -> impl Iterator<Item = usize> + Clone {
         const MOST: usize = 12;
-        let (before, after) = self.idle.split_at(if self.idle.len() > MOST { self.work() as usize % self.idle.len() } else { 0 });
+        let (before, after) =
+            self.idle.split_at(if self.idle.len() > MOST { self.work() as usize % self.idle.len() } else { 0 });
         after.iter().chain(before).copied().take(MOST)
     }
 

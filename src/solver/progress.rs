@@ -52,7 +52,8 @@ impl<'a> Reporter<'a> {
         self.budget.spend(snapshot.iterations);
         self.best = if snapshot.best < self.best { snapshot.best } else { self.best };
         let first_operator = snapshot.operators.first().map_or("", |operator| &operator.name);
-        if last || first_operator != self.first_operator || self.reported.is_none_or(|then| then.elapsed() >= INTERVAL) {
+        if last || first_operator != self.first_operator || self.reported.is_none_or(|then| then.elapsed() >= INTERVAL)
+        {
             (self.reported, self.first_operator) = (Some(Instant::now()), first_operator.to_owned());
             listener(&Progress {
                 elapsed: self.began.elapsed(),

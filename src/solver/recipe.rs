@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::settings::{Accept, Criterion, Local, Settings};
-use super::stage::Stage;
+use super::stage::{Method, Stage};
 use crate::kernel::Rng;
 use crate::kernel::accept::{Acceptance, Annealing, LateAcceptance, RecordToRecord};
 use crate::kernel::alns::Alns;
@@ -19,6 +19,8 @@ use crate::propagation::{Instance, Solution};
 
 /// Up to this many requests a problem is tiny: blind guesses have a fair chance, and routes are worth rebuilding whole.
 const TINY: usize = 12;
+/// Up to this many, the search has time to spare for opening meetings. Beyond, a good first plan has opened them.
+pub(super) const SMALL: usize = 60;
 
 pub(super) fn alns<'a>(instance: &Instance, stage: &Stage, settings: &Settings) -> Alns<'a, Draft<'a>> {
     let mut alns = Alns::new(settings.alns.clone());
@@ -32,21 +34,28 @@ pub(super) fn alns<'a>(instance: &Instance, stage: &Stage, settings: &Settings) 
     // Loads that must follow their stops seldom survive a swap of tails.
     alns.add_ruin(
         "reconnect",
-        weigh("reconnect", weights.reconnect / boost(linked), true),
+        weigh("reconnect", weights.reconnect / boost(linked) / boost(instance.profiled).sqrt(), true),
         ruin::Reconnect::new(cutting),
     );
     alns.add_ruin("random", weigh("random", weights.random * boost(tiny).powi(2), true), ruin::Random(cutting));
     alns.add_ruin("worst", weigh("worst", weights.worst, true), ruin::Worst::new(cutting));
     alns.add_ruin("related", weigh("related", weights.related, true), ruin::Related::new(cutting));
-    // Transfers live on routes being opened and closed.
-    alns.add_ruin("routes", weigh("routes", weights.routes * boost(tiny || linked), true), ruin::Routes(cutting));
-    alns.add_ruin("vehicle", weigh("vehicle", weights.vehicle, instance.kinds.len() > 1), ruin::Vehicle::new(cutting));
+    alns.add_ruin("routes", weigh("routes", weights.routes * boost(tiny), true), ruin::Routes(cutting));
+    alns.add_ruin(
+        "vehicle",
+        weigh("vehicle", weights.vehicle / boost(linked && !tiny), instance.kinds.len() > 1),
+        ruin::Vehicle::new(cutting),
+    );
 
     let (weights, placing) = (settings.weights.recreate, settings.recreate);
     alns.add_recreate("greedy", weigh("greedy", weights.greedy, true), Greedy::plain(placing, settings.transfer));
     alns.add_recreate(
         "investing",
-        weigh("investing", weights.investing * boost(tiny), true),
+        weigh(
+            "investing",
+            weights.investing * if linked && instance.requests.len() > SMALL { 0.3 } else { boost(tiny || linked) },
+            true,
+        ),
         Greedy::investing(placing, settings.transfer),
     );
     alns.add_recreate("regret", weigh("regret", weights.regret, true), Regret::new(placing));
@@ -70,14 +79,20 @@ pub(super) fn local_search<'a>(instance: &Instance, stage: &Stage, settings: &Se
             search.add(name, threshold, moves);
         }
     }
-    let (mut search, Local { width, longest_run, threshold, .. }) = (LocalSearch::default(), settings.local);
+    let (mut search, Local { width, stretch, longest_run, threshold, .. }) = (LocalSearch::default(), settings.local);
+    let sees_all =
+        width.min(settings.search.neighbours) + 1 >= instance.tasks && settings.tabu.rescan >= instance.tasks;
+    let exhaustive = stage.method == Method::Tabu && sees_all;
     macro_rules! granular {
         ($($name:ident: $kind:expr),*) => {$(
-            add(&mut search, stage.uses(stringify!($name)), stringify!($name), threshold.$name, Granular::new($kind, width));
+            add(&mut search, stage.uses(stringify!($name)), stringify!($name), threshold.$name, Granular::new($kind, width, stretch).both_ways(!exhaustive));
         )*};
     }
     granular!(relocate: Relocate, tail_swap: TailSwap, two_opt: TwoOpt, or_opt: OrOpt, exchange: Exchange);
-    granular!(cross_exchange: CrossExchange { longest_run }, swap_star: SwapStar);
+    granular!(cross_exchange: CrossExchange { longest_run });
+    // Its work grows with the routes' length, and windows seldom allow the place that distance alone picks.
+    let swap_star = Granular::new(SwapStar, width.div_ceil(if instance.timed { 6 } else { 2 }), stretch);
+    add(&mut search, stage.uses("swap_star"), "swap_star", threshold.swap_star, swap_star);
     let whole_requests = instance.requests.iter().any(|request| request.is_paired() || request.prize.is_some());
     add(&mut search, whole_requests && stage.uses("reinsert"), "reinsert", threshold.reinsert, Reinsert::default());
     let kinds = stage.transfer_kinds();
@@ -105,9 +120,11 @@ pub(super) fn clusters(problem: &Problem, instance: &Instance) -> Vec<Vec<usize>
 
 pub(super) fn acceptance(settings: &Accept, instance: &Instance, scale: f64, cooling: Range<f64>) -> Stretch {
     let scale = scale * if instance.timed { 1.0 } else { settings.untimed_factor };
+    // Meetings that melt do not form again, so a plan with hubs is heated less.
+    let heat = if instance.hubs.is_empty() || instance.requests.len() <= TINY { 1.0 } else { settings.hub_factor };
     let criterion: Box<dyn Acceptance> = match settings.criterion {
         Criterion::Annealing => {
-            Box::new(Annealing::new(settings.start_temperature * scale, settings.end_temperature * scale))
+            Box::new(Annealing::new(settings.start_temperature * scale * heat, settings.end_temperature * scale))
         }
         Criterion::RecordToRecord => {
             Box::new(RecordToRecord::new(settings.start_margin * scale, settings.end_margin * scale))

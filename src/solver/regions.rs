@@ -1,5 +1,5 @@
 //! One cooling of a large plan, in epochs. Each epoch cuts the plan into regions of whole routes along other lines, and
-//! the threads search the regions side by side. A small region also stays in the processor's cache.
+//! the threads search the regions side by side.
 
 use std::ops::Range;
 
@@ -29,37 +29,39 @@ impl<'a> Search<'a, '_> {
     /// Floors and hubs' fixed costs tie all routes together.
     pub fn can_divide(&self) -> bool {
         let (instance, settings) = (self.start.instance, self.settings.search);
-        let wanted = (self.threads > 1 && instance.tasks >= settings.regions_from) || instance.tasks >= 2 * settings.region_stops;
+        let wanted = self.threads > 1 && instance.tasks >= settings.regions_from;
         wanted && instance.floors.is_empty() && instance.hubs.iter().all(|hub| hub.fixed_cost == 0.0)
     }
 
     pub fn cool_by_regions(&mut self, budget: &mut Budget, cooling: Range<f64>, scale: f64) {
         let (instance, settings) = (self.start.instance, self.settings);
         let threads = self.threads.min((2 * instance.tasks).div_ceil(settings.search.regions_from.max(1))).max(1);
-        let turns = (instance.tasks / (threads * settings.search.region_stops)).max(1);
         let mut searches: Vec<_> = (0..threads).map(|_| (self.alns(self.stage), self.fork_rng())).collect();
         while !budget.is_spent() {
             let progress = budget.progress();
             let heat = cooling.start + (cooling.end - cooling.start) * progress;
-            let epoch = budget.part(LONGEST_EPOCH / (1.0 - progress), Some(ITERATIONS_PER_STOP * (instance.tasks / threads) as u64 + 1));
-            let mut regions = self.divide(threads * turns).into_iter();
-            let jobs = searches.iter_mut().map(|search| (search, regions.by_ref().take(turns).collect::<Vec<_>>())).collect();
-            let results = side_by_side(jobs, &mut |_: &Snapshot| {}, |((alns, rng), regions), observer| {
-                let (mut own, mut solutions) = (epoch.part(1.0, None), Vec::new());
-                for (turn, mut draft) in regions.into_iter().enumerate() {
-                    let mut part = own.part(1.0 / (turns - turn) as f64, None);
-                    if !draft.seeds.is_empty() {
-                        alns.run(&mut draft, &mut recipe::acceptance(&settings.accept, instance, scale, heat..heat), &mut part, observer, rng);
-                    }
-                    own.spend(part.done());
-                    // While the search is hot, going on from each region's best would quench it.
-                    solutions.push(if heat > 0.9 { draft.best() } else { draft.solution });
+            let epoch = budget.part(
+                LONGEST_EPOCH / (1.0 - progress),
+                Some(ITERATIONS_PER_STOP * (instance.tasks / threads) as u64 + 1),
+            );
+            let jobs = searches.iter_mut().zip(self.divide(threads)).collect();
+            let results = side_by_side(jobs, &mut |_: &Snapshot| {}, |((alns, rng), mut draft), observer| {
+                let mut part = epoch.part(1.0, None);
+                if !draft.seeds.is_empty() {
+                    alns.run(
+                        &mut draft,
+                        &mut recipe::acceptance(&settings.accept, instance, scale, heat..heat),
+                        &mut part,
+                        observer,
+                        rng,
+                    );
                 }
-                (solutions, own.done())
+                // While the search is hot, going on from each region's best would quench it.
+                (if heat > 0.9 { draft.best() } else { draft.solution }, part.done())
             });
             let (most, all) = results.iter().fold((0, 0), |(most, all), result| (most.max(result.1), all + result.1));
             let mut routes = Vec::new();
-            for solution in results.iter().flat_map(|result| &result.0) {
+            for (solution, _) in &results {
                 routes.extend(solution.copy_routes(solution.driven(), routes.len()));
             }
             self.draft.restart(Solution::from_routes(instance, &routes));
@@ -75,25 +77,42 @@ impl<'a> Search<'a, '_> {
         let (solution, instance) = (&self.draft.solution, self.start.instance);
         let piece = |routes: Vec<usize>, absent: Option<usize>| {
             let own = absent.into_iter().flat_map(|request| instance.requests[request].nodes());
-            let nodes = routes.iter().flat_map(|&index| solution.route(index).visits()).map(|stop| stop.node as usize).chain(own);
+            let nodes = routes
+                .iter()
+                .flat_map(|&index| solution.route(index).visits())
+                .map(|stop| stop.node as usize)
+                .chain(own);
             let points = nodes.map(|node| instance.distances.point(instance.nodes[node].site));
-            let (stops, sum) = points.fold((0, [0.0; 2]), |(stops, sum), point| (stops + 1, [sum[0] + point[0], sum[1] + point[1]]));
+            let (stops, sum) =
+                points.fold((0, [0.0; 2]), |(stops, sum), point| (stops + 1, [sum[0] + point[0], sum[1] + point[1]]));
             Piece { routes, absent, stops, centre: sum.map(|sum| sum / stops.max(1) as f64) }
         };
         let absent = solution.absent().iter().map(|&request| piece(Vec::new(), Some(request)));
-        let mut pieces: Vec<Piece> = solution.components().into_iter().map(|routes| piece(routes, None)).chain(absent).collect();
+        let mut pieces: Vec<Piece> =
+            solution.components().into_iter().map(|routes| piece(routes, None)).chain(absent).collect();
         let (mut groups, first) = (Vec::new(), self.rng.random_range(0..count));
+        let turns = self.rng.random::<u32>() as usize;
         self.bisect(&mut pieces, count, &mut groups);
 
         let draft = |(number, pieces): (usize, &[Piece])| {
             let solution = &self.draft.solution;
             let routes: Vec<usize> = pieces.iter().flat_map(|piece| piece.routes.iter().copied()).collect();
             let absent: Vec<usize> = pieces.iter().filter_map(|piece| piece.absent).collect();
-            let spare: Vec<usize> = (0..instance.kinds.len()).map(|kind| (solution.spare(kind) + (number + first) % count) / count).collect();
-            let mut draft = Draft::new(solution.region(&routes, &absent, &spare), self.settings.objective, self.settings.recreate);
+            let spare: Vec<usize> = (0..instance.kinds.len())
+                .map(|kind| (solution.spare(kind) + (number + first) % count) / count)
+                .collect();
+            let mut draft =
+                Draft::new(solution.region(&routes, &absent, &spare), self.settings.objective, self.settings.recreate);
             let served = routes.iter().flat_map(|&index| solution.route(index).visits()).map(|stop| stop.node as usize);
-            draft.seeds = served.filter(|&node| node < instance.tasks).chain(absent.iter().flat_map(|&at| instance.requests[at].nodes())).collect();
+            draft.seeds = served
+                .filter(|&node| node < instance.tasks)
+                .chain(absent.iter().flat_map(|&at| instance.requests[at].nodes()))
+                .collect();
+            draft.seeds.sort_unstable();
+            draft.turns = turns;
             draft.transfers = self.draft.transfers;
+            draft.route_limit =
+                routes.len().saturating_add(self.draft.route_limit.saturating_sub(solution.driven().len()) / count);
             draft
         };
         groups.into_iter().enumerate().map(draft).collect()
@@ -111,7 +130,10 @@ impl<'a> Search<'a, '_> {
         let along = |piece: &Piece| match piece.routes.first().map(|&index| solution.route(index)) {
             _ if instance.distances.has_coordinates() => piece.centre[0] * cosine + piece.centre[1] * sine,
             route => {
-                let node = route.map_or_else(|| instance.requests[piece.absent.unwrap_or(0)].node, |route| route.stops[route.end() / 2].node as usize);
+                let node = route.map_or_else(
+                    || instance.requests[piece.absent.unwrap_or(0)].node,
+                    |route| route.stops[route.end() / 2].node as usize,
+                );
                 instance.length(poles[0], node).min(1e100) - instance.length(poles[1], node).min(1e100)
             }
         };

@@ -6,8 +6,10 @@ use std::time::Instant;
 use super::search::Search;
 use super::stage::Method;
 use super::{fleet, recipe};
+use crate::kernel::alns::Alns;
 use crate::kernel::{Budget, OperatorStats, State};
 use crate::model::Objective;
+use crate::operators::Draft;
 use crate::operators::pool::Pool;
 
 /// Set partitioning may take this many steps for each iteration of the round before it, which is a few percent of its
@@ -16,29 +18,41 @@ const PARTITION_STEPS: u64 = 150;
 /// On more requests than this, set partitioning seldom finds anything in that time.
 const PARTITION_UP_TO: usize = 320;
 
-impl Search<'_, '_> {
+/// The share of the cooling for which a fleet without surplus is held.
+const FLEET_HELD_UNTIL: f64 = 0.6;
+
+impl<'a> Search<'a, '_> {
     /// Searches until the budget is spent. The first round covers the given part of the cooling schedule.
     pub fn run_rounds(&mut self, budget: &mut Budget, mut cooling: Range<f64>) {
         let (settings, instance) = (self.settings.search, self.start.instance);
-        let length = (settings.round_length * (instance.requests.len() as f64 + 5.0).powi(2)).ceil() as u64;
+        let size = (instance.requests.len() as f64 + 5.0) * if instance.hubs.is_empty() { 1.0 } else { 2.0 };
+        let length = (settings.round_length * size * size).ceil() as u64;
         let divides = self.can_divide();
         let recombines = self.stage.method == Method::Auto && instance.requests.len() <= PARTITION_UP_TO && !divides;
         self.draft.pool = Pool::new(instance, settings.pool_margin).filter(|_| recombines);
         let (mut round, mut round_time) = (0, None);
         while !budget.is_spent() {
             let mut part = budget.part(if self.draft.pool.is_some() { 0.97 } else { 1.0 }, Some(length));
-            let one_round = |search: &mut Search, thread: usize, budget: &mut Budget| {
+            let one_round = |search: &mut Search<'a, '_>, thread: usize, budget: &mut Budget| {
                 // Starting afresh is a waste unless a whole round fits.
-                if (round + thread) % 2 == 1 && round > 0 && budget.iterations_left() == length && budget.time_left() >= round_time {
+                if (round + thread) % 2 == 1
+                    && round > 0
+                    && budget.iterations_left() == length
+                    && budget.time_left() >= round_time
+                {
                     search.draft.restart(search.start.clone());
                     search.construct(Method::Insertion);
-                    search.run_round(budget, 0.0..1.0);
+                    search.run_round(budget, 0.0..1.0, (round + thread) % 4 == 3);
                 } else {
-                    search.run_round(budget, cooling.clone());
+                    search.run_round(budget, cooling.clone(), thread % 2 == 0);
                 }
             };
             let before = budget.time_left();
-            if divides { one_round(self, 0, &mut part) } else { self.on_each_thread(&mut part, one_round) }
+            if divides {
+                one_round(self, 0, &mut part)
+            } else {
+                self.on_each_thread(&mut part, one_round)
+            }
             budget.spend(part.done().max(1));
             round_time = before.zip(budget.time_left()).map(|(before, after)| before - after);
             self.recombine(PARTITION_STEPS * part.done(), budget);
@@ -48,19 +62,40 @@ impl Search<'_, '_> {
         self.draft.pool = None;
     }
 
-    fn run_round(&mut self, budget: &mut Budget, cooling: Range<f64>) {
-        let (mut alns, instance) = (self.alns(self.stage), self.start.instance);
+    fn run_round(&mut self, budget: &mut Budget, mut cooling: Range<f64>, drops_surplus: bool) {
+        let mut alns = self.alns(self.stage);
         let scale = recipe::cost_scale(&self.draft.solution);
         fleet::tighten(self, &mut alns, budget);
-        let mut part = budget.part(1.0, None);
+        if drops_surplus
+            && self.stage.method == Method::Auto
+            && cooling.start == 0.0
+            && fleet::drop_surplus(self, &mut alns, budget)
+        {
+            // The heat would bring the routes straight back.
+            self.draft.route_limit = self.draft.solution.driven().len();
+            self.cool(&mut alns, budget, FLEET_HELD_UNTIL, 0.0..FLEET_HELD_UNTIL, scale);
+            (self.draft.route_limit, cooling.start) = (usize::MAX, FLEET_HELD_UNTIL);
+        }
+        self.cool(&mut alns, budget, 1.0, cooling, scale);
+        self.record(alns.stats());
+    }
+
+    fn cool(
+        &mut self,
+        alns: &mut Alns<'a, Draft<'a>>,
+        budget: &mut Budget,
+        share: f64,
+        cooling: Range<f64>,
+        scale: f64,
+    ) {
+        let mut part = budget.part(share, None);
         if self.can_divide() {
             self.cool_by_regions(&mut part, cooling, scale);
         } else {
-            let mut acceptance = recipe::acceptance(&self.settings.accept, instance, scale, cooling);
+            let mut acceptance = recipe::acceptance(&self.settings.accept, self.start.instance, scale, cooling);
             alns.run(&mut self.draft, &mut acceptance, &mut part, self.observer, &mut self.rng);
         }
         budget.spend(part.done());
-        self.record(alns.stats());
     }
 
     fn recombine(&mut self, work: u64, budget: &Budget) {
@@ -73,7 +108,13 @@ impl Search<'_, '_> {
             self.draft.restart(better);
         }
         let successes = u64::from(self.draft.best_score().beats(before));
-        self.record(&[OperatorStats { name: "partition".into(), calls: 1, successes, time: began.elapsed(), weight: 1.0 }]);
+        self.record(&[OperatorStats {
+            name: "partition".into(),
+            calls: 1,
+            successes,
+            time: began.elapsed(),
+            weight: 1.0,
+        }]);
         self.draft.pool = Some(pool);
     }
 }

@@ -9,7 +9,7 @@ use super::{fleet, recipe};
 use crate::kernel::alns::Alns;
 use crate::kernel::local::Landscape;
 use crate::kernel::{Budget, Observer, OperatorStats, Rng, State};
-use crate::model::Problem;
+use crate::model::{Objective, Problem};
 use crate::operators::recreate::{Placer, Terms};
 use crate::operators::{Draft, construct, transfer};
 use crate::propagation::Solution;
@@ -41,7 +41,8 @@ pub(super) struct Search<'a, 'o> {
 impl<'a, 'o> Search<'a, 'o> {
     pub fn new(job: Job<'a>, start: Solution<'a>, threads: usize, observer: &'o mut dyn Observer) -> Self {
         let (stage, settings) = &job.recipe[0];
-        let (draft, rng) = (Draft::new(start.clone(), settings.objective, settings.recreate), Rng::seed_from_u64(settings.seed));
+        let (draft, rng) =
+            (Draft::new(start.clone(), settings.objective, settings.recreate), Rng::seed_from_u64(settings.seed));
         Self { job, stage, settings, threads, start, draft, observer, rng, stats: Vec::new(), helped: 0 }
     }
 
@@ -67,7 +68,9 @@ impl<'a, 'o> Search<'a, 'o> {
                 Method::Insertion | Method::Savings | Method::Sweep => {}
                 Method::Auto if trials => self.run_with_trials(&mut part),
                 Method::Alns | Method::Auto => self.run_rounds(&mut part, 0.0..1.0),
-                Method::Descent | Method::Tabu | Method::Gls | Method::GlsTabu => self.on_each_thread(&mut part, |search, thread, budget| search.search_locally(thread, budget)),
+                Method::Descent | Method::Tabu | Method::Gls | Method::GlsTabu => {
+                    self.on_each_thread(&mut part, |search, thread, budget| search.search_locally(thread, budget))
+                }
                 Method::Transfers => {
                     let mut greedy = transfer::Greedy::new(&settings.transfer, stage.transfer_kinds());
                     let clusters = recipe::clusters(self.job.problem, self.start.instance);
@@ -83,7 +86,10 @@ impl<'a, 'o> Search<'a, 'o> {
     /// Insertion places whatever is left.
     pub fn construct(&mut self, method: Method) {
         let (settings, instance) = (self.settings, self.start.instance);
-        let plain = !instance.timed && !instance.profiled && instance.kinds.len() == 1 && instance.floors.is_empty();
+        let plain = !instance.profiled
+            && !instance.mixed
+            && instance.floors.is_empty()
+            && settings.objective == Objective::Cost;
         if method == Method::Savings || (plain && !method.builds() && self.draft.solution.driven().is_empty()) {
             construct::merge_by_savings(&mut self.draft);
         } else if method == Method::Sweep {
@@ -94,7 +100,9 @@ impl<'a, 'o> Search<'a, 'o> {
             (terms.new_route, terms.transfers) = (settings.recreate.new_route_share, settings.transfer.first_terms());
         }
         if instance.requests.iter().any(|request| request.prize.is_some()) {
-            terms.new_route = settings.recreate.new_route_share * 0.3;
+            // Closing a route that does not pay is easy. Opening one takes many requests at once, so plenty are opened here.
+            (terms.new_route, terms.prize) =
+                (settings.recreate.new_route_share * 0.3, settings.recreate.first_prize_factor);
         }
         let (draft, mut placer) = (&mut self.draft, Placer::new(settings.recreate));
         if terms.transfers.new_hubs > 0 {
@@ -129,7 +137,7 @@ impl<'a, 'o> Search<'a, 'o> {
         match self.stage.method {
             Method::Tabu => search.tabu(draft, &settings.tabu, None, &mut part, observer, rng),
             Method::GlsTabu => search.tabu(draft, &settings.tabu, Some(&settings.gls), &mut part, observer, rng),
-            Method::Gls => search.guided(draft, &settings.gls, &mut part, observer),
+            Method::Gls => search.guided(draft, &settings.gls, &mut part, observer, rng),
             _ => search.descend(draft, settings.local.pivot, &mut part, observer),
         }
         budget.spend(part.done());

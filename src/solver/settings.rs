@@ -40,8 +40,8 @@ pub(crate) struct Search {
     pub reheat: f64,
     pub pool_margin: f64,
     pub regions_from: usize,
-    pub region_stops: usize,
     pub fleet_share: f64,
+    pub surplus_share: f64,
     pub neighbours: usize,
     pub table_limit: usize,
     pub vectorised: bool,
@@ -62,6 +62,7 @@ pub(crate) struct Accept {
     pub start_temperature: f64,
     pub end_temperature: f64,
     pub untimed_factor: f64,
+    pub hub_factor: f64,
     pub start_margin: f64,
     pub end_margin: f64,
     pub late_length: usize,
@@ -100,6 +101,7 @@ pub(crate) struct RecreateWeights {
 pub(crate) struct Local {
     pub pivot: Pivot,
     pub width: usize,
+    pub stretch: f64,
     pub longest_run: usize,
     pub scatter: bool,
     pub threshold: Thresholds,
@@ -172,15 +174,16 @@ pub(crate) fn range(key: &str) -> (f64, f64) {
         "seed" | "iterations" => (0.0, f64::INFINITY),
         "threads" => (0.0, 1024.0),
         "table_limit" => (0.0, 30_000.0),
-        "reaction" | "fleet_share" | "split_chance" | "relay_chance" | "reheat" | "timetabled_share" | "repack_chance" | "flatness" | "weight" => (0.0, 1.0),
+        "reaction" | "fleet_share" | "split_chance" | "relay_chance" | "reheat" | "surplus_share"
+        | "timetabled_share" | "flatness" | "weight" => (0.0, 1.0),
         "blink_chance" => (0.0, 0.9),
         "new_route_share" | "new_call_share" => (1e-6, 1.0),
-        "round_length" | "start_temperature" | "end_temperature" | "untimed_factor" => (1e-9, 1e9),
+        "round_length" | "start_temperature" | "end_temperature" | "untimed_factor" | "hub_factor" => (1e-9, 1e9),
         "neighbours" | "mean_removed" | "longest_string" | "most_routes" | "regret_up_to" | "hubs_tried"
-        | "longest_run" | "set_moves" | "width" | "diversify_size" => (1.0, 1000.0),
+        | "longest_run" | "set_moves" | "width" | "diversify_size" | "kick_size" => (1.0, 1000.0),
         "least_area" => (1e-6, 0.25),
         "hubs" => (0.0, 1000.0),
-        "segment" | "spread" | "greed" | "grow_after" | "shrink_after" | "diversify_after" | "least_customers" | "region_stops" => {
+        "segment" | "spread" | "greed" | "grow_after" | "shrink_after" | "diversify_after" | "least_customers" => {
             (1.0, 1e9)
         }
         _ => (0.0, 1e9),

@@ -129,19 +129,26 @@ impl<'a> Solver<'a> {
         let threads = if settings.threads == 0 { cores } else { settings.threads };
         let deadline = self.search_time().and_then(|time| began.checked_add(time));
         let mut budget = Budget::new(deadline, settings.iterations).interrupted_by(Arc::clone(&self.interrupt));
-        let (mut reporter, mut observer) = (Reporter::new(self.listener.take(), began, budget.clone()), self.observer.take());
+        let (mut reporter, mut observer) =
+            (Reporter::new(self.listener.take(), began, budget.clone()), self.observer.take());
         let mut watch = |snapshot: &Snapshot| {
             reporter.observe(snapshot, false);
             observer.iter_mut().for_each(|observer| observer.observe(snapshot));
         };
-        let mut search = Search::new(Job { problem, recipe: &recipe, extensions: &self.extensions }, start, threads, &mut watch);
+        let mut search =
+            Search::new(Job { problem, recipe: &recipe, extensions: &self.extensions }, start, threads, &mut watch);
         search.run(&mut budget);
         let Search { draft, stats: operators, helped, .. } = search;
-        let last = Snapshot { iterations: 0, current: draft.best_score(), best: draft.best_score(), operators: &operators };
+        let last =
+            Snapshot { iterations: 0, current: draft.best_score(), best: draft.best_score(), operators: &operators };
         reporter.observe(&last, true);
         observer.iter_mut().for_each(|observer| observer.observe(&last));
 
         let (plan, verdict) = self.finish(&draft.best())?;
+        if let Some(limit) = settings.time_limit.filter(|limit| began.elapsed().as_secs_f64() > 1.05 * limit + 0.2) {
+            let taken = began.elapsed().as_secs_f64();
+            notes.push(format!("the time limit of {limit} s is too short for this problem: making and checking a plan took {taken:.1} s"));
+        }
         let (iterations, interrupted) = (budget.done() + helped, budget.is_interrupted());
         Ok(Outcome { plan, verdict, notes, iterations, threads, elapsed: began.elapsed(), interrupted, operators })
     }

@@ -7,13 +7,22 @@ use crate::kernel::{Budget, Observer, Rng, Snapshot, State};
 use crate::operators::pool::Pool;
 
 /// Does the first job on this thread, with the observer, and each other on a thread of its own.
-pub(super) fn side_by_side<J: Send, T: Send>(jobs: Vec<J>, observer: &mut dyn Observer, work: impl Fn(J, &mut dyn Observer) -> T + Sync) -> Vec<T> {
+pub(super) fn side_by_side<J: Send, T: Send>(
+    jobs: Vec<J>,
+    observer: &mut dyn Observer,
+    work: impl Fn(J, &mut dyn Observer) -> T + Sync,
+) -> Vec<T> {
     std::thread::scope(|scope| {
         let (mut jobs, work) = (jobs.into_iter(), &work);
         let first = jobs.next();
         let others: Vec<_> = jobs.map(|job| scope.spawn(move || work(job, &mut |_: &Snapshot| {}))).collect();
         let first = first.map(|job| work(job, observer));
-        first.into_iter().chain(others.into_iter().map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))).collect()
+        first
+            .into_iter()
+            .chain(
+                others.into_iter().map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+            )
+            .collect()
     })
 }
 
@@ -25,16 +34,22 @@ impl<'a> Search<'a, '_> {
 
     /// Runs `work` on each thread with its number, a copy of the draft and of the budget, then goes on from the best that
     /// any has found. The budget is charged what the busiest used.
-    pub fn on_each_thread(&mut self, budget: &mut Budget, work: impl Fn(&mut Search<'a, '_>, usize, &mut Budget) + Sync) {
+    pub fn on_each_thread(
+        &mut self,
+        budget: &mut Budget,
+        work: impl Fn(&mut Search<'a, '_>, usize, &mut Budget) + Sync,
+    ) {
         if self.threads == 1 {
             return work(self, 0, budget);
         }
         let pool = self.draft.pool.take();
         self.draft.pool = pool.as_ref().map(Pool::emptied);
-        let copies: Vec<_> = (0..self.threads).map(|thread| (thread, self.draft.clone(), self.start.clone(), self.fork_rng())).collect();
+        let copies: Vec<_> =
+            (0..self.threads).map(|thread| (thread, self.draft.clone(), self.start.clone(), self.fork_rng())).collect();
         let (job, stage, settings, whole) = (self.job, self.stage, self.settings, &*budget);
         let results = side_by_side(copies, self.observer, |(thread, draft, start, rng), observer| {
-            let mut search = Search { job, stage, settings, threads: 1, start, draft, observer, rng, stats: Vec::new(), helped: 0 };
+            let mut search =
+                Search { job, stage, settings, threads: 1, start, draft, observer, rng, stats: Vec::new(), helped: 0 };
             let mut budget = whole.part(1.0, None);
             work(&mut search, thread, &mut budget);
             (search.draft, search.stats, budget.done())

@@ -58,7 +58,8 @@ pub fn with_step(problem: &Problem, step: Step, time: impl FnOnce(&mut dyn FnMut
             }
         }),
         Step::Iteration => {
-            let mut acceptance = recipe::acceptance(&settings.accept, &instance, recipe::cost_scale(&draft.solution), 0.5..0.5);
+            let mut acceptance =
+                recipe::acceptance(&settings.accept, &instance, recipe::cost_scale(&draft.solution), 0.5..0.5);
             time(&mut |times| {
                 alns.run(&mut draft, &mut acceptance, &mut Budget::new(None, Some(times)), observer, &mut rng)
             });

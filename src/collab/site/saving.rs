@@ -106,7 +106,8 @@ impl<'a> Estimate<'a> {
     pub fn shares(&self, hubs: &[Place]) -> Vec<(f64, usize)> {
         let savings: Vec<Vec<f64>> = hubs.iter().map(|&hub| self.savings(hub)).collect();
         let mut shares = vec![(0.0, 0); hubs.len()];
-        let best = |crossing: usize| savings.iter().map(|row| row[crossing]).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
+        let best =
+            |crossing: usize| savings.iter().map(|row| row[crossing]).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
         for (hub, saving) in (0..self.crossings.len()).filter_map(best).filter(|best| best.1 > 0.0) {
             shares[hub] = (shares[hub].0 + saving, shares[hub].1 + self.stride);
         }

@@ -102,6 +102,12 @@ impl<'a, S: Landscape> LocalSearch<'a, S> {
         self.active.pop_front().inspect(|&site| self.is_active[site] = false)
     }
 
+    /// Passes over every site until it is next activated.
+    pub(super) fn forget_values(&mut self) {
+        self.least.fill(f64::INFINITY);
+        while self.next_active().is_some() {}
+    }
+
     pub(super) fn note_features(&mut self, state: &S) {
         self.digests = digests(state);
     }
@@ -248,6 +254,12 @@ pub(super) fn commit<S: Landscape>(state: &mut S) -> bool {
         state.keep_best();
     }
     is_best
+}
+
+pub(super) fn mean_feature_cost<S: Landscape>(state: &S) -> f64 {
+    let (mut sum, mut count) = (0.0, 0_u32);
+    state.features(&mut |feature| (sum, count) = (sum + feature.cost, count + 1));
+    sum / f64::from(count.max(1))
 }
 
 /// A change in cost that is smaller than this may be rounding error.

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::explorer::{commit, mean_feature_cost};
 use super::table::Table;
 use super::{Change, Feature, Landscape, LocalSearch};
-use crate::kernel::{Budget, Observer};
+use crate::kernel::{Budget, Observer, Rng};
 
 /// How a guided local search weighs its penalties.
 ///
@@ -22,11 +23,16 @@ pub struct GuidedSettings {
     pub polish_after: u64,
     /// After so many penalties per site without a new best, the search returns to the best and forgets them. 0 is never.
     pub forget_after: f64,
+    /// At the start and after each such return, the best state is perturbed and descended from until so many tries per
+    /// site in a row have failed. That mends what no single move can. 0 is never.
+    pub kick_patience: f64,
+    /// The size of those perturbations.
+    pub kick_size: usize,
 }
 
 impl Default for GuidedSettings {
     fn default() -> Self {
-        Self { lambda: 0.2, flatness: 1.0, polish_after: 30, forget_after: 30.0 }
+        Self { lambda: 0.2, flatness: 1.0, polish_after: 30, forget_after: 30.0, kick_patience: 0.2, kick_size: 20 }
     }
 }
 
@@ -41,9 +47,7 @@ pub(super) struct Penalties {
 
 impl Penalties {
     pub fn start<S: Landscape>(&mut self, state: &S, settings: &GuidedSettings) {
-        let (mut sum, mut count) = (0.0, 0_u32);
-        state.features(&mut |feature| (sum, count) = (sum + feature.cost, count + 1));
-        let flat = settings.lambda * settings.flatness * sum / f64::from(count.max(1));
+        let flat = settings.lambda * settings.flatness * mean_feature_cost(state);
         *self =
             Self { counts: Table::default(), per_cost: settings.lambda * (1.0 - settings.flatness), flat, on: true };
     }
@@ -69,9 +73,11 @@ impl<S: Landscape> LocalSearch<'_, S> {
         settings: &GuidedSettings,
         budget: &mut Budget,
         observer: &mut dyn Observer,
+        rng: &mut Rng,
     ) {
         self.reset(state);
         self.descend_from_active(state, budget, observer);
+        self.kick(state, settings, budget, observer, rng);
         self.penalties.start(state, settings);
         let (mut record, mut fruitless, mut moves) = (state.best_score(), 0_u64, 0);
         self.note_features(state);
@@ -90,10 +96,35 @@ impl<S: Landscape> LocalSearch<'_, S> {
             if settings.forget_after > 0.0 && fruitless as f64 >= settings.forget_after * state.sites() as f64 {
                 state.restore_best();
                 self.penalties.counts.clear();
+                self.kick(state, settings, budget, observer, rng);
                 fruitless = 0;
             }
         }
         self.report(state, observer);
+    }
+
+    fn kick(
+        &mut self,
+        state: &mut S,
+        settings: &GuidedSettings,
+        budget: &mut Budget,
+        observer: &mut dyn Observer,
+        rng: &mut Rng,
+    ) {
+        let mut failures = 0_u32;
+        while f64::from(failures) < settings.kick_patience * state.sites() as f64 && !budget.is_spent() {
+            let record = state.best_score();
+            self.note_features(state);
+            state.perturb(settings.kick_size, rng);
+            commit(state);
+            self.activate_changed(state);
+            self.tick(state, budget, observer);
+            self.descend_from_active(state, budget, observer);
+            failures = if state.best_score().beats(record) { 0 } else { failures + 1 };
+            if state.best_score().beats(state.score()) {
+                state.restore_best();
+            }
+        }
     }
 
     /// Penalises the feature of greatest utility, `cost / (1 + penalty)`, and activates its sites alone. Returns `false`

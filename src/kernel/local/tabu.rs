@@ -3,7 +3,7 @@
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::explorer::commit;
+use super::explorer::{commit, mean_feature_cost};
 use super::table::Table;
 use super::{Change, GuidedSettings, Landscape, LocalSearch};
 use crate::kernel::{Budget, Observer, Rng};
@@ -34,11 +34,12 @@ pub struct TabuSettings {
     pub finish_descents: bool,
     /// The size of that perturbation.
     pub diversify_size: usize,
-    /// Before it, the search returns to the best state if it has not come within this share of its cost since the last.
-    /// The share falls to 0 over the budget.
+    /// Before it, the search returns to the best state if it has not come within so many mean features' cost of it
+    /// since the last. The margin falls to 0 over the budget.
     pub return_beyond: f64,
     /// The sites scanned in each iteration beside those that the last move touched, drawn at random. With as many as
-    /// there are sites, every move is the best of the whole neighbourhood.
+    /// there are sites, every move is the best of the whole neighbourhood. With 0 the search keeps to where it was
+    /// last perturbed.
     pub rescan: usize,
 }
 
@@ -52,11 +53,11 @@ impl Default for TabuSettings {
             grow_by: 3,
             shrink_after: 10,
             shrink_by: 5,
-            diversify_after: 20,
+            diversify_after: 4,
             finish_descents: true,
-            diversify_size: 10,
-            return_beyond: 0.005,
-            rescan: 1,
+            diversify_size: 20,
+            return_beyond: 2.5,
+            rescan: 0,
         }
     }
 }
@@ -137,12 +138,16 @@ impl<S: Landscape> LocalSearch<'_, S> {
             let waited = if settings.finish_descents { fruitless } else { stalled };
             if waited >= settings.diversify_after || found.is_none() {
                 let best = state.best_score();
-                self.note_features(state);
                 if lowest.rank > best.rank
-                    || lowest.cost > best.cost + best.cost.abs() * settings.return_beyond * (1.0 - budget.progress())
+                    || lowest.cost
+                        > best.cost + mean_feature_cost(state) * settings.return_beyond * (1.0 - budget.progress())
                 {
                     state.restore_best();
                 }
+                if settings.rescan == 0 {
+                    self.forget_values();
+                }
+                self.note_features(state);
                 state.perturb(settings.diversify_size, rng);
                 commit(state);
                 self.activate_changed(state);

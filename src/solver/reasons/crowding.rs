@@ -6,27 +6,33 @@ use crate::error::figure;
 use crate::model::Problem;
 use crate::propagation::{Blinks, Host, Instance, Route, Solution, TOLERANCE};
 
-/// The routes that are searched for the nearest miss, those of the nearest stops first.
-const MOST_ROUTES: usize = 4;
+/// The routes that are looked at, and those with room that are driven on trial.
+const MOST_ROUTES: usize = 64;
+const MOST_TRIALS: usize = 3;
 
-pub(super) fn explain(problem: &Problem, solution: &Solution, request: usize) -> String {
-    let instance = solution.instance;
+/// The solution is left as it was.
+pub(super) fn explain(problem: &Problem, solution: &mut Solution, request: usize) -> String {
+    let (instance, routes) = (solution.instance, routes_near(solution, request));
     let new = (0..instance.kinds.len()).filter(|&kind| solution.spare(kind) > 0).map(Host::New);
-    let hosts = solution.driven().iter().map(|&index| Host::Route(index)).chain(new);
-    let cheapest = solution.cheapest(request, hosts, f64::INFINITY, Blinks::NEVER);
-    match (cheapest, instance.requests[request].prize) {
-        (Some((_, cost)), Some(prize)) if cost >= prize - TOLERANCE => {
-            return format!("not worth its prize of {}: serving it would cost {} more", figure(prize), figure(cost));
+    let hosts = routes.iter().map(|&index| Host::Route(index)).chain(new);
+    if let Some((leg, _)) = solution.cheapest(request, hosts, f64::INFINITY, Blinks::NEVER) {
+        let (mark, before, prize) = (solution.mark(), solution.cost(), instance.requests[request].prize);
+        let cost = solution.insert(request, &[leg]).then(|| solution.cost() - before + prize.unwrap_or(0.0));
+        solution.undo(mark);
+        match (cost, prize, leg.host) {
+            (Some(cost), Some(prize), _) if cost >= prize - TOLERANCE => {
+                return format!(
+                    "not worth its prize of {}: serving it would cost {} more",
+                    figure(prize),
+                    figure(cost)
+                );
+            }
+            (Some(_), Some(_), Host::New(_)) => {
+                return "it would take one more vehicle, which was not opened for it".into();
+            }
+            (Some(_), ..) => return "it fits, but the search ended before placing it; allow more time".into(),
+            (None, ..) => {}
         }
-        (Some((leg, _)), prize) if solution.clone().insert(request, &[leg]) => {
-            return match (leg.host, prize) {
-                (Host::New(_), Some(_)) => {
-                    "it would take one more vehicle, which the search did not open for it".into()
-                }
-                _ => "it fits, but the search ended before placing it; allow more time".into(),
-            };
-        }
-        _ => {}
     }
     let suitable = || (0..instance.kinds.len()).filter(|&kind| suits(instance, request, kind));
     let (spare, all) =
@@ -38,24 +44,31 @@ pub(super) fn explain(problem: &Problem, solution: &Solution, request: usize) ->
     };
     format!(
         "crowded out: {fleet}{}",
-        nearest_miss(problem, solution, request).map_or(String::new(), |miss| format!(", and {miss}"))
+        nearest_miss(problem, solution, &routes, request).map_or(String::new(), |miss| format!(", and {miss}"))
     )
 }
 
+/// Those of the nearest stops first.
+fn routes_near(solution: &Solution, request: usize) -> Vec<usize> {
+    let neighbours = solution.instance.neighbours.of(solution.instance.requests[request].node);
+    let mut routes = Vec::new();
+    let near = neighbours.iter().filter_map(|&task| solution.route_of(task as usize));
+    for index in near.chain(solution.driven().iter().copied().take(MOST_ROUTES)) {
+        routes.extend(Some(index).filter(|index| routes.len() < MOST_ROUTES && !routes.contains(index)));
+    }
+    routes
+}
+
 /// The limit that stands in the way on the routes that are driven.
-fn nearest_miss(problem: &Problem, solution: &Solution, request: usize) -> Option<String> {
+fn nearest_miss(problem: &Problem, solution: &Solution, routes: &[usize], request: usize) -> Option<String> {
     let instance = solution.instance;
-    let near = instance
-        .neighbours
-        .of(instance.requests[request].node)
-        .iter()
-        .filter_map(|&task| solution.route_of(task as usize));
-    let mut tried = Vec::new();
+
+    let mut tried = 0;
     let mut tightest: Option<(f64, usize, usize)> = None;
     let mut nearest: Option<(Obstacle, usize)> = None;
-    for index in near.chain(solution.driven().iter().copied()) {
+    for &index in routes {
         let route = solution.route(index);
-        if tried.len() == MOST_ROUTES || tried.contains(&index) || !suits(instance, request, route.kind) {
+        if tried == MOST_TRIALS || !suits(instance, request, route.kind) {
             continue;
         }
         let trial = Trial { problem, instance, kind: route.kind };
@@ -73,7 +86,7 @@ fn nearest_miss(problem: &Problem, solution: &Solution, request: usize) -> Optio
             };
             nearest = nearest.filter(|best| best.0.nearness(&obstacle).is_ge()).or(Some((obstacle, route.kind)));
         }
-        tried.extend(has_room.then_some(index));
+        tried += usize::from(has_room);
     }
     if let Some((obstacle, kind)) = nearest {
         return Some(format!(
