@@ -15,7 +15,7 @@ struct Entry {
     kind: usize,
     tasks: Vec<usize>,
     cost: f64,
-    /// The cost of the best plan that had it.
+    /// The cost of the best plan that had it, or less if it ended a round.
     merit: f64,
 }
 
@@ -47,15 +47,16 @@ impl Pool {
         let good = solution.cost() <= best * (1.0 + self.margin);
         let routes = if std::mem::replace(&mut self.following, good) { solution.edited() } else { solution.driven() };
         if good {
-            self.add_routes(solution, routes);
+            self.add_routes(solution, routes, solution.cost());
         }
     }
 
-    pub fn add_routes(&mut self, solution: &Solution, routes: &[usize]) {
+    /// Routes of lower `merit` are the last to be trimmed.
+    pub fn add_routes(&mut self, solution: &Solution, routes: &[usize], merit: f64) {
         for route in routes.iter().map(|&index| solution.route(index)).filter(|route| route.is_driven()) {
             let key = route.stops.iter().fold(0_u64, |sum, stop| sum.wrapping_add(scramble(stop.node)));
             let tasks = || route.visits().iter().map(|stop| stop.node as usize).collect();
-            self.add(key, route.cost, solution.cost(), || (route.kind, tasks()));
+            self.add(key, route.cost, merit, || (route.kind, tasks()));
         }
     }
 
@@ -99,7 +100,7 @@ impl Pool {
         stop: &dyn Fn() -> bool,
     ) -> Option<Solution<'a>> {
         let instance = best.instance;
-        self.add_routes(best, best.driven());
+        self.add_routes(best, best.driven(), -1.0);
         self.trim();
         let column = |entry: &Entry| {
             let requests = entry

@@ -211,7 +211,8 @@ fn moves_that_are_feasible_alone_but_clash_are_not_taken_together() {
     let problem = parse_problem(&json.to_string()).unwrap();
     let (instance, mut rng) = (compile(&problem, 1), Rng::seed_from_u64(1));
     let mut solution = first_plan(&instance, false, &mut rng).unwrap().solution;
-    let found = proposals(&mut solution, &[Kind::Sm1, Kind::Sm2, Kind::Sm3], &mut rng, 100);
+    let mut found = proposals(&mut solution, &[Kind::Sm1, Kind::Sm2, Kind::Sm3], &mut rng, 100);
+    found.retain(|proposal| proposal.handoffs[0].run.len() == 1 && proposal.handoffs[0].giver_call == 0);
     let mut selection = Selection::new(&found, 0);
     let blind = selection.optimise(&[], Limits::default()).unwrap();
     assert!(blind.len() == 2 && solution.try_move(&selection.combine(&solution, &blind)).is_none());

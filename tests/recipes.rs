@@ -185,3 +185,51 @@ fn the_trace_and_the_table_cover_every_stage() {
     assert!(trace.lines().all(|line| line.split(',').count() == trace.lines().next().unwrap().split(',').count()));
     assert!(!folder.run(&format!("{run} --method gls --stats")).expect(0, &["tail_swap"]).stdout.contains("strings"));
 }
+
+/// Deliveries from two depots to anywhere on a strip, with a hub in the middle.
+fn strip(requests: usize, hub: serde_json::Value) -> Problem {
+    let mut locations = [("w", 0), ("e", 100), ("hub", 50)].map(|(id, x)| json!({"id": id, "x": x, "y": 20})).to_vec();
+    locations.extend((0..requests).map(|i| json!({"id": i.to_string(), "x": i * 37 % 101, "y": i * 17 % 41})));
+    let request = |i: usize| json!({"id": i.to_string(), "depot": (["w", "e"][i % 2]), "load": [1 + i % 3], "delivery": {"location": i.to_string()}});
+    let vehicles =
+        ["w", "e"].map(|id| json!({"id": id, "start": id, "count": requests, "capacity": [10], "shift": [0, 900]}));
+    let problem = json!({"version": 1, "locations": locations, "vehicles": vehicles, "hubs": [hub], "requests": (0..requests).map(request).collect::<Vec<_>>()});
+    parse_problem(&problem.to_string()).unwrap()
+}
+
+#[test]
+fn a_large_problem_uses_a_hub_that_pays_and_is_not_held_back_by_one_that_does_not() {
+    let hub = |fixed_cost: u32| json!({"id": "hub", "location": "hub", "service": 5, "max_dwell": 0, "fixed_cost": fixed_cost});
+    let pooled = run(&strip(120, hub(0)), 20_000, "sharing = 'pool'").plan;
+    let useless = run(&strip(120, hub(5000)), 20_000, "");
+    assert!(
+        useless.verdict.transfers == 0 && useless.plan.cost < 1.005 * pooled.cost,
+        "{} for {}",
+        useless.plan.cost,
+        pooled.cost
+    );
+    let (problem, config) = (strip(120, hub(0)), Config::default().with_iterations(20_000).with_threads(1));
+    assert!(cohaul::Solver::new(&problem, &config).initial(&pooled).run().unwrap().plan.cost < 0.85 * pooled.cost);
+}
+
+#[test]
+fn threads_on_regions_are_reproducible_and_beat_one_thread_at_the_same_count() {
+    let problem = strip(500, json!({"id": "hub", "location": "hub"}));
+    for sharing in [Sharing::Pool, Sharing::Transfer] {
+        let solved = |threads| {
+            solve(&problem, &Config::default().with_iterations(6000).with_threads(threads).with_sharing(sharing))
+                .unwrap()
+        };
+        let (one, three) = (solved(1), solved(3));
+        assert!(
+            three.verdict.is_complete() && three.plan == solved(3).plan && three.iterations > one.iterations,
+            "{sharing}"
+        );
+        assert!(
+            three.plan.cost < one.plan.cost * if sharing == Sharing::Pool { 1.0 } else { 1.05 },
+            "{sharing}: {} for {}",
+            three.plan.cost,
+            one.plan.cost
+        );
+    }
+}

@@ -8,6 +8,9 @@ use super::spec::{Hub, Metric, Request, Spec, Vehicle};
 use super::validate::validate;
 use crate::error::{Error, Result, suggestion};
 
+/// The paths between every two of them are kept in memory.
+const MOST_VISITED_ON_NETWORK: usize = 15_000;
+
 /// A routing problem that has passed validation, in the user's own ids and units.
 ///
 /// Get one from [`read_problem`](crate::read_problem) or [`parse_problem`](crate::parse_problem).
@@ -81,7 +84,15 @@ impl Problem {
         let dimensions = validate(&spec, &ids)?;
         let mut problem = Self { spec, ids, dimensions, network: None, rounding };
         if problem.spec.travel.metric == Metric::Network {
-            problem.network = Some(Network::new(&problem.spec, &problem.ids.locations, &problem.visited_locations()));
+            let visited = problem.visited_locations();
+            if visited.len() > MOST_VISITED_ON_NETWORK {
+                let cause = format!(
+                    "routes can stop at {} locations, and on a network the limit is {MOST_VISITED_ON_NETWORK}",
+                    visited.len()
+                );
+                return Err(Error::input(cause).at_key("travel"));
+            }
+            problem.network = Some(Network::new(&problem.spec, &problem.ids.locations, &visited));
         }
         Ok(problem)
     }

@@ -8,6 +8,7 @@ use crate::error::{Error, Result, figure};
 
 /// Sums and products of numbers up to this size stay finite.
 const LARGEST: f64 = 1e100;
+const MOST_REQUESTS: usize = 2_000_000;
 /// Each required vehicle has a route in every plan, so a stray `count` must not exhaust memory.
 const MOST_REQUIRED_VEHICLES: u64 = 100_000;
 
@@ -15,6 +16,12 @@ const MOST_REQUIRED_VEHICLES: u64 = 100_000;
 pub(super) fn validate(spec: &Spec, ids: &Ids) -> Result<usize> {
     if spec.version != 1 {
         return fail(format_args!("version"), format!("this cohaul reads version 1, not {}", spec.version));
+    }
+    if spec.requests.len() > MOST_REQUESTS {
+        return fail(
+            format_args!("requests"),
+            format!("there are {}, and the limit is {MOST_REQUESTS}", spec.requests.len()),
+        );
     }
     let mut validator = Validator { spec, ids, dimensions: None, required: 0 };
     validator.travel()?;
@@ -162,6 +169,9 @@ impl Validator<'_> {
     fn hub(&self, i: usize, hub: &Hub) -> Result<()> {
         known(format_args!("hubs[{i}].location"), &self.ids.locations, Some(&hub.location))?;
         window(format_args!("hubs[{i}].window"), hub.window)?;
+        if hub.cluster.is_some_and(|[low, high]| low[0] > high[0] || low[1] > high[1]) {
+            return fail(format_args!("hubs[{i}].cluster"), "is reversed: the lower left corner comes first");
+        }
         [
             ("service", hub.service),
             ("max_dwell", hub.max_dwell.unwrap_or(0.0)),

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::time::Instant;
 
+use rand::RngExt;
+
 use super::search::Search;
 use super::stage::Method;
 use super::{fleet, recipe};
@@ -18,6 +20,8 @@ const PARTITION_STEPS: u64 = 150;
 /// On more requests than this, set partitioning seldom finds anything in that time.
 const PARTITION_UP_TO: usize = 320;
 
+/// A round that starts afresh begins at most this far into the cooling.
+const COOLEST_START: f64 = 0.55;
 /// The share of the cooling for which a fleet without surplus is held.
 const FLEET_HELD_UNTIL: f64 = 0.6;
 
@@ -25,7 +29,9 @@ impl<'a> Search<'a, '_> {
     /// Searches until the budget is spent. The first round covers the given part of the cooling schedule.
     pub fn run_rounds(&mut self, budget: &mut Budget, mut cooling: Range<f64>) {
         let (settings, instance) = (self.settings.search, self.start.instance);
-        let size = (instance.requests.len() as f64 + 5.0) * if instance.hubs.is_empty() { 1.0 } else { 2.0 };
+        // Short rounds pay only where set partitioning can combine them.
+        let short = instance.hubs.is_empty() && instance.requests.len() <= PARTITION_UP_TO;
+        let size = (instance.requests.len() as f64 + 5.0) * if short { 1.0 } else { 2.0 };
         let length = (settings.round_length * size * size).ceil() as u64;
         let divides = self.can_divide();
         let recombines = self.stage.method == Method::Auto && instance.requests.len() <= PARTITION_UP_TO && !divides;
@@ -35,16 +41,20 @@ impl<'a> Search<'a, '_> {
             let mut part = budget.part(if self.draft.pool.is_some() { 0.97 } else { 1.0 }, Some(length));
             let one_round = |search: &mut Search<'a, '_>, thread: usize, budget: &mut Budget| {
                 // Starting afresh is a waste unless a whole round fits.
-                if (round + thread) % 2 == 1
+                if !(round + thread).is_multiple_of(3)
                     && round > 0
                     && budget.iterations_left() == length
                     && budget.time_left() >= round_time
                 {
                     search.draft.restart(search.start.clone());
-                    search.construct(Method::Insertion);
-                    search.run_round(budget, 0.0..1.0, (round + thread) % 4 == 3);
+                    // Every hot round tends to the same plan. Cooler ones from different first plans keep more variety.
+                    let method = if search.rng.random() { Method::Insertion } else { Method::Auto };
+                    search.construct(method);
+                    let heat =
+                        if search.rng.random_ratio(1, 4) { 0.0 } else { search.rng.random::<f64>() * COOLEST_START };
+                    search.run_round(budget, heat..1.0, true);
                 } else {
-                    search.run_round(budget, cooling.clone(), thread % 2 == 0);
+                    search.run_round(budget, cooling.clone(), thread.is_multiple_of(2));
                 }
             };
             let before = budget.time_left();
@@ -78,6 +88,9 @@ impl<'a> Search<'a, '_> {
         }
         self.cool(&mut alns, budget, 1.0, cooling, scale);
         self.record(alns.stats());
+        // Even a round that ends well above the best may have found a few good routes.
+        let Draft { pool, solution, .. } = &mut self.draft;
+        pool.iter_mut().for_each(|pool| pool.add_routes(solution, solution.driven(), 0.0));
     }
 
     fn cool(

@@ -5,6 +5,7 @@
 //! trial of each decides which gets most of the budget. The real problem always has the last word.
 
 use std::ops::Range;
+use std::time::Instant;
 
 use super::recipe::SMALL;
 use super::search::Search;
@@ -19,7 +20,9 @@ use crate::propagation::{Instance, Solution};
 const TRIAL_ITERATIONS: u64 = 12;
 const TRIAL_SHARE: f64 = 0.12;
 /// What the problem without hubs gets if it wins.
-const POOLED_SHARE: f64 = 0.95;
+const POOLED_SHARE: f64 = 0.96;
+/// Where in the cooling the real problem then takes over.
+const LAST_WORD_FROM: f64 = 0.85;
 
 impl Search<'_, '_> {
     /// Whether [`run_with_trials`](Self::run_with_trials) applies. An initial plan with transfers settles the question.
@@ -34,30 +37,41 @@ impl Search<'_, '_> {
     }
 
     pub fn run_with_trials(&mut self, budget: &mut Budget) {
-        let (instance, share) = (self.start.instance, self.settings.transfer.timetabled_share);
-        let start = self.plan_of(&self.draft.solution);
+        let (instance, share, began) = (self.start.instance, self.settings.transfer.timetabled_share, Instant::now());
+        let trial = |search: &mut Self, instance: &Instance, plan: &Plan, budget: &mut Budget| {
+            search.search_on(
+                instance,
+                plan,
+                budget,
+                (TRIAL_SHARE, Some(TRIAL_ITERATIONS * instance.requests.len() as u64)),
+                0.2..0.8,
+            )
+        };
+        // Meetings come from a first plan far more easily than from a plan without them, so they start from nothing.
+        let (start, nothing) =
+            (self.plan_of(&self.draft.solution), Plan::new(Sharing::Transfer, Vec::new(), Vec::new()));
         let timetabled =
             meeting_times(instance).filter(|_| share > 0.0).map(|times| instance.with_meeting_times(&times));
+        let (mut linked, mut with_hubs) =
+            (timetabled.as_ref(), trial(self, timetabled.as_ref().unwrap_or(instance), &nothing, budget));
+        // Each further form takes as long to set up as this one did.
+        if budget.is_spent() || budget.time_left().is_some_and(|left| left < 4 * began.elapsed()) {
+            return self.run_rounds(budget, 0.0..1.0);
+        }
         let pooled = Instance::new(self.job.problem, Sharing::Pool, self.settings.layout());
-        let trial = (TRIAL_SHARE, Some(TRIAL_ITERATIONS * instance.requests.len() as u64));
-        let mut rivals = vec![(timetabled.as_ref().unwrap_or(instance), share), (&pooled, POOLED_SHARE)];
-        let mut results: Vec<_> =
-            rivals.iter().map(|&(rival, _)| self.search_on(rival, &start, budget, trial, 0.2..0.8)).collect();
-        if timetabled.is_some() && !results[0].0.beats(results[1].0) {
-            rivals[0].0 = instance;
-            results[0] = self.search_on(instance, &start, budget, trial, 0.2..0.8);
+        let without = trial(self, &pooled, &start, budget);
+        if linked.is_some() && !with_hubs.0.beats(without.0) && !budget.is_spent() {
+            (linked, with_hubs) = (None, trial(self, instance, &nothing, budget));
         }
-        let uses_hubs = results[0].0.beats(results[1].0) && results[0].1.transfers() > 0;
-        let ((winner, share), (_, mut plan)) =
-            (rivals[usize::from(!uses_hubs)], results.swap_remove(usize::from(!uses_hubs)));
-        let mut cooling = 0.0..1.0;
-        if !std::ptr::eq(winner, instance) {
-            let handover = if uses_hubs { share } else { 1.0 };
-            plan = self.search_on(winner, &plan, budget, (share, None), 0.0..handover).1;
-            cooling.start = handover.min(0.85);
-        }
+        let (plan, heat) = match (with_hubs.0.beats(without.0) && with_hubs.1.transfers() > 0, linked) {
+            (true, None) => (with_hubs.1, 0.0),
+            (true, Some(linked)) => (self.search_on(linked, &with_hubs.1, budget, (share, None), 0.0..share).1, share),
+            (false, _) => {
+                (self.search_on(&pooled, &without.1, budget, (POOLED_SHARE, None), 0.0..1.0).1, LAST_WORD_FROM)
+            }
+        };
         self.take_over(&plan);
-        self.run_rounds(budget, cooling);
+        self.run_rounds(budget, heat..1.0);
     }
 
     /// Searches another form of the problem from a plan, with a share of what is left of the budget.
