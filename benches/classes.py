@@ -21,7 +21,9 @@ def main() -> None:
         runs = list(pool.map(lambda path: solve(path, "--config", args.config, "--round", "none"), args.files))
     for name in CLASSES:
         if members := [run for path, run in zip(args.files, runs, strict=True) if path.stem[:-2].upper() == name]:
-            print(f"{name}: distance {mean(r.cost for r in members):.2f}, vehicles {mean(r.routes for r in members):.2f}")
+            print(
+                f"{name}: distance {mean(r.cost for r in members):.2f}, vehicles {mean(r.routes for r in members):.2f}"
+            )
     print(f"total: distance {sum(r.cost for r in runs):.0f}, vehicles {sum(r.routes for r in runs)}")
     print(f"mean time: {mean(r.seconds for r in runs):.1f} s")
 

@@ -60,7 +60,9 @@ def as_vrplib(path: Path, folder: Path) -> Path:
     solomon = vrplib.read_instance(path, instance_format="solomon")
     fields = {"DIMENSION": len(solomon["demand"]), "EDGE_WEIGHT_TYPE": "EUC_2D"}
     fields |= {key.upper(): solomon[key] for key in ("vehicles", "capacity")}
-    fields |= {f"{key.upper()}_SECTION": solomon[key] for key in ("node_coord", "demand", "time_window", "service_time")}
+    fields |= {
+        f"{key.upper()}_SECTION": solomon[key] for key in ("node_coord", "demand", "time_window", "service_time")
+    }
     vrplib.write_instance(folder / "problem.vrp", fields | {"DEPOT_SECTION": [1, -1]})
     return folder / "problem.vrp"
 

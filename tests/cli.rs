@@ -73,7 +73,7 @@ fn a_sol_file_round_trips_and_a_broken_one_is_caught() {
 
 #[test]
 fn a_sol_gives_each_of_several_kinds_of_vehicle_its_line() {
-    let changes = [("/vehicles/0/count", json!(2)), ("/vehicles/1/count", json!(2))];
+    let changes = [("/vehicles/0/count", json!(2)), ("/vehicles/1/count", json!(2.0))];
     let folder = Folder::new();
     folder
         .put("p.json", edited(crossing(), &changes).to_string())

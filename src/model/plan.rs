@@ -14,6 +14,7 @@ use super::{Problem, Rounding, Sharing};
 #[non_exhaustive]
 pub struct Plan {
     /// The version of the format.
+    #[serde(deserialize_with = "super::spec::whole")]
     pub version: u32,
     /// The sharing level whose rules the plan keeps.
     pub sharing: Sharing,

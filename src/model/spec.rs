@@ -6,6 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a problem: an object with version, locations, vehicles and requests")]
 pub struct Spec {
+    #[serde(deserialize_with = "whole")]
     pub version: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
@@ -81,7 +82,7 @@ pub struct Location {
 #[serde(deny_unknown_fields, expecting = "a carrier: an object with an id")]
 pub struct Carrier {
     pub id: String,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "whole")]
     pub min_requests: u32,
 }
 
@@ -92,7 +93,7 @@ pub struct Vehicle {
     pub start: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub carrier: Option<String>,
-    #[serde(default = "one", skip_serializing_if = "is_one")]
+    #[serde(default = "one", skip_serializing_if = "is_one", deserialize_with = "whole")]
     pub count: u32,
     #[serde(default, skip_serializing_if = "is_default")]
     pub end: End,
@@ -270,6 +271,13 @@ impl From<Window> for [f64; 2] {
     fn from(window: Window) -> Self {
         [window.from, window.to]
     }
+}
+
+/// Also takes `2.0`, as programs that export tables write it.
+pub fn whole<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
+    let value = f64::deserialize(deserializer)?;
+    let cause = || serde::de::Error::custom(format_args!("{value} is not a whole number from 0 to {}", u32::MAX));
+    Some(value as u32).filter(|&whole| f64::from(whole) == value).ok_or_else(cause)
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
