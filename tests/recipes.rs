@@ -233,3 +233,10 @@ fn threads_on_regions_are_reproducible_and_beat_one_thread_at_the_same_count() {
         );
     }
 }
+
+#[test]
+fn a_few_iterations_on_a_large_problem_improve_on_its_first_plan() {
+    let problem = strip(2500, json!({"id": "hub", "location": "hub"}));
+    let [first, searched] = [0, 12_000].map(|iterations| run(&problem, iterations, "sharing = 'pool'").plan.cost);
+    assert!(searched < first * 0.9999, "{searched} for {first}");
+}

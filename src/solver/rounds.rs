@@ -33,6 +33,9 @@ impl<'a> Search<'a, '_> {
         let short = instance.hubs.is_empty() && instance.requests.len() <= PARTITION_UP_TO;
         let size = (instance.requests.len() as f64 + 5.0) * if short { 1.0 } else { 2.0 };
         let length = (settings.round_length * size * size).ceil() as u64;
+        if cooling == (0.0..1.0) {
+            cooling.start = self.affordable_start(budget);
+        }
         let divides = self.can_divide();
         let recombines = self.stage.method == Method::Auto && instance.requests.len() <= PARTITION_UP_TO && !divides;
         self.draft.pool = Pool::new(instance, settings.pool_margin).filter(|_| recombines);
@@ -70,6 +73,19 @@ impl<'a> Search<'a, '_> {
             (round, cooling) = (round + 1, settings.reheat.max(if part.done() < length { 0.8 } else { 0.0 })..1.0);
         }
         self.draft.pool = None;
+    }
+
+    /// How far into the cooling to begin. A very large plan with only a few iterations for each stop would not recover
+    /// from the full heat.
+    fn affordable_start(&self, budget: &Budget) -> f64 {
+        const LARGE: usize = 2000;
+        const ENOUGH_PER_STOP: f64 = 80.0;
+        // A guess on the low side for large problems. Only its order of magnitude matters.
+        const ITERATIONS_PER_SECOND: f64 = 60_000.0;
+        let tasks = self.start.instance.tasks;
+        let by_clock = budget.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64() * ITERATIONS_PER_SECOND);
+        let per_stop = by_clock.min(budget.iterations_left() as f64) * self.threads as f64 / tasks as f64;
+        if tasks < LARGE { 0.0 } else { (1.0 - per_stop / ENOUGH_PER_STOP).max(0.0) }
     }
 
     fn run_round(&mut self, budget: &mut Budget, mut cooling: Range<f64>, drops_surplus: bool) {
