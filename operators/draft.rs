@@ -275,8 +275,8 @@ impl State for Draft<'_> {
     }
 
     fn commit(&mut self) {
-        let score = self.true_score();
-        if let Some(pool) = self.pool.as_mut().filter(|_| score.rank <= self.best_score.rank) {
+        let collects = self.pool.is_some() && self.true_score().rank <= self.best_score.rank;
+        if let Some(pool) = self.pool.as_mut().filter(|_| collects) {
             pool.collect(&self.solution, self.best_score.cost);
         }
         self.solution.commit();

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
+use crate::kernel::scramble;
 use crate::mip::partition::{Column, Partition};
 use crate::propagation::{Host, Instance, Solution};
 
@@ -54,7 +55,7 @@ impl Pool {
     /// Routes of lower `merit` are the last to be trimmed.
     pub fn add_routes(&mut self, solution: &Solution, routes: &[usize], merit: f64) {
         for route in routes.iter().map(|&index| solution.route(index)).filter(|route| route.is_driven()) {
-            let key = route.stops.iter().fold(0_u64, |sum, stop| sum.wrapping_add(scramble(stop.node)));
+            let key = route.stops.iter().fold(0_u64, |sum, stop| sum.wrapping_add(scramble(stop.node as usize)));
             let tasks = || route.visits().iter().map(|stop| stop.node as usize).collect();
             self.add(key, route.cost, merit, || (route.kind, tasks()));
         }
@@ -125,11 +126,6 @@ impl Pool {
         solution.commit();
         Some(solution)
     }
-}
-
-fn scramble(node: u32) -> u64 {
-    let mixed = (u64::from(node) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9) ^ mixed >> 29
 }
 
 /// The keys are scrambled already.

@@ -21,3 +21,9 @@ pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// The version of `rand` whose traits [`Rng`] implements.
 pub use rand;
+
+/// Spreads a number over all bits, so that a sum of these identifies a set.
+pub(crate) fn scramble(number: usize) -> u64 {
+    let mixed = (number as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9) ^ mixed >> 29
+}

@@ -245,3 +245,9 @@ fn nearest_key(key: &str, known: &[String]) -> String {
         None => suggestion(key, known.iter().map(String::as_str)),
     }
 }
+
+#[test]
+fn the_kernels_own_defaults_are_those_of_the_default_config() {
+    let Settings { alns, tabu, gls, .. } = Config::default().settings;
+    assert_eq!((alns, tabu, gls), Default::default());
+}

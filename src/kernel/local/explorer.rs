@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::guided::Penalties;
 use super::tabu::Memory;
 use super::{Change, Landscape, Neighbourhood, Screening};
-use crate::kernel::{Budget, Observer, OperatorStats, Snapshot};
+use crate::kernel::{Budget, Observer, OperatorStats, Snapshot, scramble};
 
 /// The iterations between two snapshots.
 const SNAPSHOT_EVERY: u64 = 64;
@@ -274,11 +274,6 @@ fn is_void(change: &Change, cost: f64) -> bool {
         features.iter().fold(0_u64, |sum, feature| sum.wrapping_add(scramble(feature.id)))
     };
     change.delta.abs() <= noise(cost) && sum(&change.added) == sum(&change.removed)
-}
-
-fn scramble(id: usize) -> u64 {
-    let mixed = (id as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    mixed ^ mixed >> 31
 }
 
 fn digests<S: Landscape>(state: &S) -> Vec<u64> {
