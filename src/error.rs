@@ -72,6 +72,17 @@ impl Error {
         self
     }
 
+    /// The list and the position that the key begins with: `("requests", 3)` for `requests[3].load`.
+    pub(crate) fn entry(&self) -> Option<(&str, usize)> {
+        let (list, rest) = self.key()?.split_once('[')?;
+        Some((list, rest.split_once(']')?.0.parse().ok()?))
+    }
+
+    /// What went wrong, without the place.
+    pub(crate) fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

@@ -32,14 +32,14 @@ mod solver;
 pub use collab::{Site, Siting, site};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{
-    OutputFile, PlanFile, PlanFormat, check_plan_file, parse_plan, parse_problem, problem_to_json, read_config,
-    read_plan, read_problem, write_plan,
+    OutputFile, PlanFile, PlanFormat, ProblemFormat, Reader, Schema, check_plan_file, parse_plan, parse_problem,
+    problem_to_json, read_config, read_plan, read_problem, write_plan, write_problem,
 };
 pub use model::{
     CarrierTotals, Fault, HubTotals, Objective, Plan, Problem, Rounding, Route, Rule, Sharing, Stop, StopKind,
     Unassigned, Verdict, check,
 };
-#[cfg(feature = "bench-internals")]
+#[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use solver::workbench;
 pub use solver::{Config, Method, Outcome, Progress, Solver, solve};

@@ -9,6 +9,7 @@ mod vehicle;
 mod worst;
 
 use rand::RngExt;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use self::reconnect::Reconnect;
@@ -17,7 +18,7 @@ use crate::kernel::Rng;
 use crate::propagation::Instance;
 
 /// The `[ruin]` table of the config.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     pub mean_removed: f64,

@@ -12,6 +12,7 @@ mod quick;
 mod swap;
 
 use rand::RngExt;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use self::greedy::{Choice, Greedy};
@@ -23,7 +24,7 @@ use crate::kernel::Rng;
 use crate::propagation::{Between, Instance};
 
 /// The `[transfer]` table of the config.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     pub new_call_share: f64,

@@ -24,7 +24,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let problem = args.problem.read()?;
-    let (file, verdict) = check_plan_file(&args.plan, &problem, args.sharing, args.problem.round)?;
+    let (file, verdict) = check_plan_file(&args.plan, &problem, args.sharing, args.problem.reading.round)?;
     file.warnings.iter().for_each(|warning| print::warn(&format!("{}: {warning}", args.plan.display())));
     if !args.quiet {
         let mut text: String = verdict.faults.iter().map(|fault| format!("{fault}\n")).collect();

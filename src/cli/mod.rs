@@ -2,9 +2,11 @@
 
 mod check;
 mod config;
+mod convert;
 mod monitor;
 mod options;
 mod print;
+mod schema;
 mod site;
 mod solve;
 mod summary;
@@ -37,7 +39,9 @@ enum Command {
     Solve(Box<solve::Args>),
     Check(check::Args),
     Site(Box<site::Args>),
+    Convert(convert::Args),
     Config(config::Args),
+    Schema(schema::Args),
 }
 
 /// How a command that ran to its end went.
@@ -56,6 +60,8 @@ pub fn main() -> ExitCode {
         Command::Solve(args) => solve::run(&args, began),
         Command::Check(args) => check::run(&args),
         Command::Site(args) => site::run(&args),
+        Command::Convert(args) => convert::run(&args),
+        Command::Schema(args) => schema::run(&args),
         Command::Config(args) => config::run(&args),
     };
     result.map_or_else(

@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use cohaul::{Config, Method, Objective, OutputFile, Problem, Rounding, Sharing, read_config, read_problem};
+use cohaul::{
+    Config, Method, Objective, OutputFile, Plan, Problem, ProblemFormat, Reader, Rounding, Sharing, check_plan_file,
+    read_config,
+};
 
 use super::{Failure, print};
 
@@ -79,12 +82,43 @@ impl SearchOptions {
 /// The problem and how to read it.
 #[derive(clap::Args)]
 pub struct ProblemOptions {
-    /// The problem: JSON, VRPLIB, Solomon, Li & Lim or Lyu-Yu
+    /// The problem: JSON, a folder of CSV files, VROOM, VRPLIB, Solomon, Li & Lim, Lyu-Yu or Cordeau
     problem: PathBuf,
-    /// How distances and times computed from coordinates are rounded: not at all, to an integer, down to one decimal,
-    /// or to three decimals [default: the format's own convention]
-    #[arg(long, value_name = "none|nearest|dimacs|thousandth")]
+    #[command(flatten)]
+    pub reading: ReadOptions,
+}
+
+/// How to read problems.
+#[derive(clap::Args)]
+pub struct ReadOptions {
+    /// json, csv, vroom, vrplib, solomon, li-lim, lyu-yu or cordeau [default: recognised from the content]
+    #[arg(long)]
+    format: Option<ProblemFormat>,
+    /// How distances and times computed from coordinates are rounded: none, nearest (integer), dimacs (down to one
+    /// decimal), thousandth, floor or ceiling [default: the format's own convention]
+    #[arg(long, value_name = "ROUNDING")]
     pub round: Option<Rounding>,
+    /// Distance per hour, for VROOM and CSV problems that give no travel times [default: 50 km/h]
+    #[arg(long, allow_negative_numbers = true)]
+    speed: Option<f64>,
+    /// Solve without a VROOM key, VRPLIB section or CSV column that would be refused; repeatable
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    ignore: Vec<String>,
+}
+
+impl ReadOptions {
+    pub fn reader(&self) -> Reader {
+        let reader = self.format.into_iter().fold(Reader::default(), Reader::with_format);
+        let reader = self.round.into_iter().fold(reader, Reader::with_rounding);
+        let reader = self.speed.into_iter().fold(reader, Reader::with_speed);
+        self.ignore.iter().fold(reader, |reader, name| reader.ignoring(name))
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Problem, Failure> {
+        let problem = self.reader().read(path)?;
+        problem.warnings().iter().for_each(|warning| print::warn(&format!("{}: {warning}", path.display())));
+        Ok(problem)
+    }
 }
 
 impl ProblemOptions {
@@ -95,18 +129,22 @@ impl ProblemOptions {
     /// A writable path that is not the problem's own.
     pub fn output_file(&self, path: &Path) -> Result<OutputFile, Failure> {
         let file = OutputFile::new(path)?;
-        if file.is(&self.problem) {
+        if self.reading.reader().sources(&self.problem).iter().any(|source| file.is(source)) {
             return Err(format!("{}: this is the problem's own file, which would be lost", path.display()).into());
         }
         Ok(file)
     }
 
+    /// A plan of this problem, with a warning if it breaks a rule.
+    pub fn read_plan(&self, path: &Path, problem: &Problem) -> Result<Plan, Failure> {
+        let (file, verdict) = check_plan_file(path, problem, None, self.reading.round)?;
+        let fault = verdict.faults.first().map(|fault| format!("the plan is not valid; its first fault is: {fault}"));
+        file.warnings.iter().chain(&fault).for_each(|warning| print::warn(&format!("{}: {warning}", path.display())));
+        Ok(file.plan)
+    }
+
     pub fn read(&self) -> Result<Problem, Failure> {
-        let problem = read_problem(&self.problem)?;
-        if problem.rounding().is_none() && self.round.is_some_and(|rounding| rounding != Rounding::None) {
-            print::warn("--round has no effect: this problem gives its distances rather than computing them");
-        }
-        Ok(self.round.into_iter().fold(problem, Problem::with_rounding))
+        self.reading.read(&self.problem)
     }
 }
 

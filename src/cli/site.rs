@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use cohaul::{Rounding, Siting, problem_to_json, site};
+use cohaul::{Siting, problem_to_json, site};
 
 use super::options::{ConfigOptions, ProblemOptions};
 use super::print::{self, amount, counted, plain, table};
@@ -76,9 +76,6 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let file = path.map(|path| args.problem.output_file(path)).transpose()?;
     let siting = site(&problem, &config).map_err(|error| error.in_file(args.problem.path()))?;
     siting.notes.iter().for_each(|note| print::to_stderr(&format!("note: {note}\n")));
-    if let Some(rounding) = problem.rounding().filter(|&rounding| rounding != Rounding::None && args.output.is_some()) {
-        print::warn(&format!("a JSON problem has no rounding of its own; solve it with --round {rounding}"));
-    }
 
     let (json, mut text) = (problem_to_json(&siting.problem)?, summary(&siting));
     match (file, path) {

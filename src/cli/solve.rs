@@ -18,7 +18,7 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     problem: ProblemOptions,
-    /// Write the plan as .json or .sol, or as JSON to stdout with -; repeatable
+    /// Write the plan as .json, .sol, .csv or .geojson, or as JSON to stdout with -; repeatable
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     /// Start from a .json or .sol plan, repairing what no longer fits

@@ -1,5 +1,6 @@
 //! JSON in and out, with errors that give the line and the path of the value at fault.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{self, Write};
 
@@ -9,11 +10,16 @@ use serde_json::ser::Formatter;
 
 use crate::error::{Error, Result, reword_serde};
 
-pub(super) fn recognises(text: &str) -> bool {
+pub(crate) fn recognises(text: &str) -> bool {
     text.trim_start().starts_with(['{', '['])
 }
 
-pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
+/// The keys of the outermost object, or none if the text is not an object.
+pub(crate) fn keys(text: &str) -> Vec<String> {
+    serde_json::from_str::<BTreeMap<String, IgnoredAny>>(text).unwrap_or_default().into_keys().collect()
+}
+
+pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     if text.trim_start().starts_with('[') {
         return Err(Error::input("expected a JSON object, found a list").at_line(1));
     }
@@ -47,7 +53,7 @@ fn describe(text: &str, error: &serde_json::Error) -> Error {
 }
 
 /// Adds the line and column to an error that names a path in this text.
-pub(super) fn locate(text: &str, error: Error) -> Error {
+pub(crate) fn locate(text: &str, error: Error) -> Error {
     let Some(key) = error.key().filter(|_| recognises(text)) else { return error };
     let steps: Vec<&str> = key.split(['.', '[', ']']).filter(|step| !step.is_empty()).collect();
     match Seek(&steps).deserialize(&mut serde_json::Deserializer::from_str(text)) {
@@ -99,7 +105,7 @@ impl<'de> Visitor<'de> for Seek<'_> {
 }
 
 /// Indents the outer `levels` and keeps each deeper value on one line.
-pub(super) fn write(value: &impl Serialize, levels: usize) -> Result<String> {
+pub(crate) fn write(value: &impl Serialize, levels: usize) -> Result<String> {
     let mut bytes = Vec::new();
     let layout = Layout { levels, depth: 0, empty: true };
     value.serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, layout)).map_err(Error::internal)?;

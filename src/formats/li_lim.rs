@@ -1,9 +1,10 @@
 //! Li and Lim's text format for paired pickups and deliveries with windows.
 
+use super::benchmark::Layout;
 use super::rows::{Word, location, node_number, rows, window, zero_at_depot};
 use crate::error::{Error, Result};
+use crate::model::Problem;
 use crate::model::spec::{Request, Spec, Task, Vehicle};
-use crate::model::{Problem, Rounding};
 
 const COLUMNS: [&str; 9] = ["number", "x", "y", "demand", "earliest", "latest", "service time", "pickup", "delivery"];
 
@@ -43,7 +44,21 @@ pub(super) fn parse(text: &str) -> Result<Problem> {
         return Err(header.error("the file ends before the depot"));
     }
     spec.requests = pair_up(&halves)?;
-    Problem::new(spec, Rounding::None)
+    Problem::new(spec)
+}
+
+pub(super) fn write(problem: &Problem) -> Result<String> {
+    let layout = Layout::single_depot(problem, "Li & Lim", &["pairs"])?;
+    let mut text = format!("{}\t{}\t1\n", problem.vehicle_count(), layout.capacity());
+    for (number, node) in layout.nodes.iter().enumerate() {
+        let ([x, y], [from, to]) = (problem.point(node.location), layout.bounds(node.window));
+        let (demand, pickup, delivery) = match node.sibling {
+            Some(sibling) if node.is_pickup => (node.load, 0, sibling),
+            sibling => (0.0 - node.load, sibling.unwrap_or(0), 0),
+        };
+        text += &format!("{number}\t{x}\t{y}\t{demand}\t{from}\t{to}\t{}\t{pickup}\t{delivery}\n", node.service);
+    }
+    Ok(text)
 }
 
 /// A pickup, which names its delivery, or a delivery, which names its pickup. The other sibling is 0.

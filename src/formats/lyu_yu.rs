@@ -7,8 +7,8 @@ use std::collections::HashMap;
 
 use super::rows::{Row, Word, location, rows, window};
 use crate::error::{Error, Result};
+use crate::model::Problem;
 use crate::model::spec::{End, Hub, Request, Spec, Task, Vehicle, Window};
-use crate::model::{Problem, Rounding};
 
 fn begins_with(row: &Row, word: &str) -> bool {
     row.words().next().is_some_and(|first| first.text.eq_ignore_ascii_case(word))
@@ -65,5 +65,5 @@ pub(super) fn parse(text: &str) -> Result<Problem> {
             Error::input(format!("node {id:?} is beyond the counts on line {}", header.line)).at_line(word.line)
         );
     }
-    Problem::new(spec, Rounding::None)
+    Problem::new(spec)
 }

@@ -1,33 +1,48 @@
 //! Reading and writing files, one format a file. A format is recognised from the content when reading, and from the
 //! extension when writing.
 
-mod json;
+mod benchmark;
+mod convert;
+mod cordeau;
+mod geojson;
+pub(crate) mod json;
 mod li_lim;
 mod lyu_yu;
 mod output;
 mod plan_file;
+mod reader;
 mod rows;
+mod schema;
+mod sheets;
 mod sol;
 mod solomon;
-mod text;
+pub(crate) mod spreadsheet;
+pub(crate) mod text;
+mod vroom;
 mod vrplib;
 
 use std::path::Path;
 
+pub use convert::write_problem;
 pub use output::OutputFile;
 pub use plan_file::{PlanFile, PlanFormat, check_plan_file, parse_plan, read_plan, write_plan};
+pub use reader::{ProblemFormat, Reader};
+pub use schema::Schema;
 
-use crate::error::{Error, Result};
-use crate::model::{Problem, Rounding};
+use crate::error::Result;
+use crate::model::Problem;
 use crate::solver::Config;
 
-/// Reads a problem in any of the formats of `docs/formats.md`.
+/// The most locations for which a reader or writer computes a full matrix that the input does not contain.
+const MOST_TABULATED: usize = 5000;
+
+/// Reads a problem in any of the formats of `docs/formats.md`. A [`Reader`] has options.
 ///
 /// # Errors
 ///
 /// If the file cannot be read, is malformed or describes no valid problem.
 pub fn read_problem(path: impl AsRef<Path>) -> Result<Problem> {
-    parse_problem(&text::read(path.as_ref())?).map_err(|error| error.in_file(path))
+    Reader::default().read(path)
 }
 
 /// Like [`read_problem`], for text in memory.
@@ -36,26 +51,10 @@ pub fn read_problem(path: impl AsRef<Path>) -> Result<Problem> {
 ///
 /// If the text is malformed or describes no valid problem.
 pub fn parse_problem(text: &str) -> Result<Problem> {
-    let text = text.trim_start_matches('\u{feff}');
-    if json::recognises(text) {
-        let spec = json::parse(text)?;
-        Problem::new(spec, Rounding::None).map_err(|error| json::locate(text, error))
-    } else if vrplib::recognises(text) {
-        vrplib::parse(text)
-    } else if solomon::recognises(text) {
-        solomon::parse(text)
-    } else if lyu_yu::recognises(text) {
-        lyu_yu::parse(text)
-    } else if li_lim::recognises(text) {
-        li_lim::parse(text)
-    } else if let Some(first) = rows::rows(text).next() {
-        Err(first.error("this is not the start of a JSON, VRPLIB, Solomon, Li & Lim or Lyu-Yu problem"))
-    } else {
-        Err(Error::input("the file is empty"))
-    }
+    Reader::default().parse(text)
 }
 
-/// A problem in cohaul's JSON format. That has no rounding, so a problem's own is not kept.
+/// A problem in cohaul's JSON format.
 ///
 /// # Errors
 ///

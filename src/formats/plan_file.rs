@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::{OutputFile, json, sol, text};
-use crate::error::{Error, Result, figure};
-use crate::model::{Plan, Problem, Rounding, Sharing, Verdict, check, check_ids};
+use super::{OutputFile, geojson, json, sheets, sol, text};
+use crate::error::{Error, Result};
+use crate::model::{Plan, Problem, Rounding, Sharing, Verdict, annotated, check, check_ids};
 
 /// A format in which a plan can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,10 @@ pub enum PlanFormat {
     Json,
     /// CVRPLIB's lists of nodes, without times or transfers.
     Sol,
+    /// One row for each stop, as a driver's sheet. It is not read back.
+    Csv,
+    /// Routes and stops for a map, if locations have latitude and longitude. It is not read back.
+    GeoJson,
 }
 
 impl PlanFormat {
@@ -26,7 +30,10 @@ impl PlanFormat {
         match path.as_ref().extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
             Some("json") => Ok(Self::Json),
             Some("sol") => Ok(Self::Sol),
-            _ => Err(Error::input("the extension picks the plan's format, and must be .json or .sol").in_file(path)),
+            Some("csv") => Ok(Self::Csv),
+            Some("geojson") => Ok(Self::GeoJson),
+            _ => Err(Error::input("the extension picks the plan's format, and must be .json, .sol, .csv or .geojson")
+                .in_file(path)),
         }
     }
 
@@ -37,7 +44,8 @@ impl PlanFormat {
     /// If it cannot.
     pub fn suits(self, problem: &Problem) -> Result<()> {
         match self {
-            Self::Json => Ok(()),
+            Self::Json | Self::Csv => Ok(()),
+            Self::GeoJson => geojson::suits(problem),
             Self::Sol => sol::stops_by_location(problem).map(drop),
         }
     }
@@ -52,6 +60,8 @@ impl PlanFormat {
         match self {
             Self::Json => json::write(plan, 4),
             Self::Sol => sol::write(problem, plan),
+            Self::Csv => sheets::write_plan(problem, &annotated(problem, plan)),
+            Self::GeoJson => geojson::write(problem, &annotated(problem, plan)),
         }
     }
 }
@@ -117,10 +127,7 @@ pub fn check_plan_file(
         let (mut plan, stated) = written.map_or_else(|| sol::parse(&problem, &text, None), |plan| Ok((plan, None)))?;
         (plan.sharing, plan.round) = (sharing.unwrap_or(plan.sharing), problem.rounding());
         let verdict = check(&problem, &plan).map_err(|error| json::locate(&text, error))?;
-        let differs = stated.filter(|stated| (stated - verdict.cost).abs() > 0.005 + 1e-6 * verdict.cost);
-        let warning = differs.map(|stated| {
-            format!("the file states a cost of {}, but its routes cost {}", figure(stated), figure(verdict.cost))
-        });
+        let warning = stated.and_then(|stated| sol::cost_warning(&problem, &text, stated, verdict.cost));
         Ok((PlanFile { plan, warnings: warning.into_iter().collect() }, verdict))
     };
     judge().map_err(|error: Error| error.in_file(&path))

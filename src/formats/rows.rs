@@ -33,6 +33,11 @@ impl<'a> Row<'a> {
         })
     }
 
+    /// Whether the row is exactly this many numbers.
+    pub fn is_numbers(self, count: usize) -> bool {
+        self.words().take(count + 1).count() == count && self.words().all(Word::is_number)
+    }
+
     pub fn begins_with_number(self) -> bool {
         self.words().next().is_some_and(Word::is_number)
     }
@@ -88,7 +93,7 @@ pub(super) fn window(from: Word, to: Word) -> Result<Window> {
 }
 
 pub(super) fn location(id: String, x: Word, y: Word) -> Result<Location> {
-    Ok(Location { id, x: Some(x.number("x coordinate")?), y: Some(y.number("y coordinate")?), ..Default::default() })
+    Ok(Location::planar(id, [x.number("x coordinate")?, y.number("y coordinate")?]))
 }
 
 /// Requires that the nodes of a table are numbered in order, from that of the first.

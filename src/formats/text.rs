@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 const LARGEST_FILE: u64 = 1 << 30;
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. Lines end in `\n` or `\r\n`.
-pub(super) fn read(path: &Path) -> Result<String> {
+pub(crate) fn read(path: &Path) -> Result<String> {
     let failed = |error| Error::io("read it", path, &error);
     let too_large = || Error::input("the file is larger than the limit of 1 GiB").in_file(path);
     let file = File::open(path).map_err(failed)?;

@@ -53,3 +53,13 @@ pub(crate) fn annotate(problem: &Problem, plan: &mut Plan) -> Verdict {
         .collect();
     findings.verdict
 }
+
+/// A copy of a plan with every derived field, under the rounding that the plan names.
+pub(crate) fn annotated(problem: &Problem, plan: &Plan) -> Plan {
+    let mut copy = plan.clone();
+    match plan.round.filter(|&round| problem.rounding().is_some_and(|own| own != round)) {
+        Some(round) => annotate(&problem.clone().with_rounding(round), &mut copy),
+        None => annotate(problem, &mut copy),
+    };
+    copy
+}

@@ -11,7 +11,7 @@ pub(crate) mod spec;
 mod travel;
 mod validate;
 
-pub(crate) use annotate::annotate;
+pub(crate) use annotate::{annotate, annotated};
 pub(crate) use check::check_ids;
 pub use check::{Fault, Rule, Verdict, check};
 pub use plan::{CarrierTotals, HubTotals, Plan, Route, Stop, StopKind, Unassigned};

@@ -1,5 +1,6 @@
 //! A plan, in the user's own ids and units. These types are the JSON format.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::spec::{Vehicle, Window};
@@ -9,7 +10,7 @@ use super::{Problem, Rounding, Sharing};
 ///
 /// Fields of type `Option` are derived for the reader's convenience: a solved plan has them, a plan read from a file
 /// need not, and [`check`](crate::check) recomputes them rather than trusting them.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a plan: an object with version, sharing, cost, distance and routes")]
 #[non_exhaustive]
 pub struct Plan {
@@ -42,7 +43,7 @@ pub struct Plan {
 }
 
 /// One vehicle's day.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a route: an object with vehicle and stops")]
 #[non_exhaustive]
 pub struct Route {
@@ -68,7 +69,7 @@ pub struct Route {
 }
 
 /// What a vehicle stops for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum StopKind {
@@ -84,8 +85,21 @@ pub enum StopKind {
     End,
 }
 
+impl StopKind {
+    /// As files spell it.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Start => "start",
+            Self::Pickup => "pickup",
+            Self::Delivery => "delivery",
+            Self::Hub => "hub",
+            Self::End => "end",
+        }
+    }
+}
+
 /// One stop of a route.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a stop: an object with kind, start and depart")]
 #[non_exhaustive]
 pub struct Stop {
@@ -125,7 +139,7 @@ pub struct Stop {
 }
 
 /// A request that the plan leaves out.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an object with request and reason")]
 #[non_exhaustive]
 pub struct Unassigned {
@@ -137,7 +151,7 @@ pub struct Unassigned {
 }
 
 /// What one carrier's vehicles do.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CarrierTotals {
@@ -156,7 +170,7 @@ pub struct CarrierTotals {
 }
 
 /// The traffic at one hub.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct HubTotals {

@@ -21,7 +21,7 @@ pub struct Problem {
     /// The number of load dimensions: 0 if nothing has a load or a capacity.
     pub(crate) dimensions: usize,
     pub(super) network: Option<Network>,
-    rounding: Rounding,
+    pub(crate) warnings: Vec<String>,
 }
 
 /// The position of each id in its list.
@@ -73,7 +73,7 @@ impl Index {
 }
 
 impl Problem {
-    pub(crate) fn new(spec: Spec, rounding: Rounding) -> Result<Self> {
+    pub(crate) fn new(spec: Spec) -> Result<Self> {
         let ids = Ids {
             locations: Index::new("location", spec.locations.iter().map(|location| &location.id))?,
             carriers: Index::new("carrier", spec.carriers.iter().map(|carrier| &carrier.id))?,
@@ -82,7 +82,7 @@ impl Problem {
             hubs: Index::new("hub", spec.hubs.iter().map(|hub| &hub.id))?,
         };
         let dimensions = validate(&spec, &ids)?;
-        let mut problem = Self { spec, ids, dimensions, network: None, rounding };
+        let mut problem = Self { spec, ids, dimensions, network: None, warnings: Vec::new() };
         if problem.spec.travel.metric == Metric::Network {
             let visited = problem.visited_locations();
             if visited.len() > MOST_VISITED_ON_NETWORK {
@@ -99,13 +99,21 @@ impl Problem {
 
     /// The same problem with another rounding. It has no effect on a matrix or a road network.
     #[must_use]
-    pub fn with_rounding(self, rounding: Rounding) -> Self {
-        Self { rounding, ..self }
+    pub fn with_rounding(mut self, rounding: Rounding) -> Self {
+        if self.spec.travel.is_computed() {
+            self.spec.travel.round = rounding;
+        }
+        self
     }
 
     /// The rounding in force, or `None` if distances are given rather than computed from coordinates.
     pub fn rounding(&self) -> Option<Rounding> {
-        matches!(self.spec.travel.metric, Metric::Euclidean | Metric::Haversine).then_some(self.rounding)
+        self.spec.travel.is_computed().then_some(self.spec.travel.round)
+    }
+
+    /// What its reader assumed or passed over, for the user to see.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The name that the file gives, if any.

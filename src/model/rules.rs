@@ -3,13 +3,14 @@
 use std::fmt;
 use std::str::FromStr;
 
+use schemars::JsonSchema;
 use serde::de::IntoDeserializer;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, reword_serde};
 
 /// Who may carry a request. Each level allows all that the one before does.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Sharing {
@@ -23,7 +24,7 @@ pub enum Sharing {
 }
 
 /// What to minimise once as many mandatory requests as possible are served.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Objective {
@@ -35,7 +36,7 @@ pub enum Objective {
 }
 
 /// How each distance and travel time computed from coordinates is rounded.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Rounding {
@@ -48,9 +49,16 @@ pub enum Rounding {
     Dimacs,
     /// To the nearest thousandth.
     Thousandth,
+    /// Down to an integer.
+    Floor,
+    /// Up to an integer.
+    Ceiling,
 }
 
 impl Rounding {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::None, Self::Nearest, Self::Dimacs, Self::Thousandth, Self::Floor, Self::Ceiling];
+
     /// Rounds a length, which is never negative.
     #[inline(always)]
     pub(crate) fn apply(self, length: f64) -> f64 {
@@ -62,6 +70,8 @@ impl Rounding {
             // The nudge keeps a length of 0.3 that was computed as 0.29999999999999993 from becoming 0.2.
             Self::Dimacs => floor(length * 10.0 + 1e-9) / 10.0,
             Self::Thousandth => floor(length * 1000.0 + 0.5) / 1000.0,
+            Self::Floor => floor(length + 1e-10),
+            Self::Ceiling => floor(length + (1.0 - 1e-10)),
         }
     }
 }

@@ -1,15 +1,22 @@
 //! A problem as it is written down, before validation. These types are the JSON format; `docs/formats.md` gives the
 //! meaning of each field.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+use super::Rounding;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a problem: an object with version, locations, vehicles and requests")]
 pub struct Spec {
     #[serde(deserialize_with = "whole")]
+    #[schemars(range(min = 1, max = 1))]
     pub version: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
+    /// Whether times are minutes since midnight, to be shown as clock times.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub clock: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub travel: Travel,
     pub locations: Vec<Location>,
@@ -21,7 +28,14 @@ pub struct Spec {
     pub hubs: Vec<Hub>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+impl Spec {
+    /// A problem with nothing in it yet.
+    pub fn new(name: Option<String>, travel: Travel) -> Self {
+        Self { version: 1, name, travel, ..Self::default() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Metric {
     #[default]
@@ -31,13 +45,15 @@ pub enum Metric {
     Network,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an object with a metric")]
 pub struct Travel {
     #[serde(default, skip_serializing_if = "is_default")]
     pub metric: Metric,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub speed: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub round: Rounding,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub distances: Option<Vec<Vec<f64>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -47,12 +63,26 @@ pub struct Travel {
 }
 
 impl Travel {
+    /// Straight lines at a speed of 1.
+    pub fn euclidean(round: Rounding) -> Self {
+        Self { round, ..Self::default() }
+    }
+
+    pub fn matrix(distances: Vec<Vec<f64>>) -> Self {
+        Self { metric: Metric::Matrix, distances: Some(distances), ..Self::default() }
+    }
+
+    /// Whether distances are computed from coordinates.
+    pub fn is_computed(&self) -> bool {
+        matches!(self.metric, Metric::Euclidean | Metric::Haversine)
+    }
+
     pub fn speed(&self) -> f64 {
         self.speed.unwrap_or(1.0)
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an edge: an object with from, to and distance")]
 pub struct Edge {
     pub from: String,
@@ -64,7 +94,7 @@ pub struct Edge {
     pub one_way: bool,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a location: an object with an id")]
 pub struct Location {
     pub id: String,
@@ -78,7 +108,13 @@ pub struct Location {
     pub lon: Option<f64>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+impl Location {
+    pub fn planar(id: String, [x, y]: [f64; 2]) -> Self {
+        Self { id, x: Some(x), y: Some(y), ..Self::default() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a carrier: an object with an id")]
 pub struct Carrier {
     pub id: String,
@@ -86,16 +122,17 @@ pub struct Carrier {
     pub min_requests: u32,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a vehicle: an object with id and start")]
 pub struct Vehicle {
     pub id: String,
     pub start: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub carrier: Option<String>,
-    #[serde(default = "one", skip_serializing_if = "is_one", deserialize_with = "whole")]
+    #[serde(default = "one::<u32>", skip_serializing_if = "is_one", deserialize_with = "whole")]
     pub count: u32,
     #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(with = "Option<String>")]
     pub end: End,
     #[serde(default, skip_serializing_if = "is_default")]
     pub capacity: Vec<f64>,
@@ -109,7 +146,7 @@ pub struct Vehicle {
     pub max_distance: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub fixed_cost: f64,
-    #[serde(default = "one", skip_serializing_if = "is_one")]
+    #[serde(default = "one::<f64>", skip_serializing_if = "is_one")]
     pub distance_cost: f64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub duration_cost: f64,
@@ -172,7 +209,7 @@ impl<'de> Deserialize<'de> for End {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a request: an object with an id, and a pickup, a delivery or both")]
 pub struct Request {
     pub id: String,
@@ -201,7 +238,7 @@ impl Request {
 }
 
 /// A pickup or a delivery.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an object with a location")]
 pub struct Task {
     pub location: String,
@@ -217,7 +254,7 @@ impl Task {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a hub: an object with id and location")]
 pub struct Hub {
     pub id: String,
@@ -238,8 +275,9 @@ pub struct Hub {
 }
 
 /// A closed interval of time. `to` is infinite if it never closes.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Vec<Option<f64>>", into = "[f64; 2]")]
+#[schemars(with = "(f64, Option<f64>)")]
 pub struct Window {
     pub from: f64,
     pub to: f64,

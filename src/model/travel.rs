@@ -33,8 +33,14 @@ impl Problem {
             Metric::Haversine => great_circle(a, b),
             _ => ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt(),
         };
-        let rounding = self.rounding().unwrap_or_default();
+        let rounding = travel.round;
         Leg { distance: rounding.apply(length), time: rounding.apply(length / travel.speed()) }
+    }
+
+    /// Whether every location that a route can visit has coordinates.
+    pub(crate) fn has_points(&self) -> bool {
+        let mut visited = self.visited_locations().into_iter().map(|at| &self.spec.locations[at]);
+        visited.all(|location| location.x.or(location.lon).is_some())
     }
 
     /// `[x, y]`, or `[lon, lat]` under haversine. The origin stands in for coordinates that are not given.

@@ -2,6 +2,7 @@
 
 use std::fmt::Arguments;
 
+use super::Rounding;
 use super::problem::{Ids, Index};
 use super::spec::{End, Hub, Location, Metric, Request, Spec, Task, Vehicle, Window};
 use crate::error::{Error, Result, figure};
@@ -9,6 +10,8 @@ use crate::error::{Error, Result, figure};
 /// Sums and products of numbers up to this size stay finite.
 const LARGEST: f64 = 1e100;
 const MOST_REQUESTS: usize = 2_000_000;
+/// Every request takes memory for each dimension, whether it has a load or not.
+const MOST_DIMENSIONS: usize = 100;
 /// Each required vehicle has a route in every plan, so a stray `count` must not exhaust memory.
 const MOST_REQUIRED_VEHICLES: u64 = 100_000;
 
@@ -46,6 +49,9 @@ impl Validator<'_> {
         amount(format_args!("travel.speed"), travel.speed())?;
         if travel.speed() < 1.0 / LARGEST {
             return fail(format_args!("travel.speed"), "a speed must be above 0");
+        }
+        if travel.round != Rounding::None && !travel.is_computed() {
+            return fail(format_args!("travel.round"), "applies only to distances computed from coordinates");
         }
         for (key, given, metric, name, needed) in [
             ("distances", travel.distances.is_some(), Metric::Matrix, "matrix", true),
@@ -185,6 +191,9 @@ impl Validator<'_> {
     fn load(&mut self, key: Arguments, load: &[f64]) -> Result<()> {
         if load.is_empty() {
             return Ok(());
+        }
+        if load.len() > MOST_DIMENSIONS {
+            return fail(key, format!("has {} load dimensions, and the limit is {MOST_DIMENSIONS}", load.len()));
         }
         let (count, first) = self.dimensions.get_or_insert_with(|| (load.len(), key.to_string()));
         if load.len() != *count {

@@ -1,6 +1,6 @@
 //! Random edits and undos, each compared with the checker and with a naive scheduler.
 
-#[path = "../../tests/common/draw.rs"]
+#[path = "../../tests/suite/common/draw.rs"]
 pub(crate) mod draw;
 
 use rand::seq::{IndexedRandom, SliceRandom};

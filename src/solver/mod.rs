@@ -15,7 +15,7 @@ mod solve;
 mod stage;
 mod threads;
 mod trials;
-#[cfg(feature = "bench-internals")]
+#[cfg(feature = "internals")]
 pub mod workbench;
 
 pub use config::Config;

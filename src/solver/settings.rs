@@ -1,5 +1,6 @@
 //! The keys of the config and their ranges. `configs/default.toml` documents them and holds the defaults.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::kernel::alns::Adaptation;
@@ -8,7 +9,7 @@ use crate::model::{Objective, Sharing};
 use crate::operators::{recreate, ruin, transfer};
 use crate::propagation::Layout;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Settings {
     pub time_limit: Option<f64>,
@@ -33,7 +34,7 @@ pub(crate) struct Settings {
 /// The keys that have no default.
 pub(crate) const OPTIONAL_KEYS: [&str; 3] = ["time_limit", "iterations", "site.max_dwell"];
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Search {
     pub round_length: f64,
@@ -47,7 +48,7 @@ pub(crate) struct Search {
     pub vectorised: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Criterion {
     Annealing,
@@ -55,7 +56,7 @@ pub(crate) enum Criterion {
     Late,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Accept {
     pub criterion: Criterion,
@@ -68,14 +69,14 @@ pub(crate) struct Accept {
     pub late_length: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Weights {
     pub ruin: RuinWeights,
     pub recreate: RecreateWeights,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RuinWeights {
     pub strings: f64,
@@ -87,7 +88,7 @@ pub(crate) struct RuinWeights {
     pub vehicle: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RecreateWeights {
     pub greedy: f64,
@@ -96,7 +97,7 @@ pub(crate) struct RecreateWeights {
     pub blind: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Local {
     pub pivot: Pivot,
@@ -107,7 +108,7 @@ pub(crate) struct Local {
     pub threshold: Thresholds,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Thresholds {
     pub two_opt: usize,
@@ -121,7 +122,7 @@ pub(crate) struct Thresholds {
     pub transfer: usize,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Site {
     pub method: SiteMethod,
@@ -137,14 +138,14 @@ pub(crate) struct Site {
     pub least_customers: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum SiteMethod {
     Saving,
     Quadtree,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum SitePlaces {
     Anywhere,
@@ -152,7 +153,7 @@ pub(crate) enum SitePlaces {
     Candidates,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum SiteScore {
     H1,
@@ -161,7 +162,7 @@ pub(crate) enum SiteScore {
     H4,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Centroid {
     Demand,

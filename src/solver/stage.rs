@@ -1,5 +1,6 @@
 //! A recipe is a list of stages, each with its method, operators, settings and share of the budget.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
@@ -7,7 +8,7 @@ use crate::error::{Error, Result, reword_serde, suggestion};
 use crate::operators::transfer::Kind;
 
 /// What one stage of a recipe does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {

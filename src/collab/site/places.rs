@@ -49,7 +49,11 @@ impl<'a> Places<'a> {
         }
         let hub = |&at: &usize| Hub { id: at.to_string(), location: spec.locations[at].id.clone(), ..Hub::default() };
         let hubs = allowed.iter().flatten().map(hub).collect();
-        Ok(Self { original, problem: Problem::new(Spec { hubs, ..spec.clone() }, Default::default())?, allowed })
+        Ok(Self {
+            original,
+            problem: Problem::new(Spec { hubs, ..spec.clone() })?.with_rounding(Default::default()),
+            allowed,
+        })
     }
 
     pub fn point(&self, place: Place) -> Option<[f64; 2]> {

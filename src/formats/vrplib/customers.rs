@@ -7,59 +7,80 @@ use crate::formats::li_lim::{Half, pair_up};
 use crate::formats::rows::{Word, zero_at_depot};
 use crate::model::spec::{Request, Task};
 
-const PAIRS: &str = "PICKUP_AND_DELIVERY_SECTION";
+/// LKH-3's table of demand, window, service time, and then either the two siblings or the two amounts.
+const COMBINED: &str = "PICKUP_AND_DELIVERY_SECTION";
 
 pub(super) fn read(document: &Document, nodes: &Nodes) -> Result<Vec<Request>> {
-    document.at_most_one(&["SERVICE_TIME", "SERVICE_TIME_SECTION", PAIRS])?;
-    for other in ["DEMAND_SECTION", "TIME_WINDOW_SECTION", "PRIZE_SECTION"] {
-        document.at_most_one(&[other, PAIRS])?;
+    document.at_most_one(&["SERVICE_TIME", "SERVICE_TIME_SECTION"])?;
+    document.at_most_one(&["DEMAND_SECTION", "LINEHAUL_SECTION"])?;
+    let (count, kind) = (nodes.numbers.len(), document.kind());
+    let simultaneous = ["VRPSPD", "VRPSD", "VRPMPD"].iter().any(|prefix| kind.starts_with(prefix));
+    if let Some(section) = document.section("BACKHAUL_SECTION").filter(|_| !simultaneous) {
+        return Err(section.error("means backhaul order, which cohaul cannot model; TYPE VRPSPD allows any order"));
     }
-    let count = nodes.numbers.len();
-    let mut is_customer = vec![true; count];
-    nodes.depots.iter().for_each(|&depot| is_customer[depot] = false);
-    let customers = (0..count).filter(|&node| is_customer[node]);
-    let task = |node: usize, service: f64| Task {
-        location: nodes.id(node),
-        windows: nodes.windows.as_ref().map(|windows| vec![windows[node]]),
-        service,
-    };
-
-    if let Some(rows) = document.table::<6>(PAIRS, count)? {
-        for &depot in &nodes.depots {
-            zero_at_depot(rows[depot][0], "demand")?;
-            zero_at_depot(rows[depot][3], "service time")?;
+    let combined = document.table::<6>(COMBINED, count)?;
+    // A quantity may have a section of its own, a column of the combined one, or both if they agree.
+    let column = |name: &str, index: Option<usize>, what: &str| -> Result<Option<Vec<Word>>> {
+        let own = document.table::<1>(name, count)?.map(|rows| rows.into_iter().map(|[word]| word).collect::<Vec<_>>());
+        let shared =
+            combined.as_ref().zip(index).map(|(rows, index)| rows.iter().map(|row| row[index]).collect::<Vec<_>>());
+        for (own, shared) in own.iter().flatten().zip(shared.iter().flatten()) {
+            if own.number(what)? != shared.number(what)? {
+                return Err(own.error(what, &format!("in {name} contradicts {COMBINED} on line {}", shared.line)));
+            }
         }
-        let half = |node: usize| {
-            let [demand, _, _, service, pickup, delivery] = rows[node];
-            Ok(Half {
-                number: nodes.numbers[node],
-                task: task(node, service.amount("service time")?),
-                demand,
-                pickup,
-                delivery,
-            })
-        };
-        return pair_up(&customers.map(half).collect::<Result<Vec<_>>>()?);
-    }
-
-    let column = |name: &str, what: &str| -> Result<Option<Vec<f64>>> {
-        let Some(rows): Option<Vec<[Word; 1]>> = document.table(name, count)? else { return Ok(None) };
-        nodes.depots.iter().try_for_each(|&depot| zero_at_depot(rows[depot][0], what))?;
-        rows.into_iter().map(|[word]| word.amount(what)).collect::<Result<_>>().map(Some)
+        let words = own.or(shared);
+        words
+            .iter()
+            .try_for_each(|words| nodes.depots.iter().try_for_each(|&depot| zero_at_depot(words[depot], what)))?;
+        Ok(words)
     };
-    let demands = column("DEMAND_SECTION", "demand")?;
+    let amount = |words: &Option<Vec<Word>>, node: usize, what: &str| {
+        words.as_ref().map(|words| words[node].amount(what)).transpose()
+    };
+
+    let deliveries = if document.section("LINEHAUL_SECTION").is_some() { "LINEHAUL_SECTION" } else { "DEMAND_SECTION" };
+    let demands = column(deliveries, Some(if simultaneous { 5 } else { 0 }), "demand")?;
     if let Some(capacity) = document.keyword("CAPACITY").filter(|_| demands.is_none()) {
         return Err(Error::input("there is a CAPACITY but no DEMAND_SECTION").at_line(capacity.line));
     }
-    let (services, prizes) = (column("SERVICE_TIME_SECTION", "service time")?, column("PRIZE_SECTION", "prize")?);
-    let service = document.amount("SERVICE_TIME")?.unwrap_or(0.0);
-    let request = |node: usize| Request {
-        id: nodes.id(node),
-        delivery: Some(task(node, services.as_ref().map_or(service, |services| services[node]))),
-        load: demands.iter().map(|demands| demands[node]).collect(),
-        // In the published prize-collecting files a prize of 0 marks a customer who must be served.
-        prize: prizes.as_ref().map(|prizes| prizes[node]).filter(|&prize| prize > 0.0),
-        ..Default::default()
+    let (services, common) =
+        (column("SERVICE_TIME_SECTION", Some(3), "service time")?, document.amount("SERVICE_TIME")?);
+    let task = |node: usize| {
+        let service = match (amount(&services, node, "service time")?, common) {
+            (Some(own), Some(common)) if own != 0.0 && own != common => {
+                let line = services.as_ref().map_or(1, |words| words[node].line);
+                return Err(Error::input("this service time contradicts SERVICE_TIME").at_line(line));
+            }
+            (own, common) => common.or(own).unwrap_or(0.0),
+        };
+        Ok(Task {
+            location: nodes.id(node),
+            windows: nodes.windows.as_ref().map(|windows| vec![windows[node]]),
+            service,
+        })
     };
-    Ok(customers.map(request).collect())
+    let customers = (0..count).filter(|&node| !nodes.is_depot(node));
+
+    if let Some(rows) = combined.as_ref().filter(|_| !simultaneous) {
+        document.at_most_one(&["PRIZE_SECTION", COMBINED])?;
+        let half = |node: usize| {
+            let [demand, _, _, _, pickup, delivery] = rows[node];
+            Ok(Half { number: nodes.numbers[node], task: task(node)?, demand, pickup, delivery })
+        };
+        return pair_up(&customers.map(half).collect::<Result<Vec<_>>>()?);
+    }
+    let (returns, prizes) = (column("BACKHAUL_SECTION", Some(4), "pickup")?, column("PRIZE_SECTION", None, "prize")?);
+    let request = |node: usize| {
+        Ok(Request {
+            id: nodes.id(node),
+            delivery: Some(task(node)?),
+            load: amount(&demands, node, "demand")?.into_iter().collect(),
+            return_load: amount(&returns, node, "pickup")?.into_iter().filter(|&load| load > 0.0).collect(),
+            // In the published prize-collecting files a prize of 0 marks a customer who must be served.
+            prize: amount(&prizes, node, "prize")?.filter(|&prize| prize > 0.0),
+            ..Default::default()
+        })
+    };
+    customers.map(request).collect()
 }

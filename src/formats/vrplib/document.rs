@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use crate::error::{Error, Result, suggestion};
+use crate::formats::reader::Reading;
 use crate::formats::rows::{Row, Word, rows};
 
-const KEYWORDS: [&str; 14] = [
+const KEYWORDS: [&str; 15] = [
+    "SCALE",
     "NAME",
     "COMMENT",
     "TYPE",
@@ -22,7 +24,10 @@ const KEYWORDS: [&str; 14] = [
     "DISPLAY_DATA_TYPE",
 ];
 
-const SECTIONS: [&str; 15] = [
+const SECTIONS: [&str; 18] = [
+    "LINEHAUL_SECTION",
+    "BACKHAUL_SECTION",
+    "VEHICLES_ALLOWED_CLIENTS_SECTION",
     "NODE_COORD_SECTION",
     "DISPLAY_DATA_SECTION",
     "EDGE_WEIGHT_SECTION",
@@ -38,6 +43,18 @@ const SECTIONS: [&str; 15] = [
     "VEHICLES_UNIT_DISTANCE_COST_SECTION",
     "VEHICLES_MAX_DURATION_SECTION",
     "VEHICLES_MAX_DISTANCE_SECTION",
+];
+
+/// What the additions of other solvers mean, to say so when refusing them.
+const NOT_MODELLED: [(&str, &str); 8] = [
+    ("RELEASE", "release times"),
+    ("RELOAD", "reloading"),
+    ("BREAK", "breaks"),
+    ("FIXED_EDGES", "fixed edges"),
+    ("EDGE_DATA", "a sparse graph"),
+    ("GROUP", "groups of customers"),
+    ("DRAFT", "draft limits"),
+    ("RISK", "risk"),
 ];
 
 pub(super) struct Document<'a> {
@@ -60,25 +77,31 @@ fn split<'a>(row: Row<'a>) -> (String, &'a str) {
 }
 
 pub fn recognises(text: &str) -> bool {
-    rows(text).take(4).map(split).any(|(name, _)| {
-        ["NAME", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE"].contains(&name.as_str()) || name.ends_with("_SECTION")
-    })
+    rows(text)
+        .map(split)
+        .any(|(name, _)| ["DIMENSION", "EDGE_WEIGHT_TYPE"].contains(&&*name) || name.ends_with("_SECTION"))
 }
 
 impl<'a> Document<'a> {
-    pub fn parse(text: &'a str) -> Result<Self> {
+    pub fn parse(text: &'a str, reading: &mut Reading) -> Result<Self> {
         let mut document = Self { keywords: BTreeMap::new(), sections: BTreeMap::new() };
         let mut open: Option<&'static str> = None;
-        let mut lines = rows(text);
+        let (mut lines, mut skipping) = (rows(text).filter(|row| !row.text.starts_with('#')), false);
         for row in lines.by_ref() {
             if row.text.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c)) {
+                if skipping {
+                    continue;
+                }
                 let section = open.and_then(|name| document.sections.get_mut(name));
                 section.ok_or_else(|| row.error("these numbers belong to no section"))?.rows.push(row);
                 continue;
             }
             let (name, value) = split(row);
-            open = SECTIONS.into_iter().find(|&known| known == name);
-            let repeated = if let Some(name) = open {
+            (open, skipping) = (SECTIONS.into_iter().find(|&known| known == name), false);
+            let repeated = if reading.ignores(&name) {
+                skipping = true;
+                false
+            } else if let Some(name) = open {
                 let rows = Some(Row { text: value, ..row }).filter(|rest| !rest.text.is_empty()).into_iter().collect();
                 document.sections.insert(name, Section { name, line: row.line, rows }).is_some()
             } else if let Some(name) = KEYWORDS.into_iter().find(|&known| known == name) {
@@ -88,7 +111,10 @@ impl<'a> Document<'a> {
                 break;
             } else {
                 let name: String = name.chars().take(60).collect();
-                let hint = suggestion(&name, KEYWORDS.into_iter().chain(SECTIONS));
+                let hint = match NOT_MODELLED.iter().find(|(word, _)| name.contains(word)) {
+                    Some((_, meaning)) => format!(" ({meaning})"),
+                    None => suggestion(&name, KEYWORDS.into_iter().chain(SECTIONS)),
+                };
                 return Err(row.error(format!("{name} is not a keyword or section that cohaul can model{hint}")));
             };
             if repeated {
@@ -102,9 +128,10 @@ impl<'a> Document<'a> {
         self.keywords.get(name).copied()
     }
 
-    /// A keyword's value in capitals.
-    pub fn choice(&self, name: &str) -> Option<String> {
-        self.keyword(name).map(|word| word.text.to_ascii_uppercase())
+    /// The first word of `TYPE` in capitals. Some files credit an author after it.
+    pub fn kind(&self) -> String {
+        let word = self.keyword("TYPE").and_then(|word| word.text.split_whitespace().next());
+        word.unwrap_or("VRP").to_ascii_uppercase()
     }
 
     pub fn amount(&self, name: &str) -> Result<Option<f64>> {

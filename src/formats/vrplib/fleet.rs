@@ -1,10 +1,12 @@
 //! A VRPLIB file's vehicles.
 
+use std::collections::HashMap;
+
 use super::Nodes;
-use super::document::Document;
+use super::document::{Document, Section};
 use crate::error::{Error, Result};
 use crate::formats::rows::Word;
-use crate::model::spec::Vehicle;
+use crate::model::spec::{End, Request, Vehicle};
 
 type Setter = fn(&mut Vehicle, f64);
 
@@ -17,16 +19,21 @@ const COLUMNS: [(&str, Setter); 5] = [
     ("VEHICLES_MAX_DISTANCE_SECTION", |vehicle, value| vehicle.max_distance = Some(value)),
 ];
 const DEPOTS: &str = "VEHICLES_DEPOT_SECTION";
+const ALLOWED: &str = "VEHICLES_ALLOWED_CLIENTS_SECTION";
 
-/// Without `VEHICLES`, each depot has a vehicle for every request.
-pub(super) fn read(document: &Document, nodes: &Nodes, requests: usize) -> Result<Vec<Vehicle>> {
+/// Without `VEHICLES`, a TSP has one vehicle, and otherwise each depot has one for every request.
+pub(super) fn read(document: &Document, nodes: &Nodes, requests: &mut [Request]) -> Result<Vec<Vehicle>> {
     document.at_most_one(&["CAPACITY", "CAPACITY_SECTION"])?;
     document.at_most_one(&["DISTANCE", "VEHICLES_MAX_DURATION", "VEHICLES_MAX_DURATION_SECTION"])?;
     document.at_most_one(&["VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DISTANCE_SECTION"])?;
     let common = Vehicle {
         capacity: document.amount("CAPACITY")?.into_iter().collect(),
-        // `DISTANCE` limits travel and service together.
-        max_duration: document.amount("DISTANCE")?.or(document.amount("VEHICLES_MAX_DURATION")?),
+        end: if document.kind() == "OVRP" { End::Open } else { End::AtStart },
+        // `DISTANCE` limits travel and service together. LKH-3's files write 0 for no limit.
+        max_duration: document
+            .amount("DISTANCE")?
+            .filter(|&limit| limit > 0.0)
+            .or(document.amount("VEHICLES_MAX_DURATION")?),
         max_distance: document.amount("VEHICLES_MAX_DISTANCE")?,
         ..Vehicle::new("vehicle".into(), String::new())
     };
@@ -35,22 +42,25 @@ pub(super) fn read(document: &Document, nodes: &Nodes, requests: usize) -> Resul
         Vehicle { start: nodes.id(depot), shift, ..common.clone() }
     };
     let stated = document.keyword("VEHICLES").map(|word| word.count("VEHICLES")).transpose()?;
-    let listed = COLUMNS.iter().map(|column| column.0).chain([DEPOTS]).find_map(|name| document.section(name));
+    let listed = COLUMNS.iter().map(|column| column.0).chain([DEPOTS, ALLOWED]).find_map(|name| document.section(name));
     if nodes.depots.len() > 1 && document.section(DEPOTS).is_none() && (stated.is_some() || listed.is_some()) {
         let line = document.section("DEPOT_SECTION").map_or(1, |section| section.line);
         return Err(Error::input(format!("a limited fleet at several depots needs a {DEPOTS}")).at_line(line));
     }
     let Some(listed) = listed else {
-        let count = stated.unwrap_or(requests.max(1) as u32);
+        let count = stated.unwrap_or(if document.kind().contains("TSP") { 1 } else { requests.len().max(1) as u32 });
         let id =
             |depot| if nodes.depots.len() == 1 { "vehicle".into() } else { format!("vehicle-at-{}", nodes.id(depot)) };
         return Ok(nodes.depots.iter().map(|&depot| Vehicle { id: id(depot), count, ..based_at(depot) }).collect());
     };
 
-    let count = stated.map_or(listed.words().count() / 2, |count| count as usize);
-    document.table::<1>(listed.name, count)?;
+    let rows = if listed.name == ALLOWED { listed.rows.len() } else { listed.words().count() / 2 };
+    let count = stated.map_or(rows, |count| count as usize);
+    if count != rows {
+        return Err(listed.error(&format!("has {rows} rows, but there are {count} VEHICLES")));
+    }
     let depot = |[word]: [Word; 1]| match nodes.position(word, "vehicle's depot")? {
-        depot if nodes.depots.contains(&depot) => Ok(based_at(depot)),
+        depot if nodes.is_depot(depot) => Ok(based_at(depot)),
         _ => Err(word.error("vehicle's depot", "is not in DEPOT_SECTION")),
     };
     let mut vehicles = match document.table(DEPOTS, count)? {
@@ -62,7 +72,46 @@ pub(super) fn read(document: &Document, nodes: &Nodes, requests: usize) -> Resul
             set(vehicle, word.amount(&format!("value in {name}"))?);
         }
     }
+    if let Some(section) = document.section(ALLOWED) {
+        restrict(section, nodes, &mut vehicles, requests)?;
+    }
     Ok(group(vehicles))
+}
+
+/// Expresses each vehicle's list of customers as skills: one for each set of vehicles that some customer is limited to.
+fn restrict(section: &Section, nodes: &Nodes, vehicles: &mut [Vehicle], requests: &mut [Request]) -> Result<()> {
+    let (mut allowed, mut listed) = (HashMap::<String, Vec<usize>>::new(), vec![false; vehicles.len()]);
+    for row in &section.rows {
+        let mut words = row.words();
+        let Some(number) = words.next() else { continue };
+        let vehicle = (number.count("vehicle")? as usize).wrapping_sub(1);
+        if listed.get_mut(vehicle).is_none_or(|listed| std::mem::replace(listed, true)) {
+            return Err(number.error("vehicle", &format!("is repeated or unknown; {ALLOWED} has one line for each")));
+        }
+        for word in words {
+            allowed.entry(nodes.id(nodes.position(word, "customer")?)).or_default().push(vehicle);
+        }
+    }
+    if let Some(missing) = listed.iter().position(|listed| !listed) {
+        return Err(section.error(&format!("has no line for vehicle {}", missing + 1)));
+    }
+    let mut skills: HashMap<Vec<usize>, String> = HashMap::new();
+    for request in requests {
+        for task in request.pickup.iter().chain(&request.delivery) {
+            let mut set = allowed.remove(&task.location).unwrap_or_default();
+            set.sort_unstable();
+            set.dedup();
+            if set.len() < vehicles.len() {
+                let name = format!("site-{}", skills.len() + 1);
+                let skill = skills.entry(set).or_insert_with_key(|set| {
+                    set.iter().for_each(|&vehicle| vehicles[vehicle].skills.push(name.clone()));
+                    name
+                });
+                request.skills.push(skill.clone());
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Makes one entry of each run of equal vehicles, named for their numbers in the file.

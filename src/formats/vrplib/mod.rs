@@ -4,33 +4,38 @@ mod customers;
 mod document;
 mod fleet;
 mod travel;
+mod write;
 
 pub(super) use document::recognises;
+pub(super) use write::write;
 
 use self::document::Document;
+use super::reader::Reading;
 use super::rows::{Word, window};
 use crate::error::{Error, Result};
 use crate::model::Problem;
 use crate::model::spec::{Spec, Window};
 
-const TYPES: [&str; 11] =
-    ["CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "HFVRP", "PCVRPTW", "PDPTW", "VRP"];
+const TYPES: [&str; 24] = [
+    "VRP", "CVRP", "ACVRP", "DCVRP", "ADCVRP", "OVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "HFVRP", "PCVRPTW",
+    "SDVRPTW", "PDPTW", "PDTSP", "VRPSPD", "VRPSPDTW", "VRPSDTW", "VRPMPD", "VRPMPDTW", "TSP", "ATSP", "TSPTW",
+    "ATSPTW",
+];
 
 /// What the file says of its nodes as a whole.
 struct Nodes {
     /// Each node's number in the file, in order.
     numbers: Vec<u32>,
-    /// The positions of the depots.
+    /// The positions of the depots, in order.
     depots: Vec<usize>,
     windows: Option<Vec<Window>>,
 }
 
-pub(super) fn parse(text: &str) -> Result<Problem> {
-    let document = Document::parse(text)?;
-    if let Some(word) =
-        document.keyword("TYPE").filter(|word| !TYPES.contains(&word.text.to_ascii_uppercase().as_str()))
-    {
-        return Err(word.error("TYPE", &format!("is not one that cohaul can model ({})", TYPES.join(", "))));
+pub(super) fn parse(text: &str, reading: &mut Reading) -> Result<Problem> {
+    let document = Document::parse(text, reading)?;
+    if let Some(word) = document.keyword("TYPE").filter(|_| !TYPES.contains(&&*document.kind())) {
+        let known = if document.kind().starts_with("VRPB") { "it has backhaul order".into() } else { TYPES.join(", ") };
+        return Err(word.error("TYPE", &format!("is not one that cohaul can model ({known})")));
     }
     let dimension = document.keyword("DIMENSION").ok_or_else(|| Error::input("the keyword DIMENSION is missing"))?;
     let count = dimension.count("DIMENSION")? as usize;
@@ -40,32 +45,55 @@ pub(super) fn parse(text: &str) -> Result<Problem> {
     let name = document.keyword("NAME").map(|word| word.text.to_owned());
     let mut spec = Spec { version: 1, name, ..Default::default() };
     // This comes first, since it proves that the file has as many nodes as it claims.
-    let (numbers, rounding) = travel::read(&document, count, &mut spec)?;
+    let numbers = travel::read(&document, count, &mut spec)?;
     let mut nodes = Nodes { numbers, depots: vec![0], windows: windows(&document, count)? };
     if let Some(section) = document.section("DEPOT_SECTION") {
         let mut listed: Vec<Word> = section.words().collect();
         listed.pop_if(|last| last.text == "-1");
         nodes.depots = listed.into_iter().map(|word| nodes.position(word, "depot")).collect::<Result<_>>()?;
+        nodes.depots.sort_unstable();
+        nodes.depots.dedup();
         if nodes.depots.is_empty() {
             return Err(section.error("names no depot"));
         }
     }
     spec.requests = customers::read(&document, &nodes)?;
-    spec.vehicles = fleet::read(&document, &nodes, spec.requests.len())?;
-    Problem::new(spec, rounding)
+    spec.vehicles = fleet::read(&document, &nodes, &mut spec.requests)?;
+    Problem::new(spec)
 }
 
 fn windows(document: &Document, count: usize) -> Result<Option<Vec<Window>>> {
-    let plain = document.table("TIME_WINDOW_SECTION", count)?;
+    let plain = document.table::<2>("TIME_WINDOW_SECTION", count)?;
     let paired = document.table::<6>("PICKUP_AND_DELIVERY_SECTION", count)?;
-    let bounds = plain.or(paired.map(|rows| rows.into_iter().map(|row| [row[1], row[2]]).collect()));
-    bounds.map(|rows| rows.into_iter().map(|[from, to]| window(from, to)).collect()).transpose()
+    let paired: Option<Vec<[Word; 2]>> = paired.map(|rows| rows.into_iter().map(|row| [row[1], row[2]]).collect());
+    for (&[from, to], &[also_from, also_to]) in plain.iter().flatten().zip(paired.iter().flatten()) {
+        if window(from, to)? != window(also_from, also_to)? {
+            return Err(
+                Error::input(format!("this window contradicts that on line {}", from.line)).at_line(also_to.line)
+            );
+        }
+    }
+    let read = |rows: Vec<[Word; 2]>| rows.into_iter().map(|[from, to]| window(from, to)).collect::<Result<Vec<_>>>();
+    let windows = plain.or(paired).map(read).transpose()?;
+    // LKH-3's types without windows still have the columns, and often fill them with zeros.
+    Ok(windows.filter(|windows: &Vec<Window>| {
+        document.kind().ends_with("TW") || windows.iter().any(|window| window.to > 0.0)
+    }))
 }
 
 impl Nodes {
     fn position(&self, word: Word, what: &str) -> Result<usize> {
-        let found = self.numbers.binary_search(&word.count(what)?);
-        found.map_err(|_| word.error(what, "is not the number of a node"))
+        match (word.count(what)?, self.numbers[0]) {
+            // Some converted files number the depot 0 and the next node 2, and still call the depot 1.
+            (1, 0) if self.numbers.get(1) != Some(&1) => Ok(0),
+            (number, _) => {
+                self.numbers.binary_search(&number).map_err(|_| word.error(what, "is not the number of a node"))
+            }
+        }
+    }
+
+    fn is_depot(&self, position: usize) -> bool {
+        self.depots.binary_search(&position).is_ok()
     }
 
     fn id(&self, position: usize) -> String {

@@ -1,5 +1,6 @@
 //! Descent: improving moves until there are none.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::explorer::noise;
@@ -7,7 +8,7 @@ use super::{Landscape, LocalSearch};
 use crate::kernel::{Budget, Observer};
 
 /// Which improving move a descent takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Pivot {

@@ -1,6 +1,7 @@
 //! Tabu search: the best move that does not undo recent ones, even if it is for the worse.
 
 use rand::RngExt;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::explorer::{commit, mean_feature_cost};
@@ -9,7 +10,7 @@ use super::{Change, GuidedSettings, Landscape, LocalSearch};
 use crate::kernel::{Budget, Observer, Rng};
 
 /// How a tabu search remembers, reacts and diversifies.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct TabuSettings {

@@ -40,6 +40,7 @@ impl Frame {
         let rounding_error = match distances.rounding {
             Rounding::None => 0.0,
             Rounding::Nearest => 0.5,
+            Rounding::Floor | Rounding::Ceiling => 1.0,
             Rounding::Dimacs => 0.1,
             Rounding::Thousandth => 0.0005,
         };

@@ -1,9 +1,7 @@
 //! The checker accepts a right plan and rejects each kind of broken one.
 
-mod common;
-
+use crate::common::{crossing, edited};
 use cohaul::{Rule, Verdict, check, parse_plan, parse_problem};
-use common::{crossing, edited};
 use serde_json::{Value, json};
 
 fn plan() -> Value {

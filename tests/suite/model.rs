@@ -1,9 +1,7 @@
 //! The rarer rules, the reasons for leaving a request out, and starting from a plan.
 
-mod common;
-
+use crate::common::{Folder, crossing, edited};
 use cohaul::{Config, Objective, Outcome, Sharing, Solver, parse_plan, parse_problem, solve};
-use common::{Folder, crossing, edited};
 use serde_json::{Value, json};
 
 fn config() -> Config {

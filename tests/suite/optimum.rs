@@ -1,13 +1,8 @@
 //! On tiny problems that mix every feature, the solver finds what exhaustive search finds.
 
-#[path = "common/draw.rs"]
-mod draw;
-#[path = "common/exhaustive.rs"]
-mod exhaustive;
-
+use crate::common::draw::{self, Size};
+use crate::common::exhaustive::{self, Exhaustive};
 use cohaul::{Config, Objective, check, parse_problem, solve};
-use draw::Size;
-use exhaustive::Exhaustive;
 use serde_json::{Value, json};
 
 /// Returns the plan's transfers, or what is wrong.

@@ -1,8 +1,6 @@
 //! Proposing hubs.
 
-mod common;
-
-use common::{Folder, crossing, edited};
+use crate::common::{Folder, crossing, edited};
 use serde_json::{Value, json};
 
 fn sited(folder: &Folder, arguments: &str) -> Value {

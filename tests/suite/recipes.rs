@@ -1,11 +1,7 @@
 //! Methods, stages and the shipped configs.
 
-mod common;
-#[path = "common/draw.rs"]
-mod draw;
-
+use crate::common::{Folder, crossing, draw, edited};
 use cohaul::{Config, Method, Outcome, Problem, Sharing, parse_problem, read_config, read_problem, solve};
-use common::{Folder, crossing, edited};
 use serde_json::json;
 
 fn instance(name: &str) -> Problem {
@@ -121,7 +117,7 @@ fn the_switches_limit_transfers() {
     }
     let longest = |run_length: usize| {
         let stages = "stage = [{ method = 'savings', transfers = false }, { method = 'transfers', operators = ['sm1', 'sm2', 'sm3'], iterations = 1 }]";
-        let mut problem = serde_json::from_str(include_str!("../instances/two-towns.json")).unwrap();
+        let mut problem = serde_json::from_str(include_str!("../../instances/two-towns.json")).unwrap();
         problem = edited(problem, &[("/vehicles/0/shift", json!([420, 2000]))]);
         let toml = format!("transfer.choice = 'best'\ntransfer.longest_run = {run_length}\n{stages}");
         run(&parse_problem(&problem.to_string()).unwrap(), 10, &toml).verdict.transfers

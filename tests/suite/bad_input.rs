@@ -1,8 +1,6 @@
 //! Bad input gives exit 2 and a message with the file, place and cause.
 
-mod common;
-
-use common::{Folder, crossing, edited};
+use crate::common::{Folder, crossing, edited};
 use serde_json::{Value, json};
 
 fn instance(name: &str) -> String {

@@ -1,8 +1,6 @@
 //! The command, end to end.
 
-mod common;
-
-use common::{Folder, crossing, edited};
+use crate::common::{Folder, crossing, edited};
 use serde_json::json;
 
 const QUICK: &str = "--iterations 3000 --threads 1";

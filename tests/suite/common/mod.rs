@@ -1,6 +1,7 @@
 //! Running the command in a scratch folder.
 
-#![allow(dead_code, reason = "each test file uses its own part")]
+pub mod draw;
+pub mod exhaustive;
 
 use std::path::PathBuf;
 
@@ -25,6 +26,7 @@ impl Folder {
     }
 
     pub fn put(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), content).unwrap();
         self
     }
@@ -91,4 +93,16 @@ pub fn edited(mut json: Value, changes: &[(&str, Value)]) -> Value {
         }
     }
     json
+}
+
+/// The cost, to four decimals, of a complete plan for a problem small enough that a short search finds the best.
+#[track_caller]
+pub fn best_cost(problem: &cohaul::Problem) -> f64 {
+    let outcome = cohaul::solve(problem, &cohaul::Config::default().with_iterations(3000).with_threads(1)).unwrap();
+    assert!(outcome.verdict.is_complete());
+    (outcome.plan.cost * 1e4).round() / 1e4
+}
+
+pub fn as_json(problem: &cohaul::Problem) -> Value {
+    serde_json::from_str(&cohaul::problem_to_json(problem).unwrap()).unwrap()
 }

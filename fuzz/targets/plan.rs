@@ -1,0 +1,19 @@
+#![no_main]
+
+use std::sync::LazyLock;
+
+use cohaul::{PlanFormat, Problem, check, parse_plan, parse_problem};
+
+static PROBLEMS: LazyLock<[Problem; 2]> = LazyLock::new(|| {
+    [include_str!("../../instances/windows-30.txt"), include_str!("../../instances/couriers.json")]
+        .map(|text| parse_problem(text).expect("the samples are valid"))
+});
+
+// Both spellings of a `.sol`, and JSON.
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    for problem in &*PROBLEMS {
+        if let Ok(file) = parse_plan(text, problem) {
+            let _ = (check(problem, &file.plan), PlanFormat::Csv.render(problem, &file.plan));
+        }
+    }
+});

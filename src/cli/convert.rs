@@ -1,0 +1,63 @@
+use std::path::{Path, PathBuf};
+
+use cohaul::{PlanFormat, Problem, ProblemFormat, problem_to_json, write_problem};
+
+use super::options::ProblemOptions;
+use super::{Failure, Status, print};
+
+/// Write a problem, or with --plan a plan, in another format; what that cannot hold is refused
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  cohaul convert C101.txt -o C101.json
+  cohaul convert instances/couriers.json -o couriers/
+  cohaul convert C101.txt --plan C101.sol -o sheet.csv")]
+pub struct Args {
+    #[command(flatten)]
+    problem: ProblemOptions,
+    /// .json, .vrp, .txt (Solomon, or Li & Lim for pairs), a folder for CSV files, or - for JSON on stdout
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// json, csv, vrplib, solomon or li-lim [default: by the extension]
+    #[arg(long, value_name = "FORMAT", conflicts_with = "plan")]
+    to: Option<ProblemFormat>,
+    /// Convert this .json or .sol plan of the problem instead, to any format that solve writes
+    #[arg(long)]
+    plan: Option<PathBuf>,
+    /// Do not name the file written
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+pub fn run(args: &Args) -> Result<Status, Failure> {
+    let (problem, to_stdout) = (args.problem.read()?, args.output == Path::new("-"));
+    if let Some(plan) = &args.plan {
+        convert_plan(args, &problem, plan, to_stdout)?;
+    } else if to_stdout {
+        if args.to.is_some_and(|format| format != ProblemFormat::Json) {
+            return Err("only JSON is written to stdout; give -o a path".into());
+        }
+        print::to_stdout(&problem_to_json(&problem)?)?;
+    } else {
+        let is_source = |path: PathBuf| args.problem.path().canonicalize().is_ok_and(|source| source == path);
+        if args.output.canonicalize().is_ok_and(is_source) {
+            return Err(
+                format!("{}: this is the problem's own file, which would be lost", args.output.display()).into()
+            );
+        }
+        write_problem(&args.output, &problem, args.to)?.iter().for_each(|warning| print::warn(warning));
+    }
+    if !args.quiet && !to_stdout {
+        print::to_stdout(&format!("Wrote {}.\n", args.output.display()))?;
+    }
+    Ok(Status::Done)
+}
+
+fn convert_plan(args: &Args, problem: &Problem, path: &Path, to_stdout: bool) -> Result<(), Failure> {
+    let plan = args.problem.read_plan(path, problem)?;
+    if to_stdout {
+        return print::to_stdout(&PlanFormat::Json.render(problem, &plan)?);
+    }
+    let text = PlanFormat::of(&args.output)?.render(problem, &plan).map_err(|error| error.in_file(&args.output))?;
+    Ok(args.problem.output_file(&args.output)?.write(text.as_bytes())?)
+}

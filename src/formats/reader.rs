@@ -1,0 +1,231 @@
+//! Telling which format a problem is in, and the options that its reader takes.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use super::{cordeau, json, li_lim, lyu_yu, rows, sheets, solomon, text, vroom, vrplib};
+use crate::error::{Error, Result, figure, suggestion};
+use crate::model::{Problem, Rounding};
+
+/// Kilometres an hour in straight lines, where a file gives latitude and longitude but no travel times.
+const USUAL_SPEED: f64 = 50.0;
+
+/// A format in which problems are read. `docs/formats.md` describes each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ProblemFormat {
+    /// cohaul's own, which holds everything.
+    Json,
+    /// A folder of spreadsheets.
+    Csv,
+    /// VROOM's JSON request. It is not written.
+    Vroom,
+    /// VRPLIB and TSPLIB.
+    Vrplib,
+    /// Solomon's, for deliveries with windows.
+    Solomon,
+    /// Li and Lim's, for pairs with windows.
+    LiLim,
+    /// Lyu and Yu's, for pairs with transfers. It is not written.
+    LyuYu,
+    /// Cordeau's, for several depots. It is not written.
+    Cordeau,
+}
+
+const NAMES: [(&str, ProblemFormat); 8] = [
+    ("json", ProblemFormat::Json),
+    ("csv", ProblemFormat::Csv),
+    ("vroom", ProblemFormat::Vroom),
+    ("vrplib", ProblemFormat::Vrplib),
+    ("solomon", ProblemFormat::Solomon),
+    ("li-lim", ProblemFormat::LiLim),
+    ("lyu-yu", ProblemFormat::LyuYu),
+    ("cordeau", ProblemFormat::Cordeau),
+];
+
+impl FromStr for ProblemFormat {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let found = NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+        found.map(|&(_, format)| format).ok_or_else(|| {
+            let names = NAMES.map(|(name, _)| name);
+            Error::input(format!("unknown format {text:?}{} (known: {})", suggestion(text, names), names.join(", ")))
+        })
+    }
+}
+
+impl fmt::Display for ProblemFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        NAMES.iter().filter(|(_, format)| format == self).try_for_each(|(name, _)| f.write_str(name))
+    }
+}
+
+/// Reads problems, with options. What it assumes or passes over ends up in [`Problem::warnings`].
+///
+/// ```
+/// let problem = cohaul::Reader::default().with_rounding(cohaul::Rounding::None).read("instances/windows-30.txt")?;
+/// assert_eq!(problem.request_count(), 30);
+/// # Ok::<(), cohaul::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Reader {
+    format: Option<ProblemFormat>,
+    rounding: Option<Rounding>,
+    speed: Option<f64>,
+    ignored: Vec<String>,
+}
+
+impl Reader {
+    /// Names the format, which is otherwise recognised from the content.
+    pub fn with_format(self, format: ProblemFormat) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Overrides the format's own rounding.
+    pub fn with_rounding(self, rounding: Rounding) -> Self {
+        Self { rounding: Some(rounding), ..self }
+    }
+
+    /// Sets the distance per hour for VROOM and CSV problems that give no travel times.
+    pub fn with_speed(self, speed: f64) -> Self {
+        Self { speed: Some(speed), ..self }
+    }
+
+    /// Passes over a VROOM key, VRPLIB section or CSV column that would be refused.
+    pub fn ignoring(mut self, name: &str) -> Self {
+        self.ignored.push(name.trim().to_lowercase());
+        self
+    }
+
+    /// The files that [`read`](Self::read) would read for this path.
+    pub fn sources(&self, path: impl AsRef<Path>) -> Vec<PathBuf> {
+        match sheets::folder_of(path.as_ref()) {
+            Some(folder) => sheets::files(folder).unwrap_or_default().into_iter().map(|(_, path)| path).collect(),
+            None => vec![path.as_ref().to_owned()],
+        }
+    }
+
+    /// Reads a file, or a folder of CSV files.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be read, is malformed, or describes no valid problem or one that cohaul cannot model.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Problem> {
+        let path = path.as_ref();
+        match sheets::folder_of(path).filter(|_| self.format.is_none_or(|format| format == ProblemFormat::Csv)) {
+            Some(folder) => self.run(|reading| sheets::read(folder, reading)),
+            None => self.parse(&text::read(path)?),
+        }
+        .map_err(|error| error.in_file(path))
+    }
+
+    /// Like [`read`](Self::read), for one file's text.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
+    pub fn parse(&self, text: &str) -> Result<Problem> {
+        let text = text.trim_start_matches('\u{feff}');
+        self.run(|reading| match self.format.map_or_else(|| recognise(text), Ok)? {
+            ProblemFormat::Json => Problem::new(json::parse(text)?).map_err(|error| json::locate(text, error)),
+            ProblemFormat::Csv => Err(Error::input(sheets::WHAT_IT_IS)),
+            ProblemFormat::Vroom => vroom::parse(text, reading),
+            ProblemFormat::Vrplib => vrplib::parse(text, reading),
+            ProblemFormat::Solomon => solomon::parse(text),
+            ProblemFormat::LiLim => li_lim::parse(text),
+            ProblemFormat::LyuYu => lyu_yu::parse(text),
+            ProblemFormat::Cordeau => cordeau::parse(text),
+        })
+    }
+
+    /// Reads CSV files in memory, for fuzzing: `requests`, `vehicles`, `hubs`, `carriers`, `locations`, `distances`,
+    /// `durations` and `roads`, as far as the texts go.
+    #[cfg(feature = "internals")]
+    #[doc(hidden)]
+    pub fn parse_sheets<'a>(&self, texts: impl Iterator<Item = &'a str>) -> Result<Problem> {
+        let files = sheets::SHEETS.iter().zip(texts).filter(|(_, text)| !text.is_empty());
+        let files = files.map(|(&name, text)| (name, PathBuf::from(name), text.to_owned())).collect();
+        self.run(|reading| sheets::parse(files, None, reading))
+    }
+
+    fn run(&self, read: impl FnOnce(&mut Reading) -> Result<Problem>) -> Result<Problem> {
+        if let Some(speed) = self.speed.filter(|speed| !(1e-9..=1e9).contains(speed)) {
+            return Err(Error::input(format!("--speed {} is outside 1e-9 to 1e9", figure(speed))));
+        }
+        let mut reading = Reading { reader: self, warnings: BTreeSet::new(), speed_used: false };
+        let problem = read(&mut reading)?;
+        if self.speed.is_some() && !reading.speed_used {
+            reading.warn("--speed has no effect: this problem settles its own travel times");
+        }
+        if problem.rounding().is_none() && self.rounding.is_some_and(|rounding| rounding != Rounding::None) {
+            reading.warn("--round has no effect: this problem gives its distances rather than computing them");
+        }
+        let mut problem = self.rounding.into_iter().fold(problem, Problem::with_rounding);
+        problem.warnings = reading.warnings.into_iter().collect();
+        Ok(problem)
+    }
+}
+
+fn recognise(text: &str) -> Result<ProblemFormat> {
+    if json::recognises(text) {
+        return Ok(if vroom::recognises(text) { ProblemFormat::Vroom } else { ProblemFormat::Json });
+    }
+    type Test = fn(&str) -> bool;
+    let tests: [(Test, _); 5] = [
+        (vrplib::recognises, ProblemFormat::Vrplib),
+        (solomon::recognises, ProblemFormat::Solomon),
+        (lyu_yu::recognises, ProblemFormat::LyuYu),
+        (li_lim::recognises, ProblemFormat::LiLim),
+        (cordeau::recognises, ProblemFormat::Cordeau),
+    ];
+    let found = tests.into_iter().find(|(recognises, _)| recognises(text)).map(|(_, format)| format);
+    found.ok_or_else(|| match rows::rows(text).next() {
+        None => Error::input("the file is empty"),
+        Some(first) if first.text.matches([',', ';']).count() > 1 => first.error(sheets::WHAT_IT_IS),
+        Some(first) => first.error(
+            "this is not the start of a JSON, VRPLIB, Solomon, Li & Lim, Lyu-Yu or Cordeau problem; --format names one",
+        ),
+    })
+}
+
+/// One reading in progress: the user's options, and what is to be said about it.
+pub(super) struct Reading<'a> {
+    reader: &'a Reader,
+    warnings: BTreeSet<String>,
+    speed_used: bool,
+}
+
+impl Reading<'_> {
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.insert(warning.into());
+    }
+
+    /// Whether the user asked to do without this field. If so, they are reminded.
+    pub fn ignores(&mut self, name: &str) -> bool {
+        let ignored = !self.reader.ignored.is_empty() && self.reader.ignored.contains(&name.to_lowercase());
+        if ignored {
+            self.warn(format!("{name:?} is ignored, as asked; the plan takes no account of it"));
+        }
+        ignored
+    }
+
+    /// The distance per hour that the user gave.
+    pub fn speed(&mut self) -> Option<f64> {
+        self.speed_used = true;
+        self.reader.speed
+    }
+
+    /// Kilometres an hour, with a warning that roads are not straight.
+    pub fn crow_speed(&mut self) -> f64 {
+        let speed = self.speed().unwrap_or(USUAL_SPEED);
+        self.warn(format!(
+            "there is no travel matrix, so vehicles go in straight lines (haversine) at {} km/h; --speed changes that",
+            figure(speed)
+        ));
+        speed
+    }
+}

@@ -1,0 +1,116 @@
+//! VROOM's request as it is written. Keys that are not named here end up in `other`, to be refused by name.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+pub type Other = BTreeMap<String, Value>;
+pub type Matrix = Vec<Vec<f64>>;
+
+#[derive(Deserialize)]
+pub struct Input {
+    pub vehicles: Vec<Vehicle>,
+    #[serde(default)]
+    pub jobs: Vec<Job>,
+    #[serde(default)]
+    pub shipments: Vec<Shipment>,
+    #[serde(default)]
+    pub matrices: BTreeMap<String, Matrices>,
+    /// The older spelling of `matrices.car.durations`.
+    pub matrix: Option<Matrix>,
+    #[serde(default)]
+    pub options: Other,
+    #[serde(flatten)]
+    pub other: Other,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with durations")]
+pub struct Matrices {
+    pub durations: Matrix,
+    pub distances: Option<Matrix>,
+    pub costs: Option<Matrix>,
+}
+
+/// A job, or one step of a shipment.
+#[derive(Deserialize)]
+#[serde(expecting = "an object with an id and a location")]
+pub struct Job {
+    pub id: u64,
+    pub location: Option<[f64; 2]>,
+    pub location_index: Option<usize>,
+    #[serde(default)]
+    pub setup: f64,
+    #[serde(default)]
+    pub service: f64,
+    pub time_windows: Option<Vec<[f64; 2]>>,
+    #[serde(default, alias = "amount")]
+    pub delivery: Vec<f64>,
+    #[serde(default)]
+    pub pickup: Vec<f64>,
+    #[serde(default)]
+    pub skills: Vec<u64>,
+    #[serde(default)]
+    pub priority: u8,
+    #[serde(flatten)]
+    pub other: Other,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a shipment: an object with a pickup and a delivery")]
+pub struct Shipment {
+    pub pickup: Job,
+    pub delivery: Job,
+    #[serde(default)]
+    pub amount: Vec<f64>,
+    #[serde(default)]
+    pub skills: Vec<u64>,
+    #[serde(default)]
+    pub priority: u8,
+    #[serde(flatten)]
+    pub other: Other,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a vehicle: an object with an id")]
+pub struct Vehicle {
+    pub id: u64,
+    pub profile: Option<String>,
+    pub start: Option<[f64; 2]>,
+    pub start_index: Option<usize>,
+    pub end: Option<[f64; 2]>,
+    pub end_index: Option<usize>,
+    #[serde(default)]
+    pub capacity: Vec<f64>,
+    #[serde(default)]
+    pub costs: Costs,
+    #[serde(default)]
+    pub skills: Vec<u64>,
+    pub time_window: Option<[f64; 2]>,
+    pub speed_factor: Option<f64>,
+    pub max_tasks: Option<u32>,
+    pub max_travel_time: Option<f64>,
+    pub max_distance: Option<f64>,
+    #[serde(flatten)]
+    pub other: Other,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(expecting = "an object of costs")]
+pub struct Costs {
+    #[serde(default)]
+    pub fixed: f64,
+    pub per_hour: Option<f64>,
+    #[serde(default)]
+    pub per_km: f64,
+    #[serde(flatten)]
+    pub other: Other,
+}
+
+impl Costs {
+    /// Of a second's travel and of a metre.
+    pub fn rates(&self) -> [f64; 2] {
+        [self.per_hour.unwrap_or(3600.0) / 3600.0, self.per_km / 1000.0]
+    }
+}

@@ -1,0 +1,172 @@
+//! Writing a problem as VRPLIB.
+
+use std::fmt::Display;
+
+use crate::error::{Error, Result};
+use crate::formats::MOST_TABULATED;
+use crate::formats::benchmark::{Layout, Node, cannot_hold, minds_time};
+use crate::model::spec::{End, Metric, Vehicle};
+use crate::model::{Problem, Rounding};
+
+const HOLDS: [&str; 10] = [
+    "distances other than straight lines on a plane",
+    "open routes",
+    "max_duration",
+    "max_distance",
+    "fixed or distance costs",
+    "pairs",
+    "deliveries",
+    "collections",
+    "prizes",
+    "skills",
+];
+/// A mixed fleet has a row for each vehicle in each of its sections.
+const MOST_LISTED: usize = 100_000;
+
+pub fn write(problem: &Problem) -> Result<String> {
+    let layout = Layout::new(problem, "VRPLIB", &HOLDS, false)?;
+    let nodes = &layout.nodes;
+    let kind = kind(&layout)?;
+    let (fleet_keywords, fleet_sections) = fleet(&layout)?;
+    let (travel_keywords, travel_sections) = travel(&layout)?;
+    let mut text = format!("NAME : {}\nTYPE : {kind}\nDIMENSION : {}\n", layout.title(), nodes.len());
+    text += &(fleet_keywords + &travel_keywords + &travel_sections);
+
+    let window = |node: &Node| layout.bounds(node.window).map(|time| time.to_string()).join(" ");
+    if kind == "PDPTW" || kind.starts_with("VRPSPD") {
+        let row = |node: &Node| match node.sibling {
+            Some(sibling) if node.is_pickup => {
+                format!("{} {} {} 0 {}", node.load, window(node), node.service, sibling + 1)
+            }
+            Some(sibling) => format!("{} {} {} {} 0", 0.0 - node.load, window(node), node.service, sibling + 1),
+            None => format!("0 {} {} {} {}", window(node), node.service, node.collected, node.load),
+        };
+        text += &section("PICKUP_AND_DELIVERY", nodes.iter().map(row));
+    } else {
+        text += &section("DEMAND", nodes.iter().map(|node| node.load));
+        if minds_time(problem) && nodes.iter().any(|node| node.window != Default::default()) {
+            text += &section("TIME_WINDOW", nodes.iter().map(window));
+        }
+        if nodes.iter().any(|node| node.service > 0.0) {
+            text += &section("SERVICE_TIME", nodes.iter().map(|node| node.service));
+        }
+    }
+    if problem.spec.requests.iter().any(|request| request.prize.is_some()) {
+        text +=
+            &section("PRIZE", nodes.iter().map(|node| node.request.and_then(|request| request.prize).unwrap_or(0.0)));
+    }
+    let depots = (1..).zip(nodes).filter(|(_, node)| node.request.is_none());
+    let depots: String = depots.map(|(number, _)| format!("{number}\n")).collect();
+    Ok(format!("{text}{fleet_sections}DEPOT_SECTION\n{depots}-1\nEOF\n"))
+}
+
+fn section(name: &str, rows: impl Iterator<Item = impl Display>) -> String {
+    [format!("{name}_SECTION\n")]
+        .into_iter()
+        .chain((1..).zip(rows).map(|(number, row)| format!("{number} {row}\n")))
+        .collect()
+}
+
+fn kind(layout: &Layout) -> Result<&'static str> {
+    let requests = &layout.problem.spec.requests;
+    let pairs = requests.iter().filter(|request| request.tasks().count() == 2).count();
+    let open = layout.vehicles.iter().filter(|vehicle| vehicle.end == End::Open).count();
+    let (collects, timed) = (layout.nodes.iter().any(|node| node.collected > 0.0), minds_time(layout.problem));
+    let lack = match (pairs, open) {
+        (1.., _) if pairs < requests.len() => "pairs among other requests",
+        (1.., _) if requests.iter().any(|request| request.prize.is_some()) => "pairs with prizes",
+        (_, 1..) if open < layout.vehicles.len() => "open routes among closed ones",
+        (_, 1..) if pairs > 0 || collects => "open routes with pickups",
+        (1.., _) => return Ok("PDPTW"),
+        (_, 1..) => return Ok("OVRP"),
+        _ if collects => return Ok(if timed { "VRPSPDTW" } else { "VRPSPD" }),
+        _ => return Ok(if timed { "VRPTW" } else { "CVRP" }),
+    };
+    Err(cannot_hold("VRPLIB", lack))
+}
+
+/// Keywords and sections.
+fn travel(layout: &Layout) -> Result<(String, String)> {
+    let (problem, nodes) = (layout.problem, &layout.nodes);
+    let point = |node: &Node| problem.point(node.location).map(|value| value.to_string()).join(" ");
+    if problem.spec.travel.metric == Metric::Euclidean {
+        let rule = match problem.spec.travel.round {
+            Rounding::None => "EXACT_2D",
+            Rounding::Nearest if !minds_time(problem) && nodes.iter().all(|node| node.sibling.is_none()) => "EUC_2D",
+            Rounding::Nearest => "EUC_2D\nSCALE : 1",
+            Rounding::Dimacs => "FLOOR_2D\nSCALE : 10",
+            Rounding::Thousandth => "EUC_2D\nSCALE : 1000",
+            Rounding::Floor => "FLOOR_2D",
+            Rounding::Ceiling => "CEIL_2D",
+        };
+        return Ok((format!("EDGE_WEIGHT_TYPE : {rule}\n"), section("NODE_COORD", nodes.iter().map(point))));
+    }
+    if problem.spec.travel.metric != Metric::Matrix && nodes.len() > MOST_TABULATED {
+        return Err(Error::input(format!(
+            "VRPLIB needs a full matrix for this, which is limited to {MOST_TABULATED} nodes"
+        )));
+    }
+    let mut text = String::from("EDGE_WEIGHT_SECTION\n");
+    for from in nodes {
+        let row: Vec<f64> = nodes.iter().map(|to| problem.leg(from.location, to.location).distance).collect();
+        if row.iter().any(|distance| distance.is_infinite()) {
+            return Err(cannot_hold("VRPLIB", "locations that no road joins").at_key("travel"));
+        }
+        text += &(row.iter().map(f64::to_string).collect::<Vec<_>>().join(" ") + "\n");
+    }
+    if problem.has_points() {
+        text += &section("NODE_COORD", nodes.iter().map(point));
+    }
+    Ok(("EDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\n".into(), text))
+}
+
+/// A keyword for what all vehicles have in common, and a section for what they do not.
+fn fleet(layout: &Layout) -> Result<(String, String)> {
+    let (problem, first) = (layout.problem, layout.vehicles[0]);
+    let each = || layout.vehicles.iter().flat_map(|&vehicle| std::iter::repeat_n(vehicle, vehicle.count as usize));
+    let (mut keywords, mut sections) = (format!("VEHICLES : {}\n", problem.vehicle_count()), String::new());
+    let mut list = |name: &str, row: &dyn Fn(&Vehicle) -> String| {
+        if problem.vehicle_count() > MOST_LISTED {
+            return Err(cannot_hold("VRPLIB", &format!("a mixed fleet of over {MOST_LISTED}")).at_key("vehicles"));
+        }
+        sections += &section(name, each().map(row));
+        Ok(())
+    };
+    let varies =
+        |value: &dyn Fn(&Vehicle) -> Option<f64>| layout.vehicles.iter().any(|other| value(other) != value(first));
+    let capacity = |vehicle: &Vehicle| Some(layout.capacity_of(vehicle));
+    let unlimited = layout.bounds(Default::default())[1].max(1e15);
+    type Limit<'a> = &'a dyn Fn(&Vehicle) -> Option<f64>;
+    let limits: [(&str, Limit); 3] = [
+        ("CAPACITY", &capacity),
+        ("VEHICLES_MAX_DURATION", &|vehicle| vehicle.max_duration),
+        ("VEHICLES_MAX_DISTANCE", &|vehicle| vehicle.max_distance),
+    ];
+    for (name, value) in limits {
+        if varies(value) {
+            list(name, &|vehicle| value(vehicle).unwrap_or(unlimited).to_string())?;
+        } else if let Some(value) = value(first) {
+            keywords += &format!("{name} : {value}\n");
+        }
+    }
+    if layout.vehicles.iter().any(|vehicle| vehicle.fixed_cost != 0.0 || vehicle.distance_cost != 1.0) {
+        list("VEHICLES_FIXED_COST", &|vehicle| vehicle.fixed_cost.to_string())?;
+        list("VEHICLES_UNIT_DISTANCE_COST", &|vehicle| vehicle.distance_cost.to_string())?;
+    }
+    if layout.vehicles.iter().any(|other| other.start != first.start) {
+        // At one location the depot comes before any stop.
+        let depot =
+            |vehicle: &Vehicle| layout.nodes.partition_point(|node| node.location < problem.location(&vehicle.start));
+        list("VEHICLES_DEPOT", &|vehicle| (depot(vehicle) + 1).to_string())?;
+    }
+    if problem.spec.requests.iter().any(|request| !request.skills.is_empty()) {
+        list("VEHICLES_ALLOWED_CLIENTS", &|vehicle| {
+            let may_serve = |node: &Node| {
+                node.request.is_some_and(|request| request.skills.iter().all(|skill| vehicle.skills.contains(skill)))
+            };
+            let allowed = (1..).zip(&layout.nodes).filter(|(_, node)| may_serve(node));
+            allowed.map(|(number, _)| format!("{number}")).collect::<Vec<_>>().join(" ")
+        })?;
+    }
+    Ok((keywords, sections))
+}

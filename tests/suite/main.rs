@@ -1,0 +1,14 @@
+//! The tests of the library and the command, as one program so that it is linked once.
+
+mod bad_input;
+mod checker;
+mod cli;
+mod common;
+mod convert;
+mod model;
+mod optimum;
+mod readers;
+mod recipes;
+mod sheets;
+mod site;
+mod vroom;

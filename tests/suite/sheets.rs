@@ -1,0 +1,113 @@
+//! Folders of spreadsheets in, and drivers' sheets and GeoJSON out.
+
+use cohaul::read_problem;
+use serde_json::{Value, json};
+
+use crate::common::{Folder, as_json, best_cost};
+
+const REQUESTS: &str = "id,lat,lon,load,earliest,latest,service\nCafé,50.5,5.25,1.5,08:30,13:00,10\nb,50.125,5,2,,,0\n";
+const VEHICLES: &str = "id,lat,lon,capacity,shift start,shift end,speed\nvan,50,5,9,08:00,18:00,60\n";
+
+fn read(files: &[(&str, &[u8])]) -> Result<Value, String> {
+    let folder = Folder::new();
+    folder.put("p/requests.csv", REQUESTS).put("p/vehicles.csv", VEHICLES);
+    for (name, content) in files {
+        folder.put(&format!("p/{name}.csv"), content);
+    }
+    read_problem(folder.path("p")).map(|problem| as_json(&problem)).map_err(|error| error.to_string())
+}
+
+#[test]
+fn every_spelling_gives_the_same_problem() {
+    let expected = read(&[]).unwrap();
+    let delivery = json!({"location": "Café", "windows": [[510.0, 780.0]], "service": 10.0});
+    assert_eq!(expected["requests"][0], json!({"id": "Café", "delivery": delivery, "load": [1.5]}));
+    assert_eq!(expected["travel"], json!({"metric": "haversine", "speed": 1.0}));
+    let header = "Order No.,Latitude,LNG,Weight (kg),Window start,timeWindowEnd,Service time [min]";
+    for bytes in [
+        format!("\u{feff}{}", REQUESTS.replace('\n', "\r\n\r\n")).into_bytes(),
+        format!("\u{feff}{}", REQUESTS.replace(',', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        REQUESTS.chars().map(|c| c as u8).collect(),
+        format!("sep=;\n{};;;\n;;;\n", REQUESTS.replace(',', ";").replace('.', ",")).into_bytes(),
+        format!("Orders, Monday\n,,\n{REQUESTS},,,,,,\n").into_bytes(),
+        REQUESTS.replace(REQUESTS.lines().next().unwrap(), header).into_bytes(),
+        REQUESTS.replace("08:30,13:00,10", " 8:30 AM , 1 pm,0:10").replace("1.5", "\"1,5\"").into_bytes(),
+        REQUESTS.replace("service", "service (s),Notes").replace(",10\n", ",600,\"ring,\ntwice\"\n").into_bytes(),
+    ] {
+        assert_eq!(read(&[("requests", &bytes)]), Ok(expected.clone()), "{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+#[test]
+fn errors_name_the_file_line_and_cause() {
+    for (from, to, message) in [
+        ("1.5", "\"1,500\"", "requests.csv:2: load: \"1,500\" is ambiguous"),
+        ("1.5", "1,5", "requests.csv:2: this row has 8 values, but the header has 7"),
+        ("13:00", "13", "requests.csv:2: latest: \"13\" is ambiguous"),
+        ("13:00", "02:00", "closes the window before it opens"),
+        ("13:00", "2026-01-02 13:00", "without a date"),
+        ("\nb,", "\n\n\nCafé,", "requests.csv:5: id: \"Café\" is also the id of an earlier row"),
+        ("50.125", "95", "requests.csv:3: lat: \"95\" is outside"),
+        ("50.125", "", "requests.csv:3: this row has lon but no lat"),
+        ("service", "release time", "requests.csv:1: cohaul cannot model the column \"release time\""),
+        ("service", "Latitude", "mean the same"),
+        ("Café", "\"Café", "requests.csv:2: a quotation mark is never closed"),
+        ("service", "volume", "vehicles.csv: the column \"capacity\" matches no load"),
+        ("service", "carrier", "requests.csv:2: carrier: there is no carrier \"10\""),
+    ] {
+        let text = REQUESTS.replace(from, to).replace(",load,earliest,latest,volume", ",weight,earliest,latest,volume");
+        let error = read(&[("requests", text.as_bytes())]).unwrap_err();
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn tables_of_travel() {
+    let folder = Folder::new();
+    folder.put("p/Requests.CSV", "name\na\nb\n").put("p/vehicles.csv", "id,depot\nvan,d\n");
+    for table in [
+        "Kilometres\n;d;a;b\nd;;1,5;4\nb;4;2;0\na;1,5;0;2\n",
+        ",d,a,b\nd,0,1.5,4\na,,0,2\n",
+        "From,To,Distance,Time\nd,a,1.5,9\na,b,2,9\nb,d,4,9\nd,b,40,9\n",
+    ] {
+        assert_eq!(best_cost(&read_problem(folder.put("p/distances.csv", table).path("p")).unwrap()), 7.5, "{table}");
+    }
+    folder
+        .put("p/distances.csv", "from,to,distance\nd,a,1\na,b,1\n")
+        .run("solve p")
+        .expect(2, &["no entry between \"d\" and \"b\""]);
+    folder
+        .put("p/distances.csv", "from,to,distance\nd,a,1\n")
+        .run("solve p")
+        .expect(2, &["Requests.CSV:3: the location \"b\" is not in"]);
+}
+
+#[test]
+fn a_drivers_sheet_has_clock_times_and_no_formulas() {
+    let folder = Folder::new();
+    folder.put("p/requests.csv", "id,x,y,window,service\n=1+1,30,0,09:00-09:00,5\n@far;+2,900,0,,\n");
+    folder.put("p/vehicles.csv", "id,x,y,shift,speed\n-van,0,0,08:00-12:00,60\n");
+    folder.run("solve p --iterations 50 -o plan.csv").expect(1, &[]);
+    let text = folder.text("plan.csv");
+    let lines: Vec<&str> = text.lines().collect();
+    assert!(
+        lines[0].starts_with("route,vehicle,stop,kind,request,location,arrival,start,depart,distance,window,load_here")
+    );
+    assert!(lines[1].starts_with("1,'-van,0,start,,depot,,08:30,08:30,0,,'=1+1,"), "{text}");
+    assert!(lines[2].starts_with("1,'-van,1,delivery,'=1+1,'=1+1,09:00,09:00,09:05,30,09:00 to 09:00,"), "{text}");
+    assert!(lines[4].starts_with(",,,unassigned,'@far;'+2,"), "{text}");
+    folder.run("solve p -o plan.geojson").expect(2, &["GeoJSON needs latitude and longitude"]);
+    folder.run("solve p -o p/requests.csv").expect(2, &["the problem's own file"]);
+}
+
+#[test]
+fn the_example_gives_geojson_with_longitude_first() {
+    let folder = Folder::new();
+    folder.run("solve @/instances/bakeries --iterations 3000 -o plan.json -o plan.geojson").expect(0, &["16 of 16"]);
+    let (plan, map) = (folder.json("plan.json"), folder.json("plan.geojson"));
+    let lines =
+        map["features"].as_array().unwrap().iter().filter(|feature| feature["geometry"]["type"] == "LineString");
+    let starts: Vec<&Value> = lines.map(|line| &line["geometry"]["coordinates"][0]).collect();
+    assert_eq!(starts.len(), plan["routes"].as_array().unwrap().len());
+    assert!(starts.contains(&&json!([5.035, 52.165])));
+}
