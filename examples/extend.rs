@@ -57,7 +57,7 @@ impl Observer for Records<'_> {
 }
 
 fn solve(records: &mut Vec<f64>) -> cohaul::Result<Outcome> {
-    let problem = parse_problem(include_str!("../instances/windows-30.txt"))?;
+    let problem = parse_problem(include_str!("../tests/fixtures/windows-30.txt"))?;
     let mut config = Config::default().with_iterations(6000).with_threads(1);
     config.merge_toml("stage = [{ method = 'gls', operators = ['relocate', 'tail_swap'] }, { method = 'alns' }]")?;
     Solver::new(&problem, &config)

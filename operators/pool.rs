@@ -31,11 +31,20 @@ pub struct Pool {
 }
 
 impl Pool {
-    /// Takes routes from plans within `margin` of the best cost. `None` where routes depend on each other.
-    pub fn new(instance: &Instance, margin: f64) -> Option<Self> {
-        let independent =
-            instance.hubs.is_empty() && instance.floors.is_empty() && instance.kinds.iter().all(|kind| !kind.required);
-        (independent && margin > 0.0).then(|| Self { margin, ..Self::default() })
+    /// Takes routes from plans within `margin` of the best cost.
+    pub fn new(margin: f64) -> Self {
+        Self { margin, ..Self::default() }
+    }
+
+    /// Whether any choice of routes that serves each request once is a plan.
+    pub fn can_recombine(instance: &Instance) -> bool {
+        instance.hubs.is_empty() && instance.floors.is_empty() && instance.kinds.iter().all(|kind| !kind.required)
+    }
+
+    /// Each route's kind, stops and cost, those of the best plans first.
+    pub fn into_routes(mut self) -> Vec<(usize, Vec<usize>, f64)> {
+        self.trim();
+        self.entries.into_iter().map(|entry| (entry.kind, entry.tasks, entry.cost)).collect()
     }
 
     pub fn emptied(&self) -> Self {

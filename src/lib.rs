@@ -5,7 +5,7 @@
 //! # let output = folder.path().join("plan.json");
 //! use cohaul::{Config, read_problem, solve, write_plan};
 //!
-//! let problem = read_problem("instances/two-towns.json")?;
+//! let problem = read_problem("examples/problems/two-towns.json")?;
 //! let config = Config::default().with_iterations(20_000).with_seed(7);
 //! let outcome = solve(&problem, &config)?;
 //!
@@ -20,6 +20,7 @@
 
 mod collab;
 mod error;
+mod exact;
 mod formats;
 pub mod kernel;
 mod mip;
@@ -27,19 +28,27 @@ mod model;
 #[path = "../operators/mod.rs"]
 pub mod operators;
 mod propagation;
+mod report;
 mod solver;
+mod study;
 
-pub use collab::{Site, Siting, site};
+pub use collab::{
+    Auction, AuctionResult, Bidder, Comparer, Comparison, Level, Objection, Payments, Share, Shares, Site, Siting,
+    Split, SplitMethod, SplitRule, compare, site,
+};
 pub use error::{Error, ErrorKind, Result};
+pub use exact::{Export, Exporter, Formulation, ModelFormat, Proof, Prover, StartFormat, import_solution, prove};
 pub use formats::{
     OutputFile, PlanFile, PlanFormat, ProblemFormat, Reader, Schema, check_plan_file, parse_plan, parse_problem,
-    problem_to_json, read_config, read_plan, read_problem, write_plan, write_problem,
+    problem_to_json, read_config, read_plan, read_problem, read_solution, write_plan, write_problem,
 };
 pub use model::{
     CarrierTotals, Fault, HubTotals, Objective, Plan, Problem, Rounding, Route, Rule, Sharing, Stop, StopKind,
     Unassigned, Verdict, check,
 };
+pub use report::Report;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use solver::workbench;
 pub use solver::{Config, Method, Outcome, Progress, Solver, solve};
+pub use study::generate;

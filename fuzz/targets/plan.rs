@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use cohaul::{PlanFormat, Problem, check, parse_plan, parse_problem};
 
 static PROBLEMS: LazyLock<[Problem; 2]> = LazyLock::new(|| {
-    [include_str!("../../instances/windows-30.txt"), include_str!("../../instances/couriers.json")]
+    [include_str!("../../tests/fixtures/windows-30.txt"), include_str!("../../examples/problems/couriers.json")]
         .map(|text| parse_problem(text).expect("the samples are valid"))
 });
 

@@ -8,7 +8,7 @@ use super::{Failure, Status, summary};
 
 /// List every rule that a plan breaks, and its true cost
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  cohaul check instances/two-towns.json plan.json")]
+#[command(after_help = "Example:\n  cohaul check examples/problems/two-towns.json plan.json")]
 pub struct Args {
     #[command(flatten)]
     problem: ProblemOptions,

@@ -1,8 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use cohaul::{PlanFormat, Problem, ProblemFormat, problem_to_json, write_problem};
+use cohaul::{ProblemFormat, problem_to_json, write_problem};
 
 use super::options::ProblemOptions;
+use super::outputs::Outputs;
 use super::{Failure, Status, print};
 
 /// Write a problem, or with --plan a plan, in another format; what that cannot hold is refused
@@ -10,7 +11,7 @@ use super::{Failure, Status, print};
 #[command(after_help = "\
 Examples:
   cohaul convert C101.txt -o C101.json
-  cohaul convert instances/couriers.json -o couriers/
+  cohaul convert examples/problems/couriers.json -o couriers/
   cohaul convert C101.txt --plan C101.sol -o sheet.csv")]
 pub struct Args {
     #[command(flatten)]
@@ -32,8 +33,11 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let (problem, to_stdout) = (args.problem.read()?, args.output == Path::new("-"));
     if let Some(plan) = &args.plan {
-        convert_plan(args, &problem, plan, to_stdout)?;
-    } else if to_stdout {
+        let outputs = Outputs::new(std::slice::from_ref(&args.output), &args.problem, &problem)?;
+        outputs.finish(&problem, &args.problem.read_plan(plan, &problem)?, &[], (!args.quiet).then(String::new))?;
+        return Ok(Status::Done);
+    }
+    if to_stdout {
         if args.to.is_some_and(|format| format != ProblemFormat::Json) {
             return Err("only JSON is written to stdout; give -o a path".into());
         }
@@ -51,13 +55,4 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         print::to_stdout(&format!("Wrote {}.\n", args.output.display()))?;
     }
     Ok(Status::Done)
-}
-
-fn convert_plan(args: &Args, problem: &Problem, path: &Path, to_stdout: bool) -> Result<(), Failure> {
-    let plan = args.problem.read_plan(path, problem)?;
-    if to_stdout {
-        return print::to_stdout(&PlanFormat::Json.render(problem, &plan)?);
-    }
-    let text = PlanFormat::of(&args.output)?.render(problem, &plan).map_err(|error| error.in_file(&args.output))?;
-    Ok(args.problem.output_file(&args.output)?.write(text.as_bytes())?)
 }

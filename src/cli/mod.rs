@@ -1,11 +1,19 @@
 //! The command line: argument parsing and printing, on top of the public API.
 
+mod auction;
 mod check;
+mod compare;
 mod config;
 mod convert;
+mod export;
+mod generate;
+mod import;
 mod monitor;
 mod options;
+mod outputs;
 mod print;
+mod prove;
+mod report;
 mod schema;
 mod site;
 mod solve;
@@ -22,7 +30,8 @@ use clap::{Parser, Subcommand};
     version,
     after_help = "\
 Example:
-  cohaul solve instances/two-towns.json -o plan.json
+  cohaul compare instances/city-200.json --out study
+  cohaul solve instances/r1-100.txt -o plan.json
 
 Exit status:
   0  done
@@ -38,7 +47,14 @@ struct Cli {
 enum Command {
     Solve(Box<solve::Args>),
     Check(check::Args),
+    Compare(Box<compare::Args>),
     Site(Box<site::Args>),
+    Report(report::Args),
+    Auction(Box<auction::Args>),
+    Export(Box<export::Args>),
+    Import(import::Args),
+    Prove(Box<prove::Args>),
+    Generate(Box<generate::Args>),
     Convert(convert::Args),
     Config(config::Args),
     Schema(schema::Args),
@@ -59,6 +75,13 @@ pub fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Solve(args) => solve::run(&args, began),
         Command::Check(args) => check::run(&args),
+        Command::Compare(args) => compare::run(&args, began),
+        Command::Report(args) => report::run(&args),
+        Command::Auction(args) => auction::run(&args, began),
+        Command::Export(args) => export::run(&args),
+        Command::Import(args) => import::run(&args),
+        Command::Prove(args) => prove::run(&args, began),
+        Command::Generate(args) => generate::run(&args),
         Command::Site(args) => site::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Schema(args) => schema::run(&args),

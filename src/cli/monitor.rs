@@ -25,9 +25,31 @@ pub fn interrupt_on_ctrl_c() -> Arc<AtomicBool> {
     flag
 }
 
+/// Draws only if stderr is a terminal, and is cleared when dropped.
+pub struct Bar(ProgressBar);
+
+impl Bar {
+    pub fn new(visible: bool, message: &str) -> Self {
+        let bar = if visible { ProgressBar::new(STEPS as u64) } else { ProgressBar::hidden() };
+        bar.set_style(ProgressStyle::with_template("{bar:30} {percent:>3}%  {msg}").expect("the template is valid"));
+        bar.set_message(message.to_owned());
+        Self(bar)
+    }
+
+    pub fn show(&self, fraction: f64, message: &str) {
+        self.0.set_position((fraction * STEPS) as u64);
+        self.0.set_message(message.to_owned());
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}
+
 pub struct Monitor {
-    /// Draws only if stderr is a terminal.
-    bar: ProgressBar,
+    bar: Bar,
     trace: Option<Trace>,
 }
 
@@ -41,17 +63,16 @@ struct Trace {
 
 impl Monitor {
     pub fn new(with_bar: bool, with_trace: bool) -> Self {
-        let bar = if with_bar { ProgressBar::new(STEPS as u64) } else { ProgressBar::hidden() };
-        bar.set_style(ProgressStyle::with_template("{bar:30} {percent:>3}%  {msg}").expect("the template is valid"));
-        bar.set_message("making a first plan");
-        Self { bar, trace: with_trace.then(Trace::default) }
+        Self { bar: Bar::new(with_bar, "making a first plan"), trace: with_trace.then(Trace::default) }
     }
 
     pub fn show(&mut self, progress: &Progress) {
         let Progress { elapsed, iterations, best_cost, unserved, current_cost, operators, .. } = *progress;
         let missing = if unserved > 0 { format!(", {unserved} unserved") } else { String::new() };
-        self.bar.set_position((progress.fraction * STEPS) as u64);
-        self.bar.set_message(format!("{:.0} s  best cost {}{missing}", elapsed.as_secs_f64(), amount(best_cost)));
+        self.bar.show(
+            progress.fraction,
+            &format!("{:.0} s  best cost {}{missing}", elapsed.as_secs_f64(), amount(best_cost)),
+        );
         if let Some(Trace { operators: columns, rows }) = &mut self.trace {
             for operator in operators {
                 if !columns.contains(&operator.name) {
@@ -69,7 +90,6 @@ impl Monitor {
 
     /// Clears the bar and returns the trace as CSV.
     pub fn finish(self) -> String {
-        self.bar.finish_and_clear();
         let Trace { operators, rows } = self.trace.unwrap_or_default();
         let header: String = operators.iter().map(|name| format!(",weight_{name}")).collect();
         let rows = rows.into_iter().map(|(columns, row)| format!("{row}{}\n", ",".repeat(operators.len() - columns)));

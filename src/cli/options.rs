@@ -13,7 +13,17 @@ use super::{Failure, print};
 /// The flags that become a [`Config`].
 #[derive(clap::Args)]
 pub struct SearchOptions {
-    /// Wall time of the whole command, reading and writing included [default: 1 to 60, growing with the problem]
+    #[command(flatten)]
+    effort: EffortOptions,
+    /// Who may carry a request: its owner, any one vehicle, or vehicles that meet at hubs [default: transfer]
+    #[arg(long, value_name = "none|pool|transfer")]
+    sharing: Option<Sharing>,
+}
+
+/// The same for the commands that choose the sharing level themselves.
+#[derive(clap::Args)]
+pub struct EffortOptions {
+    /// Wall time of the whole command, reading and writing included [default: grows with the problem]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
     /// Stop by count instead; the same seed, threads and count give the same plan
@@ -28,9 +38,6 @@ pub struct SearchOptions {
     /// Use one metaheuristic alone [default: the strongest recipe]
     #[arg(long, value_parser = ["alns", "tabu", "gls"])]
     method: Option<String>,
-    /// Who may carry a request: its owner, any one vehicle, or vehicles that meet at hubs [default: transfer]
-    #[arg(long, value_name = "none|pool|transfer")]
-    sharing: Option<Sharing>,
     /// What to minimise; vehicles is the fewest routes first, then cost [default: cost]
     #[arg(long, value_name = "cost|vehicles")]
     objective: Option<Objective>,
@@ -61,6 +68,12 @@ impl ConfigOptions {
 }
 
 impl SearchOptions {
+    pub fn config(&self) -> Result<Config, Failure> {
+        Ok(self.sharing.into_iter().fold(self.effort.config()?, Config::with_sharing))
+    }
+}
+
+impl EffortOptions {
     /// Flags beat `--set`, which beats the file, which beats the defaults.
     pub fn config(&self) -> Result<Config, Failure> {
         let mut config = match (self.config.read()?, self.method.as_deref()) {
@@ -74,7 +87,6 @@ impl SearchOptions {
         }
         config = self.seed.into_iter().fold(config, Config::with_seed);
         config = self.threads.map(usize::from).into_iter().fold(config, Config::with_threads);
-        config = self.sharing.into_iter().fold(config, Config::with_sharing);
         Ok(self.objective.into_iter().fold(config, Config::with_objective))
     }
 }

@@ -42,13 +42,35 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// Columns under their headings, the first aligned left and the rest right.
 pub fn table<const N: usize>(headings: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
-    let rows: Vec<[String; N]> = [headings.map(String::from)].into_iter().chain(rows).collect();
-    let widths: [usize; N] = std::array::from_fn(|k| rows.iter().map(|row| row[k].chars().count()).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
-        let cells = row.iter().zip(widths).enumerate();
+    grid([headings.map(String::from)].into_iter().chain(rows).map(Vec::from).collect())
+}
+
+/// Like [`table`], with the headings as the first row.
+pub fn grid(rows: Vec<Vec<String>>) -> String {
+    let width = |k: usize| rows.iter().map(|row| row[k].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).enumerate();
         let cells = cells
-            .map(|(k, (cell, width))| if k == 0 { format!("  {cell:<width$}") } else { format!("  {cell:>width$}") });
-        cells.chain(["\n".to_owned()]).collect::<String>()
+            .map(|(k, (cell, &width))| if k == 0 { format!("  {cell:<width$}") } else { format!("  {cell:>width$}") });
+        cells.collect::<String>().trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()
+}
+
+/// Two decimals, and never `-0.00`.
+pub fn fixed(value: f64) -> String {
+    format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0)
+}
+
+pub fn percent(share: f64) -> String {
+    format!("{:.1}%", (share * 1000.0).round() / 10.0 + 0.0)
+}
+
+pub fn notes(notes: &[String]) {
+    notes.iter().for_each(|note| to_stderr(&format!("note: {}\n", plain(note))));
+}
+
+pub fn json(value: &impl serde::Serialize) -> Result<(), Failure> {
+    to_stdout(&(serde_json::to_string_pretty(value)? + "\n"))
 }

@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use cohaul::{Siting, problem_to_json, site};
+use cohaul::{Config, Siting, problem_to_json, site};
 
 use super::options::{ConfigOptions, ProblemOptions};
 use super::print::{self, amount, counted, plain, table};
@@ -10,7 +10,7 @@ use super::{Failure, Status};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  cohaul site instances/two-towns.json --service 15 --max-dwell 20 -o sited.json
+  cohaul site examples/problems/two-towns.json --service 15 --max-dwell 20 -o sited.json
   cohaul site city.json --hubs 3 --method quadtree --at docks -o sited.json")]
 pub struct Args {
     #[command(flatten)]
@@ -18,15 +18,8 @@ pub struct Args {
     /// Write the problem as JSON to a file, or to stdout with -
     #[arg(short, long, value_name = "OUT.json")]
     output: Option<PathBuf>,
-    /// How many hubs [default: as many as pay]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    hubs: Option<u32>,
-    /// How long a vehicle stays at a new hub [default: 0]
-    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
-    service: Option<f64>,
-    /// How long a load may wait at a new hub [default: any time]
-    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
-    max_dwell: Option<f64>,
+    #[command(flatten)]
+    hubs: HubOptions,
     /// Choose by estimated saving, or by the published quadtree [default: saving]
     #[arg(long, value_parser = ["saving", "quadtree"])]
     method: Option<String>,
@@ -49,16 +42,44 @@ pub struct Args {
     quiet: bool,
 }
 
+/// The number and the terms of new hubs.
+#[derive(clap::Args)]
+pub struct HubOptions {
+    /// How many hubs [default: as many as pay]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    hubs: Option<u32>,
+    /// How long a vehicle stays at a new hub [default: 0]
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    service: Option<f64>,
+    /// How long a load may wait at a new hub [default: any time]
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    max_dwell: Option<f64>,
+}
+
+impl HubOptions {
+    pub fn any(&self) -> bool {
+        self.hubs.is_some() || self.service.or(self.max_dwell).is_some()
+    }
+
+    pub fn applied_to(&self, mut config: Config) -> Result<Config, Failure> {
+        let [service, dwell] =
+            [self.service, self.max_dwell].map(|time| time.map(|time| format!("{time:?}").to_lowercase()));
+        for (key, value) in
+            [("hubs", self.hubs.map(|hubs| hubs.to_string())), ("service", service), ("max_dwell", dwell)]
+        {
+            value.map_or(Ok(()), |value| config.set(&format!("site.{key}"), &value))?;
+        }
+        Ok(config)
+    }
+}
+
 pub fn run(args: &Args) -> Result<Status, Failure> {
-    let mut config = args.config.read()?;
+    let mut config = args.hubs.applied_to(args.config.read()?)?;
     let quadtree = args.score.is_some() || args.centroid.is_some();
     if quadtree && args.method.as_deref() == Some("saving") {
         return Err("--score and --centroid belong to --method quadtree".into());
     }
     for (key, value) in [
-        ("hubs", args.hubs.map(|hubs| hubs.to_string())),
-        ("service", args.service.map(|time| format!("{time:?}").to_lowercase())),
-        ("max_dwell", args.max_dwell.map(|time| format!("{time:?}").to_lowercase())),
         ("method", args.method.clone().or(quadtree.then(|| "quadtree".into()))),
         ("score", args.score.as_ref().map(|score| score.to_lowercase())),
         ("centroid", args.centroid.clone()),
@@ -75,7 +96,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let path = args.output.as_deref().filter(|&path| path != Path::new("-"));
     let file = path.map(|path| args.problem.output_file(path)).transpose()?;
     let siting = site(&problem, &config).map_err(|error| error.in_file(args.problem.path()))?;
-    siting.notes.iter().for_each(|note| print::to_stderr(&format!("note: {note}\n")));
+    print::notes(&siting.notes);
 
     let (json, mut text) = (problem_to_json(&siting.problem)?, summary(&siting));
     match (file, path) {

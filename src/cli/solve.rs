@@ -1,10 +1,11 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
-use cohaul::{Error, OutputFile, Plan, PlanFormat, Problem, Sharing, Solver, read_plan};
+use cohaul::{Error, PlanFormat, Sharing, Solver, read_plan};
 
 use super::monitor::{Monitor, interrupt_on_ctrl_c};
 use super::options::{ProblemOptions, SearchOptions};
+use super::outputs::Outputs;
 use super::{Failure, Status, print, summary};
 
 /// Find a plan, print a summary, and write it with -o
@@ -13,12 +14,12 @@ use super::{Failure, Status, print, summary};
 Ctrl-C stops the search and writes the best plan so far.
 
 Examples:
-  cohaul solve instances/two-towns.json -o plan.json
+  cohaul solve examples/problems/two-towns.json -o plan.json
   cohaul solve C101.txt --time-limit 5 -o C101.sol")]
 pub struct Args {
     #[command(flatten)]
     problem: ProblemOptions,
-    /// Write the plan as .json, .sol, .csv or .geojson, or as JSON to stdout with -; repeatable
+    /// Write the plan as .json, .sol, .csv, .geojson or .html, or as JSON to stdout with -; repeatable
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     /// Start from a .json or .sol plan, repairing what no longer fits
@@ -37,23 +38,13 @@ pub struct Args {
     quiet: bool,
 }
 
-/// Where a plan goes: to a file, or to stdout.
-struct Sink<'a> {
-    path: &'a Path,
-    file: Option<OutputFile>,
-    format: PlanFormat,
-}
-
 pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let interrupt = interrupt_on_ctrl_c();
     let config = args.search.config()?;
     let problem = args.problem.read()?;
-    let sinks = args.output.iter().map(|path| Sink::new(path, args, &problem)).collect::<Result<Vec<_>, _>>()?;
+    let outputs = Outputs::new(&args.output, &args.problem, &problem)?;
     let trace = args.trace.as_ref().map(|path| args.problem.output_file(path)).transpose()?;
-    if problem.hub_count() > 0
-        && config.sharing() == Sharing::Transfer
-        && sinks.iter().any(|sink| sink.format == PlanFormat::Sol)
-    {
+    if problem.hub_count() > 0 && config.sharing() == Sharing::Transfer && outputs.has(PlanFormat::Sol) {
         print::warn("a .sol cannot hold transfers, so it will be written only if the plan has none");
     }
     let initial = args.initial.as_ref().map(|path| read_plan(path, &problem).map(|file| (path, file))).transpose()?;
@@ -74,40 +65,17 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
         }
     };
     let outcome = outcome.map_err(in_problem)?;
-    outcome.notes.iter().for_each(|note| print::to_stderr(&format!("note: {note}\n")));
+    print::notes(&outcome.notes);
 
-    // One output that fails must not cost the others.
-    let mut results: Vec<_> = sinks.iter().map(|sink| sink.write(&problem, &outcome.plan)).collect();
-    let written = sinks.iter().zip(&results).filter(|(sink, result)| sink.file.is_some() && result.is_ok());
-    let written: Vec<&Path> = written.map(|(sink, _)| sink.path).collect();
-    results.extend(trace.map(|file| file.write(rows.as_bytes()).map_err(Failure::from)));
-    if !args.quiet {
-        let mut text = summary::of_solve(args.problem.path(), &problem, &outcome);
-        if args.stats || args.trace.is_some() {
-            text += &summary::operators(&outcome.operators);
-        }
-        text.extend(written.iter().map(|path| format!("Wrote {}.\n", path.display())));
-        if sinks.is_empty() {
-            text += "Add -o plan.json to save every route with its times.\n";
-        }
-        if sinks.iter().any(|sink| sink.file.is_none()) { print::to_stderr(&text) } else { print::to_stdout(&text)? }
+    let mut text = summary::of_solve(args.problem.path(), &problem, &outcome);
+    if args.stats || args.trace.is_some() {
+        text += &summary::operators(&outcome.operators);
     }
-    results.into_iter().collect::<Result<(), _>>()?;
+    if args.output.is_empty() {
+        text += "Add -o plan.json to save every route with its times, or -o plan.html to see them.\n";
+    }
+    let traced = trace.map_or(Ok(()), |file| file.write(rows.as_bytes()));
+    outputs.finish(&problem, &outcome.plan, &outcome.curve, (!args.quiet).then_some(text))?;
+    traced?;
     Ok(if outcome.verdict.is_complete() { Status::Done } else { Status::Lacking })
-}
-
-impl<'a> Sink<'a> {
-    fn new(path: &'a Path, args: &Args, problem: &Problem) -> Result<Self, Failure> {
-        if path == Path::new("-") {
-            return Ok(Self { path, file: None, format: PlanFormat::Json });
-        }
-        let format = PlanFormat::of(path)?;
-        format.suits(problem).map_err(|error| error.in_file(path))?;
-        Ok(Self { path, file: Some(args.problem.output_file(path)?), format })
-    }
-
-    fn write(&self, problem: &Problem, plan: &Plan) -> Result<(), Failure> {
-        let text = self.format.render(problem, plan).map_err(|error| error.in_file(self.path))?;
-        self.file.as_ref().map_or_else(|| print::to_stdout(&text), |file| Ok(file.write(text.as_bytes())?))
-    }
 }

@@ -17,8 +17,8 @@ pub fn rules(sharing: Sharing, rounding: Option<Rounding>) -> String {
     }
 }
 
-pub fn of_solve(path: &Path, problem: &Problem, outcome: &Outcome) -> String {
-    let plan = &outcome.plan;
+/// The problem's name and size.
+pub fn heading(path: &Path, problem: &Problem) -> String {
     let name = problem.name().map_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy(), Into::into);
     let parts = [
         (problem.request_count(), "request"),
@@ -28,7 +28,12 @@ pub fn of_solve(path: &Path, problem: &Problem, outcome: &Outcome) -> String {
     ];
     let parts: Vec<String> =
         parts.iter().filter(|part| part.0 > 0 || part.1 == "request").map(|part| counted(part.0, part.1)).collect();
-    let mut text = format!("{}: {} ({})\n\n", plain(&name), parts.join(", "), rules(plan.sharing, problem.rounding()));
+    format!("{}: {}", plain(&name), parts.join(", "))
+}
+
+pub fn of_solve(path: &Path, problem: &Problem, outcome: &Outcome) -> String {
+    let plan = &outcome.plan;
+    let mut text = format!("{} ({})\n\n", heading(path, problem), rules(plan.sharing, problem.rounding()));
 
     let served = problem.request_count() - plan.unassigned.len();
     text += &format!("  Served     {served} of {}\n", counted(problem.request_count(), "request"));

@@ -30,7 +30,8 @@ pub use reader::{ProblemFormat, Reader};
 pub use schema::Schema;
 
 use crate::error::Result;
-use crate::model::Problem;
+use crate::exact::import_solution;
+use crate::model::{Plan, Problem};
 use crate::solver::Config;
 
 /// The most locations for which a reader or writer computes a full matrix that the input does not contain.
@@ -72,4 +73,17 @@ pub fn read_config(path: impl AsRef<Path>) -> Result<Config> {
     let mut config = Config::default();
     config.merge_toml(&text::read(path.as_ref())?).map_err(|error| error.in_file(path))?;
     Ok(config)
+}
+
+/// Like [`import_solution`], for the files of a model and of a solver's solution to it.
+///
+/// # Errors
+///
+/// If a file cannot be read, or as for [`import_solution`].
+pub fn read_solution(problem: &Problem, model: impl AsRef<Path>, solution: impl AsRef<Path>) -> Result<Plan> {
+    let (model, solution) = (model.as_ref(), solution.as_ref());
+    import_solution(problem, &text::read(model)?, &text::read(solution)?).map_err(|error| {
+        let file = if error.key() == Some("model") { model } else { solution };
+        error.in_file(file)
+    })
 }

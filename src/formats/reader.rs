@@ -66,8 +66,8 @@ impl fmt::Display for ProblemFormat {
 /// Reads problems, with options. What it assumes or passes over ends up in [`Problem::warnings`].
 ///
 /// ```
-/// let problem = cohaul::Reader::default().with_rounding(cohaul::Rounding::None).read("instances/windows-30.txt")?;
-/// assert_eq!(problem.request_count(), 30);
+/// let problem = cohaul::Reader::default().with_rounding(cohaul::Rounding::None).read("instances/r1-100.txt")?;
+/// assert_eq!(problem.request_count(), 100);
 /// # Ok::<(), cohaul::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]

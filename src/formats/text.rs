@@ -34,6 +34,9 @@ fn decode(bytes: &[u8]) -> Result<String> {
         _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
         _ => (WINDOWS_1252, 0),
     });
+    if encoding == WINDOWS_1252 {
+        check_western(bytes)?;
+    }
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
     let text =
         text.ok_or_else(|| Error::input(format!("the file begins as {} but is not valid as such", encoding.name())))?;
@@ -43,4 +46,16 @@ fn decode(bytes: &[u8]) -> Result<String> {
     // Some editors on old systems end lines with a lone carriage return, and files with a Ctrl-Z.
     let text = text.trim_end_matches('\u{1a}');
     Ok(if text.trim_end().contains('\n') { text.to_owned() } else { text.replace('\r', "\n") })
+}
+
+/// Any bytes pass for Windows-1252, so text that is likelier damaged UTF-8 or another alphabet is refused.
+fn check_western(bytes: &[u8]) -> Result<()> {
+    let accented: usize =
+        bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let run = bytes.windows(4).position(|run| run.iter().all(|byte| !byte.is_ascii()));
+    let first_stray = || bytes.utf8_chunks().next().map_or(0, |chunk| chunk.valid().len());
+    let Some(at) = (accented > stray).then(first_stray).or(run).filter(|_| !bytes.contains(&0)) else { return Ok(()) };
+    let line = 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
+    Err(Error::input("this is neither UTF-8 nor, it seems, Windows-1252; save the file as UTF-8").at_line(line))
 }

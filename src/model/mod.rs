@@ -5,6 +5,7 @@ mod check;
 mod network;
 mod plan;
 mod problem;
+mod restrict;
 mod rules;
 mod schedule;
 pub(crate) mod spec;

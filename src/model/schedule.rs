@@ -21,9 +21,12 @@ pub(crate) fn schedule(problem: &Problem, route: &mut Route) {
         for (stop, time) in terms.iter().zip(&drives) {
             lead += time;
             let departures = stop.windows.iter().flat_map(|window| [window.from - lead, window.to - lead]);
+            // An open route has no stop whose window is the shift.
+            let departures = departures.chain([vehicle.shift.to - lead - stop.service]);
             for departure in departures.filter(|&at| at.is_finite() && at > vehicle.shift.from) {
                 let (starts, on_time) = drive(&terms, &drives, departure);
-                if on_time && span(&starts) < span(&best) {
+                let finish = starts[starts.len() - 1] + terms[terms.len() - 1].service;
+                if on_time && finish <= vehicle.shift.to + SLACK && span(&starts) < span(&best) - SLACK / 2.0 {
                     best = starts;
                 }
             }

@@ -208,6 +208,12 @@ impl Config {
         Self { settings: Settings { objective, ..self.settings }, ..self }
     }
 
+    /// The threads to use, with 0 resolved.
+    pub(crate) fn thread_count(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        if self.settings.threads == 0 { cores() } else { self.settings.threads }
+    }
+
     /// Who may carry a request.
     pub fn sharing(&self) -> Sharing {
         self.settings.sharing

@@ -23,6 +23,9 @@ pub struct Outcome {
     pub elapsed: Duration,
     /// Whether the search was cut short by the interrupt flag.
     pub interrupted: bool,
+    /// Seconds and cost at each improvement of the best plan, from when it served as much as it does in the end.
+    /// Improvements within 2% of the elapsed time of each other are merged.
+    pub curve: Vec<[f64; 2]>,
     /// What each operator did, over all stages and threads.
     pub operators: Vec<OperatorStats>,
 }

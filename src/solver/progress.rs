@@ -39,18 +39,42 @@ pub(super) struct Reporter<'a> {
     reported: Option<Instant>,
     /// The last operators reported, so that those of a short stage are not missed.
     first_operator: String,
+    /// When the best score improved, thinned where improvements come close together.
+    improvements: Vec<(f64, Score)>,
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(listener: Option<Listener<'a>>, began: Instant, budget: Budget) -> Self {
-        Self { listener, began, budget, best: Score::WORST, reported: None, first_operator: String::new() }
+        Self {
+            listener,
+            began,
+            budget,
+            best: Score::WORST,
+            reported: None,
+            first_operator: String::new(),
+            improvements: Vec::new(),
+        }
+    }
+
+    /// Seconds and best cost, since the best plan began to serve as much as it does in the end.
+    pub fn curve(&self) -> Vec<[f64; 2]> {
+        let unserved = |score: &Score| Draft::unserved_at(score.rank);
+        let comparable = self.improvements.iter().filter(|(_, score)| unserved(score) == unserved(&self.best));
+        comparable.map(|&(seconds, score)| [seconds, score.cost]).collect()
     }
 
     /// Passes a snapshot on unless it comes too soon after the last, and always if it is the `last` of all.
     pub fn observe(&mut self, snapshot: &Snapshot, last: bool) {
+        if snapshot.best.beats(self.best) {
+            let now = self.began.elapsed().as_secs_f64();
+            if self.improvements.iter().nth_back(1).is_some_and(|&(then, _)| now < 1.02 * then) {
+                self.improvements.pop();
+            }
+            self.improvements.push((now, snapshot.best));
+        }
+        self.best = if snapshot.best < self.best { snapshot.best } else { self.best };
         let Some(listener) = &mut self.listener else { return };
         self.budget.spend(snapshot.iterations);
-        self.best = if snapshot.best < self.best { snapshot.best } else { self.best };
         let first_operator = snapshot.operators.first().map_or("", |operator| &operator.name);
         if last || first_operator != self.first_operator || self.reported.is_none_or(|then| then.elapsed() >= INTERVAL)
         {

@@ -37,11 +37,17 @@ impl<'a> Search<'a, '_> {
             cooling.start = self.affordable_start(budget);
         }
         let divides = self.can_divide();
-        let recombines = self.stage.method == Method::Auto && instance.requests.len() <= PARTITION_UP_TO && !divides;
-        self.draft.pool = Pool::new(instance, settings.pool_margin).filter(|_| recombines);
+        let recombines = self.stage.method == Method::Auto
+            && short
+            && !divides
+            && settings.pool_margin > 0.0
+            && Pool::can_recombine(instance);
+        if recombines || self.job.keeps_routes {
+            self.draft.pool.get_or_insert_with(|| Pool::new(settings.pool_margin));
+        }
         let (mut round, mut round_time) = (0, None);
         while !budget.is_spent() {
-            let mut part = budget.part(if self.draft.pool.is_some() { 0.97 } else { 1.0 }, Some(length));
+            let mut part = budget.part(if recombines { 0.97 } else { 1.0 }, Some(length));
             let one_round = |search: &mut Search<'a, '_>, thread: usize, budget: &mut Budget| {
                 // Starting afresh is a waste unless a whole round fits.
                 if !(round + thread).is_multiple_of(3)
@@ -68,11 +74,13 @@ impl<'a> Search<'a, '_> {
             }
             budget.spend(part.done().max(1));
             round_time = before.zip(budget.time_left()).map(|(before, after)| before - after);
-            self.recombine(PARTITION_STEPS * part.done(), budget);
+            if recombines {
+                self.recombine(PARTITION_STEPS * part.done(), budget);
+            }
             self.draft.restart(self.draft.best());
             (round, cooling) = (round + 1, settings.reheat.max(if part.done() < length { 0.8 } else { 0.0 })..1.0);
         }
-        self.draft.pool = None;
+        self.draft.pool.take_if(|_| !self.job.keeps_routes);
     }
 
     /// How far into the cooling to begin. A very large plan with only a few iterations for each stop would not recover

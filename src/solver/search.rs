@@ -8,7 +8,7 @@ use super::stage::{Method, Stage};
 use super::{fleet, recipe};
 use crate::kernel::alns::Alns;
 use crate::kernel::local::Landscape;
-use crate::kernel::{Budget, Observer, OperatorStats, Rng, State};
+use crate::kernel::{Budget, Observer, OperatorStats, Rng, Snapshot, State};
 use crate::model::{Objective, Problem};
 use crate::operators::recreate::{Placer, Terms};
 use crate::operators::{Draft, construct, transfer};
@@ -20,6 +20,8 @@ pub(super) struct Job<'a> {
     pub problem: &'a Problem,
     pub recipe: &'a [(Stage, Settings)],
     pub extensions: &'a Extensions<'a>,
+    /// Whether the routes met are wanted afterwards, even where they cannot be recombined.
+    pub keeps_routes: bool,
 }
 
 pub(super) struct Search<'a, 'o> {
@@ -61,6 +63,7 @@ impl<'a, 'o> Search<'a, 'o> {
             let trials = self.wants_trials();
             if (index == 0 && !trials) || stage.method.builds() {
                 self.construct(stage.method);
+                self.show_first_plan();
             }
             let shares: f64 = self.job.recipe[index..].iter().map(|(stage, _)| stage.share).sum();
             let mut part = budget.part(stage.share / shares, stage.iterations);
@@ -109,6 +112,11 @@ impl<'a, 'o> Search<'a, 'o> {
             construct::insert_all(draft, &mut placer, terms, true, &mut self.rng);
         }
         construct::insert_all(draft, &mut placer, terms, false, &mut self.rng);
+    }
+
+    pub fn show_first_plan(&mut self) {
+        let (current, best) = (self.draft.score(), self.draft.best_score());
+        self.observer.observe(&Snapshot { iterations: 0, current, best, operators: &[] });
     }
 
     pub fn alns(&self, stage: &Stage) -> Alns<'a, Draft<'a>> {

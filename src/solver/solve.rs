@@ -15,6 +15,7 @@ use crate::kernel::local::Neighbourhood;
 use crate::kernel::{Budget, Observer, Snapshot, State};
 use crate::model::{Objective, Plan, Problem, Rule, Verdict, annotate, check_ids};
 use crate::operators::Draft;
+use crate::operators::pool::Pool;
 use crate::propagation::{Instance, Solution};
 
 /// Finds a plan. [`Solver`] also takes an initial plan, reports progress and can be interrupted.
@@ -109,7 +110,12 @@ impl<'a> Solver<'a> {
     /// # Errors
     ///
     /// If the settings contradict each other, or a required vehicle cannot drive from its start to its end.
-    pub fn run(mut self) -> Result<Outcome> {
+    pub fn run(self) -> Result<Outcome> {
+        self.run_keeping(false).map(|(outcome, _)| outcome)
+    }
+
+    /// Also returns the pool of the routes met, if asked to keep them.
+    pub(crate) fn run_keeping(mut self, keeps_routes: bool) -> Result<(Outcome, Option<Pool>)> {
         let (problem, settings) = (self.problem, self.settings);
         let began = self.began.unwrap_or_else(Instant::now);
         let recipe = self.config.recipe()?;
@@ -125,8 +131,7 @@ impl<'a> Solver<'a> {
             notes.extend(repair_note(problem, plan, &start));
         }
 
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = if settings.threads == 0 { cores } else { settings.threads };
+        let threads = self.config.thread_count();
         let deadline = self.search_time().and_then(|time| began.checked_add(time));
         let mut budget = Budget::new(deadline, settings.iterations).interrupted_by(Arc::clone(&self.interrupt));
         let (mut reporter, mut observer) =
@@ -135,8 +140,12 @@ impl<'a> Solver<'a> {
             reporter.observe(snapshot, false);
             observer.iter_mut().for_each(|observer| observer.observe(snapshot));
         };
-        let mut search =
-            Search::new(Job { problem, recipe: &recipe, extensions: &self.extensions }, start, threads, &mut watch);
+        let mut search = Search::new(
+            Job { problem, recipe: &recipe, extensions: &self.extensions, keeps_routes },
+            start,
+            threads,
+            &mut watch,
+        );
         search.run(&mut budget);
         let Search { draft, stats: operators, helped, .. } = search;
         let last =
@@ -150,7 +159,8 @@ impl<'a> Solver<'a> {
             notes.push(format!("the time limit of {limit} s is too short for this problem: making and checking a plan took {taken:.1} s"));
         }
         let (iterations, interrupted) = (budget.done() + helped, budget.is_interrupted());
-        Ok(Outcome { plan, verdict, notes, iterations, threads, elapsed: began.elapsed(), interrupted, operators })
+        let (elapsed, curve) = (began.elapsed(), reporter.curve());
+        Ok((Outcome { plan, verdict, notes, iterations, threads, elapsed, interrupted, curve, operators }, draft.pool))
     }
 
     /// The time limit, less what checking and writing the plan will take.

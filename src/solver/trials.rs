@@ -101,6 +101,7 @@ impl Search<'_, '_> {
             helped: 0,
         };
         search.take_over(plan);
+        search.show_first_plan();
         search.run_rounds(&mut part, cooling);
         let (result, stats, helped) =
             ((search.draft.best_score(), search.plan_of(&search.draft.best())), search.stats, search.helped);

@@ -23,7 +23,8 @@ pub enum Step {
 /// Searches for a while, then lends `time` a function that takes the step a given number of times.
 pub fn with_step(problem: &Problem, step: Step, time: impl FnOnce(&mut dyn FnMut(u64))) {
     let (recipe, extensions) = (Config::default().recipe().expect("the default config is valid"), Default::default());
-    let (job, (stage, settings)) = (Job { problem, recipe: &recipe, extensions: &extensions }, &recipe[0]);
+    let (job, (stage, settings)) =
+        (Job { problem, recipe: &recipe, extensions: &extensions, keeps_routes: false }, &recipe[0]);
     let instance = Instance::new(problem, settings.sharing, settings.layout());
     let mut observer = |_: &Snapshot| {};
     let mut search = Search::new(job, Solution::empty(&instance).expect("no vehicle is required"), 1, &mut observer);

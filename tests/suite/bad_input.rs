@@ -4,7 +4,7 @@ use crate::common::{Folder, crossing, edited};
 use serde_json::{Value, json};
 
 fn instance(name: &str) -> String {
-    std::fs::read_to_string(format!("{}/instances/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    std::fs::read_to_string(crate::common::sample(name)).unwrap()
 }
 
 #[test]

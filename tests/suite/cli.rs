@@ -36,8 +36,10 @@ fn trucks_swap_loads_only_at_sharing_transfer() {
 fn every_shipped_instance_solves_and_checks() {
     let folder = Folder::new();
     for name in ["two-towns.json", "couriers.json", "windows-30.txt", "capacity-40.vrp"] {
-        folder.run(&format!("solve @/instances/{name} {QUICK} -o plan.json")).expect(0, &["Wrote plan.json"]);
-        folder.run(&format!("check @/instances/{name} plan.json")).expect(0, &["is valid"]);
+        folder
+            .run(&format!("solve {} {QUICK} -o plan.json", crate::common::sample(name)))
+            .expect(0, &["Wrote plan.json"]);
+        folder.run(&format!("check {} plan.json", crate::common::sample(name))).expect(0, &["is valid"]);
     }
 }
 
@@ -45,27 +47,27 @@ fn every_shipped_instance_solves_and_checks() {
 fn a_sol_file_round_trips_and_a_broken_one_is_caught() {
     let folder = Folder::new();
     folder
-        .run(&format!("solve @/instances/windows-30.txt {QUICK} -o a.sol -o a.json"))
+        .run(&format!("solve @/tests/fixtures/windows-30.txt {QUICK} -o a.sol -o a.json"))
         .expect(0, &["rounding: dimacs"]);
     let (sol, cost) = (folder.text("a.sol"), folder.json("a.json")["cost"].as_f64().unwrap());
     assert!(
         sol.starts_with("Route #1: ") && sol.ends_with(&format!("Cost {}\n", (cost * 10.0).round() / 10.0)),
         "{sol}"
     );
-    assert_eq!(folder.run("check @/instances/windows-30.txt a.sol").expect(0, &["is valid"]).stderr, "");
+    assert_eq!(folder.run("check @/tests/fixtures/windows-30.txt a.sol").expect(0, &["is valid"]).stderr, "");
     folder
-        .run("check @/instances/windows-30.txt a.sol --round none")
+        .run("check @/tests/fixtures/windows-30.txt a.sol --round none")
         .stderr
         .contains("states a cost")
         .then_some(())
         .unwrap();
     folder
         .put("b.sol", sol.split_once('\n').unwrap().1)
-        .run("check @/instances/windows-30.txt b.sol")
+        .run("check @/tests/fixtures/windows-30.txt b.sol")
         .expect(1, &["neither carried nor listed"]);
     folder
         .put("c.sol", "Route #1: 1 31\n")
-        .run("check @/instances/windows-30.txt c.sol")
+        .run("check @/tests/fixtures/windows-30.txt c.sol")
         .expect(2, &["c.sol:1:", "\"31\""]);
 }
 
@@ -97,7 +99,7 @@ fn the_same_seed_threads_and_count_give_the_same_bytes() {
     for name in ["two-towns.json", "windows-30.txt"] {
         let plan = |seed: u64| {
             folder
-                .run(&format!("solve @/instances/{name} --iterations 300 --threads 2 --seed {seed} -o -"))
+                .run(&format!("solve {} --iterations 300 --threads 2 --seed {seed} -o -", crate::common::sample(name)))
                 .expect(0, &[])
                 .stdout
         };
@@ -194,7 +196,7 @@ fn the_printed_config_loads_and_each_criterion_works() {
     folder.put("c.toml", folder.run("config").expect(0, &["[alns]"]).stdout);
     let cost = |extra: &str| {
         folder
-            .run(&format!("solve @/instances/capacity-40.vrp --threads 1 --config c.toml -o plan.json {extra}"))
+            .run(&format!("solve @/tests/fixtures/capacity-40.vrp --threads 1 --config c.toml -o plan.json {extra}"))
             .expect(0, &[]);
         folder.json("plan.json")["cost"].as_f64().unwrap()
     };

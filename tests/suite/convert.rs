@@ -104,8 +104,8 @@ fn the_command() {
     folder.put("q.json", edited(crossing(), &[("/hubs", Value::Null)]).to_string());
     folder.run("convert q.json -o sheets").expect(2, &["hubs.csv: this would be read as part of the problem"]);
 
-    folder.run("solve @/instances/windows-30.txt --iterations 500 -o plan.sol").expect(0, &[]);
-    for (from, to) in [("@/instances/windows-30.txt", "a.json"), ("a.json", "a.vrp"), ("a.vrp", "a.txt")] {
+    folder.run("solve @/tests/fixtures/windows-30.txt --iterations 500 -o plan.sol").expect(0, &[]);
+    for (from, to) in [("@/tests/fixtures/windows-30.txt", "a.json"), ("a.json", "a.vrp"), ("a.vrp", "a.txt")] {
         folder.run(&format!("convert {from} -o {to}")).expect(0, &[]);
         assert_eq!(folder.run(&format!("check {to} plan.sol")).expect(0, &["rounding: dimacs"]).stderr, "");
     }

@@ -1,10 +1,14 @@
 //! The tests of the library and the command, as one program so that it is linked once.
 
+mod auction;
 mod bad_input;
 mod checker;
 mod cli;
 mod common;
+mod compare;
 mod convert;
+mod exact;
+mod generate;
 mod model;
 mod optimum;
 mod readers;

@@ -151,7 +151,7 @@ fn decimals_fit_exactly_and_huge_numbers_blunt_nothing() {
 #[test]
 fn a_valid_initial_plan_is_never_made_worse() {
     for name in ["two-towns.json", "couriers.json", "windows-30.txt"] {
-        let problem = cohaul::read_problem(format!("{}/instances/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let problem = cohaul::read_problem(crate::common::sample(name)).unwrap();
         let good = solve(&problem, &config().with_iterations(20_000)).unwrap().plan;
         for iterations in [0, 1, 100] {
             let outcome =

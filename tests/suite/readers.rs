@@ -252,3 +252,12 @@ fn limits() {
         assert!(error.contains(message), "{error}");
     }
 }
+
+#[test]
+fn an_open_route_from_a_solution_file_ends_within_its_shift() {
+    let problem = r#"{"version": 1, "locations": [{"id": "d", "x": 0, "y": 0}, {"id": "a", "x": 1, "y": 0}, {"id": "b", "x": 2, "y": 0}],
+        "vehicles": [{"id": "v", "start": "d", "end": null, "shift": [0, 50], "duration_cost": 1}],
+        "requests": [{"id": "a", "delivery": {"location": "a", "windows": [[0, 5], [60, 70]]}},
+                     {"id": "b", "delivery": {"location": "b", "windows": [[20, 90]]}}]}"#;
+    Folder::new().put("p", problem).put("s", "Route #1: 1 2").run("check p s").expect(0, &["Cost 18,"]);
+}

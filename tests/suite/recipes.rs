@@ -5,7 +5,7 @@ use cohaul::{Config, Method, Outcome, Problem, Sharing, parse_problem, read_conf
 use serde_json::json;
 
 fn instance(name: &str) -> Problem {
-    read_problem(format!("{}/instances/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    read_problem(crate::common::sample(name)).unwrap()
 }
 
 fn run(problem: &Problem, iterations: u64, toml: &str) -> Outcome {
@@ -117,7 +117,7 @@ fn the_switches_limit_transfers() {
     }
     let longest = |run_length: usize| {
         let stages = "stage = [{ method = 'savings', transfers = false }, { method = 'transfers', operators = ['sm1', 'sm2', 'sm3'], iterations = 1 }]";
-        let mut problem = serde_json::from_str(include_str!("../../instances/two-towns.json")).unwrap();
+        let mut problem = serde_json::from_str(include_str!("../../examples/problems/two-towns.json")).unwrap();
         problem = edited(problem, &[("/vehicles/0/shift", json!([420, 2000]))]);
         let toml = format!("transfer.choice = 'best'\ntransfer.longest_run = {run_length}\n{stages}");
         run(&parse_problem(&problem.to_string()).unwrap(), 10, &toml).verdict.transfers
@@ -174,7 +174,7 @@ fn a_bad_stage_is_an_error_with_its_place() {
 fn the_trace_and_the_table_cover_every_stage() {
     let folder = Folder::new();
     folder.put("c.toml", "stage = [{ method = 'tabu' }, { method = 'alns' }]");
-    let run = "solve @/instances/windows-30.txt --config c.toml --iterations 400 --threads 1";
+    let run = "solve @/tests/fixtures/windows-30.txt --config c.toml --iterations 400 --threads 1";
     folder.run(&format!("{run} --trace t.csv")).expect(0, &["Operator", "Successes", "swap_star", "strings"]);
     let trace = folder.text("t.csv");
     assert!(trace.contains("weight_relocate") && trace.contains("weight_greedy"), "{trace}");

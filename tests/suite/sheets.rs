@@ -62,6 +62,14 @@ fn errors_name_the_file_line_and_cause() {
 }
 
 #[test]
+fn another_code_page_is_not_taken_for_a_western_one() {
+    for name in [&b"\xcc\xee\xf1\xea\xe2\xe0"[..], b"D\xc3\xa9j\xc3\xa0 \xe9"] {
+        let error = read(&[("requests", &[b"id,lat,lon\n", name, b",1,1"].concat())]).unwrap_err();
+        assert!(error.contains("requests.csv:2: this is neither UTF-8"), "{error}");
+    }
+}
+
+#[test]
 fn tables_of_travel() {
     let folder = Folder::new();
     folder.put("p/Requests.CSV", "name\na\nb\n").put("p/vehicles.csv", "id,depot\nvan,d\n");
@@ -103,7 +111,9 @@ fn a_drivers_sheet_has_clock_times_and_no_formulas() {
 #[test]
 fn the_example_gives_geojson_with_longitude_first() {
     let folder = Folder::new();
-    folder.run("solve @/instances/bakeries --iterations 3000 -o plan.json -o plan.geojson").expect(0, &["16 of 16"]);
+    folder
+        .run("solve @/examples/problems/bakeries --iterations 3000 -o plan.json -o plan.geojson")
+        .expect(0, &["16 of 16"]);
     let (plan, map) = (folder.json("plan.json"), folder.json("plan.geojson"));
     let lines =
         map["features"].as_array().unwrap().iter().filter(|feature| feature["geometry"]["type"] == "LineString");

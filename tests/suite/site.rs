@@ -36,21 +36,23 @@ fn the_default_site_saves_what_it_promises_and_replaces_the_old_hubs() {
 #[test]
 fn siting_keeps_the_rest_of_the_problem() {
     let folder = Folder::new();
-    sited(&folder, "@/instances/couriers.json");
+    sited(&folder, "@/examples/problems/couriers.json");
     let plan = |path: &str| {
         folder.run(&format!("solve {path} --iterations 300 --threads 1 --sharing pool -o -")).expect(0, &[]).stdout
     };
-    assert_eq!(plan("sited.json"), plan("@/instances/couriers.json"));
+    assert_eq!(plan("sited.json"), plan("@/examples/problems/couriers.json"));
     folder
-        .run("site @/instances/windows-30.txt -o one-depot.json")
-        .expect(0, &["no hub is expected to save anything", "--round dimacs"]);
+        .run("site @/tests/fixtures/windows-30.txt -o one-depot.json")
+        .expect(0, &["no hub is expected to save anything"]);
+    assert_eq!(folder.json("one-depot.json")["travel"]["round"], "dimacs");
 }
 
 #[test]
 fn sites_can_be_restricted() {
     let folder = Folder::new();
     let location = |arguments: &str| {
-        sited(&folder, &format!("@/instances/two-towns.json --hubs 1 {arguments}"))["hubs"][0]["location"].clone()
+        sited(&folder, &format!("@/examples/problems/two-towns.json --hubs 1 {arguments}"))["hubs"][0]["location"]
+            .clone()
     };
     assert_eq!(location("--at candidates"), "Midway services");
     assert_eq!(location("--candidates shop-9"), "shop-9");
@@ -58,9 +60,9 @@ fn sites_can_be_restricted() {
         assert!(location(&format!("--at docks --method {method}")).as_str().unwrap().starts_with("shop-"));
     }
     folder
-        .run("site @/instances/two-towns.json --candidates shop-99x")
+        .run("site @/examples/problems/two-towns.json --candidates shop-99x")
         .expect(2, &["there is no location \"shop-99x\""]);
-    folder.run("site @/instances/two-towns.json --service -1").expect(2, &["site.service: -1"]);
+    folder.run("site @/examples/problems/two-towns.json --service -1").expect(2, &["site.service: -1"]);
 }
 
 #[test]

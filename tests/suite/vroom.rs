@@ -22,7 +22,7 @@ fn costs_and_limits() {
     let second = ("/vehicles/-", json!({"id": 2, "start_index": 0, "end_index": 0}));
     let shipment = json!([{"pickup": {"id": 1, "location_index": 2}, "delivery": {"id": 1, "location_index": 0}}]);
     for (changes, cost) in [
-        (vec![], 400.0),
+        (vec![("/jobs/0/location_index", json!(1.0))], 400.0),
         (vec![("/vehicles/0/end_index", Value::Null)], 200.0),
         (vec![("/vehicles/0/start_index", Value::Null)], 200.0),
         (vec![("/vehicles/0/end_index", Value::Null), ("/shipments", shipment)], 400.0),

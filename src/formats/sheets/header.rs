@@ -97,7 +97,8 @@ impl Heading {
             unit = (*last).to_owned();
             meaning(sheet, rest, &unit)
         });
-        let is_label = name.is_none() && LABELS.split_whitespace().any(|label| label == words.concat());
+        let joined = words.concat();
+        let is_label = name.is_none() && LABELS.split_whitespace().any(|label| label == joined);
         Self { text: text.to_owned(), name: name.unwrap_or_default(), unit, is_label }
     }
 }
@@ -105,7 +106,7 @@ impl Heading {
 fn look_up(lists: &[Names], word: &str) -> Option<String> {
     let is_spelt = |(name, others): &&(&str, &str)| {
         name.bytes().filter(|&byte| byte != b'_').eq(word.bytes())
-            || others.split_whitespace().any(|other| other == word)
+            || (others.contains(word) && others.split(' ').any(|other| other == word))
     };
     lists.iter().copied().flatten().find(is_spelt).map(|(name, _)| (*name).to_owned())
 }

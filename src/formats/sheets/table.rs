@@ -53,7 +53,11 @@ fn best_header(text: &str, score: impl Fn(&StringRecord) -> usize) -> (usize, u8
     let rows = |&delimiter: &u8| {
         (0..MOST_TITLE_ROWS).zip(records(text, delimiter)).map(move |(at, row)| (at, delimiter, row.1))
     };
-    let scored = b";\t,|".iter().flat_map(rows).map(|(at, delimiter, record)| (score(&record), delimiter, at));
+    let scored = b";\t,|"
+        .iter()
+        .filter(|&&mark| mark == b',' || text.contains(char::from(mark)))
+        .flat_map(rows)
+        .map(|(at, delimiter, record)| (score(&record), delimiter, at));
     scored.fold((0, b',', 0), |best, next| if next.0 > best.0 { next } else { best })
 }
 

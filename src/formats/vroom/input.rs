@@ -3,10 +3,25 @@
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Number, Value};
 
 pub type Other = BTreeMap<String, Value>;
 pub type Matrix = Vec<Vec<f64>>;
+
+/// Also takes `2.0`, as programs that export tables write it.
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(try_from = "Number")]
+pub struct Whole(pub u64);
+
+impl TryFrom<Number> for Whole {
+    type Error = String;
+
+    fn try_from(number: Number) -> Result<Self, String> {
+        let exact = number.as_f64().filter(|value| value.fract() == 0.0 && (0.0..9e15).contains(value));
+        let whole = number.as_u64().or(exact.map(|value| value as u64));
+        whole.map(Self).ok_or_else(|| format!("{number} is not a whole number, 0 or more"))
+    }
+}
 
 #[derive(Deserialize)]
 pub struct Input {
@@ -37,9 +52,9 @@ pub struct Matrices {
 #[derive(Deserialize)]
 #[serde(expecting = "an object with an id and a location")]
 pub struct Job {
-    pub id: u64,
+    pub id: Whole,
     pub location: Option<[f64; 2]>,
-    pub location_index: Option<usize>,
+    pub location_index: Option<Whole>,
     #[serde(default)]
     pub setup: f64,
     #[serde(default)]
@@ -50,9 +65,9 @@ pub struct Job {
     #[serde(default)]
     pub pickup: Vec<f64>,
     #[serde(default)]
-    pub skills: Vec<u64>,
+    pub skills: Vec<Whole>,
     #[serde(default)]
-    pub priority: u8,
+    pub priority: Whole,
     #[serde(flatten)]
     pub other: Other,
 }
@@ -65,9 +80,9 @@ pub struct Shipment {
     #[serde(default)]
     pub amount: Vec<f64>,
     #[serde(default)]
-    pub skills: Vec<u64>,
+    pub skills: Vec<Whole>,
     #[serde(default)]
-    pub priority: u8,
+    pub priority: Whole,
     #[serde(flatten)]
     pub other: Other,
 }
@@ -75,21 +90,21 @@ pub struct Shipment {
 #[derive(Deserialize)]
 #[serde(expecting = "a vehicle: an object with an id")]
 pub struct Vehicle {
-    pub id: u64,
+    pub id: Whole,
     pub profile: Option<String>,
     pub start: Option<[f64; 2]>,
-    pub start_index: Option<usize>,
+    pub start_index: Option<Whole>,
     pub end: Option<[f64; 2]>,
-    pub end_index: Option<usize>,
+    pub end_index: Option<Whole>,
     #[serde(default)]
     pub capacity: Vec<f64>,
     #[serde(default)]
     pub costs: Costs,
     #[serde(default)]
-    pub skills: Vec<u64>,
+    pub skills: Vec<Whole>,
     pub time_window: Option<[f64; 2]>,
     pub speed_factor: Option<f64>,
-    pub max_tasks: Option<u32>,
+    pub max_tasks: Option<Whole>,
     pub max_travel_time: Option<f64>,
     pub max_distance: Option<f64>,
     #[serde(flatten)]

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
-use self::input::{Input, Job, Other};
+use self::input::{Input, Job, Other, Whole};
 use self::travel::{ANYWHERE, Roads};
 use super::json;
 use super::reader::Reading;
@@ -20,8 +20,14 @@ const LABELS: [&str; 3] = ["description", "type", "g"];
 
 pub(super) fn recognises(text: &str) -> bool {
     // Looking for the words first spares most files of our own format a second reading.
-    let keys = if text.contains("\"jobs\"") || text.contains("\"shipments\"") { json::keys(text) } else { Vec::new() };
-    let has = |key: &str| keys.iter().any(|other| other == key);
+    if !text.contains("\"jobs\"") && !text.contains("\"shipments\"") {
+        return false;
+    }
+    // Where the syntax is broken, the words must do.
+    let keys = json::keys(text);
+    let has = |key: &str| {
+        if keys.is_empty() { text.contains(&format!("{key:?}")) } else { keys.iter().any(|other| other == key) }
+    };
     (has("jobs") || has("shipments")) && !has("version")
 }
 
@@ -65,7 +71,7 @@ impl Translator<'_, '_> {
         for (index, job) in input.jobs.iter().enumerate() {
             let task = Some(self.task(job, &format!("jobs[{index}]"))?);
             let (load, return_load) = (job.delivery.clone(), job.pickup.clone());
-            let request = Request { id: job.id.to_string(), skills: words(&job.skills), ..Request::default() };
+            let request = Request { id: job.id.0.to_string(), skills: words(&job.skills), ..Request::default() };
             spec.requests.push(if load.is_empty() && !return_load.is_empty() {
                 Request { pickup: task, load: return_load, ..request }
             } else {
@@ -77,13 +83,13 @@ impl Translator<'_, '_> {
             self.refuse_rest(&format!("{key}."), &shipment.other)?;
             let [pickup, delivery] =
                 [("pickup", &shipment.pickup), ("delivery", &shipment.delivery)].map(|(name, step)| {
-                    if step.delivery.len() + step.pickup.len() + step.skills.len() > 0 || step.priority > 0 {
+                    if step.delivery.len() + step.pickup.len() + step.skills.len() > 0 || step.priority.0 > 0 {
                         let cause = "amounts, skills and priority belong to the shipment, not to one of its steps";
                         return Err(Error::input(cause).at_key(format!("{key}.{name}")));
                     }
                     self.task(step, &format!("{key}.{name}")).map(Some)
                 });
-            let (id, load) = (format!("{}-{}", shipment.pickup.id, shipment.delivery.id), shipment.amount.clone());
+            let (id, load) = (format!("{}-{}", shipment.pickup.id.0, shipment.delivery.id.0), shipment.amount.clone());
             let (pickup, delivery, skills) = (pickup?, delivery?, words(&shipment.skills));
             spec.requests.push(Request { id, pickup, delivery, load, skills, ..Request::default() });
         }
@@ -140,7 +146,7 @@ impl Translator<'_, '_> {
             fixed_cost: given.costs.fixed,
             distance_cost,
             skills: words(&given.skills),
-            ..Vehicle::new(given.id.to_string(), start.unwrap_or_else(|| ANYWHERE.into()))
+            ..Vehicle::new(given.id.0.to_string(), start.unwrap_or_else(|| ANYWHERE.into()))
         })
     }
 
@@ -183,7 +189,7 @@ impl Translator<'_, '_> {
                 .refuse(&format!("vehicles[{first}].max_tasks"), " beside shipments or amounts of unequal length");
         }
         for (vehicle, given) in spec.vehicles.iter_mut().zip(&self.input.vehicles) {
-            vehicle.capacity.push(given.max_tasks.unwrap_or(u32::MAX).into());
+            vehicle.capacity.push(given.max_tasks.map_or(u32::MAX.into(), |most| most.0 as f64));
         }
         for request in &mut spec.requests {
             if let Some(task) = request.pickup.take() {
@@ -201,8 +207,8 @@ impl Translator<'_, '_> {
     /// VROOM maximises the priorities served, then the tasks, and then minimises cost. Prizes say nearly the same.
     fn award_prizes(&mut self, spec: &mut Spec) {
         let (jobs, shipments) = (self.input.jobs.iter(), self.input.shipments.iter());
-        let priorities: Vec<u8> =
-            jobs.map(|job| job.priority).chain(shipments.map(|shipment| shipment.priority)).collect();
+        let priorities: Vec<u64> =
+            jobs.map(|job| job.priority.0).chain(shipments.map(|shipment| shipment.priority.0)).collect();
         if priorities.iter().all(|&priority| priority == priorities[0]) {
             return;
         }
@@ -211,13 +217,13 @@ impl Translator<'_, '_> {
         let unit = 10_f64.powf(trips.fold(1.0, f64::max).log10().ceil());
         let step = (2 * priorities.len()).min(100) as f64;
         for (request, priority) in spec.requests.iter_mut().zip(priorities) {
-            request.prize = Some(unit * (request.tasks().count() as f64 + step * f64::from(priority)));
+            request.prize = Some(unit * (request.tasks().count() as f64 + step * priority as f64));
         }
         self.reading
             .warn("priorities become prizes, so every request is optional and one left out adds its prize to the cost");
     }
 }
 
-fn words(skills: &[u64]) -> Vec<String> {
-    skills.iter().map(u64::to_string).collect()
+fn words(skills: &[Whole]) -> Vec<String> {
+    skills.iter().map(|skill| skill.0.to_string()).collect()
 }

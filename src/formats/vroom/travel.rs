@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::input::{Input, Matrices, Matrix, Vehicle};
+use super::input::{Input, Matrices, Matrix, Vehicle, Whole};
 use crate::error::{Error, Result};
 use crate::formats::MOST_TABULATED;
 use crate::formats::reader::Reading;
@@ -103,11 +103,11 @@ impl Roads {
     }
 
     /// The id of a place given by coordinates or an index, whichever this request goes by. `key` is that of the coordinates.
-    pub fn place(&mut self, point: Option<[f64; 2]>, index: Option<usize>, key: &str) -> Result<Option<String>> {
+    pub fn place(&mut self, point: Option<[f64; 2]>, index: Option<Whole>, key: &str) -> Result<Option<String>> {
         if point.is_some_and(|[lon, lat]| lon.abs() > 180.0 || lat.abs() > 90.0) {
             return Err(Error::input("is not a [longitude, latitude]").at_key(key));
         }
-        let index = match (self.travel.metric, point, index) {
+        let index = match (self.travel.metric, point, index.map(|index| index.0 as usize)) {
             (_, None, None) => return Ok(None),
             (Metric::Matrix, _, Some(index)) if index < self.locations.len() => index,
             (Metric::Matrix, _, Some(index)) => {

@@ -106,3 +106,23 @@ pub fn best_cost(problem: &cohaul::Problem) -> f64 {
 pub fn as_json(problem: &cohaul::Problem) -> Value {
     serde_json::from_str(&cohaul::problem_to_json(problem).unwrap()).unwrap()
 }
+
+/// The path of an example problem or a fixture.
+pub fn sample(name: &str) -> String {
+    let folder = if name.ends_with(".json") { "examples/problems" } else { "tests/fixtures" };
+    format!("{}/{folder}/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// Some carriers' own part of a problem.
+pub fn coalition(problem: &Value, members: &[&str]) -> Value {
+    let mut part = problem.clone();
+    for (list, key) in [("requests", "carrier"), ("vehicles", "carrier"), ("carriers", "id")] {
+        part[list].as_array_mut().unwrap().retain(|entry| members.contains(&entry[key].as_str().unwrap()));
+    }
+    part
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64) {
+    assert!((found - expected).abs() < 1e-5, "{found} is not {expected}");
+}

@@ -1,0 +1,90 @@
+use std::path::PathBuf;
+
+use cohaul::{Exporter, Formulation, ModelFormat, StartFormat};
+
+use super::monitor::interrupt_on_ctrl_c;
+use super::options::{ProblemOptions, SearchOptions};
+use super::print::{self, amount, counted};
+use super::{Failure, Status};
+
+/// Write the problem as a MIP for Gurobi, CPLEX, SCIP or HiGHS, and a plan as its start
+#[derive(clap::Args)]
+#[command(after_help = "\
+Without --plan a search finds the start. `cohaul import` turns the solver's solution into a plan.
+
+Examples:
+  cohaul export instances/pairs-3x6.json -o model.lp --start start.sol
+  cohaul export C101.txt --model routes -o model.mps --plan plan.json --start start.mst")]
+pub struct Args {
+    #[command(flatten)]
+    problem: ProblemOptions,
+    /// The model to write: .lp or .mps
+    #[arg(short, long, value_name = "MODEL")]
+    output: PathBuf,
+    /// A variable for each arc, or set partitioning over routes
+    #[arg(long, default_value = "arcs", value_parser = ["arcs", "routes"])]
+    model: String,
+    /// The .json or .sol plan to make the start from
+    #[arg(long)]
+    plan: Option<PathBuf>,
+    /// Write the start: .mst for Gurobi, .sol for HiGHS and SCIP, .xml for CPLEX
+    #[arg(long, value_name = "FILE")]
+    start: Option<PathBuf>,
+    /// The start's form, whatever its extension
+    #[arg(long, requires = "start", value_parser = ["gurobi", "highs", "scip", "cplex", "miplib"])]
+    start_format: Option<String>,
+    #[command(flatten)]
+    search: SearchOptions,
+    /// No summary
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+pub fn run(args: &Args) -> Result<Status, Failure> {
+    let interrupt = interrupt_on_ctrl_c();
+    let (config, problem) = (args.search.config()?, args.problem.read()?);
+    let (format, file) = (ModelFormat::of(&args.output)?, args.problem.output_file(&args.output)?);
+    let start = args.start.as_ref().map(|path| {
+        let format = match args.start_format.as_deref() {
+            None => StartFormat::of(path)?,
+            Some("gurobi") => StartFormat::Gurobi,
+            Some("highs") => StartFormat::Highs,
+            Some("scip") => StartFormat::Scip,
+            Some("cplex") => StartFormat::Cplex,
+            Some(_) => StartFormat::Miplib,
+        };
+        let file = args.problem.output_file(path)?;
+        if args.plan.as_ref().is_some_and(|plan| file.is(plan)) || *path == args.output {
+            return Err(format!("{}: the start would overwrite the plan or the model", path.display()).into());
+        }
+        Ok::<_, Failure>((path, format, file))
+    });
+    let (start, plan) =
+        (start.transpose()?, args.plan.as_ref().map(|path| args.problem.read_plan(path, &problem)).transpose()?);
+    // A plan made under another rounding is a plan of that problem.
+    let problem = plan.as_ref().and_then(|plan| plan.round).into_iter().fold(problem, cohaul::Problem::with_rounding);
+    let formulation = if args.model == "arcs" { Formulation::Arcs } else { Formulation::Routes };
+    let exporter = Exporter::new(&problem, &config).with_formulation(formulation).interrupt_on(interrupt);
+    let export =
+        plan.iter().fold(exporter, Exporter::initial).run().map_err(|error| error.in_file(args.problem.path()))?;
+    print::notes(&export.notes);
+
+    file.write(export.model(format).as_bytes())?;
+    let what = match (formulation, export.exact) {
+        (Formulation::Arcs, _) => "the exact arc model",
+        (_, true) => {
+            "set partitioning over all feasible routes (the cheapest for each set of requests), which is exact"
+        }
+        (_, false) => "set partitioning over the pool of routes met in the search, whose optimum is no lower bound",
+    };
+    let (variables, constraints) = (counted(export.variables, "variable"), counted(export.constraints, "constraint"));
+    let mut text = format!("Wrote {}: {what}; {variables}, {constraints}.\n", args.output.display());
+    if let Some((path, format, file)) = start {
+        file.write(export.start(format).as_bytes())?;
+        text += &format!("Wrote {}: a start that costs {}.\n", path.display(), amount(export.start_cost));
+    }
+    if !args.quiet {
+        print::to_stdout(&text)?;
+    }
+    Ok(Status::Done)
+}

@@ -1,0 +1,220 @@
+use std::path::{Path, PathBuf};
+
+use cohaul::generate::{City, Class, Pairs, Solomon, Territory};
+use cohaul::{OutputFile, Problem, problem_to_json, read_problem, write_problem};
+
+use super::{Failure, Status, print, summary};
+
+/// Make a problem from a seed: a published city, a Solomon-style class, or carriers' paired requests
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cohaul generate city --customers 400 --seed 2 -o city.json")]
+pub struct Args {
+    #[command(subcommand)]
+    kind: Kind,
+    /// .json, .vrp, .txt or a folder for CSV files [default: JSON on stdout]
+    #[arg(short, long, global = true, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Seed of the random numbers
+    #[arg(long, global = true, default_value_t = 1, value_name = "N")]
+    seed: u64,
+    /// Do not name the file written
+    #[arg(long, short, global = true)]
+    quiet: bool,
+}
+
+#[derive(clap::Subcommand)]
+enum Kind {
+    City(CityArgs),
+    Solomon(SolomonArgs),
+    Requests(PairsArgs),
+}
+
+/// A city that carriers enter at its four corners, in kilometres and minutes
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  cohaul generate city --customers 800 --ratio 1.5 --windows 1 -o city.json
+  cohaul generate city --from C201.txt --carriers 1 -o city.json"
+)]
+struct CityArgs {
+    /// Take customers, windows and trucks from a Solomon file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["customers", "area", "ratio", "speed", "day", "service", "small_loads", "windows", "window_spread", "least_half_width"])]
+    from: Option<PathBuf>,
+    /// How many customers
+    #[arg(long, default_value_t = City::default().customers)]
+    customers: usize,
+    /// Carriers at each corner
+    #[arg(long, default_value_t = City::default().carriers)]
+    carriers: usize,
+    /// Square kilometres
+    #[arg(long, default_value_t = City::default().area)]
+    area: f64,
+    /// Width over height; published: 1, 1.5, 2
+    #[arg(long, default_value_t = City::default().ratio)]
+    ratio: f64,
+    /// Kilometres an hour
+    #[arg(long, default_value_t = City::default().speed)]
+    speed: f64,
+    /// Minutes in a shift
+    #[arg(long, default_value_t = City::default().day)]
+    day: f64,
+    /// Minutes at each customer
+    #[arg(long, default_value_t = City::default().service)]
+    service: f64,
+    /// Share of loads of 1 to 36% of a truck, the rest being 37 to 50%; published: 0.8, 0.95
+    #[arg(long, default_value_t = City::default().small_loads)]
+    small_loads: f64,
+    /// Share of customers with a window; published: 0.5, 0.75, 1
+    #[arg(long, default_value_t = City::default().windows)]
+    windows: f64,
+    /// Standard deviation of the normal behind a window's half-width
+    #[arg(long, default_value_t = City::default().window_spread)]
+    window_spread: f64,
+    /// Where that normal is cut off
+    #[arg(long, default_value_t = City::default().least_half_width)]
+    least_half_width: f64,
+    /// Hubs on a regular pattern, up to 5
+    #[arg(long, default_value_t = City::default().hubs)]
+    hubs: usize,
+    /// Minutes that a call at a hub takes
+    #[arg(long, default_value_t = City::default().hub_service)]
+    hub_service: f64,
+    /// Minutes that a load may wait at a hub
+    #[arg(long, default_value_t = City::default().max_dwell)]
+    max_dwell: f64,
+}
+
+/// Deliveries with windows from one depot, in the style of Solomon's classes
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  cohaul generate solomon --class rc2 --customers 1000 -o rc2.txt
+  cohaul generate solomon --from R101.txt --carriers 3 -o shared.json"
+)]
+struct SolomonArgs {
+    /// Deal the customers of a Solomon file among the carriers
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["class", "customers", "windows", "width"])]
+    from: Option<PathBuf>,
+    /// r1, r2, c1, c2, rc1 or rc2: random, clustered or mixed, with short or long routes
+    #[arg(long, default_value = "r1")]
+    class: Class,
+    /// How many customers
+    #[arg(long, default_value_t = Solomon::default().customers)]
+    customers: usize,
+    /// Share of customers with a window
+    #[arg(long, default_value_t = Solomon::default().windows)]
+    windows: f64,
+    /// Factor on the windows' widths
+    #[arg(long, default_value_t = Solomon::default().width)]
+    width: f64,
+    /// Carriers who share the depot [default: none, or 3 with --from]
+    #[arg(long)]
+    carriers: Option<usize>,
+}
+
+/// Carriers with a depot each, and requests from a pickup to a delivery
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  cohaul generate requests --carriers 3 --requests 15 --layout uniform --loads full -o loads.json
+  cohaul generate requests --from R101.txt --requests 3 --vehicles 1 --min-requests 1 -o floors.json"
+)]
+struct PairsArgs {
+    /// Take the points from a Solomon file
+    #[arg(long, value_name = "FILE")]
+    from: Option<PathBuf>,
+    /// How many carriers
+    #[arg(long, default_value_t = Pairs::default().carriers)]
+    carriers: usize,
+    /// Requests of each carrier
+    #[arg(long, default_value_t = Pairs::default().requests)]
+    requests: usize,
+    /// How far the carriers' territories overlap
+    #[arg(long, default_value = "overlapping", value_parser = ["clustered", "overlapping", "uniform"])]
+    layout: String,
+    /// Whether a request takes part of a truck or all of it
+    #[arg(long, default_value = "part", value_parser = ["part", "full"])]
+    loads: String,
+    /// Share of requests with windows
+    #[arg(long, default_value_t = Pairs::default().windows)]
+    windows: f64,
+    /// Trucks of each carrier [default: one for each request]
+    #[arg(long)]
+    vehicles: Option<u32>,
+    /// Requests that each carrier must keep
+    #[arg(long, default_value_t = 0)]
+    min_requests: u32,
+}
+
+pub fn run(args: &Args) -> Result<Status, Failure> {
+    let path = args.output.as_deref().filter(|&path| path != Path::new("-"));
+    let from = match &args.kind {
+        Kind::City(CityArgs { from, .. })
+        | Kind::Solomon(SolomonArgs { from, .. })
+        | Kind::Requests(PairsArgs { from, .. }) => from,
+    };
+    if let Some((path, _)) =
+        path.zip(from.as_ref()).filter(|(path, from)| OutputFile::new(path).is_ok_and(|file| file.is(from)))
+    {
+        return Err(format!("{}: this is the file to derive from, which would be lost", path.display()).into());
+    }
+    let source = from.as_ref().map(read_problem).transpose()?;
+    let problem = match &args.kind {
+        Kind::City(given) => given.make(source.as_ref(), args.seed),
+        Kind::Solomon(given) => given.make(source.as_ref(), args.seed),
+        Kind::Requests(given) => given.make(source.as_ref(), args.seed),
+    };
+    let problem = problem.map_err(|error| match (error.key(), from) {
+        (None, Some(from)) => error.in_file(from).to_string(),
+        _ => format!("--{error}"),
+    })?;
+    let Some(path) = path else { return print::to_stdout(&problem_to_json(&problem)?).map(|()| Status::Done) };
+    write_problem(path, &problem, None)?.iter().for_each(|warning| print::warn(warning));
+    if !args.quiet {
+        print::to_stdout(&format!("{}\nWrote {}.\n", summary::heading(path, &problem), path.display()))?;
+    }
+    Ok(Status::Done)
+}
+
+impl CityArgs {
+    fn make(&self, source: Option<&Problem>, seed: u64) -> cohaul::Result<Problem> {
+        let mut city = City::default();
+        (city.customers, city.carriers, city.area, city.ratio) = (self.customers, self.carriers, self.area, self.ratio);
+        (city.speed, city.day, city.service, city.small_loads) = (self.speed, self.day, self.service, self.small_loads);
+        (city.windows, city.window_spread, city.least_half_width) =
+            (self.windows, self.window_spread, self.least_half_width);
+        (city.hubs, city.hub_service, city.max_dwell) = (self.hubs, self.hub_service, self.max_dwell);
+        source.map_or_else(|| city.generate(seed), |source| city.derive(source, seed))
+    }
+}
+
+impl SolomonArgs {
+    fn make(&self, source: Option<&Problem>, seed: u64) -> cohaul::Result<Problem> {
+        let mut style = Solomon::default();
+        (style.class, style.customers, style.windows, style.width) =
+            (self.class, self.customers, self.windows, self.width);
+        style.carriers = self.carriers.unwrap_or(if source.is_some() { 3 } else { 0 });
+        source.map_or_else(|| style.generate(seed), |source| style.derive(source, seed))
+    }
+}
+
+impl PairsArgs {
+    fn make(&self, source: Option<&Problem>, seed: u64) -> cohaul::Result<Problem> {
+        let mut pairs = Pairs::default();
+        (pairs.carriers, pairs.requests, pairs.windows) = (self.carriers, self.requests, self.windows);
+        (pairs.vehicles, pairs.min_requests, pairs.full_loads) =
+            (self.vehicles, self.min_requests, self.loads == "full");
+        pairs.territory = match self.layout.as_str() {
+            "clustered" => Territory::Clustered,
+            "uniform" => Territory::Uniform,
+            _ => Territory::Overlapping,
+        };
+        source.map_or_else(|| pairs.generate(seed), |source| pairs.derive(source, seed))
+    }
+}

@@ -1,0 +1,233 @@
+//! The whole study: a plan at each sharing level, what each saves, and who gets what.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::crew::Crew;
+use super::split::Game;
+use super::{Level, Split, SplitMethod, parts, site};
+use crate::error::{Error, Result, figure};
+use crate::model::{Plan, Problem, Rule, Sharing, Verdict, check};
+use crate::solver::Config;
+
+/// The weights of the steps in the budget. A baseline gets nearly half the time of the search with hubs, whose
+/// iterations are several times slower.
+const BASELINE: f64 = 1.0;
+const TRANSFER: f64 = 2.2;
+const COALITIONS: f64 = 2.0;
+
+/// What a [`Comparer`] found. It serialises to what `cohaul compare --json` prints.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The version of the format.
+    pub version: u32,
+    /// `none`, `pool` and `transfer`, in that order.
+    pub levels: Vec<Level>,
+    /// How the cost at `transfer` could be shared, if there are carriers to share it and the costs are comparable.
+    pub split: Option<Split>,
+    /// How much less `transfer` would cost without the carriers' `min_requests`, if there are any.
+    pub floors_cost: Option<f64>,
+    /// Whether the hubs were proposed rather than given.
+    pub sited: bool,
+    /// What a reader must know to trust the figures.
+    pub notes: Vec<String>,
+    /// The problem that the plans belong to, with any hubs that were proposed.
+    #[serde(skip)]
+    pub problem: Problem,
+}
+
+impl Comparison {
+    /// Whether the plan at `transfer` serves every mandatory request and meets every floor.
+    pub fn is_complete(&self) -> bool {
+        self.levels
+            .last()
+            .is_some_and(|level| check(&self.problem, &level.plan).is_ok_and(|verdict| verdict.is_complete()))
+    }
+}
+
+/// Runs a [`Comparer`] with its defaults.
+///
+/// # Errors
+///
+/// As for [`Comparer::run`].
+pub fn compare(problem: &Problem, config: &Config) -> Result<Comparison> {
+    Comparer::new(problem, config).run()
+}
+
+/// One comparison, with its options. The config's time limit covers all of it, and its sharing level plays no part.
+#[must_use]
+pub struct Comparer<'a> {
+    problem: &'a Problem,
+    crew: Crew<'a>,
+    resite: bool,
+    method: Option<SplitMethod>,
+    samples: usize,
+}
+
+impl<'a> Comparer<'a> {
+    /// Prepares a comparison.
+    pub fn new(problem: &'a Problem, config: &'a Config) -> Self {
+        Self { problem, crew: Crew::new(config), resite: false, method: Some(SplitMethod::Auto), samples: 12 }
+    }
+
+    /// Proposes hubs even if the problem has some.
+    pub fn with_new_hubs(self) -> Self {
+        Self { resite: true, ..self }
+    }
+
+    /// Chooses how the Shapley value is found, or with `None` leaves out the split.
+    pub fn with_split(self, method: Option<SplitMethod>) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sets how many orders of the carriers a sampled Shapley value averages over, from 4 to 10,000.
+    pub fn with_samples(self, samples: usize) -> Self {
+        Self { samples: samples.clamp(4, 10_000), ..self }
+    }
+
+    /// Counts the time limit from an earlier moment.
+    pub fn started_at(mut self, began: Instant) -> Self {
+        self.crew.began = began;
+        self
+    }
+
+    /// Once the flag is set, every remaining step settles for its first plan.
+    pub fn interrupt_on(mut self, interrupt: Arc<AtomicBool>) -> Self {
+        self.crew.interrupt = interrupt;
+        self
+    }
+
+    /// Calls `listener`, from any thread, with the step in hand and the share of the study that is done.
+    pub fn on_progress(mut self, listener: impl Fn(&str, f64) + Sync + 'a) -> Self {
+        self.crew.listener = Some(Box::new(listener));
+        self
+    }
+
+    /// Solves each level from the plan of the one before, then the coalitions.
+    ///
+    /// # Errors
+    ///
+    /// As for [`solve`](crate::solve) and [`site`], or if there are too many carriers for the method of the split.
+    pub fn run(mut self) -> Result<Comparison> {
+        let mut notes = Vec::new();
+        let (problem, sited) = self.with_hubs(&mut notes)?;
+        let game = self.method.map(|method| Game::new(&problem, method, self.samples, self.crew.config.settings.seed));
+        let game = game.transpose()?.flatten();
+        let has_floors = problem.spec.carriers.iter().any(|carrier| carrier.min_requests > 0);
+        let top = if problem.hub_count() > 0 { TRANSFER } else { 0.0 };
+        let coalitions = if game.as_ref().is_some_and(Game::needs_solves) { COALITIONS } else { 0.0 };
+        let crew = &mut self.crew;
+        crew.plan(&problem, 2.0 * BASELINE + top + coalitions + if has_floors { BASELINE } else { 0.0 });
+
+        let step = crew.step("each carrier alone", BASELINE);
+        let none = parts::solve(crew, step, &problem, Sharing::None, None)?;
+        let step = crew.step("pooling", BASELINE);
+        let pool = parts::solve(crew, step, &problem, Sharing::Pool, Some(&none.0))?;
+        let transfer = if top > 0.0 {
+            let step = crew.step("transfers", top);
+            crew.solve(step, &problem, Sharing::Transfer, Some(&pool.0)).map(|outcome| (outcome.plan, outcome.curve))?
+        } else {
+            (problem.joined(Sharing::Transfer, [&pool.0]).0, pool.1.clone())
+        };
+        let (mut plans, curves): (Vec<Plan>, Vec<_>) = [none, pool, transfer].into_iter().unzip();
+        even_out(&problem, &mut plans)?;
+
+        let unserved = |plan: &Plan| problem.joined(plan.sharing, [plan]).1.unserved;
+        let mut split = None;
+        if let Some(mut game) = game.filter(|_| unserved(&plans[0]) == unserved(&plans[2])) {
+            notes.extend(game.play(crew, coalitions, &plans)?);
+            let (apart, verdict) = problem.joined(Sharing::Transfer, [&game.best_partition()]);
+            if standing(&verdict) < standing(&check(&problem, &plans[2])?) {
+                plans[2] = apart;
+            }
+            even_out(&problem, &mut plans)?;
+            split = Some(game.split(&plans[0], &plans[2]));
+        }
+        let mut floors_cost = None;
+        if has_floors {
+            let step = crew.step("without floors", BASELINE);
+            let free = crew.solve(step, &problem.without_floors(), Sharing::Transfer, Some(&plans[2]))?;
+            floors_cost = Some((plans[2].cost - free.plan.cost).max(0.0))
+                .filter(|_| free.verdict.unserved == unserved(&plans[2]));
+        }
+        if crew.interrupt.load(Ordering::Relaxed) {
+            notes.push(
+                "the study was interrupted, so the levels were not searched alike and the savings mean little".into(),
+            );
+        }
+        let mut levels: Vec<Level> =
+            plans.into_iter().zip(curves).map(|(plan, curve)| Level::new(&problem, plan, curve)).collect();
+        notes.extend(judge(&problem, &mut levels)?);
+        Ok(Comparison { version: 1, levels, split, floors_cost, sited, notes, problem })
+    }
+
+    fn with_hubs(&self, notes: &mut Vec<String>) -> Result<(Problem, bool)> {
+        if !self.resite && self.problem.hub_count() > 0 {
+            return Ok((self.problem.clone(), false));
+        }
+        let (siting, terms) = (site(self.problem, self.crew.config)?, &self.crew.config.settings.site);
+        notes.extend(siting.notes);
+        if !siting.sites.is_empty() {
+            let dwell = terms.max_dwell.map_or("any time".into(), |limit| format!("up to {}", figure(limit)));
+            notes.push(format!(
+                "the hubs are proposals: they cost nothing, a call takes {} and loads may wait {dwell}",
+                figure(terms.service)
+            ));
+        }
+        Ok((siting.problem, !siting.sites.is_empty()))
+    }
+}
+
+fn standing(verdict: &Verdict) -> (usize, usize, f64) {
+    (verdict.faults.len(), verdict.unserved, verdict.cost)
+}
+
+/// Gives each level the plan of the one above, if that keeps its rules and is better. What came only from searching for
+/// longer then counts as no saving.
+fn even_out(problem: &Problem, plans: &mut [Plan]) -> Result<()> {
+    for lower in (0..plans.len() - 1).rev() {
+        let own = check(problem, &plans[lower])?;
+        if let Some(fault) = own.faults.iter().find(|fault| fault.rule != Rule::MinRequests) {
+            return Err(Error::internal(format_args!("the checker rejects the plan: {fault}")));
+        }
+        let (plan, verdict) = problem.joined(plans[lower].sharing, [&plans[lower + 1]]);
+        if verdict.is_valid() && standing(&verdict) < standing(&own) {
+            plans[lower] = plan;
+        }
+    }
+    Ok(())
+}
+
+/// Fills in the savings that can be stated, and returns notes on what qualifies them.
+fn judge(problem: &Problem, levels: &mut [Level]) -> Result<Vec<String>> {
+    let mut notes = Vec::new();
+    let [alone, together @ ..] = levels else { return Ok(notes) };
+    for level in together {
+        let (sharing, comparable) = (level.sharing, level.unserved == alone.unserved);
+        level.saving = comparable.then(|| if alone.cost > 0.0 { 1.0 - level.cost / alone.cost } else { 0.0 });
+        if level.served != alone.served || !comparable {
+            let meaning = if comparable {
+                "the costs include the prizes left out"
+            } else {
+                "their costs are not comparable, so no saving is stated or split"
+            };
+            notes.push(format!(
+                "{sharing} and none serve different numbers of requests ({} and {}); {meaning}",
+                level.served, alone.served
+            ));
+        }
+        notes
+            .extend(check(problem, &level.plan)?.faults.iter().map(|fault| format!("at {sharing}, {}", fault.message)));
+        if level.saving < Some(-1e-9)
+            && comparable
+            && problem.spec.carriers.iter().any(|carrier| carrier.min_requests > 0)
+        {
+            notes.push(format!("{sharing} costs more than none, where min_requests does not apply"));
+        }
+    }
+    Ok(notes)
+}

@@ -1,0 +1,236 @@
+//! A problem as a MIP for another solver, with a start.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::graph::Graph;
+use super::program::{Caps, Program};
+use super::tour::Column;
+use super::{StartFormat, arcs, header, price, routes};
+use crate::error::{Error, Result, figure};
+use crate::model::{Objective, Plan, Problem};
+use crate::solver::Config;
+
+/// Which MIP is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Formulation {
+    /// A variable for each arc. It is exact, and covers transfers.
+    #[default]
+    Arcs,
+    /// Set partitioning over all feasible routes if they can be enumerated, and else over those that the search met.
+    Routes,
+}
+
+/// A file format for a MIP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ModelFormat {
+    /// CPLEX's LP format.
+    Lp,
+    /// Free MPS.
+    Mps,
+}
+
+impl ModelFormat {
+    /// The format that a path's extension names.
+    ///
+    /// # Errors
+    ///
+    /// If it names none.
+    pub fn of(path: impl AsRef<Path>) -> Result<Self> {
+        match path.as_ref().extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+            Some("lp") => Ok(Self::Lp),
+            Some("mps") => Ok(Self::Mps),
+            _ => Err(Error::input("a model's extension must be .lp or .mps").in_file(path)),
+        }
+    }
+}
+
+/// A MIP, and a start for it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Export {
+    /// The number of variables.
+    pub variables: usize,
+    /// The number of constraints.
+    pub constraints: usize,
+    /// Whether the MIP's optimum is the problem's. Over a pool of routes it need not be.
+    pub exact: bool,
+    /// The objective value of the start.
+    pub start_cost: f64,
+    /// What the user should know, such as that requests may be left out.
+    pub notes: Vec<String>,
+    program: Program,
+    comments: Vec<String>,
+}
+
+impl Export {
+    /// The model's text.
+    pub fn model(&self, format: ModelFormat) -> String {
+        match format {
+            ModelFormat::Lp => self.program.model.to_lp(&self.comments),
+            ModelFormat::Mps => self.program.model.to_mps(&self.comments),
+        }
+    }
+
+    /// The start's text, with a value for every variable.
+    pub fn start(&self, format: StartFormat) -> String {
+        format.render(&self.program)
+    }
+}
+
+/// One export, with its options. The config sets the sharing level and the objective, and runs any search.
+#[must_use]
+pub struct Exporter<'a> {
+    problem: &'a Problem,
+    config: &'a Config,
+    formulation: Formulation,
+    plan: Option<&'a Plan>,
+    interrupt: Arc<AtomicBool>,
+}
+
+impl<'a> Exporter<'a> {
+    /// Prepares an export of the arc model.
+    pub fn new(problem: &'a Problem, config: &'a Config) -> Self {
+        Self { problem, config, formulation: Formulation::Arcs, plan: None, interrupt: Arc::default() }
+    }
+
+    /// Chooses the model.
+    pub fn with_formulation(self, formulation: Formulation) -> Self {
+        Self { formulation, ..self }
+    }
+
+    /// Takes the start from this plan, rather than from a search.
+    pub fn initial(self, plan: &'a Plan) -> Self {
+        Self { plan: Some(plan), ..self }
+    }
+
+    /// Ends any search as soon as the flag is set.
+    pub fn interrupt_on(self, interrupt: Arc<AtomicBool>) -> Self {
+        Self { interrupt, ..self }
+    }
+
+    /// Builds the model. Its objective is cost alone, so it must serve as many mandatory requests as the start does and,
+    /// if vehicles come first, use no more routes.
+    ///
+    /// # Errors
+    ///
+    /// If the plan is not valid, no valid plan is found, the model would be too large, or routes are asked for with hubs.
+    pub fn run(self) -> Result<Export> {
+        let graph = Graph::new(self.problem, self.config.sharing())?;
+        let by_routes = self.formulation == Formulation::Routes;
+        if by_routes && !graph.instance.hubs.is_empty() {
+            return Err(Error::input(
+                "the routes model cannot express transfers; use the arcs model, or --sharing pool",
+            )
+            .at_key("hubs"));
+        }
+        let given = self.plan.map(|plan| graph.admit(plan)).transpose()?;
+        if let Some(fault) = given.as_ref().and_then(|(_, verdict)| verdict.faults.first()) {
+            return Err(Error::input(format!("the plan is no start, since it breaks a rule: {fault}")));
+        }
+        let all = by_routes
+            .then(|| price::enumerate(&graph, price::MANY_LABELS, &|| self.interrupt.load(Ordering::Relaxed)))
+            .flatten();
+        let (exact, time) = (
+            !by_routes || all.is_some(),
+            self.config.settings.time_limit.and_then(|limit| Duration::try_from_secs_f64(0.9 * limit).ok()),
+        );
+        let ((plan, verdict), mut columns): (_, Vec<Column>) = match given {
+            Some(given) if exact => (given, Vec::new()),
+            given => {
+                let (found, met) = graph.search(self.config, time, self.plan, &self.interrupt)?;
+                (given.map_or_else(|| graph.admit(&found), Ok)?, [graph.columns(&found), met].concat())
+            }
+        };
+        if let Some(fault) = verdict.faults.first() {
+            return Err(Error::input(format!(
+                "a model needs a valid plan to go by, and the search found none: {fault}"
+            )));
+        }
+        let caps = Caps {
+            unserved: verdict.unserved,
+            routes: (self.config.settings.objective == Objective::Vehicles).then_some(plan.routes.len()),
+        };
+        let program = if by_routes {
+            let program;
+            (program, columns) = routes::build(&graph, &graph.columns(&plan), all.unwrap_or(columns), caps);
+            program
+        } else {
+            columns.clear();
+            arcs::build(&graph, graph.tours(&plan), plan.cost, caps)?
+        };
+        let ((rule, excess), start_cost) =
+            (program.model.worst_row(&program.start), program.model.objective(&program.start));
+        if excess > 1e-5 {
+            return Err(Error::internal(format_args!("the start breaks the model's rule {rule:?} by {excess}")));
+        }
+
+        let mut notes = Vec::new();
+        if caps.unserved > graph.hopeless() {
+            notes.push(format!(
+                "the model may leave out as many mandatory requests as the start does, which is {}",
+                caps.unserved
+            ));
+        }
+        notes.extend(
+            caps.routes
+                .map(|most| format!("the model minimises cost with at most the start's number of routes, {most}")),
+        );
+        if (start_cost - plan.cost).abs() > 1e-6 * plan.cost.max(1.0) {
+            notes.push(format!(
+                "with its waiting cut short, the start costs {} rather than {}",
+                figure(start_cost),
+                figure(plan.cost)
+            ));
+        }
+        let ((variables, constraints), comments) =
+            (program.model.size(), header::write(&graph, caps.unserved, &columns));
+        Ok(Export { variables, constraints, exact, start_cost, notes, program, comments })
+    }
+}
+
+/// The start shows that the model admits a good plan. This shows that it admits nothing that is no plan.
+#[test]
+fn each_models_optimum_is_a_plan_at_that_cost() {
+    use crate::mip::Limits;
+    use crate::propagation::tests::draw::{self, Size};
+
+    let (mut solved, mut transfers) = (0, 0);
+    for seed in 0..450_u64 {
+        let hubs = usize::from(seed % 3 == 0);
+        let mut json = draw::problem(
+            seed,
+            Size { requests: 3 - hubs * (seed as usize % 2), vehicles: 2 - usize::from(seed % 6 == 1), hubs },
+        );
+        json["vehicles"][0]["count"] = (1 + u8::from(hubs == 0 && seed % 4 < 2)).into();
+        let problem = crate::parse_problem(&json.to_string()).unwrap();
+        let config = Config::default().with_iterations(500).with_threads(1);
+        let config = if seed % 7 == 0 { config.with_objective(Objective::Vehicles) } else { config };
+        for formulation in [Formulation::Arcs, Formulation::Routes].into_iter().take(2 - hubs) {
+            let mut export = match Exporter::new(&problem, &config).with_formulation(formulation).run() {
+                Err(error) if ["cannot drive", "min_requests"].iter().any(|part| error.to_string().contains(part)) => {
+                    continue;
+                }
+                export => export.unwrap_or_else(|error| panic!("seed {seed}: {error}")),
+            };
+            assert!(export.notes.iter().all(|note| !note.contains("cut short")), "seed {seed}: {:?}", export.notes);
+            let Program { model, start, .. } = &mut export.program;
+            *start = model.solve(Limits::default(), Some(start)).unwrap_or_else(|| panic!("seed {seed}"));
+            let (optimum, solution) =
+                (export.program.model.objective(&export.program.start), export.start(StartFormat::Cplex));
+            let plan = super::import_solution(&problem, &export.model(ModelFormat::Mps), &solution);
+            let plan = plan.unwrap_or_else(|error| panic!("seed {seed}, {formulation:?}: {error}"));
+            assert!(
+                (plan.cost - optimum).abs() < 1e-4 && optimum < export.start_cost + 1e-4,
+                "seed {seed}, {formulation:?}: {} for {optimum}",
+                plan.cost
+            );
+            (solved, transfers) = (solved + 1, transfers + plan.transfers());
+        }
+    }
+    assert!(solved > 500 && transfers > 10, "{solved} solved, {transfers} transfers");
+}

@@ -1,0 +1,95 @@
+//! A part of a problem as a problem of its own, and the parts' plans as one.
+
+use super::spec::{Carrier, Request, Spec, Travel};
+use super::{Plan, Problem, Sharing, Verdict, annotate};
+use crate::error::Result;
+
+impl Problem {
+    /// Only these requests and entries of `vehicles`, by position. A carrier without one of them loses its floor.
+    pub(crate) fn restricted(&self, requests: &[usize], vehicles: &[usize]) -> Result<Self> {
+        let whole = &self.spec;
+        let requests: Vec<Request> = requests.iter().map(|&at| whole.requests[at].clone()).collect();
+        let vehicles: Vec<_> = vehicles.iter().map(|&at| whole.vehicles[at].clone()).collect();
+        let mut present = vec![false; whole.carriers.len()];
+        vehicles
+            .iter()
+            .filter_map(|vehicle| vehicle.carrier.as_ref())
+            .for_each(|id| present[self.ids.carriers.of(id)] = true);
+        let floor = |(carrier, present): (&Carrier, bool)| Carrier {
+            id: carrier.id.clone(),
+            min_requests: if present { carrier.min_requests } else { 0 },
+        };
+
+        let stops = requests
+            .iter()
+            .flat_map(|request| request.tasks().map(|task| &*task.location).chain(request.depot.as_deref()));
+        let depots = vehicles.iter().flat_map(|vehicle| vehicle.end_location().into_iter().chain([&*vehicle.start]));
+        let used = stops.chain(depots).chain(whole.hubs.iter().map(|hub| &*hub.location)).map(|id| self.location(id));
+        // Any location of a network may be a junction on the way.
+        let junctions = 0..if whole.travel.edges.is_some() { whole.locations.len() } else { 0 };
+        let mut kept: Vec<usize> = used.chain(junctions).collect();
+        kept.sort_unstable();
+        kept.dedup();
+        let cut = |rows: &Option<Vec<Vec<f64>>>| {
+            rows.as_ref().map(|rows| kept.iter().map(|&a| kept.iter().map(|&b| rows[a][b]).collect()).collect())
+        };
+        let Travel { metric, speed, round, ref distances, ref durations, ref edges } = whole.travel;
+        Self::new(Spec {
+            locations: kept.iter().map(|&at| whole.locations[at].clone()).collect(),
+            carriers: whole.carriers.iter().zip(present).map(floor).collect(),
+            hubs: whole.hubs.clone(),
+            vehicles,
+            requests,
+            ..Spec::new(
+                None,
+                Travel {
+                    metric,
+                    speed,
+                    round,
+                    distances: cut(distances),
+                    durations: cut(durations),
+                    edges: edges.clone(),
+                },
+            )
+        })
+    }
+
+    /// The same problem with no carrier's `min_requests`.
+    pub(crate) fn without_floors(&self) -> Self {
+        let mut copy = self.clone();
+        copy.spec.carriers.iter_mut().for_each(|carrier| carrier.min_requests = 0);
+        copy
+    }
+
+    /// The plans of separate parts of this problem as one plan, with the checker's verdict.
+    pub(crate) fn joined<'a>(&self, sharing: Sharing, parts: impl IntoIterator<Item = &'a Plan>) -> (Plan, Verdict) {
+        let mut plan = Plan::concatenated(sharing, parts);
+        plan.routes.sort_by_key(|route| self.ids.vehicles.of(&route.vehicle));
+        plan.unassigned.sort_by_key(|entry| self.ids.requests.of(&entry.request));
+        let verdict = annotate(self, &mut plan);
+        (plan, verdict)
+    }
+
+    /// The routes of a plan that some of the vehicles drive, and the entries of some requests left out.
+    pub(crate) fn excerpt(&self, plan: &Plan, requests: &[usize], vehicles: &[usize]) -> Plan {
+        let routes =
+            plan.routes.iter().filter(|route| vehicles.binary_search(&self.ids.vehicles.of(&route.vehicle)).is_ok());
+        let left = plan
+            .unassigned
+            .iter()
+            .filter(|entry| requests.binary_search(&self.ids.requests.of(&entry.request)).is_ok());
+        Plan::new(plan.sharing, routes.cloned().collect(), left.cloned().collect())
+    }
+}
+
+impl Plan {
+    /// All routes and all entries left out. Totals are still to be computed.
+    pub(crate) fn concatenated<'a>(sharing: Sharing, parts: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut plan = Self::new(sharing, Vec::new(), Vec::new());
+        for part in parts {
+            plan.routes.extend_from_slice(&part.routes);
+            plan.unassigned.extend_from_slice(&part.unassigned);
+        }
+        plan
+    }
+}

@@ -1,0 +1,80 @@
+//! Pages that need nothing but a browser. Tables are filled in here; maps and timelines are drawn by the page's script.
+
+pub(crate) mod chart;
+pub(crate) mod page;
+mod points;
+mod scene;
+
+use minijinja::context;
+use minijinja::value::Serde;
+
+use self::chart::Chart;
+use crate::collab::{Comparison, Level};
+use crate::error::Result;
+use crate::model::{Plan, Problem, annotated, check, check_ids};
+
+/// One self-contained HTML page about a plan or a comparison.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Report<'a> {
+    problem: &'a Problem,
+    levels: Vec<Level>,
+    comparison: Option<&'a Comparison>,
+}
+
+impl<'a> Report<'a> {
+    /// A report on one plan. It need not be valid: the page lists what is wrong.
+    ///
+    /// # Errors
+    ///
+    /// If the plan names something that the problem lacks.
+    pub fn of_plan(problem: &'a Problem, plan: &Plan) -> Result<Self> {
+        check_ids(problem, plan)?;
+        Ok(Self { problem, levels: vec![Level::new(problem, annotated(problem, plan), Vec::new())], comparison: None })
+    }
+
+    /// A report with the levels side by side, the savings and the split.
+    pub fn of_comparison(comparison: &'a Comparison) -> Self {
+        Self { problem: &comparison.problem, levels: comparison.levels.clone(), comparison: Some(comparison) }
+    }
+
+    /// Adds the [convergence curve](crate::Outcome::curve) of the search behind the last plan.
+    pub fn with_curve(mut self, curve: &[[f64; 2]]) -> Self {
+        self.levels.last_mut().into_iter().for_each(|level| level.curve = curve.to_vec());
+        self
+    }
+
+    /// The page.
+    ///
+    /// # Errors
+    ///
+    /// If a plan names something that the problem lacks.
+    pub fn to_html(&self) -> Result<String> {
+        let problem = self.problem;
+        let mut details = Vec::new();
+        for level in &self.levels {
+            let rounded = level
+                .plan
+                .round
+                .filter(|&round| Some(round) != problem.rounding())
+                .map(|round| problem.clone().with_rounding(round));
+            let verdict = check(rounded.as_ref().unwrap_or(problem), &level.plan)?;
+            let faults: Vec<String> = verdict.faults.iter().map(ToString::to_string).collect();
+            let chart = Chart::new(vec![(level.sharing.to_string(), level.curve.clone())], "best cost");
+            details.push(context! { unassigned => Serde(&level.plan.unassigned), faults, chart => Serde(chart) });
+        }
+        let counts =
+            [(problem.request_count(), "request"), (problem.carrier_count(), "carrier"), (problem.hub_count(), "hub")];
+        let context = context! {
+            title => problem.name().unwrap_or(if self.comparison.is_some() { "Collaboration study" } else { "Plan" }),
+            counts => Serde(counts),
+            levels => Serde(&self.levels),
+            details,
+            comparison => Serde(self.comparison),
+            has_hubs => problem.hub_count() > 0,
+            schematic => !problem.has_points(),
+            scene => page::script_data(&scene::describe(problem, &self.levels))?,
+        };
+        page::render("report.html", context)
+    }
+}

@@ -1,0 +1,3 @@
+//! Experiments: making instances.
+
+pub mod generate;

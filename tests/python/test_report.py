@@ -1,0 +1,127 @@
+"""Reports in headless Chromium. SCREENSHOTS names a folder in which to keep a picture of each."""
+
+import json
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+COLOURS = """canvas => {
+    const pixels = new Uint32Array(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer);
+    return new Set(pixels).size;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    assert program, "install Chromium, or name it in CHROMIUM"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def show(browser, tmp_path, request):
+    """Opens a page offline. The test fails if the page raises an error or asks for anything else."""
+    page = browser.new_context(viewport={"width": 1280, "height": 900}, offline=True).new_page()
+    trouble, asked = [], []
+    page.on("pageerror", trouble.append)
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("request", lambda each: asked.append(each.url))
+
+    def open_page(name):
+        page.goto((tmp_path / name).as_uri())
+        return page
+
+    yield open_page
+    if folder := os.environ.get("SCREENSHOTS"):
+        page.screenshot(path=f"{folder}/{request.node.name}.png", full_page=True)
+    assert not trouble
+    assert len(asked) == 1
+
+
+def click_request(page, name):
+    page.locator("#map").scroll_into_view_if_needed()
+    x, y = page.evaluate("id => map.pixel(scene.requests.find(each => each.id === id).tasks[0].place)", name)
+    page.locator("#map").click(position={"x": x, "y": y})
+
+
+def test_a_comparison(run, show, root, tmp_path):
+    run("compare", root / "instances/city-200.json", "--iterations", 20000, "--out", ".")
+    figures, plan = (json.loads((tmp_path / name).read_text()) for name in ("comparison.json", "transfer.json"))
+    page = show("report.html")
+    assert f"{figures['levels'][2]['saving']:.1%}" in page.inner_text(".verdict")
+    assert page.locator("#split tr").count() == 2 + 8 + 1
+    assert all(canvas.evaluate(COLOURS) > 20 for canvas in page.locator("canvas").all())
+    assert page.locator(".chart:visible .line").count() == 1
+
+    hub = next(stop for route in plan["routes"] for stop in route["stops"] if stop.get("drop"))
+    click_request(page, hub["drop"][0])
+    assert page.inner_text("#panel h3") == hub["drop"][0]
+    assert f"is dropped at hub {hub['hub']}" in page.inner_text("#panel")
+    page.click("[data-tab='0']")
+    assert page.locator("#panel li").count() == 2
+    page.click("[data-tab='2']")
+    page.keyboard.press("Escape")
+
+
+def test_zooming_and_the_timeline(run, show, root):
+    run("solve", root / "examples/problems/bakeries", "--iterations", 5000, "-o", "plan.html")
+    page = show("plan.html")
+    where = "map.pixel(scene.places[0])"
+    before = page.evaluate(where)
+    page.click("#zoom-in")
+    assert page.evaluate(where) != before
+    page.click("#zoom-fit")
+    assert page.evaluate(where) == before
+    page.locator("#timeline canvas").click(position={"x": 60, "y": 10})
+    assert page.inner_text("#panel h3") == "north-van (route 1)"
+    assert page.inner_text("#panel time").count(":") == 1
+
+
+def test_markup_in_ids_stays_text_without_coordinates(run, show, tmp_path):
+    odd = "<b>Café</b></script><!--<script>console.log(1)</script>"
+    problem = {
+        "version": 1,
+        "name": odd,
+        "travel": {"metric": "matrix", "distances": [[0, 3, 4], [3, 0, 5], [4, 5, 0]]},
+        "locations": [{"id": name} for name in (odd, "a", "b")],
+        "carriers": [{"id": odd}, {"id": "other"}],
+        "vehicles": [{"id": odd, "start": odd, "carrier": odd, "capacity": [5]}],
+        "requests": [
+            {"id": odd, "carrier": odd, "delivery": {"location": "a"}},
+            {"id": f"heavy {odd}", "carrier": odd, "load": [9], "delivery": {"location": "b"}},
+        ],
+    }
+    (tmp_path / "p.json").write_text(json.dumps(problem))
+    run("compare", "p.json", "--iterations", 50, "--out", ".", status=(1,))
+    page = show("report.html")
+    assert page.inner_text("h1") == odd
+    assert page.evaluate("Math.hypot(scene.places[1].x - scene.places[2].x, scene.places[1].y - scene.places[2].y)") == pytest.approx(5)
+    click_request(page, odd)
+    assert page.inner_text("#panel h3") == odd
+    page.click("[data-left]:visible")
+    assert "Left out: heavier than" in page.inner_text("#panel")
+    assert page.locator("b", has_text="Café").count() == 0
+
+
+def test_a_large_city_from_a_plan_file(run, show):
+    run("generate", "city", "--customers", 4800, "-o", "p.json")
+    run("solve", "p.json", "--iterations", 20000, "-o", "plan.json", "--trace", "trace.csv")
+    run("report", "p.json", "plan.json", "--trace", "trace.csv", "-o", "plan.html")
+    page = show("plan.html")
+    assert page.locator("*").count() < 500
+    assert page.locator(".chart .line").count() == 1
+    top = page.locator("#timeline canvas").evaluate("canvas => canvas.toDataURL()")
+    page.locator("#timeline").evaluate("box => { box.scrollTop = 9000; box.dispatchEvent(new Event('scroll')); }")
+    assert page.locator("#timeline canvas").evaluate("canvas => canvas.toDataURL()") != top
+    page.fill("#search", "r4799")
+    assert "is delivered to c4799" in page.inner_text("#panel")
+    page.fill("#search", "")
+
+
+def test_an_empty_day(run, show, tmp_path):
+    (tmp_path / "p.json").write_text('{"version": 1, "locations": [], "vehicles": [], "requests": []}')
+    run("solve", "p.json", "-o", "plan.html")
+    assert "0 requests" in show("plan.html").inner_text("header")

@@ -1,0 +1,118 @@
+"""Exported models and starts in HiGHS and SCIP, and `prove` on the reference cases."""
+
+import csv
+import json
+
+import highspy
+import pyscipopt
+import pytest
+
+SECONDS = 4
+
+
+def highs(model, start, solution):
+    """Returns the start's cost as the solver sees it, the best cost found, and whether that is proved."""
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    assert solver.readModel(str(model)) != highspy.HighsStatus.kError
+    accepted = None
+    if start:
+        assert solver.readSolution(str(start), 0) == highspy.HighsStatus.kOk
+        # With every variable fixed, the model is feasible only if the start is.
+        fixed, values = highspy.Highs(), solver.getSolution().col_value
+        fixed.setOptionValue("output_flag", False)
+        fixed.passModel(solver.getLp())
+        fixed.changeColsBounds(len(values), list(range(len(values))), values, values)
+        fixed.run()
+        assert fixed.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        accepted = fixed.getObjectiveValue()
+    solver.setOptionValue("time_limit", SECONDS)
+    solver.setOptionValue("mip_rel_gap", 1e-7)
+    solver.run()
+    solver.writeSolution(str(solution), 0)
+    return accepted, solver.getObjectiveValue(), solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+def scip(model, start, solution):
+    solver = pyscipopt.Model()
+    solver.hideOutput()
+    solver.readProblem(str(model))
+    accepted = None
+    if start:
+        given = solver.readSolFile(str(start))
+        assert solver.checkSol(given, original=True)
+        accepted = solver.getSolObjVal(given)
+        solver.addSol(given)
+    solver.setParam("limits/time", SECONDS)
+    solver.optimize()
+    solver.writeBestSol(str(solution))
+    return accepted, solver.getObjVal(), solver.getStatus() == "optimal"
+
+
+def table(path):
+    with open(path) as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture
+def round_trip(run, tmp_path):
+    """Exports a plan, has a solver go on from it or start cold, and imports its solution."""
+
+    def go(problem, solver, model, *options, warm=True, form=()):
+        run("solve", problem, "--iterations", 20000, "--threads", 1, *options, "-o", "plan.json", status=(0, 1))
+        formulation = ["--model", "routes"] if model.startswith("routes") else []
+        start = ["--plan", "plan.json", "--start", "start.sol", *form]
+        run("export", problem, "--iterations", 5000, *options, *formulation, "-o", model, *start)
+        accepted, best, proved = solver(tmp_path / model, warm and tmp_path / "start.sol", tmp_path / "found.sol")
+        if warm:
+            assert accepted == pytest.approx(json.loads((tmp_path / "plan.json").read_text())["cost"], abs=1e-5)
+        run("import", problem, model, "found.sol", "-o", "back.json", status=(0, 1))
+        run("check", problem, "back.json")
+        plan = json.loads((tmp_path / "back.json").read_text())
+        assert plan["cost"] <= best + 1e-4
+        return plan, best, proved
+
+    return go
+
+
+@pytest.mark.parametrize("solver", [highs, scip])
+def test_starts_are_accepted_for_each_kind_of_problem(round_trip, root, solver, monkeypatch):
+    monkeypatch.setitem(globals(), "SECONDS", 0.3)
+    own = ("--start-format", solver.__name__)
+    for name in ("instances/c1-50.vrp", "instances/pairs-3x6.json", "examples/problems/couriers.json"):
+        round_trip(root / name, solver, "arcs.lp", "--sharing", "pool", form=own)
+        round_trip(root / name, solver, "routes.mps", "--sharing", "pool")
+    round_trip(root / "examples/problems/bakeries", solver, "arcs.mps")
+
+
+@pytest.mark.parametrize(("solver", "models"), [(highs, ["arcs.lp", "routes.mps"]), (scip, ["arcs.mps", "routes.lp"])])
+def test_the_small_cases_reach_their_optima(round_trip, shared, solver, models):
+    for case in table(shared / "cases/expected.csv"):
+        problem = shared / f"cases/{case['case']}.json"
+        for model in models[: 1 if case["sharing"] == "transfer" else 2]:
+            # The arc model's bound on these is too weak for a proof in seconds.
+            hard = case["case"].startswith("workload") and model.startswith("arcs")
+            for warm in [True] if hard else [True, False]:
+                plan, best, proved = round_trip(problem, solver, model, "--sharing", case["sharing"], warm=warm)
+                assert proved or hard, case
+                assert [best, plan["cost"]] == pytest.approx([float(case["cost"])] * 2, abs=1e-3), case
+
+
+def test_three_request_transfer_problems_reach_the_published_optima(round_trip, shared):
+    rows = [row for row in table(shared / "lyu-yu/best.csv") if row["instance"].startswith("3R")]
+    quick = sorted(rows, key=lambda row: float(row["mip_seconds"]))[:6]
+    finished = 0
+    for row, solver in zip(quick, [highs, scip] * 3, strict=True):
+        _, best, proved = round_trip(shared / f"lyu-yu/{row['instance']}.txt", solver, "arcs.lp")
+        assert best == pytest.approx(float(row["distance"]), rel=2e-4)
+        finished += proved
+    assert finished
+
+
+def test_prove_settles_every_case_without_transfers(run, shared):
+    for case in table(shared / "cases/expected.csv"):
+        if case["sharing"] != "transfer":
+            problem = shared / f"cases/{case['case']}.json"
+            proof = json.loads(run("prove", problem, "--sharing", case["sharing"], "--json", status=(0, 1)).stdout)
+            assert (proof["optimal"], proof["unserved"]) == (True, int(case["unserved"])), case
+            assert proof["lower_bound"] == pytest.approx(float(case["cost"]), abs=1e-3), case

@@ -1,0 +1,143 @@
+//! `prove` against exhaustive search, and the commands round `export`. `tests/python` runs real solvers.
+
+use std::time::Duration;
+
+use cohaul::generate::{Class, Pairs, Solomon};
+use cohaul::{Config, Objective, check, parse_problem, prove, solve};
+use serde_json::{Value, json};
+
+use crate::common::draw::{self, Size};
+use crate::common::exhaustive::Exhaustive;
+use crate::common::{Folder, as_json, crossing, edited};
+
+/// A heuristic that makes only a first plan, so that the proof has to find the best.
+fn feeble() -> Config {
+    Config::default().with_limits(Some(Duration::from_secs(100)), Some(0)).with_threads(1)
+}
+
+#[test]
+fn proofs_agree_with_exhaustive_search() {
+    let mut improved = 0;
+    for seed in 0..300_u64 {
+        let json =
+            draw::problem(seed, Size { requests: 3 + seed as usize % 3, vehicles: 2 + seed as usize % 2, hubs: 0 });
+        let (counts_routes, sharing) = (seed.is_multiple_of(7), if seed.is_multiple_of(5) { "none" } else { "pool" });
+        let config = feeble().with_sharing(sharing.parse().unwrap()).with_objective(if counts_routes {
+            Objective::Vehicles
+        } else {
+            Objective::Cost
+        });
+        let problem = parse_problem(&json.to_string()).unwrap();
+        let Ok(first) = solve(&problem, &config) else { continue };
+        let (proof, (shortfall, unserved, _, cost)) =
+            (prove(&problem, &config).unwrap(), Exhaustive::optimum(&json, sharing, counts_routes).unwrap());
+        if shortfall > 0 {
+            assert_eq!(
+                (proof.lower_bound, proof.optimal, &*proof.notes[0]),
+                (None, false, "no plan meets every carrier's min_requests"),
+                "seed {seed}"
+            );
+            continue;
+        }
+        assert!(
+            proof.optimal && proof.unserved == unserved && check(&problem, &proof.plan).unwrap().is_valid(),
+            "seed {seed}: {proof:?}"
+        );
+        assert!(
+            (proof.cost - cost).abs() < 1e-5 && proof.lower_bound == Some(proof.cost),
+            "seed {seed}: {} is not {cost}",
+            proof.cost
+        );
+        improved += usize::from(first.plan.cost != proof.cost);
+    }
+    assert!(improved > 30, "{improved}");
+}
+
+/// These have too many routes to enumerate, so labelling and branching on arcs do the work.
+#[test]
+fn no_plan_of_a_long_search_beats_a_proof() {
+    let mut nodes = 0;
+    for seed in 0..14 {
+        let (mut deliveries, mut pairs) = (Solomon::default(), Pairs::default());
+        (deliveries.class, deliveries.customers, deliveries.width) =
+            ([Class::Rc1, Class::R1][seed as usize % 2], 30, 3.0);
+        (pairs.requests, pairs.windows, pairs.vehicles, pairs.min_requests) = (5, 1.0, Some(3), 2);
+        let mut json = as_json(&if seed % 7 == 6 { pairs.generate(seed) } else { deliveries.generate(seed) }.unwrap());
+        let changes: &[(&str, Value)] = match seed % 7 {
+            1 => &[("/vehicles/0/max_duration", json!(170)), ("/vehicles/0/duration_cost", json!(0.2))],
+            2 => &[(
+                "/vehicles/-",
+                json!({"id": "van", "start": "3", "capacity": [90], "count": 2, "distance_cost": 0.7, "shift": [0, 230]}),
+            )],
+            3 => &[
+                ("/requests/0/prize", json!(9)),
+                ("/requests/1/prize", json!(14)),
+                ("/vehicles/0/fixed_cost", json!(20)),
+            ],
+            4 => &[("/requests/2/return_load", json!([120])), ("/vehicles/0/max_distance", json!(125))],
+            _ => &[],
+        };
+        json = edited(json, changes);
+        let problem = parse_problem(&json.to_string()).unwrap();
+        let (proof, searched) = (
+            prove(&problem, &feeble()).unwrap(),
+            solve(&problem, &Config::default().with_iterations(30_000).with_threads(1)).unwrap(),
+        );
+        assert!(proof.optimal && check(&problem, &proof.plan).unwrap().is_complete(), "seed {seed}");
+        assert!(proof.cost <= searched.plan.cost + 1e-6, "seed {seed}: {} is above {}", proof.cost, searched.plan.cost);
+        nodes += proof.nodes;
+    }
+    assert!(nodes > 30, "{nodes}");
+}
+
+#[test]
+fn with_no_time_the_bound_is_weak_but_valid() {
+    let run = Folder::new().run("prove @/instances/r1-100.txt --time-limit 0 --json").expect(0, &[]);
+    let proof: Value = serde_json::from_str(&run.stdout).unwrap();
+    assert!(
+        proof["optimal"] == false
+            && (1.0..0.7 * proof["cost"].as_f64().unwrap()).contains(&proof["lower_bound"].as_f64().unwrap())
+    );
+}
+
+#[test]
+fn a_start_imports_as_its_plan_in_every_form() {
+    let folder = Folder::new();
+    folder.put("p.json", crossing().to_string().replace("linen", "a\\nEnd\\\\ é: <b>"));
+    for (form, model) in
+        ["gurobi", "highs", "scip", "cplex", "miplib"].into_iter().zip(["m.lp", "m.mps"].into_iter().cycle())
+    {
+        folder
+            .run(&format!("export p.json --iterations 500 -o {model} --start s --start-format {form}"))
+            .expect(0, &["exact arc model", "costs 120"]);
+        assert!(folder.text(model).is_ascii());
+        folder.run(&format!("import p.json {model} s -o plan.json")).expect(0, &["cost 120, 2 routes, 2 transfers"]);
+        folder.run("check p.json plan.json").expect(0, &["is valid"]);
+    }
+    folder
+        .put("empty", "no solution available\n")
+        .run("import p.json m.lp empty")
+        .expect(2, &["empty: solution: this leaves out 2"]);
+    folder
+        .put("half", "x_v0n0_s_h0 0.5\n")
+        .run("import p.json m.lp half")
+        .expect(2, &["half:1: solution: x_v0n0_s_h0 is not followed by a whole"]);
+    folder.put("q.json", crossing().to_string()).run("import q.json m.lp s").expect(2, &["m.lp:1:", "other requests"]);
+}
+
+#[test]
+fn what_is_refused_and_what_is_said() {
+    let folder = Folder::new();
+    folder.put("p.json", crossing().to_string());
+    folder.run("prove p.json").expect(2, &["`cohaul export`"]);
+    folder.run("prove p.json --sharing pool").expect(0, &["Lower bound  200", "The plan is optimal"]);
+    folder.run("export p.json --model routes -o m.lp").expect(2, &["the routes model cannot express transfers"]);
+    folder
+        .run("export @/instances/full-loads-2x5.json --model routes --iterations 9 -o m.lp")
+        .expect(0, &["all feasible routes"]);
+    folder
+        .run("export @/instances/r1-100.txt --model routes --iterations 3000 -o m.lp")
+        .expect(0, &["the pool of routes"]);
+    folder.run("solve p.json --iterations 500 -o plan.json").expect(0, &[]);
+    folder.run("export p.json --sharing pool --plan plan.json -o m.lp").expect(2, &["the plan is no start"]);
+}
