@@ -19,7 +19,7 @@ WINDOWS = (0.5, 0.75, 1)
 
 
 def study(customers: int, seed: int, options: list[object]) -> list[float]:
-    """The percent of distance saved by pooling, further by transfers, and together; of time and vehicles; CPU seconds."""
+    """Percent saved (distance by pooling, by transfers, by both; time; vehicles), load factor and CPU seconds."""
     mix = ("--ratio", RATIOS[seed % 3], "--small-loads", SMALL_LOADS[seed % 2], "--windows", WINDOWS[seed // 2 % 3])
     with tempfile.TemporaryDirectory() as folder:
         city = Path(folder, "city.json")
@@ -49,7 +49,7 @@ def main() -> None:
     print(f"|{'---|' * 9}")
     for customers in args.customers:
         methods: dict[str, list[object]] = {
-            "published": ["--config", ROOT / "configs" / "published-three-phase.toml", "--threads", 0],
+            "published": ["--config", ROOT / "configs" / "published-three-phase.toml"],
             "default": ["--time-limit", customers / args.pace],
         }
         for name in args.methods.split(","):

@@ -86,7 +86,8 @@ impl<'a> Draft<'a> {
 
     /// Goes on from another committed solution, remembering the best so far.
     pub(crate) fn restart(&mut self, solution: Solution<'a>) {
-        solution.count_work(self.solution.work() as usize);
+        // The count never falls. Adding the two would double it at each restart from a copy.
+        solution.count_work(self.solution.work().saturating_sub(solution.work()) as usize);
         (self.solution, self.tracked) = (solution, false);
         self.offer_best();
     }

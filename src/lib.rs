@@ -19,6 +19,7 @@
 //! [`operators`] and [`kernel`] are for extending the search.
 
 mod collab;
+mod digest;
 mod error;
 mod exact;
 mod formats;
@@ -51,4 +52,4 @@ pub use report::Report;
 #[doc(hidden)]
 pub use solver::workbench;
 pub use solver::{Config, Method, Outcome, Progress, Solver, solve};
-pub use study::generate;
+pub use study::{Campaign, Standings, Tuner, Tuning, generate};

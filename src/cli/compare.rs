@@ -52,13 +52,7 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let interrupt = interrupt_on_ctrl_c();
     let (config, problem) = (args.hubs.applied_to(args.effort.config()?)?, args.problem.read()?);
     let files = args.out.as_ref().map(|folder| prepare(folder, &args.problem)).transpose()?;
-    let method = match args.split.as_str() {
-        "auto" => Some(SplitMethod::Auto),
-        "exact" => Some(SplitMethod::Exact),
-        "sampled" => Some(SplitMethod::Sampled),
-        "depots" => Some(SplitMethod::Depots),
-        _ => None,
-    };
+    let method = (args.split != "off").then(|| args.split.parse()).transpose()?;
     let bar = Bar::new(!args.quiet, "siting hubs");
     let comparer = Comparer::new(&problem, &config).started_at(began).interrupt_on(interrupt).with_split(method);
     let comparer = args.samples.map(usize::from).into_iter().fold(comparer, Comparer::with_samples);

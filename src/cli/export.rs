@@ -45,14 +45,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let (config, problem) = (args.search.config()?, args.problem.read()?);
     let (format, file) = (ModelFormat::of(&args.output)?, args.problem.output_file(&args.output)?);
     let start = args.start.as_ref().map(|path| {
-        let format = match args.start_format.as_deref() {
-            None => StartFormat::of(path)?,
-            Some("gurobi") => StartFormat::Gurobi,
-            Some("highs") => StartFormat::Highs,
-            Some("scip") => StartFormat::Scip,
-            Some("cplex") => StartFormat::Cplex,
-            Some(_) => StartFormat::Miplib,
-        };
+        let format = args.start_format.as_deref().map_or_else(|| StartFormat::of(path), str::parse)?;
         let file = args.problem.output_file(path)?;
         if args.plan.as_ref().is_some_and(|plan| file.is(plan)) || *path == args.output {
             return Err(format!("{}: the start would overwrite the plan or the model", path.display()).into());
@@ -63,7 +56,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         (start.transpose()?, args.plan.as_ref().map(|path| args.problem.read_plan(path, &problem)).transpose()?);
     // A plan made under another rounding is a plan of that problem.
     let problem = plan.as_ref().and_then(|plan| plan.round).into_iter().fold(problem, cohaul::Problem::with_rounding);
-    let formulation = if args.model == "arcs" { Formulation::Arcs } else { Formulation::Routes };
+    let formulation: Formulation = args.model.parse()?;
     let exporter = Exporter::new(&problem, &config).with_formulation(formulation).interrupt_on(interrupt);
     let export =
         plan.iter().fold(exporter, Exporter::initial).run().map_err(|error| error.in_file(args.problem.path()))?;

@@ -1,8 +1,10 @@
 //! The command line: argument parsing and printing, on top of the public API.
 
 mod auction;
+mod bench;
 mod check;
 mod compare;
+mod completions;
 mod config;
 mod convert;
 mod export;
@@ -18,6 +20,7 @@ mod schema;
 mod site;
 mod solve;
 mod summary;
+mod tune;
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -54,10 +57,13 @@ enum Command {
     Export(Box<export::Args>),
     Import(import::Args),
     Prove(Box<prove::Args>),
+    Bench(Box<bench::Args>),
+    Tune(Box<tune::Args>),
     Generate(Box<generate::Args>),
     Convert(convert::Args),
     Config(config::Args),
     Schema(schema::Args),
+    Completions(completions::Args),
 }
 
 /// How a command that ran to its end went.
@@ -81,6 +87,9 @@ pub fn main() -> ExitCode {
         Command::Export(args) => export::run(&args),
         Command::Import(args) => import::run(&args),
         Command::Prove(args) => prove::run(&args, began),
+        Command::Bench(args) => bench::run(&args),
+        Command::Tune(args) => tune::run(&args),
+        Command::Completions(args) => completions::run(&args),
         Command::Generate(args) => generate::run(&args),
         Command::Site(args) => site::run(&args),
         Command::Convert(args) => convert::run(&args),

@@ -23,6 +23,15 @@ pub struct SearchOptions {
 /// The same for the commands that choose the sharing level themselves.
 #[derive(clap::Args)]
 pub struct EffortOptions {
+    #[command(flatten)]
+    flags: Flags,
+    #[command(flatten)]
+    config: ConfigOptions,
+}
+
+/// The settings that have flags of their own.
+#[derive(clap::Args)]
+pub struct Flags {
     /// Wall time of the whole command, reading and writing included [default: grows with the problem]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
@@ -41,8 +50,6 @@ pub struct EffortOptions {
     /// What to minimise; vehicles is the fewest routes first, then cost [default: cost]
     #[arg(long, value_name = "cost|vehicles")]
     objective: Option<Objective>,
-    #[command(flatten)]
-    config: ConfigOptions,
 }
 
 /// Settings from a file and from the command line.
@@ -58,13 +65,18 @@ pub struct ConfigOptions {
 
 impl ConfigOptions {
     pub fn read(&self) -> Result<Config, Failure> {
-        let mut config = self.config.as_ref().map_or_else(|| Ok(Config::default()), read_config)?;
-        for setting in &self.set {
-            let (key, value) = setting.split_once('=').ok_or_else(|| format!("--set {setting}: expected KEY=VALUE"))?;
-            config.set(key, value).map_err(|error| format!("--set {error}"))?;
-        }
-        Ok(config)
+        layered(self.config.as_deref(), &self.set)
     }
+}
+
+/// The defaults, then a file, then each `--set`.
+pub fn layered(file: Option<&Path>, set: &[String]) -> Result<Config, Failure> {
+    let mut config = file.map_or_else(|| Ok(Config::default()), read_config)?;
+    for setting in set {
+        let (key, value) = setting.split_once('=').ok_or_else(|| format!("--set {setting}: expected KEY=VALUE"))?;
+        config.set(key, value).map_err(|error| format!("--set {error}"))?;
+    }
+    Ok(config)
 }
 
 impl SearchOptions {
@@ -74,9 +86,15 @@ impl SearchOptions {
 }
 
 impl EffortOptions {
-    /// Flags beat `--set`, which beats the file, which beats the defaults.
     pub fn config(&self) -> Result<Config, Failure> {
-        let mut config = match (self.config.read()?, self.method.as_deref()) {
+        Ok(self.flags.applied_to(self.config.read()?))
+    }
+}
+
+impl Flags {
+    /// Flags beat `--set`, which beats the file, which beats the defaults.
+    pub fn applied_to(&self, config: Config) -> Config {
+        let mut config = match (config, self.method.as_deref()) {
             (config, Some("alns")) => config.with_method(Method::Alns),
             (config, Some("tabu")) => config.with_method(Method::Tabu),
             (config, Some("gls")) => config.with_method(Method::Gls),
@@ -87,7 +105,7 @@ impl EffortOptions {
         }
         config = self.seed.into_iter().fold(config, Config::with_seed);
         config = self.threads.map(usize::from).into_iter().fold(config, Config::with_threads);
-        Ok(self.objective.into_iter().fold(config, Config::with_objective))
+        self.objective.into_iter().fold(config, Config::with_objective)
     }
 }
 
@@ -160,7 +178,7 @@ impl ProblemOptions {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+pub fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().filter(|seconds| (0.0..=1e9).contains(seconds));
     seconds.map(Duration::from_secs_f64).ok_or_else(|| "expected a number of seconds, from 0 to 1e9".to_owned())
 }

@@ -5,16 +5,19 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use super::graph::Graph;
 use super::program::{Caps, Program};
 use super::tour::Column;
 use super::{StartFormat, arcs, header, price, routes};
 use crate::error::{Error, Result, figure};
-use crate::model::{Objective, Plan, Problem};
+use crate::model::{Objective, Plan, Problem, spelt_as_in_files};
 use crate::solver::Config;
 
 /// Which MIP is written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Formulation {
     /// A variable for each arc. It is exact, and covers transfers.
@@ -23,6 +26,8 @@ pub enum Formulation {
     /// Set partitioning over all feasible routes if they can be enumerated, and else over those that the search met.
     Routes,
 }
+
+spelt_as_in_files!(Formulation);
 
 /// A file format for a MIP.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

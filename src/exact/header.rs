@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::graph::Graph;
 use super::tour::Column;
+use crate::digest::digest;
 use crate::error::{Error, Result};
 use crate::model::{Problem, Rounding, Sharing};
 
@@ -20,15 +21,11 @@ pub struct Header<'a> {
     pub routes: BTreeMap<&'a str, Vec<&'a str>>,
 }
 
-/// FNV-1a over the ids in order, on which the names depend. Other changes are left to the checker.
+/// Of the ids in order, on which the names depend. Other changes are left to the checker.
 fn fingerprint(problem: &Problem) -> String {
     let spec = &problem.spec;
     let ids = spec.requests.iter().map(|request| &request.id).chain(spec.vehicles.iter().map(|vehicle| &vehicle.id));
-    let bytes = ids.chain(spec.hubs.iter().map(|hub| &hub.id)).flat_map(|id| id.bytes().chain([0]));
-    format!(
-        "{:016x}",
-        bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-    )
+    digest(ids.chain(spec.hubs.iter().map(|hub| &hub.id)).map(String::as_str))
 }
 
 pub fn write(graph: &Graph, unserved: usize, columns: &[Column]) -> Vec<String> {

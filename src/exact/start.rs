@@ -3,12 +3,16 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use super::program::Program;
 use crate::error::{Error, Result};
 use crate::mip::numeral;
+use crate::model::spelt_as_in_files;
 
 /// The form of a MIP start.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum StartFormat {
     /// Gurobi's `.mst`: plain `name value` lines.
@@ -22,6 +26,8 @@ pub enum StartFormat {
     /// MIPLIB's `.sol`, which both HiGHS and SCIP read.
     Miplib,
 }
+
+spelt_as_in_files!(StartFormat);
 
 impl StartFormat {
     /// `.mst` is Gurobi's, `.sol` MIPLIB's and `.xml` CPLEX's.

@@ -65,7 +65,7 @@ pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
 }
 
 /// Returns the plan, timed and with its true totals, and the cost that the file states.
-pub(super) fn parse(problem: &Problem, text: &str, notes: Option<&mut Vec<String>>) -> Result<(Plan, Option<f64>)> {
+pub(crate) fn parse(problem: &Problem, text: &str, notes: Option<&mut Vec<String>>) -> Result<(Plan, Option<f64>)> {
     let (stops, mut notes) = (stops_by_location(problem)?, notes);
     // Given somewhere to note them, references to what the problem lacks are passed over.
     let mut excuse = |error: Error| match &mut notes {
@@ -162,13 +162,15 @@ fn complete(problem: &Problem, mut routes: Vec<Route>) -> Plan {
     plan
 }
 
+/// The power of ten that makes a true cost the stated one, which has two decimals, rounded or cut.
+pub(crate) fn scale_of(stated: f64, cost: f64) -> Option<f64> {
+    let fits = |scale: f64| (stated - cost * scale).abs() < 0.01 * scale.clamp(0.5, 1.0) + 1e-7 * stated;
+    [0, 1, 2, 3, 4, 5, 6, -1, -2, -3].map(|power| 10_f64.powi(power)).into_iter().find(|&scale| fits(scale))
+}
+
 /// What to tell the user if the cost that a file states is not the true one.
 pub(super) fn cost_warning(problem: &Problem, text: &str, stated: f64, cost: f64) -> Option<String> {
-    // Stated costs have two decimals, rounded or cut, and some are multiplied by a power of ten.
-    let scale = |cost: f64| {
-        let fits = |scale: f64| (stated - cost * scale).abs() < 0.01 * scale.clamp(0.5, 1.0) + 1e-7 * stated;
-        [0, 1, 2, 3, 4, 5, 6, -1, -2, -3].map(|power| 10_f64.powi(power)).into_iter().find(|&scale| fits(scale))
-    };
+    let scale = |cost: f64| scale_of(stated, cost);
     let times = |scale: f64| if scale == 1.0 { String::new() } else { format!(", multiplied by {scale}") };
     let hint = match scale(cost) {
         Some(1.0) => return None,

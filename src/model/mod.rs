@@ -17,6 +17,7 @@ pub(crate) use check::check_ids;
 pub use check::{Fault, Rule, Verdict, check};
 pub use plan::{CarrierTotals, HubTotals, Plan, Route, Stop, StopKind, Unassigned};
 pub use problem::Problem;
+pub(crate) use rules::spelt_as_in_files;
 pub use rules::{Objective, Rounding, Sharing};
 pub(crate) use schedule::schedule;
 pub(crate) use travel::{Leg, great_circle};

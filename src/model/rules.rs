@@ -1,13 +1,7 @@
 //! The choices that change what a good plan is: sharing level, objective and rounding.
 
-use std::fmt;
-use std::str::FromStr;
-
 use schemars::JsonSchema;
-use serde::de::IntoDeserializer;
 use serde::{Deserialize, Serialize};
-
-use crate::error::{Error, reword_serde};
 
 /// Who may carry a request. Each level allows all that the one before does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
@@ -79,21 +73,24 @@ impl Rounding {
 /// Gives each enum the same spelling on the command line as in files.
 macro_rules! spelt_as_in_files {
     ($($name:ty),*) => {$(
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                self.serialize(f)
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                serde::Serialize::serialize(self, f)
             }
         }
 
-        impl FromStr for $name {
-            type Err = Error;
+        impl std::str::FromStr for $name {
+            type Err = $crate::Error;
 
-            fn from_str(text: &str) -> Result<Self, Error> {
-                Self::deserialize(text.into_deserializer())
-                    .map_err(|error: serde::de::value::Error| Error::input(reword_serde(&error.to_string())))
+            fn from_str(text: &str) -> $crate::Result<Self> {
+                let text = serde::de::value::StrDeserializer::<serde::de::value::Error>::new(text);
+                serde::Deserialize::deserialize(text)
+                    .map_err(|error| $crate::Error::input($crate::error::reword_serde(&error.to_string())))
             }
         }
     )*};
 }
+
+pub(crate) use spelt_as_in_files;
 
 spelt_as_in_files!(Sharing, Objective, Rounding);

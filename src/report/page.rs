@@ -4,7 +4,8 @@ use minijinja::{Environment, Value};
 
 use crate::error::{Error, Result};
 
-const TEMPLATES: [(&str, &str); 10] = [
+const TEMPLATES: [(&str, &str); 11] = [
+    ("bench.html", include_str!("assets/bench.html")),
     ("base.html", include_str!("assets/base.html")),
     ("chart.html", include_str!("assets/chart.html")),
     ("report.html", include_str!("assets/report.html")),

@@ -76,7 +76,7 @@ impl Config {
         Ok(())
     }
 
-    fn assign(&mut self, key: &str, value: Value) -> Result<()> {
+    pub(crate) fn assign(&mut self, key: &str, value: Value) -> Result<()> {
         if key == "stage" || key.starts_with("stage.") {
             return self.assign_stages(&value);
         }
@@ -143,8 +143,23 @@ impl Config {
         Ok(())
     }
 
+    /// Every setting as TOML, which [`merge_toml`](Self::merge_toml) reads back.
+    pub fn to_toml(&self) -> String {
+        self.entries().into_iter().map(|(key, value)| format!("{key} = {value}\n")).collect()
+    }
+
+    /// Every setting under its dotted key, the recipe last.
+    pub(crate) fn entries(&self) -> Vec<(String, Value)> {
+        // TOML's integers are signed.
+        let (most, mut settings) = (i64::MAX as u64, self.settings.clone());
+        (settings.seed, settings.iterations) = (settings.seed & most, settings.iterations.map(|count| count.min(most)));
+        let recipe = Value::Array(self.stages.iter().map(Stage::to_table).collect());
+        let table = Table::try_from(settings).expect("settings are made of what TOML has");
+        leaves(&table).into_iter().chain([("stage".into(), recipe)]).collect()
+    }
+
     /// Each stage with the settings that it runs under.
-    pub(super) fn recipe(&self) -> Result<Vec<(Stage, Settings)>> {
+    pub(crate) fn recipe(&self) -> Result<Vec<(Stage, Settings)>> {
         let resolve = |stage: &Stage| {
             let mut config = self.clone();
             stage.overrides.iter().try_for_each(|(key, value)| config.assign(key, value.clone()))?;

@@ -96,6 +96,19 @@ impl Stage {
         Ok(key.contains('.'))
     }
 
+    /// The table that [`assign`](Self::assign) would make this stage from.
+    pub fn to_table(&self) -> Value {
+        let own = [
+            ("method", Value::try_from(self.method).ok()),
+            ("share", (self.share != Self::new(self.method).share).then(|| self.share.into())),
+            ("iterations", self.iterations.map(|count| (count as i64).into())),
+            ("transfers", (!self.transfers).then(|| false.into())),
+            ("operators", self.operators.clone().map(Value::from)),
+        ];
+        let own = own.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?)));
+        Value::Table(own.chain(self.overrides.clone()).collect())
+    }
+
     fn checked(&self, names: Vec<String>) -> Result<Vec<String>> {
         let transfers = Kind::ALL.map(|(name, _)| name);
         let (known, groups) = match self.method {

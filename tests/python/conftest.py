@@ -28,7 +28,9 @@ def run(tmp_path):
     """Runs the command in a scratch folder, and requires one of the exit statuses."""
 
     def command(*arguments, status=(0,)):
-        done = subprocess.run([COMMAND, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True, timeout=300)
+        done = subprocess.run(
+            [COMMAND, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True, timeout=300
+        )
         assert done.returncode in status, done.stdout + done.stderr
         return done
 

@@ -2,10 +2,10 @@
 
 import json
 import re
-import tomllib
 
 import jsonschema
 import pytest
+import tomllib
 
 
 def test_the_schemas_accept_what_cohaul_does(run, root):

@@ -98,7 +98,9 @@ def test_markup_in_ids_stays_text_without_coordinates(run, show, tmp_path):
     run("compare", "p.json", "--iterations", 50, "--out", ".", status=(1,))
     page = show("report.html")
     assert page.inner_text("h1") == odd
-    assert page.evaluate("Math.hypot(scene.places[1].x - scene.places[2].x, scene.places[1].y - scene.places[2].y)") == pytest.approx(5)
+    assert page.evaluate(
+        "Math.hypot(scene.places[1].x - scene.places[2].x, scene.places[1].y - scene.places[2].y)"
+    ) == pytest.approx(5)
     click_request(page, odd)
     assert page.inner_text("#panel h3") == odd
     page.click("[data-left]:visible")
@@ -125,3 +127,21 @@ def test_an_empty_day(run, show, tmp_path):
     (tmp_path / "p.json").write_text('{"version": 1, "locations": [], "vehicles": [], "requests": []}')
     run("solve", "p.json", "-o", "plan.html")
     assert "0 requests" in show("plan.html").inner_text("header")
+
+
+def test_a_campaign(run, show, root):
+    configs = [part for name in ("alns", "tabu") for part in ("--config", root / f"configs/{name}.toml")]
+    run(
+        "bench",
+        root / "instances/r1-100.txt",
+        root / "instances/c1-50.vrp",
+        *configs,
+        "--time-limit",
+        0.5,
+        "--out",
+        ".",
+    )
+    page = show("report.html")
+    assert page.locator("table").count() == 2
+    assert all(line.bounding_box()["width"] > 100 for line in page.locator(".chart .line").all())
+    assert page.locator(".chart .line").count() == 6

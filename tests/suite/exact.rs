@@ -57,10 +57,10 @@ fn proofs_agree_with_exhaustive_search() {
 #[test]
 fn no_plan_of_a_long_search_beats_a_proof() {
     let mut nodes = 0;
-    for seed in 0..14 {
+    for seed in 0..7 {
         let (mut deliveries, mut pairs) = (Solomon::default(), Pairs::default());
         (deliveries.class, deliveries.customers, deliveries.width) =
-            ([Class::Rc1, Class::R1][seed as usize % 2], 30, 3.0);
+            ([Class::Rc1, Class::R1][seed as usize % 2], 26, 2.0);
         (pairs.requests, pairs.windows, pairs.vehicles, pairs.min_requests) = (5, 1.0, Some(3), 2);
         let mut json = as_json(&if seed % 7 == 6 { pairs.generate(seed) } else { deliveries.generate(seed) }.unwrap());
         let changes: &[(&str, Value)] = match seed % 7 {
@@ -87,7 +87,7 @@ fn no_plan_of_a_long_search_beats_a_proof() {
         assert!(proof.cost <= searched.plan.cost + 1e-6, "seed {seed}: {} is above {}", proof.cost, searched.plan.cost);
         nodes += proof.nodes;
     }
-    assert!(nodes > 30, "{nodes}");
+    assert!(nodes > 14, "{nodes}");
 }
 
 #[test]

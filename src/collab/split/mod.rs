@@ -4,12 +4,14 @@ mod equal;
 mod game;
 mod players;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
+
+use crate::model::spelt_as_in_files;
 
 pub(super) use game::Game;
 
 /// How the Shapley value is found. Each coalition that it needs is a routing problem to solve.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum SplitMethod {
@@ -22,6 +24,8 @@ pub enum SplitMethod {
     /// From every coalition of depots, up to twelve. A depot's carriers share in proportion to their costs alone.
     Depots,
 }
+
+spelt_as_in_files!(SplitMethod);
 
 /// A rule for sharing a cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -45,14 +45,14 @@ pub(super) fn folder_of(path: &Path) -> Option<&Path> {
     }
 }
 
-fn listing(folder: &Path) -> Result<Vec<PathBuf>> {
+pub(crate) fn listing(folder: &Path) -> Result<Vec<PathBuf>> {
     let paths = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<PathBuf> = paths.map_err(|error| Error::io("read it", folder, &error))?;
     paths.sort();
     Ok(paths)
 }
 
-pub(super) fn files(folder: &Path) -> Result<Vec<(&'static str, PathBuf)>> {
+pub(crate) fn files(folder: &Path) -> Result<Vec<(&'static str, PathBuf)>> {
     Ok(listing(folder)?.into_iter().filter_map(|path| Some((sheet_of(&path)?, path))).collect())
 }
 

@@ -37,7 +37,7 @@ fn check_ranges(parameters: &[(&str, f64, f64, f64)]) -> Result<()> {
 }
 
 /// A standard normal, by Box and Muller's transform.
-fn normal(rng: &mut Rng) -> f64 {
+pub(super) fn normal(rng: &mut Rng) -> f64 {
     (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt() * (std::f64::consts::TAU * rng.random::<f64>()).cos()
 }
 

@@ -1,0 +1,101 @@
+"""Vehicle routing for carriers that pool loads at depots and hand them between trucks at hubs.
+
+A problem or plan is a path, or a dict in the JSON form, in which NumPy arrays may stand for lists. A config is the path
+of a TOML file, or a dict of the same keys. Long calls release the interpreter lock, and stop at Ctrl-C.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal, cast
+
+from . import _bridge, _native
+from ._bench import bench
+from ._errors import Error, FileError, InputError, InternalError, Note
+from ._types import Export, Json, Listener, Options, Path, Progress, Rounding, Source, Standings, Verdict
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+__version__ = _native.VERSION
+__all__ = [
+    "Error",
+    "Export",
+    "FileError",
+    "InputError",
+    "InternalError",
+    "Note",
+    "Options",
+    "Progress",
+    "Standings",
+    "Verdict",
+    "bench",
+    "check",
+    "compare",
+    "export",
+    "import_solution",
+    "solve",
+]
+
+
+def solve(
+    problem: Source,
+    *,
+    initial: Source | None = None,
+    config: Source | None = None,
+    round: Rounding | None = None,
+    progress: Listener | None = None,
+    **options: Unpack[Options],
+) -> Json:
+    """Returns the best plan found. Requests that cannot be served are no error: they are in its `unassigned`.
+
+    `progress` is called on the caller's thread up to twenty times a second. If it raises, the search stops.
+    """
+    answer = _native.solve(_bridge.inputs(problem, round, initial, config, options), _bridge.listener(progress))
+    return cast(Json, _bridge.result(answer))
+
+
+def check(problem: Source, plan: Source, *, round: Rounding | None = None) -> Verdict:
+    """Lists every rule that a plan breaks, and recomputes its totals."""
+    return cast(Verdict, _bridge.result(_native.check(_bridge.inputs(problem, round, plan, None, {}))))
+
+
+def compare(
+    problem: Source,
+    *,
+    site: bool = False,
+    split: Literal["auto", "exact", "sampled", "depots", "off"] = "auto",
+    report: Path | None = None,
+    config: Source | None = None,
+    round: Rounding | None = None,
+    progress: Listener | None = None,
+    **options: Unpack[Options],
+) -> Json:
+    """Returns what `cohaul compare --json` prints, with a `plan` in each level and the `problem` as sited.
+
+    `site` proposes hubs even if there are some, and `report` is where to write the page.
+    """
+    inputs = _bridge.inputs(problem, round, None, config, options)
+    return cast(Json, _bridge.result(_native.compare(inputs, site, split, report, _bridge.listener(progress))))
+
+
+def export(
+    problem: Source,
+    path: Path,
+    *,
+    model: Literal["arcs", "routes"] = "arcs",
+    plan: Source | None = None,
+    start: Path | None = None,
+    start_format: Literal["gurobi", "highs", "scip", "cplex", "miplib"] | None = None,
+    config: Source | None = None,
+    round: Rounding | None = None,
+    **options: Unpack[Options],
+) -> Export:
+    """Writes a MIP as `.lp` or `.mps`, and to `start` a MIP start, made from `plan` or else by a search."""
+    inputs = _bridge.inputs(problem, round, plan, config, options)
+    return cast(Export, _bridge.result(_native.export(inputs, path, model, start, start_format)))
+
+
+def import_solution(problem: Source, model: Path, solution: Path) -> Json:
+    """Returns the plan in a solver's solution to an exported model."""
+    inputs = _bridge.inputs(problem, None, None, None, {})
+    return cast(Json, _bridge.result(_native.import_solution(inputs, model, solution)))

@@ -1,0 +1,112 @@
+//! Problems, plans and settings from Python, and errors back to it.
+
+use std::path::PathBuf;
+
+use cohaul::{Config, Error, ErrorKind, Plan, Problem, Reader, Rounding, parse_plan, read_config, read_plan};
+use pyo3::prelude::*;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+mod errors {
+    pyo3::import_exception!(cohaul._errors, InputError);
+    pyo3::import_exception!(cohaul._errors, FileError);
+    pyo3::import_exception!(cohaul._errors, InternalError);
+}
+
+pub fn raise(error: Error) -> PyErr {
+    let details = (
+        error.to_string(),
+        error.file().map(|file| file.display().to_string()),
+        error.line(),
+        error.key().map(String::from),
+    );
+    match error.kind() {
+        ErrorKind::Input => errors::InputError::new_err(details),
+        ErrorKind::Io => errors::FileError::new_err(details),
+        _ => errors::InternalError::new_err(details),
+    }
+}
+
+pub fn refuse(cause: impl ToString) -> PyErr {
+    errors::InputError::new_err(cause.to_string())
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Source {
+    Path(PathBuf),
+    Text(String),
+}
+
+/// A file, and then tables of settings that each override what came before.
+#[derive(Deserialize)]
+pub struct Settings {
+    file: Option<PathBuf>,
+    tables: Vec<toml::Table>,
+    /// Whether a limit was passed by name. It then replaces both of the config's.
+    new_limits: bool,
+}
+
+#[derive(Deserialize)]
+struct Request {
+    problem: Source,
+    round: Option<Rounding>,
+    plan: Option<Source>,
+    settings: Settings,
+}
+
+pub struct Inputs {
+    pub problem: Problem,
+    pub plan: Option<Plan>,
+    pub config: Config,
+    warnings: Vec<String>,
+}
+
+impl Settings {
+    pub fn config(&self) -> cohaul::Result<Config> {
+        let mut config = self.file.as_ref().map_or_else(|| Ok(Config::default()), read_config)?;
+        for (index, table) in self.tables.iter().enumerate() {
+            if self.new_limits && index + 1 == self.tables.len() {
+                config = config.with_limits(None, None);
+            }
+            table.iter().try_for_each(|(key, value)| config.set(key, &value.to_string()))?;
+        }
+        Ok(config)
+    }
+}
+
+pub fn reader(round: Option<Rounding>) -> Reader {
+    round.into_iter().fold(Reader::default(), Reader::with_rounding)
+}
+
+impl Inputs {
+    pub fn read(py: Python, text: &str) -> PyResult<Self> {
+        let read = |request: Request| {
+            let problem = match &request.problem {
+                Source::Path(path) => reader(request.round).read(path)?,
+                Source::Text(text) => reader(request.round).parse(text)?,
+            };
+            let file = request.plan.map(|source| match source {
+                Source::Path(path) => read_plan(path, &problem),
+                Source::Text(text) => parse_plan(&text, &problem),
+            });
+            let (plan, oddities): (_, Option<Vec<String>>) =
+                file.transpose()?.map(|file| (file.plan, file.warnings)).unzip();
+            let warnings = [problem.warnings(), &oddities.unwrap_or_default()].concat();
+            // A plan made under another rounding is a plan of that problem.
+            let round = request.round.or(plan.as_ref().and_then(|plan| plan.round));
+            Ok(Self {
+                problem: round.into_iter().fold(problem, Problem::with_rounding),
+                plan,
+                config: request.settings.config()?,
+                warnings,
+            })
+        };
+        py.detach(|| read(serde_json::from_str(text).map_err(refuse)?).map_err(raise))
+    }
+
+    /// A result, with what Python is to warn of.
+    pub fn answer(&self, result: Value, notes: &[String]) -> String {
+        json!({"result": result, "warnings": ([&self.warnings[..], notes].concat())}).to_string()
+    }
+}

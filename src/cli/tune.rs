@@ -1,0 +1,115 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use cohaul::{OutputFile, Tuner, Tuning};
+
+use super::monitor::{Bar, interrupt_on_ctrl_c};
+use super::options::{ReadOptions, SearchOptions, seconds};
+use super::print::{self, counted, plain, table};
+use super::{Failure, Status};
+
+/// Race sampled configs for a better one, and test the winner on instances that it has not seen
+#[derive(clap::Args)]
+#[command(
+    mut_arg("time_limit", |arg| arg.help("Seconds for each run [default: as lets about 400 runs fit]")),
+    mut_arg("threads", |arg| arg.help("Threads for each run [default: 1]")),
+    mut_arg("config", |arg| arg.help("The config to start from [default: the default settings]")),
+    after_help = "\
+Examples:
+  cohaul tune solomon/ --space configs/spaces/alns.toml --budget 600 -o best.toml
+  cohaul tune solomon/ --config configs/tabu.toml --space configs/spaces/tabu.toml --budget 600 -o best.toml"
+)]
+pub struct Args {
+    /// Problems, or folders of them
+    #[arg(required = true, value_name = "FILES_OR_FOLDERS")]
+    paths: Vec<PathBuf>,
+    /// The ranges and choices to search
+    #[arg(long, value_name = "SPACE.toml")]
+    space: PathBuf,
+    /// Wall time of the whole command
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    budget: Duration,
+    /// Write the winner, or the starting config if there is no real gain
+    #[arg(short, long, value_name = "BEST.toml")]
+    output: Option<PathBuf>,
+    /// Runs at a time [default: as many as there are cores for]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    #[command(flatten)]
+    search: SearchOptions,
+    #[command(flatten)]
+    reading: ReadOptions,
+    /// No progress bar or summary
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+pub fn run(args: &Args) -> Result<Status, Failure> {
+    let (interrupt, config) = (interrupt_on_ctrl_c(), args.search.config()?);
+    let file = args.output.as_ref().map(OutputFile::new).transpose()?;
+    if let Some(input) =
+        args.paths.iter().chain([&args.space]).find(|input| file.as_ref().is_some_and(|file| file.is(input)))
+    {
+        return Err(format!("{}: this is an input, which would be lost", input.display()).into());
+    }
+    let bar = Bar::new(!args.quiet, "racing");
+    let tuner = Tuner::new(&config, &args.space, args.budget)?
+        .interrupt_on(interrupt)
+        .on_progress(|used| bar.show(used, "racing, then testing"));
+    let tuning = args
+        .jobs
+        .map(usize::from)
+        .into_iter()
+        .fold(tuner, Tuner::with_jobs)
+        .run(&args.paths, &args.reading.reader())?;
+    drop(bar);
+    tuning.failures.iter().for_each(|failure| print::warn(&plain(failure)));
+
+    let (verdict, mut text) = (verdict(&tuning), describe(&tuning));
+    if let Some((path, file)) = args.output.as_ref().zip(file) {
+        file.write(format!("# {}\n{}", verdict.replace('\n', "\n# "), tuning.to_toml()).as_bytes())?;
+        text += &format!(
+            "Wrote {} to {}.\n",
+            if tuning.improved { "the winner" } else { "the starting config" },
+            path.display()
+        );
+    }
+    if !args.quiet {
+        print::to_stdout(&text)?;
+    }
+    Ok(Status::Done)
+}
+
+fn verdict(tuning: &Tuning) -> String {
+    let [wins, ties, losses] = tuning.record;
+    let place = match tuning.held_out.len() {
+        0 => "new seeds of the only instance".into(),
+        count => format!("{} and new seeds", counted(count, "held-out instance")),
+    };
+    let test = format!(
+        "On {place}, the winner's cost differs by {:+.2}% from the starting config's:\n{wins} won, {ties} tied and {losses} lost (Wilcoxon signed-rank test, p = {:.4}).",
+        100.0 * tuning.change,
+        tuning.p_value
+    );
+    match (tuning.changes.is_empty(), tuning.improved) {
+        (true, _) => "There is no real gain: no config beat the starting one in the races.".into(),
+        (_, true) => format!("{test} The gain is real."),
+        _ if wins + ties + losses < 6 => {
+            format!("{test}\nThere is no real gain to show: the budget left too few runs for a test.")
+        }
+        _ => format!("{test}\nThere is no real gain, so keep the starting config."),
+    }
+}
+
+fn describe(tuning: &Tuning) -> String {
+    let each = tuning.seconds_per_run.map_or(String::new(), |seconds| format!(", at {seconds} s a run"));
+    let mut text = format!(
+        "Raced {} on {}{each}.\n\n",
+        counted(tuning.tried, "sampled config"),
+        counted(tuning.raced_on.len(), "instance")
+    );
+    if !tuning.changes.is_empty() {
+        text += &(table(["Setting", "Start", "Winner"], tuning.changes.iter().cloned()) + "\n");
+    }
+    text + &verdict(tuning) + "\n"
+}
