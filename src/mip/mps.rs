@@ -40,12 +40,13 @@ impl Model {
         text.extend(bounded.map(|(index, row)| format!("    RHS  {}  {}\n", row_name(index), numeral(row.bound))));
         text += "BOUNDS\n";
         for variable in &self.variables {
-            let bounds = [("LO", variable.bounds.0), ("UP", variable.bounds.1)]
-                .into_iter()
-                .filter(|&bound| bound != ("LO", 0.0));
-            text.extend(
-                bounds.map(|(kind, bound)| format!(" {kind} BOUND_SET  {}  {}\n", variable.name, numeral(bound))),
-            );
+            let bounds = match variable.bounds {
+                (least, most) if least == most => vec![("FX", most)],
+                (0.0, most) => vec![("UP", most)],
+                (least, most) => vec![("LO", least), ("UP", most)],
+            };
+            let line = |(kind, bound)| format!(" {kind} BOUND_SET  {}  {}\n", variable.name, numeral(bound));
+            text.extend(bounds.into_iter().map(line));
         }
         text + "ENDATA\n"
     }

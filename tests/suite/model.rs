@@ -184,3 +184,11 @@ fn an_initial_plan_that_no_longer_fits_is_repaired() {
         );
     }
 }
+
+#[test]
+fn hundreds_of_rounds_on_a_problem_that_cannot_be_served_in_full() {
+    let changes = [("/vehicles/1", Value::Null), ("/requests/1/depot", "north".into()), ("/hubs", Value::Null)];
+    let problem = parse_problem(&edited(crossing(), &changes).to_string()).unwrap();
+    let verdict = solve(&problem, &Config::default().with_iterations(60_000).with_threads(1)).unwrap().verdict;
+    assert_eq!((verdict.unserved, verdict.cost), (1, 20.0));
+}

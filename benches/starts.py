@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""HiGHS on the arc model with and without cohaul's start, as a Markdown table: warm_start.py --seconds 30 PROBLEM..."""
+"""HiGHS on the arc model with and without cohaul's start, as a Markdown table: starts.py --seconds 30 PROBLEM..."""
 
 import argparse
 import math
