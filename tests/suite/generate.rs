@@ -8,7 +8,11 @@ use crate::common::{Folder, as_json};
 #[test]
 fn the_samples_come_from_the_commands_in_their_readme() {
     let (folder, readme) = (Folder::new(), include_str!("../../instances/README.md"));
-    let commands: Vec<&str> = readme.split('`').filter_map(|code| code.strip_prefix("cohaul ")).collect();
+    let commands: Vec<&str> = readme
+        .split('`')
+        .filter_map(|code| code.strip_prefix("cohaul "))
+        .filter(|code| code.contains(" -o "))
+        .collect();
     assert!(commands.len() >= 4);
     for command in commands {
         let name = command.rsplit(' ').next().unwrap();

@@ -19,6 +19,7 @@ fn every_shipped_config_loads_and_solves() {
     let paths: Vec<_> = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/configs"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file())
         .collect();
     assert!(paths.len() >= 8);
     for path in paths {
