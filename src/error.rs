@@ -62,6 +62,15 @@ impl Error {
         self
     }
 
+    /// Names the line that a byte of a text is on.
+    pub(crate) fn at_offset(self, text: &[u8], offset: usize) -> Self {
+        self.at_line(1 + text.iter().take(offset).filter(|&&byte| byte == b'\n').count())
+    }
+
+    pub(crate) fn in_toml(text: &str, error: &toml::de::Error) -> Self {
+        Self::input(error.message().trim()).at_offset(text.as_bytes(), error.span().map_or(0, |span| span.start))
+    }
+
     pub(crate) fn at_column(mut self, column: usize) -> Self {
         self.0.column = Some(column);
         self

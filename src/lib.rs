@@ -22,6 +22,7 @@ mod collab;
 mod digest;
 mod error;
 mod exact;
+mod extension;
 mod formats;
 pub mod kernel;
 mod mip;
@@ -34,8 +35,8 @@ mod solver;
 mod study;
 
 pub use collab::{
-    Auction, AuctionResult, Bidder, Comparer, Comparison, Level, Objection, Payments, Share, Shares, Site, Siting,
-    Split, SplitMethod, SplitRule, compare, site,
+    Auction, AuctionResult, Bidder, CarrierShares, Comparer, Comparison, Level, Objection, Payments, Share, Site,
+    Siting, Split, SplitMethod, SplitRule, compare, site,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use exact::{Export, Exporter, Formulation, ModelFormat, Proof, Prover, StartFormat, import_solution, prove};

@@ -3,8 +3,9 @@ use std::time::Instant;
 
 use cohaul::{Auction, AuctionResult, Payments, Problem, check};
 
+use super::inputs::ProblemOptions;
 use super::monitor::{Bar, interrupt_on_ctrl_c};
-use super::options::{EffortOptions, ProblemOptions};
+use super::options::EffortOptions;
 use super::outputs::Outputs;
 use super::print::{self, counted, fixed, percent, plain, table};
 use super::{Failure, Status, summary};

@@ -3,8 +3,9 @@ use std::sync::atomic::Ordering;
 
 use cohaul::{Campaign, Config, Sharing, Standings};
 
+use super::inputs::ReadOptions;
 use super::monitor::{Bar, interrupt_on_ctrl_c};
-use super::options::{Flags, ReadOptions, layered};
+use super::options::{Flags, layered};
 use super::{Failure, Status, print};
 
 /// Run every instance with every config and seed, and print tables by class

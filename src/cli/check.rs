@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use cohaul::{Sharing, check_plan_file};
 
-use super::options::ProblemOptions;
+use super::inputs::ProblemOptions;
 use super::print::{self, amount, counted};
 use super::{Failure, Status, summary};
 

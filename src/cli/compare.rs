@@ -5,10 +5,10 @@ use cohaul::{
     Comparer, Comparison, Level, OutputFile, PlanFormat, Report, Share, Split, SplitMethod, SplitRule, problem_to_json,
 };
 
+use super::inputs::ProblemOptions;
 use super::monitor::{Bar, interrupt_on_ctrl_c};
-use super::options::{EffortOptions, ProblemOptions};
+use super::options::{EffortOptions, HubOptions};
 use super::print::{self, counted, fixed, grid, percent, plain, table};
-use super::site::HubOptions;
 use super::{Failure, Status, summary};
 
 const FILES: [&str; 6] = ["problem.json", "none.json", "pool.json", "transfer.json", "comparison.json", "report.html"];

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use cohaul::{ProblemFormat, problem_to_json, write_problem};
 
-use super::options::ProblemOptions;
+use super::inputs::ProblemOptions;
 use super::outputs::Outputs;
 use super::{Failure, Status, print};
 

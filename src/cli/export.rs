@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
-use cohaul::{Exporter, Formulation, ModelFormat, StartFormat};
+use cohaul::{Config, Exporter, Formulation, ModelFormat, Objective, StartFormat, solve};
 
+use super::inputs::ProblemOptions;
 use super::monitor::interrupt_on_ctrl_c;
-use super::options::{ProblemOptions, SearchOptions};
+use super::options::SearchOptions;
 use super::print::{self, amount, counted};
 use super::{Failure, Status};
 
@@ -42,7 +43,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let interrupt = interrupt_on_ctrl_c();
-    let (config, problem) = (args.search.config()?, args.problem.read()?);
+    let (config, (problem, mut plan)) = (args.search.config()?, args.problem.read_with(args.plan.as_deref())?);
     let (format, file) = (ModelFormat::of(&args.output)?, args.problem.output_file(&args.output)?);
     let start = args.start.as_ref().map(|path| {
         let format = args.start_format.as_deref().map_or_else(|| StartFormat::of(path), str::parse)?;
@@ -52,11 +53,13 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         }
         Ok::<_, Failure>((path, format, file))
     });
-    let (start, plan) =
-        (start.transpose()?, args.plan.as_ref().map(|path| args.problem.read_plan(path, &problem)).transpose()?);
-    // A plan made under another rounding is a plan of that problem.
-    let problem = plan.as_ref().and_then(|plan| plan.round).into_iter().fold(problem, cohaul::Problem::with_rounding);
-    let formulation: Formulation = args.model.parse()?;
+    let (start, formulation): (_, Formulation) = (start.transpose()?, args.model.parse()?);
+    if start.is_none() && plan.is_none() && formulation == Formulation::Arcs && config.objective() == Objective::Cost {
+        // Any complete plan gives the same model, so a long search is needed only if a short one finds none.
+        let quick =
+            solve(&problem, &Config::default().with_sharing(config.sharing()).with_iterations(200).with_threads(1));
+        plan = quick.ok().filter(|outcome| outcome.verdict.is_complete()).map(|outcome| outcome.plan);
+    }
     let exporter = Exporter::new(&problem, &config).with_formulation(formulation).interrupt_on(interrupt);
     let export =
         plan.iter().fold(exporter, Exporter::initial).run().map_err(|error| error.in_file(args.problem.path()))?;

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use cohaul::{check, read_solution};
 
-use super::options::ProblemOptions;
+use super::inputs::ProblemOptions;
 use super::outputs::Outputs;
 use super::print::{amount, counted};
 use super::{Failure, Status};

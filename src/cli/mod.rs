@@ -10,6 +10,7 @@ mod convert;
 mod export;
 mod generate;
 mod import;
+mod inputs;
 mod monitor;
 mod options;
 mod outputs;

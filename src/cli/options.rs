@@ -1,14 +1,11 @@
-//! The flags that several commands share.
+//! The flags for settings, which several commands share.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use cohaul::{
-    Config, Method, Objective, OutputFile, Plan, Problem, ProblemFormat, Reader, Rounding, Sharing, check_plan_file,
-    read_config,
-};
+use cohaul::{Config, Method, Objective, Sharing, read_config};
 
-use super::{Failure, print};
+use super::Failure;
 
 /// The flags that become a [`Config`].
 #[derive(clap::Args)]
@@ -109,72 +106,34 @@ impl Flags {
     }
 }
 
-/// The problem and how to read it.
+/// The number and the terms of new hubs.
 #[derive(clap::Args)]
-pub struct ProblemOptions {
-    /// The problem: JSON, a folder of CSV files, VROOM, VRPLIB, Solomon, Li & Lim, Lyu-Yu or Cordeau
-    problem: PathBuf,
-    #[command(flatten)]
-    pub reading: ReadOptions,
+pub struct HubOptions {
+    /// How many hubs [default: as many as pay]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    hubs: Option<u32>,
+    /// How long a vehicle stays at a new hub [default: 0]
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    service: Option<f64>,
+    /// How long a load may wait at a new hub [default: any time]
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    max_dwell: Option<f64>,
 }
 
-/// How to read problems.
-#[derive(clap::Args)]
-pub struct ReadOptions {
-    /// json, csv, vroom, vrplib, solomon, li-lim, lyu-yu or cordeau [default: recognised from the content]
-    #[arg(long)]
-    format: Option<ProblemFormat>,
-    /// How distances and times computed from coordinates are rounded: none, nearest (integer), dimacs (down to one
-    /// decimal), thousandth, floor or ceiling [default: the format's own convention]
-    #[arg(long, value_name = "ROUNDING")]
-    pub round: Option<Rounding>,
-    /// Distance per hour, for VROOM and CSV problems that give no travel times [default: 50 km/h]
-    #[arg(long, allow_negative_numbers = true)]
-    speed: Option<f64>,
-    /// Solve without a VROOM key, VRPLIB section or CSV column that would be refused; repeatable
-    #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    ignore: Vec<String>,
-}
-
-impl ReadOptions {
-    pub fn reader(&self) -> Reader {
-        let reader = self.format.into_iter().fold(Reader::default(), Reader::with_format);
-        let reader = self.round.into_iter().fold(reader, Reader::with_rounding);
-        let reader = self.speed.into_iter().fold(reader, Reader::with_speed);
-        self.ignore.iter().fold(reader, |reader, name| reader.ignoring(name))
+impl HubOptions {
+    pub fn any(&self) -> bool {
+        self.hubs.is_some() || self.service.or(self.max_dwell).is_some()
     }
 
-    pub fn read(&self, path: &Path) -> Result<Problem, Failure> {
-        let problem = self.reader().read(path)?;
-        problem.warnings().iter().for_each(|warning| print::warn(&format!("{}: {warning}", path.display())));
-        Ok(problem)
-    }
-}
-
-impl ProblemOptions {
-    pub fn path(&self) -> &Path {
-        &self.problem
-    }
-
-    /// A writable path that is not the problem's own.
-    pub fn output_file(&self, path: &Path) -> Result<OutputFile, Failure> {
-        let file = OutputFile::new(path)?;
-        if self.reading.reader().sources(&self.problem).iter().any(|source| file.is(source)) {
-            return Err(format!("{}: this is the problem's own file, which would be lost", path.display()).into());
+    pub fn applied_to(&self, mut config: Config) -> Result<Config, Failure> {
+        let [service, dwell] =
+            [self.service, self.max_dwell].map(|time| time.map(|time| format!("{time:?}").to_lowercase()));
+        for (key, value) in
+            [("hubs", self.hubs.map(|hubs| hubs.to_string())), ("service", service), ("max_dwell", dwell)]
+        {
+            value.map_or(Ok(()), |value| config.set(&format!("site.{key}"), &value))?;
         }
-        Ok(file)
-    }
-
-    /// A plan of this problem, with a warning if it breaks a rule.
-    pub fn read_plan(&self, path: &Path, problem: &Problem) -> Result<Plan, Failure> {
-        let (file, verdict) = check_plan_file(path, problem, None, self.reading.round)?;
-        let fault = verdict.faults.first().map(|fault| format!("the plan is not valid; its first fault is: {fault}"));
-        file.warnings.iter().chain(&fault).for_each(|warning| print::warn(&format!("{}: {warning}", path.display())));
-        Ok(file.plan)
-    }
-
-    pub fn read(&self) -> Result<Problem, Failure> {
-        self.reading.read(&self.problem)
+        Ok(config)
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use cohaul::{OutputFile, Plan, PlanFormat, Problem, Report};
 
-use super::options::ProblemOptions;
+use super::inputs::ProblemOptions;
 use super::{Failure, print};
 
 pub struct Outputs<'a>(Vec<Sink<'a>>);

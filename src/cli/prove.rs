@@ -3,8 +3,9 @@ use std::time::Instant;
 
 use cohaul::{Proof, Prover, check};
 
+use super::inputs::ProblemOptions;
 use super::monitor::{Bar, interrupt_on_ctrl_c};
-use super::options::{ProblemOptions, SearchOptions};
+use super::options::SearchOptions;
 use super::outputs::Outputs;
 use super::print::{self, amount, counted};
 use super::{Failure, Status, summary};
@@ -38,13 +39,11 @@ pub struct Args {
 
 pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let interrupt = interrupt_on_ctrl_c();
-    let (config, problem) = (args.search.config()?, args.problem.read()?);
+    let (config, (problem, plan)) = (args.search.config()?, args.problem.read_with(args.plan.as_deref())?);
     let outputs = Outputs::new(&args.output, &args.problem, &problem)?;
     if args.json && outputs.uses_stdout() {
         return Err("--json and -o - cannot both have stdout".into());
     }
-    let plan = args.plan.as_ref().map(|path| args.problem.read_plan(path, &problem)).transpose()?;
-    let problem = plan.as_ref().and_then(|plan| plan.round).into_iter().fold(problem, cohaul::Problem::with_rounding);
     let bar = Bar::new(!args.quiet, "finding a plan and a first bound");
     let show = |used, bound, cost| bar.show(used, &format!("bound {}, best cost {}", amount(bound), amount(cost)));
     let prover = Prover::new(&problem, &config).started_at(began).interrupt_on(interrupt).on_progress(show);

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use cohaul::Report;
 
-use super::options::ProblemOptions;
+use super::inputs::ProblemOptions;
 use super::{Failure, Status, print};
 
 /// Draw a plan as one page that works offline: map, timeline and journeys

@@ -1,8 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use cohaul::{Config, Siting, problem_to_json, site};
+use cohaul::{Siting, problem_to_json, site};
 
-use super::options::{ConfigOptions, ProblemOptions};
+use super::inputs::ProblemOptions;
+use super::options::{ConfigOptions, HubOptions};
 use super::print::{self, amount, counted, plain, table};
 use super::{Failure, Status};
 
@@ -40,37 +41,6 @@ pub struct Args {
     /// No summary
     #[arg(long, short)]
     quiet: bool,
-}
-
-/// The number and the terms of new hubs.
-#[derive(clap::Args)]
-pub struct HubOptions {
-    /// How many hubs [default: as many as pay]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    hubs: Option<u32>,
-    /// How long a vehicle stays at a new hub [default: 0]
-    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
-    service: Option<f64>,
-    /// How long a load may wait at a new hub [default: any time]
-    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
-    max_dwell: Option<f64>,
-}
-
-impl HubOptions {
-    pub fn any(&self) -> bool {
-        self.hubs.is_some() || self.service.or(self.max_dwell).is_some()
-    }
-
-    pub fn applied_to(&self, mut config: Config) -> Result<Config, Failure> {
-        let [service, dwell] =
-            [self.service, self.max_dwell].map(|time| time.map(|time| format!("{time:?}").to_lowercase()));
-        for (key, value) in
-            [("hubs", self.hubs.map(|hubs| hubs.to_string())), ("service", service), ("max_dwell", dwell)]
-        {
-            value.map_or(Ok(()), |value| config.set(&format!("site.{key}"), &value))?;
-        }
-        Ok(config)
-    }
 }
 
 pub fn run(args: &Args) -> Result<Status, Failure> {

@@ -3,8 +3,9 @@ use std::time::Instant;
 
 use cohaul::{Error, PlanFormat, Sharing, Solver, read_plan};
 
+use super::inputs::ProblemOptions;
 use super::monitor::{Monitor, interrupt_on_ctrl_c};
-use super::options::{ProblemOptions, SearchOptions};
+use super::options::SearchOptions;
 use super::outputs::Outputs;
 use super::{Failure, Status, print, summary};
 

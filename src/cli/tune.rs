@@ -3,8 +3,9 @@ use std::time::Duration;
 
 use cohaul::{OutputFile, Tuner, Tuning};
 
+use super::inputs::ReadOptions;
 use super::monitor::{Bar, interrupt_on_ctrl_c};
-use super::options::{ReadOptions, SearchOptions, seconds};
+use super::options::{SearchOptions, seconds};
 use super::print::{self, counted, plain, table};
 use super::{Failure, Status};
 

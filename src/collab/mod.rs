@@ -12,4 +12,4 @@ pub use auction::{Auction, AuctionResult, Bidder, Payments};
 pub use compare::{Comparer, Comparison, compare};
 pub use level::Level;
 pub use site::{Site, Siting, site};
-pub use split::{Objection, Share, Shares, Split, SplitMethod, SplitRule};
+pub use split::{CarrierShares, Objection, Share, Split, SplitMethod, SplitRule};

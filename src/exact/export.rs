@@ -12,6 +12,7 @@ use super::program::{Caps, Program};
 use super::tour::Column;
 use super::{StartFormat, arcs, header, price, routes};
 use crate::error::{Error, Result, figure};
+use crate::extension::extension;
 use crate::model::{Objective, Plan, Problem, spelt_as_in_files};
 use crate::solver::Config;
 
@@ -46,7 +47,7 @@ impl ModelFormat {
     ///
     /// If it names none.
     pub fn of(path: impl AsRef<Path>) -> Result<Self> {
-        match path.as_ref().extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+        match extension(&path).as_deref() {
             Some("lp") => Ok(Self::Lp),
             Some("mps") => Ok(Self::Mps),
             _ => Err(Error::input("a model's extension must be .lp or .mps").in_file(path)),
@@ -133,6 +134,9 @@ impl<'a> Exporter<'a> {
             )
             .at_key("hubs"));
         }
+        if !by_routes {
+            arcs::check_size(&graph)?;
+        }
         let given = self.plan.map(|plan| graph.admit(plan)).transpose()?;
         if let Some(fault) = given.as_ref().and_then(|(_, verdict)| verdict.faults.first()) {
             return Err(Error::input(format!("the plan is no start, since it breaks a rule: {fault}")));
@@ -166,7 +170,7 @@ impl<'a> Exporter<'a> {
             program
         } else {
             columns.clear();
-            arcs::build(&graph, graph.tours(&plan), plan.cost, caps)?
+            arcs::build(&graph, graph.tours(&plan), plan.cost, caps)
         };
         let ((rule, excess), start_cost) =
             (program.model.worst_row(&program.start), program.model.objective(&program.start));

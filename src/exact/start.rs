@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::program::Program;
 use crate::error::{Error, Result};
+use crate::extension::extension;
 use crate::mip::numeral;
 use crate::model::spelt_as_in_files;
 
@@ -36,7 +37,7 @@ impl StartFormat {
     ///
     /// If the extension is another.
     pub fn of(path: impl AsRef<Path>) -> Result<Self> {
-        match path.as_ref().extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+        match extension(&path).as_deref() {
             Some("mst") => Ok(Self::Gurobi),
             Some("sol") => Ok(Self::Miplib),
             Some("xml") => Ok(Self::Cplex),

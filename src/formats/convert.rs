@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::{OutputFile, ProblemFormat, li_lim, parse_problem, problem_to_json, sheets, solomon, vrplib};
 use crate::error::{Error, Result};
+use crate::extension::extension;
 use crate::model::spec::Request;
 use crate::model::{Problem, Rounding};
 
@@ -46,7 +47,7 @@ fn rounding_lost(problem: &Problem, kept: Option<Rounding>) -> Option<String> {
 
 fn format_of(path: &Path, problem: &Problem) -> Result<ProblemFormat> {
     let is_pair = |request: &Request| request.tasks().count() == 2;
-    match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+    match extension(path).as_deref() {
         _ if path.is_dir() => Ok(ProblemFormat::Csv),
         None => Ok(ProblemFormat::Csv),
         Some("json") => Ok(ProblemFormat::Json),

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::{OutputFile, geojson, json, sheets, sol, text};
 use crate::error::{Error, Result};
+use crate::extension::extension;
 use crate::model::{Plan, Problem, Rounding, Sharing, Verdict, annotated, check, check_ids};
 
 /// A format in which a plan can be written.
@@ -27,7 +28,7 @@ impl PlanFormat {
     ///
     /// If it names none.
     pub fn of(path: impl AsRef<Path>) -> Result<Self> {
-        match path.as_ref().extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+        match extension(&path).as_deref() {
             Some("json") => Ok(Self::Json),
             Some("sol") => Ok(Self::Sol),
             Some("csv") => Ok(Self::Csv),

@@ -56,6 +56,5 @@ fn check_western(bytes: &[u8]) -> Result<()> {
     let run = bytes.windows(4).position(|run| run.iter().all(|byte| !byte.is_ascii()));
     let first_stray = || bytes.utf8_chunks().next().map_or(0, |chunk| chunk.valid().len());
     let Some(at) = (accented > stray).then(first_stray).or(run).filter(|_| !bytes.contains(&0)) else { return Ok(()) };
-    let line = 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
-    Err(Error::input("this is neither UTF-8 nor, it seems, Windows-1252; save the file as UTF-8").at_line(line))
+    Err(Error::input("this is neither UTF-8 nor, it seems, Windows-1252; save the file as UTF-8").at_offset(bytes, at))
 }

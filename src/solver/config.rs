@@ -44,17 +44,13 @@ impl Config {
     ///
     /// On bad syntax, an unknown key, or a value of the wrong type or out of range. The config is then unchanged.
     pub fn merge_toml(&mut self, text: &str) -> Result<()> {
-        let line_at =
-            |offset: usize| 1 + text.as_bytes()[..offset.min(text.len())].iter().filter(|&&byte| byte == b'\n').count();
-        let syntax = |error: toml::de::Error| {
-            Error::input(error.message().trim()).at_line(line_at(error.span().map_or(0, |span| span.start)))
-        };
+        let syntax = |error| Error::in_toml(text, &error);
         let (table, spans): (Table, _) = (text.parse().map_err(syntax)?, DeTable::parse(text).map_err(syntax)?);
         let mut merged = self.clone();
         for (key, value) in leaves(&table) {
             merged.assign(&key, value).map_err(|error| {
                 let offset = offset_of(spans.get_ref(), error.key().unwrap_or(&key));
-                error.at_line(line_at(offset.unwrap_or(0)))
+                error.at_offset(text.as_bytes(), offset.unwrap_or(0))
             })?;
         }
         *self = merged;
@@ -232,6 +228,11 @@ impl Config {
     /// Who may carry a request.
     pub fn sharing(&self) -> Sharing {
         self.settings.sharing
+    }
+
+    /// What is minimised.
+    pub fn objective(&self) -> Objective {
+        self.settings.objective
     }
 }
 

@@ -7,10 +7,11 @@ import highspy
 import pyscipopt
 import pytest
 
-SECONDS = 4
+# Without a limit the solvers go on to a proof.
+NO_LIMIT, BRIEFLY = 1e6, 0.3
 
 
-def highs(model, start, solution):
+def highs(model, start, solution, seconds):
     """Returns the start's cost as the solver sees it, the best cost found, and whether that is proved."""
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
@@ -26,14 +27,14 @@ def highs(model, start, solution):
         fixed.run()
         assert fixed.getModelStatus() == highspy.HighsModelStatus.kOptimal
         accepted = fixed.getObjectiveValue()
-    solver.setOptionValue("time_limit", SECONDS)
+    solver.setOptionValue("time_limit", seconds)
     solver.setOptionValue("mip_rel_gap", 1e-7)
     solver.run()
     solver.writeSolution(str(solution), 0)
     return accepted, solver.getObjectiveValue(), solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
 
-def scip(model, start, solution):
+def scip(model, start, solution, seconds):
     solver = pyscipopt.Model()
     solver.hideOutput()
     solver.readProblem(str(model))
@@ -43,7 +44,7 @@ def scip(model, start, solution):
         assert solver.checkSol(given, original=True)
         accepted = solver.getSolObjVal(given)
         solver.addSol(given)
-    solver.setParam("limits/time", SECONDS)
+    solver.setParam("limits/time", seconds)
     solver.optimize()
     solver.writeBestSol(str(solution))
     return accepted, solver.getObjVal(), solver.getStatus() == "optimal"
@@ -58,12 +59,14 @@ def table(path):
 def round_trip(run, tmp_path):
     """Exports a plan, has a solver go on from it or start cold, and imports its solution."""
 
-    def go(problem, solver, model, *options, warm=True, form=()):
+    def go(problem, solver, model, *options, warm=True, form=(), seconds=BRIEFLY):
         run("solve", problem, "--iterations", 20000, "--threads", 1, *options, "-o", "plan.json", status=(0, 1))
         formulation = ["--model", "routes"] if model.startswith("routes") else []
         start = ["--plan", "plan.json", "--start", "start.sol", *form]
         run("export", problem, "--iterations", 5000, *options, *formulation, "-o", model, *start)
-        accepted, best, proved = solver(tmp_path / model, warm and tmp_path / "start.sol", tmp_path / "found.sol")
+        accepted, best, proved = solver(
+            tmp_path / model, warm and tmp_path / "start.sol", tmp_path / "found.sol", seconds
+        )
         if warm:
             assert accepted == pytest.approx(json.loads((tmp_path / "plan.json").read_text())["cost"], abs=1e-5)
         run("import", problem, model, "found.sol", "-o", "back.json", status=(0, 1))
@@ -76,8 +79,7 @@ def round_trip(run, tmp_path):
 
 
 @pytest.mark.parametrize("solver", [highs, scip])
-def test_starts_are_accepted_for_each_kind_of_problem(round_trip, root, solver, monkeypatch):
-    monkeypatch.setitem(globals(), "SECONDS", 0.3)
+def test_starts_are_accepted_for_each_kind_of_problem(round_trip, root, solver):
     own = ("--start-format", solver.__name__)
     for name in ("instances/c1-50.vrp", "instances/pairs-3x6.json", "examples/problems/couriers.json"):
         round_trip(root / name, solver, "arcs.lp", "--sharing", "pool", form=own)
@@ -93,7 +95,15 @@ def test_the_small_cases_reach_their_optima(round_trip, shared, solver, models):
             # The arc model's bound on these is too weak for a proof in seconds.
             hard = case["case"].startswith("workload") and model.startswith("arcs")
             for warm in [True] if hard else [True, False]:
-                plan, best, proved = round_trip(problem, solver, model, "--sharing", case["sharing"], warm=warm)
+                plan, best, proved = round_trip(
+                    problem,
+                    solver,
+                    model,
+                    "--sharing",
+                    case["sharing"],
+                    warm=warm,
+                    seconds=BRIEFLY if hard else NO_LIMIT,
+                )
                 assert proved or hard, case
                 assert [best, plan["cost"]] == pytest.approx([float(case["cost"])] * 2, abs=1e-3), case
 
@@ -101,12 +111,10 @@ def test_the_small_cases_reach_their_optima(round_trip, shared, solver, models):
 def test_three_request_transfer_problems_reach_the_published_optima(round_trip, shared):
     rows = [row for row in table(shared / "lyu-yu/best.csv") if row["instance"].startswith("3R")]
     quick = sorted(rows, key=lambda row: float(row["mip_seconds"]))[:6]
-    finished = 0
     for row, solver in zip(quick, [highs, scip] * 3, strict=True):
-        _, best, proved = round_trip(shared / f"lyu-yu/{row['instance']}.txt", solver, "arcs.lp")
-        assert best == pytest.approx(float(row["distance"]), rel=2e-4)
-        finished += proved
-    assert finished
+        problem = shared / f"lyu-yu/{row['instance']}.txt"
+        _, best, proved = round_trip(problem, solver, "arcs.lp", warm=False, seconds=NO_LIMIT)
+        assert (best, proved) == (pytest.approx(float(row["distance"]), rel=2e-4), True)
 
 
 def test_prove_settles_every_case_without_transfers(run, shared):

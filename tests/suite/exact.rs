@@ -138,6 +138,8 @@ fn what_is_refused_and_what_is_said() {
     folder
         .run("export @/instances/r1-100.txt --model routes --iterations 3000 -o m.lp")
         .expect(0, &["the pool of routes"]);
+    folder.run("export @/instances/city-200.json -o m.lp --start s.mst").expect(2, &["over 3000000 variables"]);
+    folder.run("export p.json -o m.mps").expect(0, &["exact arc model"]);
     folder.run("solve p.json --iterations 500 -o plan.json").expect(0, &[]);
     folder.run("export p.json --sharing pool --plan plan.json -o m.lp").expect(2, &["the plan is no start"]);
 }

@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
 use super::players::Parties;
-use super::{Objection, Share, Shares, Split, SplitMethod, SplitRule, equal};
+use super::{CarrierShares, Objection, Share, Split, SplitMethod, SplitRule, equal};
 use crate::collab::crew::{Crew, Piece};
 use crate::error::{Error, Result};
 use crate::kernel::Rng;
@@ -231,7 +231,7 @@ impl<'a> Game<'a> {
         let entry = |party: usize| {
             let [shapley, proportional, equal_saving] = [&shapley, &proportional, &equal]
                 .map(|shares| Share { cost: shares[party], pays: shares[party] - drives[party] });
-            Shares {
+            CarrierShares {
                 carrier: names[party].clone(),
                 alone: alone[party],
                 drives: drives[party],

@@ -54,7 +54,7 @@ pub struct Split {
     /// The part of it that hubs cost. The payments by each rule add up to this.
     pub hub_cost: f64,
     /// One entry for each carrier.
-    pub carriers: Vec<Shares>,
+    pub carriers: Vec<CarrierShares>,
     /// Who would do better alone, the greatest gain first.
     pub objections: Vec<Objection>,
 }
@@ -62,7 +62,7 @@ pub struct Split {
 /// One carrier's costs.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct Shares {
+pub struct CarrierShares {
     /// The carrier's id.
     pub carrier: String,
     /// What it pays at sharing `none`.

@@ -19,7 +19,7 @@ use crate::mip::Sense;
 
 /// An arc that costs this many times a whole known plan stands for a missing road.
 const ABSURD: f64 = 1000.0;
-const MOST_VARIABLES: usize = 3_000_000;
+const MOST_VARIABLES: f64 = 3e6;
 
 type Terms = Vec<(usize, f64)>;
 
@@ -63,18 +63,39 @@ struct Builder<'a> {
     walks: Vec<(usize, Vec<(usize, &'a Visit)>)>,
 }
 
+/// No plan needs more vehicles of a kind than its journeys have legs.
+fn useful(graph: &Graph, kind: usize) -> usize {
+    let (instance, own) = (&graph.instance, &graph.instance.kinds[kind]);
+    if own.required { own.count } else { own.count.min(instance.requests.len() * (instance.hubs.len() + 1)) }
+}
+
+pub fn check_size(graph: &Graph) -> Result<()> {
+    let (instance, hubs) = (&graph.instance, graph.instance.hubs.len());
+    let variables = |kind: usize| {
+        let stops = (0..instance.tasks).filter(|&task| graph.may_visit(kind, task)).count() + hubs + 1;
+        (stops * stops) as f64
+            * if hubs == 0 { 1.0 } else { (useful(graph, kind) * (instance.requests.len() + 1)) as f64 }
+    };
+    if (0..instance.kinds.len()).map(variables).sum::<f64>() <= MOST_VARIABLES {
+        return Ok(());
+    }
+    let advice =
+        if hubs > 0 { "--sharing pool leaves out the hubs, and fewer vehicles help too" } else { "try --model routes" };
+    Err(Error::input(format!("the arc model could have over {MOST_VARIABLES} variables; {advice}")))
+}
+
 /// The tours are a valid plan at this cost.
-pub fn build(graph: &Graph, mut tours: Vec<Tour>, cost: f64, caps: Caps) -> Result<Program> {
-    let (mut program, span) = Builder::run(graph, &tours, cost, caps)?;
+pub fn build(graph: &Graph, mut tours: Vec<Tour>, cost: f64, caps: Caps) -> Program {
+    let (mut program, span) = Builder::run(graph, &tours, cost, caps);
     // The plan's own times may be outside the span that the model needs, or too coarsely rounded.
     if program.model.worst_row(&program.start).1 > 1e-8 && timing::retime(graph, &mut tours, span) {
-        program = Builder::run(graph, &tours, cost, caps)?.0;
+        program = Builder::run(graph, &tours, cost, caps).0;
     }
-    Ok(program)
+    program
 }
 
 impl<'a> Builder<'a> {
-    fn run(graph: &'a Graph, tours: &'a [Tour], cost: f64, caps: Caps) -> Result<(Program, (f64, f64))> {
+    fn run(graph: &'a Graph, tours: &'a [Tour], cost: f64, caps: Caps) -> (Program, (f64, f64)) {
         let task = |node| Place { node, name: graph.name(node), ins: Vec::new(), outs: Vec::new() };
         let (program, places, links) =
             (Program::default(), (0..graph.instance.tasks).map(task).collect(), BTreeMap::new());
@@ -88,7 +109,7 @@ impl<'a> Builder<'a> {
             skips: Vec::new(),
             walks: Vec::new(),
         };
-        builder.add_fleets(tours)?;
+        builder.add_fleets(tours);
         builder.add_arcs(ABSURD * (cost + 1.0));
         builder.add_routing(caps);
         let clock = builder.add_times();
@@ -100,30 +121,16 @@ impl<'a> Builder<'a> {
         } else {
             builder.add_cargo(&clock);
         }
-        Ok((builder.program, clock.span))
+        (builder.program, clock.span)
     }
 
-    fn add_fleets(&mut self, tours: &'a [Tour]) -> Result<()> {
+    fn add_fleets(&mut self, tours: &'a [Tour]) {
         let (graph, instance) = (self.graph, &self.graph.instance);
-        let (hubs, requests) = (instance.hubs.len(), instance.requests.len());
-        let mut size = 0_usize;
+        let hubs = instance.hubs.len();
         for (kind, own) in instance.kinds.iter().enumerate() {
             let mut driven = tours.iter().filter(|tour| tour.kind == kind);
-            // No plan needs more vehicles than its journeys have legs.
-            let useful =
-                if own.required { own.count } else { own.count.min(driven.clone().count().max(requests * (hubs + 1))) };
+            let useful = useful(graph, kind).max(driven.clone().count());
             let (copies, count) = if hubs == 0 { (1, useful) } else { (useful, 1) };
-            let stops = (0..instance.tasks).filter(|&task| graph.may_visit(kind, task)).count() + hubs + 1;
-            size =
-                size.saturating_add((copies * stops * stops).saturating_mul(if hubs == 0 { 1 } else { requests + 1 }));
-            if size > MOST_VARIABLES {
-                let advice = if hubs > 0 {
-                    "; --sharing pool leaves out the hubs, and fewer vehicles help too"
-                } else {
-                    "; try --model routes"
-                };
-                return Err(Error::input(format!("the arc model would have over {MOST_VARIABLES} variables{advice}")));
-            }
             for copy in 0..copies {
                 let name = match (hubs, instance.kinds.len()) {
                     (0, 1) => String::new(),
@@ -153,7 +160,6 @@ impl<'a> Builder<'a> {
                 self.fleets.push(Fleet { kind, count, name, start });
             }
         }
-        Ok(())
     }
 
     fn add_arcs(&mut self, dearest: f64) {

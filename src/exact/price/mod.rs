@@ -1,5 +1,6 @@
 //! Branch-and-price: set partitioning over all routes, of which labelling generates those that matter.
 
+mod branching;
 mod enumerate;
 mod labelling;
 mod master;

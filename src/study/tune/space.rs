@@ -22,10 +22,7 @@ pub struct Space(Vec<(String, Domain)>);
 impl Space {
     /// Each value is tried on `start`, so that a bad key or bound is an error now.
     pub fn parse(text: &str, start: &Config) -> Result<Self> {
-        let line_at = |offset: usize| 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-        let table: Table = text.parse().map_err(|error: toml::de::Error| {
-            Error::input(error.message().trim()).at_line(line_at(error.span().map_or(0, |span| span.start)))
-        })?;
+        let table: Table = text.parse().map_err(|error| Error::in_toml(text, &error))?;
         let mut space = Self(Vec::new());
         space.add("", table, start)?;
         if space.0.is_empty() { Err(Error::input("this space has nothing to tune")) } else { Ok(space) }
