@@ -87,10 +87,10 @@ fn verdict(tuning: &Tuning) -> String {
         0 => "new seeds of the only instance".into(),
         count => format!("{} and new seeds", counted(count, "held-out instance")),
     };
+    let p = if tuning.p_value < 1e-4 { "p < 0.0001".into() } else { format!("p = {:.4}", tuning.p_value) };
     let test = format!(
-        "On {place}, the winner's cost differs by {:+.2}% from the starting config's:\n{wins} won, {ties} tied and {losses} lost (Wilcoxon signed-rank test, p = {:.4}).",
-        100.0 * tuning.change,
-        tuning.p_value
+        "On {place}, the winner's cost differs by {:+.2}% from the starting config's:\n{wins} won, {ties} tied and {losses} lost (Wilcoxon signed-rank test, {p}).",
+        100.0 * tuning.change
     );
     match (tuning.changes.is_empty(), tuning.improved) {
         (true, _) => "There is no real gain: no config beat the starting one in the races.".into(),
@@ -109,6 +109,11 @@ fn describe(tuning: &Tuning) -> String {
         counted(tuning.tried, "sampled config"),
         counted(tuning.raced_on.len(), "instance")
     );
+    if !tuning.held_out.is_empty() {
+        let names: Vec<_> =
+            tuning.held_out.iter().map(|path| path.file_stem().unwrap_or_default().to_string_lossy()).collect();
+        text += &format!("Held out: {}.\n\n", plain(&names.join(", ")));
+    }
     if !tuning.changes.is_empty() {
         text += &(table(["Setting", "Start", "Winner"], tuning.changes.iter().cloned()) + "\n");
     }

@@ -10,7 +10,7 @@ use super::crew::Crew;
 use super::split::Game;
 use super::{Level, Split, SplitMethod, parts, site};
 use crate::error::{Error, Result, figure};
-use crate::model::{Plan, Problem, Rule, Sharing, Verdict, check};
+use crate::model::{Objective, Plan, Problem, Rule, Sharing, check};
 use crate::solver::Config;
 
 /// The weights of the steps in the budget. A baseline gets nearly half the time of the search with hubs, whose
@@ -120,7 +120,7 @@ impl<'a> Comparer<'a> {
         let has_floors = problem.spec.carriers.iter().any(|carrier| carrier.min_requests > 0);
         let top = if problem.hub_count() > 0 { TRANSFER } else { 0.0 };
         let coalitions = if game.as_ref().is_some_and(Game::needs_solves) { COALITIONS } else { 0.0 };
-        let crew = &mut self.crew;
+        let (objective, crew) = (self.crew.config.objective(), &mut self.crew);
         crew.plan(&problem, 2.0 * BASELINE + top + coalitions + if has_floors { BASELINE } else { 0.0 });
 
         let step = crew.step("each carrier alone", BASELINE);
@@ -134,17 +134,17 @@ impl<'a> Comparer<'a> {
             (problem.joined(Sharing::Transfer, [&pool.0]).0, pool.1.clone())
         };
         let (mut plans, curves): (Vec<Plan>, Vec<_>) = [none, pool, transfer].into_iter().unzip();
-        even_out(&problem, &mut plans)?;
+        even_out(&problem, &mut plans, objective)?;
 
         let unserved = |plan: &Plan| problem.joined(plan.sharing, [plan]).1.unserved;
         let mut split = None;
         if let Some(mut game) = game.filter(|_| unserved(&plans[0]) == unserved(&plans[2])) {
             notes.extend(game.play(crew, coalitions, &plans)?);
             let (apart, verdict) = problem.joined(Sharing::Transfer, [&game.best_partition()]);
-            if standing(&verdict) < standing(&check(&problem, &plans[2])?) {
+            if verdict.standing(&apart, objective) < check(&problem, &plans[2])?.standing(&plans[2], objective) {
                 plans[2] = apart;
             }
-            even_out(&problem, &mut plans)?;
+            even_out(&problem, &mut plans, objective)?;
             split = Some(game.split(&plans[0], &plans[2]));
         }
         let mut floors_cost = None;
@@ -182,20 +182,16 @@ impl<'a> Comparer<'a> {
     }
 }
 
-fn standing(verdict: &Verdict) -> (usize, usize, f64) {
-    (verdict.faults.len(), verdict.unserved, verdict.cost)
-}
-
 /// Gives each level the plan of the one above, if that keeps its rules and is better. What came only from searching for
 /// longer then counts as no saving.
-fn even_out(problem: &Problem, plans: &mut [Plan]) -> Result<()> {
+fn even_out(problem: &Problem, plans: &mut [Plan], objective: Objective) -> Result<()> {
     for lower in (0..plans.len() - 1).rev() {
         let own = check(problem, &plans[lower])?;
         if let Some(fault) = own.faults.iter().find(|fault| fault.rule != Rule::MinRequests) {
             return Err(Error::internal(format_args!("the checker rejects the plan: {fault}")));
         }
         let (plan, verdict) = problem.joined(plans[lower].sharing, [&plans[lower + 1]]);
-        if verdict.is_valid() && standing(&verdict) < standing(&own) {
+        if verdict.is_valid() && verdict.standing(&plan, objective) < own.standing(&plans[lower], objective) {
             plans[lower] = plan;
         }
     }
@@ -206,6 +202,9 @@ fn even_out(problem: &Problem, plans: &mut [Plan]) -> Result<()> {
 fn judge(problem: &Problem, levels: &mut [Level]) -> Result<Vec<String>> {
     let mut notes = Vec::new();
     let [alone, together @ ..] = levels else { return Ok(notes) };
+    if together.iter().all(|level| level.unserved == alone.unserved) && alone.unserved > 0 {
+        notes.push(format!("every level leaves out {} of the mandatory requests", alone.unserved));
+    }
     for level in together {
         let (sharing, comparable) = (level.sharing, level.unserved == alone.unserved);
         level.saving = comparable.then(|| if alone.cost > 0.0 { 1.0 - level.cost / alone.cost } else { 0.0 });

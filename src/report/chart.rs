@@ -21,12 +21,12 @@ pub struct Chart {
 
 /// Round numbers that span a range.
 fn ticks(low: f64, high: f64) -> Vec<f64> {
-    let rough = (high - low).max(1e-4 * high.abs()).max(1e-4) / 4.0;
+    let rough = (high - low).max(4e-3 * high.abs()).max(4e-3) / 4.0;
     let power = 10_f64.powf(rough.log10().floor());
     let step =
         [1.0, 2.0, 5.0].map(|factor| factor * power).into_iter().find(|&step| step >= rough).unwrap_or(10.0 * power);
-    let first = (low / step).floor();
-    (0..=((high / step).ceil() - first).clamp(1.0, 10.0) as usize)
+    let first = (low / step + 1e-6).floor();
+    (0..=((high / step - 1e-6).ceil() - first).clamp(1.0, 10.0) as usize)
         .map(|index| (first + index as f64) * step + 0.0)
         .collect()
 }

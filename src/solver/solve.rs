@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::kernel::alns::Ruin;
 use crate::kernel::local::Neighbourhood;
 use crate::kernel::{Budget, Observer, Snapshot, State};
-use crate::model::{Objective, Plan, Problem, Rule, Verdict, annotate, check_ids};
+use crate::model::{Plan, Problem, Rule, Verdict, annotate, check_ids};
 use crate::operators::Draft;
 use crate::operators::pool::Pool;
 use crate::propagation::{Instance, Solution};
@@ -183,11 +183,8 @@ impl<'a> Solver<'a> {
         if let Some(initial) = self.initial.filter(|initial| check_ids(problem, initial).is_ok()) {
             let mut initial = Plan::new(sharing, initial.routes.clone(), initial.unassigned.clone());
             let before = annotate(problem, &mut initial);
-            let standing = |plan: &Plan, verdict: &Verdict| {
-                let routes = if self.settings.objective == Objective::Vehicles { plan.routes.len() } else { 0 };
-                (verdict.faults.len(), verdict.unserved, routes, verdict.cost)
-            };
-            let (was, mut is) = (standing(&initial, &before), standing(&plan, &verdict));
+            let objective = self.settings.objective;
+            let (was, mut is) = (before.standing(&initial, objective), verdict.standing(&plan, objective));
             is.3 *= 1.0 - 1e-12;
             if before.is_valid() && was < is {
                 return Ok((initial, before));

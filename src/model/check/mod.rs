@@ -12,7 +12,7 @@ pub(crate) use ids::check_ids;
 use self::cargo::Cargo;
 use self::drive::Drive;
 use self::fault::{Faults, Place};
-use super::{Plan, Problem, Sharing, StopKind};
+use super::{Objective, Plan, Problem, Sharing, StopKind};
 use crate::error::{Result, figure};
 
 /// What the checker found: every broken rule, and the plan's true totals.
@@ -42,6 +42,12 @@ impl Verdict {
     /// Whether the plan is valid and serves every request that has no prize.
     pub fn is_complete(&self) -> bool {
         self.is_valid() && self.unserved == 0
+    }
+
+    /// What its plan is ranked by. Less is better.
+    pub(crate) fn standing(&self, plan: &Plan, objective: Objective) -> (usize, usize, usize, f64) {
+        let routes = if objective == Objective::Vehicles { plan.routes.len() } else { 0 };
+        (self.faults.len(), self.unserved, routes, self.cost)
     }
 }
 

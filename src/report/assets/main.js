@@ -17,7 +17,7 @@ function choose({ request, route, carrier, level = view.level }) {
   map.draw();
   timeline.update();
   const [shown, total] = [timeline.rows.length, scene.levels[level].routes.length];
-  byId("rows").textContent = `${shown < total ? `${shown} of ` : ""}${total} routes${shown > 20 ? "; scroll for more" : ""}`;
+  byId("rows").textContent = `${shown < total ? `${shown} of ` : ""}${total} route${total === 1 ? "" : "s"}${shown > 20 ? "; scroll for more" : ""}`;
 }
 
 function tell(event, text) {

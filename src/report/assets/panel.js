@@ -27,7 +27,7 @@ function describe(scene, view, choose) {
     const facts = [owner && `of ${owner.id}`, load.length && `load ${load.map(showNumber).join(" / ")}`, ...windows];
     const steps = (level.rides.get(view.request) ?? []).flatMap((ride) => {
       const [on, off] = [ride[0], ride.at(-1)];
-      const boards = { start: "leaves", pickup: "is picked up at", hub: "is collected at" }[on.kind];
+      const boards = { start: "leaves", pickup: "is picked up at", hub: "leaves" }[on.kind];
       const alights = off.off.includes(view.request) ? { delivery: "is delivered to", hub: "is dropped at" }[off.kind] : undefined;
       return [
         step(on, on.kind === "pickup" ? on.start : on.depart, `${boards} ${whereIs(on)} on `, link(routeName(on.route), { route: on.route })),

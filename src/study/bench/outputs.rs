@@ -38,7 +38,7 @@ fn cells(rows: &[ClassRow]) -> Vec<Vec<String>> {
 /// Users' text that neither Markdown nor a terminal acts on.
 fn escaped(text: &str) -> String {
     let escape = |c: char| {
-        if "\\|<>*`[]".contains(c) {
+        if "\\|<>*`".contains(c) {
             format!("\\{c}")
         } else if c.is_control() {
             " ".into()
@@ -46,7 +46,7 @@ fn escaped(text: &str) -> String {
             c.into()
         }
     };
-    text.chars().map(escape).collect()
+    text.chars().map(escape).collect::<String>().replace("](", "]\\(")
 }
 
 impl Standings {
