@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -126,7 +126,7 @@ impl<'a> Exporter<'a> {
     ///
     /// If the plan is not valid, no valid plan is found, the model would be too large, or routes are asked for with hubs.
     pub fn run(self) -> Result<Export> {
-        let graph = Graph::new(self.problem, self.config.sharing())?;
+        let (began, graph) = (Instant::now(), Graph::new(self.problem, self.config.sharing())?);
         let by_routes = self.formulation == Formulation::Routes;
         if by_routes && !graph.instance.hubs.is_empty() {
             return Err(Error::input(
@@ -141,13 +141,12 @@ impl<'a> Exporter<'a> {
         if let Some(fault) = given.as_ref().and_then(|(_, verdict)| verdict.faults.first()) {
             return Err(Error::input(format!("the plan is no start, since it breaks a rule: {fault}")));
         }
-        let all = by_routes
-            .then(|| price::enumerate(&graph, price::MANY_LABELS, &|| self.interrupt.load(Ordering::Relaxed)))
-            .flatten();
-        let (exact, time) = (
-            !by_routes || all.is_some(),
-            self.config.settings.time_limit.and_then(|limit| Duration::try_from_secs_f64(0.9 * limit).ok()),
-        );
+        // Enumeration may take half of any time limit, and a search most of what is left.
+        let limit = self.config.settings.time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
+        let stop = || self.interrupt.load(Ordering::Relaxed) || limit.is_some_and(|limit| began.elapsed() > limit / 2);
+        let all = by_routes.then(|| price::enumerate(&graph, price::MANY_LABELS, &stop)).flatten();
+        let (exact, time) =
+            (!by_routes || all.is_some(), limit.map(|limit| limit.saturating_sub(began.elapsed()).mul_f64(0.9)));
         let ((plan, verdict), mut columns): (_, Vec<Column>) = match given {
             Some(given) if exact => (given, Vec::new()),
             given => {

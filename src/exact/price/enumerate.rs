@@ -55,6 +55,9 @@ pub fn enumerate(graph: &Graph, mut budget: usize, stop: &dyn Fn() -> bool) -> O
                         continue;
                     };
                     network.extend(&label.state, arc, &mut scratch, |state| {
+                        if !network.can_close(open, arc.to, state) {
+                            return;
+                        }
                         let new = Label {
                             task: arc.to,
                             parent,

@@ -195,6 +195,9 @@ pub fn price(
             let is_loop = task != depot && remembered & memory.bits[task][request] != 0 && !network.closes(arc.to);
             let Some(open) = network.open_after(open, arc.to).filter(|_| !is_loop) else { continue };
             network.extend(&state, arc, &mut scratch, |next| {
+                if !network.can_close(open, arc.to, next) {
+                    return;
+                }
                 let mut kept = 0;
                 for (bit, &other) in memory.neighbours[arc.to].iter().enumerate() {
                     // What can no longer be reached is as good as served, and counting it so helps dominance.

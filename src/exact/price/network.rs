@@ -41,6 +41,8 @@ pub struct Network<'a> {
     pub homes: Vec<Option<Arc>>,
     /// Each task's bit in the set of open pairs, or 0, and whether it opens it.
     pairs: Vec<(u128, bool)>,
+    /// For each pair and task: the latest time of leaving the task at which the pair can still be delivered.
+    deadlines: Vec<Vec<f64>>,
     /// By task and then by dimension.
     changes: Vec<[f64; 2]>,
     resources: Vec<Resource>,
@@ -62,11 +64,12 @@ impl<'a> Network<'a> {
         let origins = (0..tasks).chain([own.start]);
         let arcs: Vec<Vec<Arc>> =
             origins.clone().map(|from| (0..tasks).filter_map(|to| arc(from, to)).collect()).collect();
-        let mut pairs = vec![(0, false); tasks];
+        let (mut pairs, mut deadlines) = (vec![(0, false); tasks], Vec::new());
         for (bit, (pickup, delivery)) in
             instance.requests.iter().filter_map(|request| request.pickup.zip(request.delivery)).enumerate()
         {
             (pairs[pickup], pairs[delivery]) = ((1 << bit, true), (1 << bit, false));
+            deadlines.push(latest_departures(graph, &arcs[..tasks], delivery));
         }
         let changes: Vec<[f64; 2]> =
             (0..tasks * dimensions).map(|at| graph.load_changes(at / dimensions, at % dimensions)).collect();
@@ -97,6 +100,7 @@ impl<'a> Network<'a> {
             homes: origins.map(|from| arc(from, own.start + 1)).collect(),
             arcs,
             pairs,
+            deadlines,
             changes,
             resources,
             leading,
@@ -114,6 +118,14 @@ impl<'a> Network<'a> {
     pub fn open_after(&self, open: u128, task: usize) -> Option<u128> {
         let (bit, opens) = self.pairs[task];
         (bit == 0 || (open & bit == 0) == opens).then_some(open ^ bit)
+    }
+
+    /// Whether each open pair can still be delivered after leaving a task in this state.
+    #[inline]
+    pub fn can_close(&self, open: u128, task: usize, state: &[f64]) -> bool {
+        let rests =
+            std::iter::successors(Some(open), |rest| Some(rest & rest.wrapping_sub(1))).take_while(|&rest| rest != 0);
+        rests.map(u128::trailing_zeros).all(|pair| state[0] <= self.deadlines[pair as usize][task] + 2.0 * TOLERANCE)
     }
 
     /// Whether a task is the delivery of a pair.
@@ -183,6 +195,23 @@ impl<'a> Network<'a> {
         });
         cost
     }
+}
+
+/// Along quickest paths, since in a real matrix a detour can beat the direct arc. Others' windows are left aside.
+fn latest_departures(graph: &Graph, arcs: &[Vec<Arc>], goal: usize) -> Vec<f64> {
+    let nodes = &graph.instance.nodes;
+    let mut latest = vec![f64::NEG_INFINITY; arcs.len()];
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for (from, arcs) in arcs.iter().enumerate() {
+            for arc in arcs {
+                let start = if arc.to == goal { nodes[goal].late } else { latest[arc.to] - nodes[arc.to].service };
+                changed |= start - arc.leg.time > latest[from];
+                latest[from] = latest[from].max(start - arc.leg.time);
+            }
+        }
+    }
+    latest
 }
 
 /// Whether one state is nowhere worse than another.
