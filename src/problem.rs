@@ -20,5 +20,7 @@
 //! # Ok::<(), cohaul::Error>(())
 //! ```
 
-pub use crate::model::spec::{Carrier, Edge, End, Hub, Location, Profile, Request, Task, Vehicle, Window};
+pub use crate::model::spec::{
+    Break, Carrier, Edge, End, Hub, Location, Profile, Reload, Request, Rest, Task, Vehicle, Window,
+};
 pub use crate::model::{ProblemBuilder, RouteRule, RouteView, StopView};

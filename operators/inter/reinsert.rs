@@ -1,8 +1,8 @@
 use crate::kernel::local::Neighbourhood;
 use crate::operators::{Draft, Move};
-use crate::propagation::{Anchor, Blinks, Host, Solution};
+use crate::propagation::{Blinks, Host, Solution};
 
-/// Moves a whole request: a pair to its cheapest places on another route, an absent request in, or one with a prize out.
+/// Moves a whole request: a pair, or with reloads any, to its cheapest place on another route, an absent request in, or one with a prize out.
 ///
 /// ```text
 /// p x d y   v w
@@ -37,7 +37,7 @@ impl Reinsert {
         if home.is_some() && details.prize.is_some() {
             emit(without(solution, request, true, self.mv.clear()));
         }
-        if home.is_some() && !details.is_paired() {
+        if home.is_some() && !details.is_paired() && !instance.has_reloads {
             return;
         }
         let near = details
@@ -59,14 +59,12 @@ impl Reinsert {
             let mv = without(solution, request, false, self.mv.clear()).host(leg.host);
             let (route, end) = leg.host.route().map_or((0, 1), |route| (route, solution.route(route).end()));
             let mut done = 1;
-            for anchor in [leg.on, leg.off] {
-                if let Anchor::After(position, task) = anchor {
-                    mv.stops(route, std::mem::replace(&mut done, position + 1)..position + 1);
-                    match solution.locate(task) {
-                        Some((home, at)) => mv.stops(home, at..at + 1),
-                        None => mv.node(task),
-                    };
-                }
+            for (position, node) in leg.new_stops() {
+                mv.stops(route, std::mem::replace(&mut done, position + 1)..position + 1);
+                match instance.request_at(node).and_then(|_| solution.locate(node)) {
+                    Some((home, at)) => mv.stops(home, at..at + 1),
+                    None => mv.node(node),
+                };
             }
             emit(mv.stops(route, done..end));
         }

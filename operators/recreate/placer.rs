@@ -1,4 +1,4 @@
-//! Finding one request's cheapest place: in a route nearby, in a larger or a new vehicle, or through hubs.
+//! Finding one request's cheapest place: in a route nearby, on a new trip, in a larger or a new vehicle, or through hubs.
 
 use rand::RngExt;
 
@@ -7,13 +7,13 @@ use crate::kernel::Rng;
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::transfer::{self, Finder};
-use crate::propagation::{Blinks, Host, Leg, Solution};
+use crate::propagation::{Blinks, Host, Leg, Solution, Trips};
 
 /// How one recreate prices its options. Greedy insertion at true cost never makes an investment that only later
 /// requests repay, so some iterations charge less than the cost. Acceptance always judges the true cost.
 #[derive(Clone, Copy, Debug)]
 pub struct Pricing {
-    /// The share of a new route's cost that is charged.
+    /// The share of the cost of a new route or trip that is charged.
     pub new_route: f64,
     /// The multiple of its prize that may be charged for a request.
     pub prize: f64,
@@ -119,6 +119,9 @@ impl Placer {
         if instance.mixed {
             self.try_larger_vehicles(solution, &mut scope);
         }
+        if instance.has_reloads {
+            self.try_new_trips(solution, &mut scope, pricing.new_route);
+        }
         let is_mandatory = instance.requests[scope.request].prize.is_none();
         let counts_routes = draft.objective == Objective::Vehicles;
         let needs_route = self.direct.is_none() && (is_mandatory || scope.short_only);
@@ -165,6 +168,17 @@ impl Placer {
         });
         let hosts = refits.filter(|&host| scope.allows(solution, host));
         self.take(solution.cheapest(scope.request, hosts, scope.bound(1.0), scope.blinks), 1.0, scope);
+    }
+
+    /// Any vehicle that comes by a depot can make another trip, so a request that has no place yet looks at them all.
+    fn try_new_trips(&mut self, solution: &Solution, scope: &mut Scope, share: f64) {
+        let routes = if self.direct.is_some() { &self.near } else { solution.driven() };
+        let hosts = routes.iter().map(|&index| Host::Route(index)).filter(|&host| scope.allows(solution, host));
+        self.take(
+            solution.cheapest_offer(Trips::New, scope.request, hosts, scope.bound(share), scope.blinks),
+            share,
+            scope,
+        );
     }
 
     fn try_all_routes(&mut self, solution: &Solution, scope: &mut Scope) {

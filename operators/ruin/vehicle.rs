@@ -45,7 +45,8 @@ impl Ruin<Draft<'_>> for Vehicle {
     }
 }
 
-/// Changes a route's vehicle, first removing consecutive stops while what it takes from its start is too heavy.
+/// Changes a route's vehicle, first removing consecutive stops while what it takes from its start is too heavy. A
+/// route of several trips must fit as it is.
 fn refit(draft: &mut Draft, index: usize, kind: usize, rng: &mut Rng) -> bool {
     let instance = draft.solution.instance;
     let aboard = |draft: &Draft, position: usize| {
@@ -54,6 +55,9 @@ fn refit(draft: &mut Draft, index: usize, kind: usize, rng: &mut Rng) -> bool {
     };
     let (count, weight) = (draft.solution.route(index).stops.len(), |request: usize| instance.requests[request].weight);
     let mut load: f64 = (0..count).filter_map(|position| aboard(draft, position)).map(weight).sum();
+    if !draft.solution.route(index).reloads().is_empty() {
+        return draft.solution.change_kind(index, kind);
+    }
     let first = *[0, rng.random_range(0..count)].choose(rng).unwrap_or(&0);
     for position in (first..count).chain(0..first) {
         if let Some(request) = aboard(draft, position).filter(|_| load > instance.kinds[kind].capacity[0]) {

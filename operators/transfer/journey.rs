@@ -279,7 +279,7 @@ impl Context<'_, '_> {
             cost += instance.hubs[hub].handling_cost + opening;
         }
         let room = match offer.leg {
-            Leg { host: Host::Route(index), on: Anchor::At(on), off: Anchor::At(off) } => {
+            Leg { host: Host::Route(index), on: Anchor::At(on), off: Anchor::At(off), .. } => {
                 self.solution.route(index).room_between(instance, on, off)
             }
             _ => f64::MAX,

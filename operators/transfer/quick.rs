@@ -47,10 +47,15 @@ impl Quick {
                             .call_at(call.hub)
                             .filter(|_| feeder.route != index && instance.may_hand_over(route.kind, other.kind))?;
                         let slack = Slack { earliest: theirs.earliest, latest: theirs.latest };
-                        let (on, off) = if delivers { (0, theirs.position) } else { (theirs.position, other.end()) };
-                        let leg = Leg { host: Host::Route(feeder.route), on: Anchor::At(on), off: Anchor::At(off) };
+                        let (on, off) = match delivers {
+                            true => (other.loading_stop(instance, request, theirs.position)?, theirs.position),
+                            false => (theirs.position, other.unloading_stop(instance, request, theirs.position)?),
+                        };
+                        let leg = Leg::new(Host::Route(feeder.route), Anchor::At(on), Anchor::At(off));
+                        let is_released = instance.requests[request].release <= other.stops[on].depart;
+                        let is_room_known = instance.dimensions == 1 && other.reloads().is_empty();
                         let in_time = if delivers { hub.joins(slack, own) } else { hub.joins(own, slack) };
-                        (in_time && (instance.dimensions == 1 || solution.has_room(request, feeder.route, on, off)))
+                        (in_time && is_released && (is_room_known || solution.has_room(request, feeder.route, on, off)))
                             .then_some(leg)
                     };
                     if !query.blinks.skips(&offer.leg)

@@ -61,7 +61,9 @@ impl<'a> Graph<'a> {
             Role::Pickup(request) => self.may_carry(kind, request as usize, part(Access::FIRST)),
             Role::Delivery(request) => self.may_carry(kind, request as usize, part(Access::LAST)),
             Role::Hub(hub) if vehicle.lacks(&self.problem.spec.hubs[hub as usize].skills).is_some() => false,
-            Role::Hub(_) | Role::Depot => self.instance.nodes[node].early <= self.instance.nodes[node].late + TOLERANCE,
+            Role::Hub(_) | Role::Depot | Role::Reload => {
+                self.instance.nodes[node].early <= self.instance.nodes[node].late + TOLERANCE
+            }
         }
     }
 
@@ -118,7 +120,7 @@ impl<'a> Graph<'a> {
             Role::Delivery(request) => format!("d{}", origin(request)),
             Role::Hub(hub) => format!("h{hub}"),
             Role::Depot if (node - self.instance.tasks - self.instance.hubs.len()).is_multiple_of(2) => "s".into(),
-            Role::Depot => "e".into(),
+            Role::Depot | Role::Reload => "e".into(),
         }
     }
 

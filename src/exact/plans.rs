@@ -32,7 +32,7 @@ impl Graph<'_> {
                 StopKind::Pickup => self.instance.requests[request(stop.id())].pickup,
                 StopKind::Delivery => self.instance.requests[request(stop.id())].delivery,
                 StopKind::Hub => Some(self.instance.hubs[ids.hubs.of(stop.id())].node),
-                StopKind::Start | StopKind::End => None,
+                StopKind::Start | StopKind::End | StopKind::Reload | StopKind::Break => None,
             };
             let (mut tour, finish) = (self.tour(kind, route.stops.iter().filter_map(node)), route.stops.last()?.depart);
             for (index, visit) in tour.visits.iter_mut().enumerate() {
@@ -90,6 +90,7 @@ impl Graph<'_> {
                 let stop = match instance.nodes[visit.node].role {
                     Role::Depot if index == 0 => Stop::new(StopKind::Start, None),
                     Role::Depot => spec.vehicles[vehicle].end_location().map(|_| Stop::new(StopKind::End, None))?,
+                    Role::Reload => Stop::reload(instance.location(self.problem, visit.node)),
                     Role::Pickup(request) => Stop::new(StopKind::Pickup, Some(&of(request as usize).id)),
                     Role::Delivery(request) => Stop::new(StopKind::Delivery, Some(&of(request as usize).id)),
                     Role::Hub(hub) => Stop::new(StopKind::Hub, Some(&spec.hubs[hub as usize].id)),

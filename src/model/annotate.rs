@@ -1,7 +1,7 @@
 //! Adds to a bare plan what a dispatcher needs: places, arrivals, loads and totals.
 
 use super::check::examine;
-use super::{CarrierTotals, HubTotals, Plan, Problem, StopKind, Verdict};
+use super::{CarrierTotals, HubTotals, Plan, Problem, Route, StopKind, Verdict};
 
 /// Fills in every derived field of a plan whose ids are known to the problem, and returns the checker's verdict.
 pub(crate) fn annotate(problem: &Problem, plan: &mut Plan) -> Verdict {
@@ -28,13 +28,20 @@ pub(crate) fn annotate(problem: &Problem, plan: &mut Plan) -> Verdict {
             totals.distance += drive.distance;
             totals.duration += drive.duration;
         }
-        for ((stop, arrival), load) in route.stops.iter_mut().zip(drive.arrivals).zip(cargo.loads) {
-            stop.location = Some(stop.terms(problem, vehicle).location.to_owned());
+        for (i, ((stop, arrival), load)) in route.stops.iter_mut().zip(drive.arrivals).zip(cargo.loads).enumerate() {
+            if stop.kind != StopKind::Break {
+                stop.location = Some(stop.terms(problem, vehicle).location.to_owned());
+            }
             stop.arrival = Some(arrival);
             stop.load = (problem.dimensions > 0).then_some(load);
             match stop.kind {
                 StopKind::Start => stop.loading = Some(names(&cargo.loading)),
                 StopKind::End if !cargo.unloading.is_empty() => stop.unloading = Some(names(&cargo.unloading)),
+                StopKind::Reload => {
+                    let here = cargo.returned.iter().filter(|returned| returned.0 == i);
+                    let returned: Vec<usize> = here.map(|returned| returned.1).collect();
+                    stop.unloading = (!returned.is_empty()).then(|| [stop.drop.clone(), names(&returned)].concat());
+                }
                 StopKind::Hub => {
                     let totals = &mut hubs[problem.ids.hubs.of(stop.id())];
                     totals.calls += 1;
@@ -43,6 +50,7 @@ pub(crate) fn annotate(problem: &Problem, plan: &mut Plan) -> Verdict {
                 _ => {}
             }
         }
+        locate_breaks(problem, route);
     }
     let used = problem.spec.hubs.iter().zip(hubs).filter(|(_, totals)| totals.calls > 0);
     plan.hubs = used
@@ -52,6 +60,23 @@ pub(crate) fn annotate(problem: &Problem, plan: &mut Plan) -> Verdict {
         })
         .collect();
     findings.verdict
+}
+
+/// A break is at the stop before it if none of the leg has been driven, and at the next if all has.
+fn locate_breaks(problem: &Problem, route: &mut Route) {
+    let (vehicle, stops) = (problem.vehicle(&route.vehicle), &mut route.stops);
+    let (mut from, mut behind) = (vehicle.start.clone(), 0.0);
+    for at in 0..stops.len() {
+        if stops[at].kind != StopKind::Break {
+            (from, behind) = (stops[at].location.clone().unwrap_or_default(), 0.0);
+            continue;
+        }
+        behind += stops[at].driven.unwrap_or(0.0);
+        let next = stops[at..].iter().find(|stop| stop.kind != StopKind::Break).and_then(|stop| stop.location.clone());
+        let time = |to: &String| problem.leg_of(vehicle, problem.location(&from), problem.location(to)).time;
+        stops[at].location =
+            if behind == 0.0 { Some(from.clone()) } else { next.filter(|to| behind >= time(to) * (1.0 - 1e-9)) };
+    }
 }
 
 /// A copy of a plan with every derived field, under the rounding that the plan names.

@@ -70,7 +70,7 @@ impl<'a> RouteView<'a> {
         self.vehicle
     }
 
-    /// From the start to the end. An open route has no end.
+    /// From the start to the end. An open route has no end, and breaks are not listed.
     pub fn stops(&self) -> &[StopView<'a>] {
         &self.stops
     }

@@ -1,7 +1,7 @@
 //! Which of the further rules a problem has, for whatever must refuse those that it cannot express.
 
 use super::Problem;
-use super::spec::{Request, Task};
+use super::spec::{Request, Task, Vehicle};
 
 /// A rule, and the path of the first value that uses it.
 pub(crate) struct Further {
@@ -14,14 +14,19 @@ impl Problem {
         let spec = &self.spec;
         let of_requests = |test: &dyn Fn(&Request) -> bool| ("requests", spec.requests.iter().position(test));
         let of_tasks = |test: fn(&Task) -> bool| of_requests(&|request| request.tasks().any(test));
+        let of_vehicles = |test: fn(&Vehicle) -> bool| ("vehicles", spec.vehicles.iter().position(test));
         let lacks_roads = spec.travel.matrices().flatten().flatten().any(|entry| entry.is_infinite());
         let firsts = [
             ("skills on a stop", of_tasks(|task| !task.skills.is_empty())),
             ("skills on a hub", ("hubs", spec.hubs.iter().position(|hub| !hub.skills.is_empty()))),
             ("setup", of_tasks(|task| task.setup > 0.0)),
             ("max_ride", of_requests(&|request| request.max_ride.is_some())),
-            ("profiles", ("vehicles", spec.vehicles.iter().position(|vehicle| vehicle.profile.is_some()))),
-            ("max_stops", ("vehicles", spec.vehicles.iter().position(|vehicle| vehicle.max_stops.is_some()))),
+            ("profiles", of_vehicles(|vehicle| vehicle.profile.is_some())),
+            ("max_stops", of_vehicles(|vehicle| vehicle.max_stops.is_some())),
+            ("release", of_requests(&|request| request.release.is_some())),
+            ("reload", of_vehicles(|vehicle| !vehicle.reload_locations().is_empty())),
+            ("breaks", of_vehicles(|vehicle| !vehicle.breaks.is_empty())),
+            ("rest", of_vehicles(|vehicle| vehicle.rest.is_some())),
         ];
         let listed = firsts.into_iter().filter_map(|(name, (list, at))| Some((name, format!("{list}[{}]", at?))));
         let all = listed.chain(lacks_roads.then(|| ("null legs", "travel".into())));

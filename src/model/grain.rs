@@ -4,7 +4,7 @@
 //! is rounded. The roundings of a route then add up differently forwards, backwards and as one total, by more than the
 //! rules allow. Durations that are whole numbers of grains add up exactly, in any order.
 
-use super::spec::{Request, Spec, Task};
+use super::spec::{Break, Request, Spec, Task};
 
 /// Below this, even ten thousand roundings stay inside the rules' 1e-6.
 const SMALLEST_OFFSET: f64 = 1e6;
@@ -26,7 +26,9 @@ impl Grain {
         let tasks = spec.requests.iter().flat_map(Request::tasks).flat_map(Task::windows);
         let shifts = spec.vehicles.iter().map(|vehicle| &vehicle.shift);
         let hubs = spec.hubs.iter().map(|hub| &hub.window);
-        let openings = tasks.chain(shifts).chain(hubs).map(|window| window.from);
+        let breaks = spec.vehicles.iter().flat_map(|vehicle| &vehicle.breaks).flat_map(Break::windows);
+        let releases = spec.requests.iter().filter_map(|request| request.release);
+        let openings = tasks.chain(shifts).chain(hubs).chain(breaks).map(|window| window.from).chain(releases);
         let latest = HEADROOM * openings.filter(|&from| from < LARGEST_OFFSET).fold(0.0, f64::max);
         Self((latest >= SMALLEST_OFFSET).then(|| latest.next_up() - latest))
     }

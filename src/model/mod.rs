@@ -15,6 +15,7 @@ mod restrict;
 mod rules;
 pub(crate) mod spec;
 mod stop_kind;
+mod stow;
 mod travel;
 mod validate;
 
@@ -31,4 +32,5 @@ pub use problem::Problem;
 pub(crate) use rules::spelt_as_in_files;
 pub use rules::{Objective, Rounding, Sharing};
 pub use stop_kind::StopKind;
+pub(crate) use stow::stow;
 pub(crate) use travel::great_circle;

@@ -83,7 +83,7 @@ pub struct Stop {
     /// The hub of a hub stop.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hub: Option<String>,
-    /// Where the stop is.
+    /// Where the stop is. A reload needs it, and a break on the road has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub location: Option<String>,
     /// When the vehicle arrives.
@@ -93,16 +93,19 @@ pub struct Stop {
     pub start: f64,
     /// When the vehicle leaves.
     pub depart: f64,
-    /// The requests left at a hub for other vehicles.
+    /// For a break, the travel time covered since the entry before it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub driven: Option<f64>,
+    /// The requests left at a hub for other vehicles, or unloaded at a reload.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub drop: Vec<String>,
-    /// The requests taken over at a hub.
+    /// The requests taken over at a hub, or loaded at a reload.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub collect: Vec<String>,
     /// The requests to load at the start.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loading: Option<Vec<String>>,
-    /// The requests to unload at the end.
+    /// The requests to unload at the end. There and at a reload, also those whose returned goods are unloaded.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unloading: Option<Vec<String>>,
     /// The load on leaving, for each dimension.
@@ -179,13 +182,19 @@ impl Plan {
 
     /// How many times a request changes vehicles.
     pub fn transfers(&self) -> usize {
-        self.routes.iter().flat_map(|route| &route.stops).map(|stop| stop.drop.len()).sum()
+        let stops = self.routes.iter().flat_map(|route| &route.stops);
+        stops.filter(|stop| stop.kind == StopKind::Hub).map(|stop| stop.drop.len()).sum()
     }
 }
 
 impl Route {
     pub(crate) fn new(vehicle: String, stops: Vec<Stop>) -> Self {
         Self { vehicle, carrier: None, cost: None, distance: None, duration: None, driving: None, stops }
+    }
+
+    /// The stops without the breaks.
+    pub(crate) fn visits(&self) -> impl DoubleEndedIterator<Item = &Stop> + Clone {
+        self.stops.iter().filter(|stop| stop.kind != StopKind::Break)
     }
 }
 
@@ -215,6 +224,11 @@ impl Stop {
         Self { drop, collect, ..Self::new(StopKind::Hub, Some(hub)) }
     }
 
+    /// A reload. It loads and unloads whatever it is the nearest suitable depot for.
+    pub fn reload(location: &str) -> Self {
+        Self { location: Some(location.to_owned()), ..Self::new(StopKind::Reload, None) }
+    }
+
     /// A stop at time 0. `id` is the request or the hub, for the kinds that have one.
     pub(crate) fn new(kind: StopKind, id: Option<&str>) -> Self {
         let id = id.map(str::to_owned);
@@ -227,6 +241,7 @@ impl Stop {
             arrival: None,
             start: 0.0,
             depart: 0.0,
+            driven: None,
             drop: Vec::new(),
             collect: Vec::new(),
             loading: None,
@@ -235,13 +250,13 @@ impl Stop {
         }
     }
 
-    /// The request or hub that the stop is for; empty at a start or an end.
+    /// The request or hub that the stop is for; empty for the other kinds.
     pub(crate) fn id(&self) -> &str {
         self.request.as_deref().or(self.hub.as_deref()).unwrap_or_default()
     }
 
-    /// The stop's rules, once its ids have been checked.
-    pub(crate) fn terms<'a>(&self, problem: &'a Problem, vehicle: &'a Vehicle) -> StopRules<'a> {
+    /// The stop's rules, once its ids have been checked. A break on the road is at the location "".
+    pub(crate) fn terms<'a>(&'a self, problem: &'a Problem, vehicle: &'a Vehicle) -> StopRules<'a> {
         let at = |location, window| StopRules {
             location,
             windows: std::slice::from_ref(window),
@@ -252,6 +267,11 @@ impl Stop {
         let task = match self.kind {
             StopKind::Start => return at(&vehicle.start, &vehicle.shift),
             StopKind::End => return at(vehicle.end_location().unwrap_or(&vehicle.start), &vehicle.shift),
+            StopKind::Reload => {
+                let service = vehicle.reload.as_ref().map_or(0.0, |reload| reload.service);
+                return StopRules { service, ..at(self.location.as_deref().unwrap_or_default(), &Window::ALWAYS) };
+            }
+            StopKind::Break => return at(self.location.as_deref().unwrap_or_default(), &Window::ALWAYS),
             StopKind::Hub => {
                 let hub = problem.hub(self.id());
                 return StopRules { service: hub.service, skills: &hub.skills, ..at(&hub.location, &hub.window) };

@@ -173,7 +173,7 @@ impl Problem {
     /// The locations at which a route could stop, in order. The others are only junctions or rows of a matrix.
     pub(crate) fn visited_locations(&self) -> Vec<usize> {
         let Spec { vehicles, requests, hubs, .. } = &self.spec;
-        let depots = vehicles.iter().flat_map(|vehicle| vehicle.end_location().into_iter().chain([&*vehicle.start]));
+        let depots = vehicles.iter().flat_map(|vehicle| vehicle.depots());
         let tasks = requests.iter().flat_map(Request::tasks).map(|task| &*task.location);
         let hubs = hubs.iter().map(|hub| &*hub.location);
         let mut visited: Vec<usize> = depots.chain(tasks).chain(hubs).map(|id| self.location(id)).collect();

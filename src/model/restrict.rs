@@ -23,7 +23,7 @@ impl Problem {
         let stops = requests
             .iter()
             .flat_map(|request| request.tasks().map(|task| &*task.location).chain(request.depot.as_deref()));
-        let depots = vehicles.iter().flat_map(|vehicle| vehicle.end_location().into_iter().chain([&*vehicle.start]));
+        let depots = vehicles.iter().flat_map(|vehicle| vehicle.depots());
         let used = stops.chain(depots).chain(whole.hubs.iter().map(|hub| &*hub.location)).map(|id| self.location(id));
         // Any location of a network may be a junction on the way.
         let junctions = 0..if whole.travel.edges.is_some() { whole.locations.len() } else { 0 };

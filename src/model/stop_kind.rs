@@ -18,6 +18,10 @@ pub enum StopKind {
     Hub,
     /// The route ends.
     End,
+    /// The vehicle loads and unloads at a depot on its way.
+    Reload,
+    /// The driver has time off, at a stop or on the road.
+    Break,
 }
 
 impl StopKind {
@@ -29,6 +33,8 @@ impl StopKind {
             Self::Delivery => "delivery",
             Self::Hub => "hub",
             Self::End => "end",
+            Self::Reload => "reload",
+            Self::Break => "break",
         }
     }
 }

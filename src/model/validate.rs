@@ -14,6 +14,8 @@ const MOST_REQUESTS: usize = 2_000_000;
 const MOST_DIMENSIONS: usize = 100;
 /// Each required vehicle has a route in every plan, so a stray `count` must not exhaust memory.
 const MOST_REQUIRED_VEHICLES: u64 = 100_000;
+/// The scheduler keeps the breaks that are due as the bits of one word.
+const MOST_BREAKS: usize = 32;
 
 /// Returns the number of load dimensions.
 pub(super) fn validate(spec: &Spec, ids: &Ids) -> Result<usize> {
@@ -153,12 +155,25 @@ impl Validator<'_> {
         ] {
             amount(format_args!("vehicles[{i}].{key}"), value)?;
         }
+        self.reload(i, vehicle)?;
+        breaks(i, vehicle)?;
         self.required += if vehicle.required { u64::from(vehicle.count) } else { 0 };
         if self.required > MOST_REQUIRED_VEHICLES {
             let cause = format!("at most {MOST_REQUIRED_VEHICLES} vehicles can be required");
             return fail(format_args!("vehicles[{i}].count"), cause);
         }
         Ok(())
+    }
+
+    fn reload(&self, i: usize, vehicle: &Vehicle) -> Result<()> {
+        let Some(reload) = &vehicle.reload else { return Ok(()) };
+        if reload.at.is_empty() {
+            return fail(format_args!("vehicles[{i}].reload.at"), "is empty; leave reload out to allow none");
+        }
+        for (j, id) in reload.at.iter().enumerate() {
+            known(format_args!("vehicles[{i}].reload.at[{j}]"), &self.ids.locations, Some(id))?;
+        }
+        amount(format_args!("vehicles[{i}].reload.service"), reload.service)
     }
 
     fn request(&mut self, i: usize, request: &Request) -> Result<()> {
@@ -180,6 +195,7 @@ impl Validator<'_> {
             );
         }
         amount(format_args!("requests[{i}].max_ride"), request.max_ride.unwrap_or(0.0))?;
+        amount(format_args!("requests[{i}].release"), request.release.unwrap_or(0.0))?;
         if !request.return_load.is_empty() && request.pickup.is_some() {
             let cause = "only a request with a delivery and no pickup can take goods back";
             return fail(format_args!("requests[{i}].return_load"), cause);
@@ -191,13 +207,7 @@ impl Validator<'_> {
 
     fn task(&self, key: Arguments, task: &Task) -> Result<()> {
         known(format_args!("{key}.location"), &self.ids.locations, Some(&task.location))?;
-        if task.windows().is_empty() {
-            return fail(format_args!("{key}.windows"), "is empty; leave it out to allow any time");
-        }
-        task.windows()
-            .iter()
-            .enumerate()
-            .try_for_each(|(j, &each)| window(format_args!("{key}.windows[{j}]"), each))?;
+        windows(format_args!("{key}.windows"), task.windows())?;
         amount(format_args!("{key}.setup"), task.setup)?;
         amount(format_args!("{key}.service"), task.service)
     }
@@ -233,6 +243,29 @@ impl Validator<'_> {
     }
 }
 
+fn breaks(i: usize, vehicle: &Vehicle) -> Result<()> {
+    if vehicle.breaks.len() > MOST_BREAKS {
+        let cause = format!("there are {}, and the limit is {MOST_BREAKS}", vehicle.breaks.len());
+        return fail(format_args!("vehicles[{i}].breaks"), cause);
+    }
+    for (j, own) in vehicle.breaks.iter().enumerate() {
+        amount(format_args!("vehicles[{i}].breaks[{j}].service"), own.service)?;
+        windows(format_args!("vehicles[{i}].breaks[{j}].windows"), own.windows())?;
+        if !own.windows().is_sorted_by(|a, b| a.from <= b.from && a.to <= b.to) {
+            return fail(
+                format_args!("vehicles[{i}].breaks[{j}].windows"),
+                "are out of order; list the earliest first",
+            );
+        }
+    }
+    let Some(rest) = vehicle.rest else { return Ok(()) };
+    amount(format_args!("vehicles[{i}].rest.after"), rest.after)?;
+    if rest.after == 0.0 {
+        return fail(format_args!("vehicles[{i}].rest.after"), "must be above 0, or no driving is allowed");
+    }
+    amount(format_args!("vehicles[{i}].rest.service"), rest.service)
+}
+
 fn fail<T>(key: Arguments, cause: impl Into<String>) -> Result<T> {
     Err(Error::input(cause).at_key(key.to_string()))
 }
@@ -253,6 +286,13 @@ fn amount(key: Arguments, value: f64) -> Result<()> {
 fn speed(key: Arguments, speed: f64) -> Result<()> {
     amount(key, speed)?;
     if speed < 1.0 / LARGEST { fail(key, "a speed must be above 0") } else { Ok(()) }
+}
+
+fn windows(key: Arguments, windows: &[Window]) -> Result<()> {
+    if windows.is_empty() {
+        return fail(key, "is empty; leave it out to allow any time");
+    }
+    windows.iter().enumerate().try_for_each(|(j, &each)| window(format_args!("{key}[{j}]"), each))
 }
 
 fn window(key: Arguments, window: Window) -> Result<()> {

@@ -7,7 +7,7 @@ use super::probe::probe;
 use super::rows::{DistanceRow, with_row};
 use super::scan::scan_one;
 use super::sieve::{Frame, Place};
-use super::{Access, Anchor, Host, Leg, Port, Solution, TOLERANCE};
+use super::{Access, Anchor, Host, Leg, Port, Solution, TOLERANCE, Trips};
 
 /// If this many places fail the exact test or tie, the sieve is not helping and the plain scan takes over.
 const MOST_EXACT_TESTS: usize = 24;
@@ -60,16 +60,8 @@ impl Solution<'_> {
     ) -> Option<(Leg, f64)> {
         let (instance, mut best) = (self.instance, None);
         let details = &instance.requests[request];
-        if details.is_paired() {
-            for host in hosts {
-                self.offers(request, host, (Port::Own, Port::Own), bound, &mut |offer| {
-                    if !blinks.skips(&offer.leg) {
-                        (best, bound) = (Some((offer.leg, offer.cost)), offer.cost);
-                    }
-                    bound
-                });
-            }
-            return best;
+        if details.is_paired() || instance.has_trips {
+            return self.cheapest_offer(Trips::Any, request, hosts, bound, blinks);
         }
         let site = instance.nodes[details.node].site;
         let needed = if details.pickup.is_none() { details.weight - 2.0 * TOLERANCE } else { f64::NEG_INFINITY };
@@ -84,13 +76,38 @@ impl Solution<'_> {
         best
     }
 
-    /// The same as [`cheapest`](Self::cheapest) for routes as they are, through the sieve where the instance allows.
+    /// The same, on some sort of trips. The instance must track loads.
+    #[inline]
+    pub fn cheapest_offer(
+        &self,
+        trips: Trips,
+        request: usize,
+        hosts: impl Iterator<Item = Host>,
+        mut bound: f64,
+        blinks: Blinks,
+    ) -> Option<(Leg, f64)> {
+        let mut best = None;
+        for host in hosts {
+            self.offers_on(trips, request, host, (Port::Own, Port::Own), bound, &mut |offer| {
+                if !blinks.skips(&offer.leg) {
+                    (best, bound) = (Some((offer.leg, offer.cost)), offer.cost);
+                }
+                bound
+            });
+        }
+        best
+    }
+
+    /// The same as [`cheapest`](Self::cheapest) for routes and trips as they are, through the sieve where the instance allows.
     #[inline]
     pub fn cheapest_on(&self, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<(Leg, f64)> {
         let work = self.work();
         let sifted = self.instance.frame.as_ref().and_then(|frame| self.sift(frame, request, routes, bound, blinks));
-        let found = sifted
-            .unwrap_or_else(|| self.cheapest(request, routes.iter().map(|&index| Host::Route(index)), bound, blinks));
+        let hosts = routes.iter().map(|&index| Host::Route(index));
+        let found = sifted.unwrap_or_else(|| match self.instance.has_trips {
+            true => self.cheapest_offer(Trips::Old, request, hosts, bound, blinks),
+            false => self.cheapest(request, hosts, bound, blinks),
+        });
         if !self.instance.tracks_loads {
             // The count steers the search, so it must not depend on which way was taken.
             self.work.set(work + STEPS_PER_ROUTE * routes.len() as u64 + STEPS_PER_SEARCH);
@@ -164,13 +181,13 @@ impl Solution<'_> {
             let anchor = Anchor::After(span.start + offset, details.node);
             let (on, off) =
                 if details.delivery.is_some() { (Anchor::At(0), anchor) } else { (anchor, Anchor::At(route.end())) };
-            let (leg, mut cost) = (Leg { host, on, off }, view.cost(detour));
+            let (leg, mut cost) = (Leg::new(host, on, off), view.cost(detour));
             if view.kind.limited {
                 cost += probe(instance, route, &leg, detour).map_or(f64::INFINITY, |probe| probe.duration_cost);
             }
             if cost < bound
                 && !blinks.skips(&leg)
-                && let Some(cost) = self.confirm(request, &leg, cost, bound)
+                && let Some(cost) = self.confirm(request, &leg, cost, bound, false)
             {
                 (best, bound) = (Some((leg, cost)), cost);
             }

@@ -45,7 +45,7 @@ impl Instance {
     pub fn new(problem: &Problem, sharing: Sharing, layout: Layout) -> Self {
         let mut locations = problem.visited_locations();
         sort_along_curve(problem, &mut locations);
-        let mut sites = vec![0; problem.spec.locations.len()];
+        let mut sites = vec![u32::MAX; problem.spec.locations.len()];
         for (site, &location) in locations.iter().enumerate() {
             sites[location] = site as u32;
         }
@@ -64,6 +64,9 @@ impl Instance {
             rules: Rules::default(),
             nodes: Vec::new(),
             tasks,
+            first_reload: 0,
+            reload_locations: Vec::new(),
+            releases: Vec::new(),
             requests: Vec::new(),
             kinds: kinds(problem, sharing, layout.between, tasks + hubs.len()),
             hubs: Vec::new(),
@@ -74,6 +77,11 @@ impl Instance {
             gapped: false,
             has_setups: false,
             has_spans: false,
+            has_trips: false,
+            has_reloads: false,
+            has_releases: false,
+            has_breaks: false,
+            keeps_busy: false,
             has_shortcuts: false,
             needs_verdicts: false,
             pays_waiting: false,
@@ -91,7 +99,9 @@ impl Instance {
         instance.add_requests(problem, &site);
         hubs.iter().for_each(|hub| instance.add_hub(hub, site(&hub.location)));
         instance.add_depots(problem, &site);
+        instance.add_reloads(problem, &site);
         instance.fold_setups();
+        instance.add_releases(problem);
         instance.rules = Rules::compile(problem, &mut instance);
         instance.note_features(problem);
         instance.measure_requests();
@@ -139,6 +149,8 @@ impl Instance {
                 solo_cost: 0.0,
                 takes_back,
                 span: f64::INFINITY,
+                depot: request.depot.as_deref().map(site),
+                release: request.release.filter(|_| pickup.is_none()).unwrap_or(f64::NEG_INFINITY),
                 hopeless: false,
                 access_row,
             });
@@ -170,6 +182,46 @@ impl Instance {
         }
     }
 
+    /// Vehicles that take equally long at a depot share its node.
+    fn add_reloads(&mut self, problem: &Problem, site: &impl Fn(&str) -> u32) {
+        self.first_reload = self.nodes.len();
+        let mut known = HashMap::new();
+        for kind in &mut self.kinds {
+            let vehicle = kind.vehicle(problem);
+            let service = problem.grain.duration(vehicle.reload.as_ref().map_or(0.0, |reload| reload.service));
+            for id in vehicle.reload_locations() {
+                let node = *known.entry((site(id), service.to_bits())).or_insert_with(|| {
+                    self.nodes.push(Node::new(Role::Reload, site(id), &[Window::ALWAYS], service));
+                    self.reload_locations.push(problem.location(id));
+                    self.nodes.len() - 1
+                });
+                kind.reloads.extend(Some(node).filter(|node| !kind.reloads.contains(node)));
+            }
+        }
+    }
+
+    /// A pickup's release becomes a later opening wherever that says the same.
+    fn add_releases(&mut self, problem: &Problem) {
+        let mut releases = vec![f64::NEG_INFINITY; self.nodes.len()];
+        for request in &self.requests {
+            let Some((pickup, release)) = request.pickup.zip(problem.spec.requests[request.origin].release) else {
+                continue;
+            };
+            let node = &mut self.nodes[pickup];
+            let (start, first_close) = (release - node.service, node.gaps.first().map_or(node.late, |gap| gap.0));
+            if start <= node.early || (node.setup == 0.0 && start <= first_close) {
+                node.early = node.early.max(start);
+            } else {
+                releases[pickup] = release;
+            }
+        }
+        self.has_releases =
+            self.requests.iter().map(|request| &request.release).chain(&releases).any(|time| time.is_finite());
+        if self.has_releases {
+            self.releases = releases;
+        }
+    }
+
     /// At a site where no other stop can come before, the setup is simply more service.
     fn fold_setups(&mut self) {
         let mut stops = vec![0_u32; self.distances.nowhere() as usize + 1];
@@ -184,14 +236,18 @@ impl Instance {
         let goes_back = |request: &Request| request.pickup.is_some() || request.takes_back;
         let linked = !self.hubs.is_empty();
         self.timed = linked || self.nodes.iter().any(|node| node.late.is_finite()) || self.kinds.iter().any(minds_time);
-        self.tracks_loads = linked || self.dimensions > 1 || self.requests.iter().any(goes_back);
+        self.has_reloads = self.first_reload < self.nodes.len();
+        self.has_trips = self.has_reloads || self.has_releases;
+        self.has_breaks = self.kinds.iter().any(|kind| kind.duty.is_some());
+        self.tracks_loads = linked || self.has_trips || self.dimensions > 1 || self.requests.iter().any(goes_back);
         self.gapped = self.nodes.iter().any(|node| !node.gaps.is_empty());
         self.has_spans = self.requests.iter().any(|request| request.span.is_finite());
-        self.timed |= self.gapped || self.has_spans;
+        self.keeps_busy = self.has_spans || self.has_releases;
+        self.timed |= self.gapped || self.keeps_busy || self.has_breaks;
         self.has_setups = self.timed && self.nodes.iter().any(|node| node.setup > 0.0);
         self.has_shortcuts = self.profiles.iter().chain([&self.distances]).any(|travel| travel.has_shortcuts);
         self.directed = self.timed || self.tracks_loads || !self.distances.symmetric || !self.profiles.is_empty();
-        self.needs_verdicts = self.has_setups || !self.rules.is_empty();
+        self.needs_verdicts = self.has_setups || self.has_breaks || !self.rules.is_empty();
         let is_paid = self.kinds.iter().any(|kind| kind.duration_cost > 0.0);
         self.pays_waiting = is_paid && (linked || (self.gapped && self.has_spans));
         self.mixed = self.kinds.iter().any(|kind| !kind.siblings.is_empty());

@@ -37,7 +37,7 @@ impl Solution<'_> {
     /// settled, and is again afterwards. If the journey breaks a rule, nothing changes and the result is `false`.
     pub fn insert(&mut self, request: usize, legs: &[Leg]) -> bool {
         debug_assert!(self.is_settled() && self.is_absent(request));
-        if let &[Leg { host: Host::Route(index), on: Anchor::At(0), off: Anchor::After(position, node) }] = legs
+        if let &[Leg { host: Host::Route(index), on: Anchor::At(0), off: Anchor::After(position, node), .. }] = legs
             && !(self.instance.tracks_loads || self.instance.has_setups)
             && !self.routes[index].is_idle()
         {
@@ -45,7 +45,10 @@ impl Solution<'_> {
         }
         let mark = self.mark();
         self.add_journey(request, legs);
-        let feasible = self.settle_after(Change::Insertion);
+        // A new reload takes over other loads, and their releases with them.
+        let reloads =
+            self.instance.has_reloads && legs.iter().flat_map(Leg::new_nodes).any(|at| self.instance.is_reload(at));
+        let feasible = self.settle_after(if reloads { Change::Any } else { Change::Insertion });
         if !feasible {
             self.undo(mark);
         }
@@ -62,11 +65,7 @@ impl Solution<'_> {
                 Anchor::At(position) => route.stops[position].node as usize,
                 Anchor::After(_, node) => node,
             };
-            for anchor in [leg.off, leg.on] {
-                if let Anchor::After(position, node) = anchor {
-                    self.add_stop(index, position, node);
-                }
-            }
+            leg.new_stops().rev().for_each(|(position, node)| self.add_stop(index, position, node));
             if let (Some(giver), Role::Hub(hub)) = (giver, self.instance.nodes[boarding].role) {
                 self.link(request, hub as usize, giver, index);
             }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::schedule::Duty;
 use crate::model::spec::{Request, Task, Vehicle};
 use crate::model::{Problem, Sharing};
 
@@ -41,6 +42,11 @@ pub struct VehicleType {
     pub required: bool,
     /// Whether it has a working limit or a cost per unit of time, which a scan of positions alone does not test.
     pub limited: bool,
+    /// The nodes of the reloads that it may make.
+    pub reloads: Vec<usize>,
+    pub most_reloads: usize,
+    /// Its driver's breaks and rest.
+    pub(super) duty: Option<Duty>,
     /// Its carrier, if that has a `min_requests` in force.
     pub floor: Option<usize>,
     /// Equal for kinds that may not hand loads to each other, if any may not.
@@ -79,7 +85,8 @@ impl Access {
         if foreign || vehicle.lacks(&request.skills).is_some() {
             return Self(0);
         }
-        let is_depot = |location: Option<&str>| request.depot.is_none() || request.depot.as_deref() == location;
+        let may_reload = request.depot.as_ref().is_none_or(|depot| vehicle.reload_locations().contains(depot));
+        let is_depot = |location: Option<&str>| may_reload || request.depot.as_deref() == location;
         let goes_home = request.delivery.is_none() || !request.return_load.is_empty();
         let may_stop = |task: &Option<Task>| task.as_ref().is_none_or(|task| vehicle.lacks(&task.skills).is_none());
         Self::for_leg(
@@ -160,6 +167,12 @@ impl VehicleType {
                 + vehicle.duration_cost / problem.spec.travel.mode(vehicle.profile.as_deref()).speed,
             required: vehicle.required,
             limited: limits.iter().any(Option::is_some) || vehicle.duration_cost > 0.0,
+            reloads: Vec::new(),
+            most_reloads: vehicle
+                .reload
+                .as_ref()
+                .map_or(0, |reload| reload.most.map_or(usize::MAX, |most| most as usize)),
+            duty: Duty::of(vehicle, problem.grain),
             floor,
             party: 0,
             siblings: Vec::new(),

@@ -29,6 +29,10 @@ pub struct Request {
     pub takes_back: bool,
     /// The longest from the start of its pickup to the start of its delivery.
     pub span: f64,
+    /// The site at which it must be loaded or unloaded.
+    pub depot: Option<u32>,
+    /// The time before which it cannot leave its depot.
+    pub release: f64,
     /// Whether pruning has shown that no plan serves it.
     pub hopeless: bool,
     /// Where its row of `Instance::access` begins. Requests with the same needs share one.
@@ -55,10 +59,15 @@ pub struct Instance {
     /// For the others.
     pub(super) profiles: Vec<Distances>,
     pub rules: Rules,
-    /// The pickups and deliveries, then the hubs, then each kind's start and end.
+    /// The pickups and deliveries, then the hubs, then each kind's start and end, then the reloads.
     pub nodes: Vec<Node>,
     /// The number of pickups and deliveries.
     pub tasks: usize,
+    pub(super) first_reload: usize,
+    /// For each reload, its position among the problem's locations.
+    pub(super) reload_locations: Vec<usize>,
+    /// For each node, the release that keeps a vehicle there after service. Empty if the problem has no releases.
+    pub(super) releases: Vec<f64>,
     pub requests: Vec<Request>,
     pub kinds: Vec<VehicleType>,
     /// In the problem's order. Empty unless transfers are allowed.
@@ -77,6 +86,14 @@ pub struct Instance {
     pub has_setups: bool,
     /// Whether some request has a span.
     pub has_spans: bool,
+    /// Whether some vehicle may reload, or some request has a release.
+    pub has_trips: bool,
+    pub has_reloads: bool,
+    pub has_releases: bool,
+    /// Whether some vehicle has breaks or must rest.
+    pub has_breaks: bool,
+    /// Whether every route keeps its busy time at each stop.
+    pub(super) keeps_busy: bool,
     /// Whether adding a stop can make a route shorter or quicker under some profile.
     pub has_shortcuts: bool,
     /// Whether the cached bounds can pass a candidate that only a verdict on its whole route would refuse.
@@ -151,6 +168,18 @@ impl Instance {
         self.nodes[node].request()
     }
 
+    /// The hub that a node is.
+    #[inline]
+    pub fn hub_at(&self, node: usize) -> Option<usize> {
+        node.checked_sub(self.tasks).filter(|&hub| hub < self.hubs.len())
+    }
+
+    /// Whether a node is a pickup at which a vehicle may have to wait for the release after service.
+    #[inline]
+    pub(super) fn is_held(&self, node: usize) -> bool {
+        self.releases.get(node).is_some_and(|release| release.is_finite())
+    }
+
     /// The distances and times of a kind's profile.
     #[inline(always)]
     pub fn travel(&self, kind: usize) -> &Distances {
@@ -184,6 +213,7 @@ impl Instance {
             Role::Pickup(index) => &request(index).pickup,
             Role::Delivery(index) => &request(index).delivery,
             Role::Hub(hub) => return &problem.spec.hubs[hub as usize].location,
+            Role::Reload => return &problem.spec.locations[self.reload_locations[node - self.first_reload]].id,
             Role::Depot => {
                 let kind = &self.kinds[self.kind_at(node)];
                 let vehicle = kind.vehicle(problem);

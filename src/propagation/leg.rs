@@ -13,18 +13,21 @@ pub enum Host {
 /// Where on its route a leg begins or ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Anchor {
-    /// At the start, end or call in this position.
+    /// At the start, end, reload or call in this position.
     At(usize),
     /// At a new stop after this position, for this node.
     After(usize, usize),
 }
 
-/// One request's ride on one vehicle. Positions are those before any stop is added.
+/// One request's ride on one vehicle. Positions are those before any stop is added. Where it takes a new reload, the
+/// anchors are simply its new stops in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Leg {
     pub host: Host,
     pub on: Anchor,
     pub off: Anchor,
+    /// The node of a third new stop, straight after `off`.
+    pub then: Option<u32>,
 }
 
 /// Where in a journey a leg begins or ends.
@@ -56,10 +59,22 @@ impl Host {
 }
 
 impl Leg {
-    /// The nodes of the stops that it adds.
+    #[inline(always)]
+    pub fn new(host: Host, on: Anchor, off: Anchor) -> Self {
+        Self { host, on, off, then: None }
+    }
+
+    /// The stops that it adds, in order, each as the position that it follows and its node.
+    #[inline]
+    pub fn new_stops(&self) -> impl DoubleEndedIterator<Item = (usize, usize)> + use<> {
+        let stop = |anchor| if let Anchor::After(position, node) = anchor { Some((position, node)) } else { None };
+        let third = stop(self.off).zip(self.then).map(|((position, _), node)| (position, node as usize));
+        [stop(self.on), stop(self.off), third].into_iter().flatten()
+    }
+
     #[inline]
     pub fn new_nodes(&self) -> impl Iterator<Item = usize> + use<> {
-        self.on.new_node().into_iter().chain(self.off.new_node())
+        self.new_stops().map(|(_, node)| node)
     }
 }
 

@@ -8,7 +8,7 @@ impl Instance {
     #[inline(always)]
     pub(super) fn load_at(&self, role: Role, dimension: usize) -> LoadSegment {
         match role {
-            Role::Depot | Role::Hub(_) => LoadSegment::default(),
+            Role::Depot | Role::Hub(_) | Role::Reload => LoadSegment::default(),
             Role::Pickup(request) => self.load_moved(request, true, dimension),
             Role::Delivery(request) => {
                 let taken_back = LoadSegment::transfer(self.return_load(request as usize)[dimension], false);
@@ -29,7 +29,10 @@ impl Route {
     pub(super) fn refresh_loads(&mut self, instance: &Instance) -> bool {
         let capacity = &instance.kinds[self.kind].capacity;
         let mut fits = true;
-        if instance.tracks_loads {
+        if instance.has_trips {
+            fits = self.refresh_trips(instance);
+            self.load = self.loads[0];
+        } else if instance.tracks_loads {
             self.loads.clear();
             self.loads.resize(self.stops.len() * capacity.len(), 0.0);
             for (dimension, capacity) in capacity.iter().enumerate() {
@@ -44,22 +47,29 @@ impl Route {
         fits && self.room >= -TOLERANCE
     }
 
-    /// Works out one dimension's load at every stop, and returns its peak.
-    fn fill_loads(&mut self, instance: &Instance, dimension: usize) -> f64 {
-        let (width, loads) = (instance.dimensions, &mut self.loads[..]);
-        let mut prefix = LoadSegment::default();
-        for (at, stop) in self.stops.iter().enumerate() {
-            let role = instance.nodes[stop.node as usize].role;
-            let mut here = instance.load_at(role, dimension);
-            if let Role::Hub(hub) = role {
-                for handover in self.handovers.iter().filter(|handover| handover.hub == hub) {
-                    here = here.with(instance.load_moved(handover.request, !handover.gives, dimension));
-                }
+    /// One dimension of what a stop does to the load, apart from the errands of a depot.
+    #[inline(always)]
+    pub(super) fn load_of_stop(&self, instance: &Instance, position: usize, dimension: usize) -> LoadSegment {
+        let role = self.node(instance, position).role;
+        let mut here = instance.load_at(role, dimension);
+        if let Role::Hub(hub) = role {
+            for handover in self.handovers.iter().filter(|handover| handover.hub == hub) {
+                here = here.with(instance.load_moved(handover.request, !handover.gives, dimension));
             }
-            prefix = prefix.then(here);
+        }
+        here
+    }
+
+    /// Works out one dimension's load at every stop of a route without reloads, and returns its peak.
+    fn fill_loads(&mut self, instance: &Instance, dimension: usize) -> f64 {
+        let (width, mut loads) = (instance.dimensions, std::mem::take(&mut self.loads));
+        let mut prefix = LoadSegment::default();
+        for at in 0..self.stops.len() {
+            prefix = prefix.then(self.load_of_stop(instance, at, dimension));
             loads[at * width + dimension] = prefix.change;
         }
         (0..self.stops.len()).for_each(|at| loads[at * width + dimension] += prefix.preloaded);
+        self.loads = loads;
         prefix.peak()
     }
 
@@ -119,10 +129,10 @@ impl Route {
         off: Option<usize>,
     ) -> Option<(f64, usize)> {
         let (capacity, last) = (&instance.kinds[self.kind].capacity, self.end() - 1);
-        let rides = [
-            (instance.load(request), on.unwrap_or(0)..=off.unwrap_or(last)),
-            (instance.return_load(request), off.unwrap_or(last)..=last),
-        ];
+        let loaded = || off.and_then(|off| self.loading_stop(instance, request, off)).unwrap_or(0);
+        let until = |from: usize| self.unloading_stop(instance, request, from).map_or(last, |depot| depot - 1);
+        let (on, off) = (on.unwrap_or_else(loaded), off.unwrap_or_else(|| until(on.unwrap_or(0))));
+        let rides = [(instance.load(request), on..=off), (instance.return_load(request), off..=until(off))];
         rides.into_iter().find_map(|(goods, arcs)| {
             let aboard =
                 |position: usize, k: usize| self.loads.get(position * capacity.len() + k).copied().unwrap_or(self.load);

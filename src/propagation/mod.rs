@@ -7,6 +7,7 @@
 mod audit;
 mod cheapest;
 mod compile;
+mod day;
 mod distances;
 mod edit;
 mod extract;
@@ -40,16 +41,18 @@ mod stop;
 pub(crate) mod tests;
 mod totals;
 mod trail;
+mod trip_offers;
+mod trips;
 mod verdict;
 
 pub use cheapest::Blinks;
 pub use compile::Layout;
-pub use fleet::{Access, Between};
+pub use fleet::{Access, Between, VehicleType};
 pub use instance::{Instance, Request};
 pub use leg::{Anchor, Host, Leg, Port, Slack};
 pub use moves::Move;
 pub use node::{Node, Role};
-pub use offers::Offer;
+pub use offers::{Offer, Trips};
 pub use retime::give_times;
 pub use route::Route;
 pub use schedule::Timing;

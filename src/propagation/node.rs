@@ -10,6 +10,8 @@ pub enum Role {
     Pickup(u32),
     Delivery(u32),
     Hub(u32),
+    /// A call at a depot on the way. Any number of stops may share its node.
+    Reload,
 }
 
 #[derive(Clone, Debug)]
@@ -47,7 +49,7 @@ impl Node {
     pub fn request(&self) -> Option<usize> {
         match self.role {
             Role::Pickup(request) | Role::Delivery(request) => Some(request as usize),
-            Role::Depot | Role::Hub(_) => None,
+            Role::Depot | Role::Hub(_) | Role::Reload => None,
         }
     }
 

@@ -6,7 +6,7 @@ use super::fleet::VehicleType;
 use super::probe::{Probe, probe};
 use super::rows::with_row;
 use super::scan::{Pair, scan_one, scan_pair};
-use super::{Access, Anchor, Host, Instance, Leg, Port, Route, Slack, Solution, TOLERANCE};
+use super::{Access, Anchor, Host, Instance, Leg, Node, Port, Route, Slack, Solution, TOLERANCE};
 
 /// A leg that its route can drive, if its partners can meet it within the slack.
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +21,7 @@ pub struct Offer {
 }
 
 /// A host's route as it would be driven.
+#[derive(Clone, Copy)]
 pub(super) struct View<'a> {
     pub route: &'a Route,
     pub kind: &'a VehicleType,
@@ -58,9 +59,31 @@ impl View<'_> {
 
 /// One end of a leg before its place in the route is chosen.
 #[derive(Clone, Copy)]
-enum End {
+pub(super) enum End<'a> {
     At(usize),
-    New(usize),
+    New(usize, &'a Node),
+}
+
+/// Which legs are wanted, where vehicles may reload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trips {
+    /// Those that add no reload.
+    Old,
+    New,
+    /// Both, but through a hub a new trip only if no old one will do.
+    Any,
+}
+
+/// One request's question to one host.
+pub(super) struct Inquiry<'a, 'b> {
+    pub solution: &'a Solution<'a>,
+    pub request: usize,
+    pub host: Host,
+    pub view: View<'a>,
+    pub ports: (Port, Port),
+    bound: f64,
+    offered: bool,
+    found: &'b mut dyn FnMut(&Offer) -> f64,
 }
 
 impl Solution<'_> {
@@ -119,10 +142,10 @@ impl Solution<'_> {
         view.route.reach_back(to, self.instance.load(request), &view.kind.capacity)..to
     }
 
-    /// The first position after which a leg can end and take its return load home.
+    /// The first position after which a leg can end and take its return load home. On trips each place is tested by itself.
     #[inline]
     fn first_off(&self, request: usize, view: &View, at_sink: bool) -> usize {
-        if !(at_sink && self.instance.requests[request].takes_back) {
+        if !(at_sink && self.instance.requests[request].takes_back) || self.instance.has_trips {
             return 0;
         }
         view.route.reach_back(view.route.end(), self.instance.return_load(request), &view.kind.capacity)
@@ -130,65 +153,44 @@ impl Solution<'_> {
 
     /// Calls `found` for each way below `bound` in which a host could carry a request between two ports, adding a call
     /// at a hub where it has none. What `found` returns is the bound from then on. The instance must track loads.
+    #[inline]
     pub fn offers(
         &self,
         request: usize,
         host: Host,
-        (from, to): (Port, Port),
-        mut bound: f64,
+        ports: (Port, Port),
+        bound: f64,
         found: &mut dyn FnMut(&Offer) -> f64,
     ) {
-        let instance = self.instance;
-        let (details, view) = (&instance.requests[request], self.view(host));
-        if !instance.access(request, self.kind_of(host)).allows(Access::for_leg(from == Port::Own, to == Port::Own)) {
+        self.offers_on(Trips::Any, request, host, ports, bound, found);
+    }
+
+    pub(super) fn offers_on(
+        &self,
+        trips: Trips,
+        request: usize,
+        host: Host,
+        ports: (Port, Port),
+        bound: f64,
+        found: &mut dyn FnMut(&Offer) -> f64,
+    ) {
+        let (instance, (from_source, to_sink)) = (self.instance, (ports.0 == Port::Own, ports.1 == Port::Own));
+        if !instance.access(request, self.kind_of(host)).allows(Access::for_leg(from_source, to_sink)) {
             return;
         }
-        let route = view.route;
-        let end = |port, task: Option<usize>, depot: usize| match port {
-            Port::Own => task.map_or(End::At(depot), End::New),
-            Port::Hub(hub) => {
-                route.call_at(hub).map_or(End::New(instance.hubs[hub].node), |call| End::At(call.position))
-            }
-        };
-        let needs_probe = view.kind.limited || from != Port::Own || to != Port::Own;
-        let limit = view.limit(bound);
-        let mut report = |on: Anchor, off: Anchor, detour: f64| {
-            let leg = Leg { host, on, off };
-            let probed = if needs_probe { probe(instance, route, &leg, detour) } else { Some(Probe::default()) };
-            if let Some(Probe { duration_cost, on, off, transit }) = probed {
-                let cost = view.cost(detour) + duration_cost;
-                if let Some(cost) = self.confirm(request, &leg, cost, bound) {
-                    bound = found(&Offer { leg, cost, on, off, transit });
-                }
-            }
-            view.limit(bound)
-        };
-        let (goods, capacity) = (instance.load(request), &view.kind.capacity[..]);
-        match (end(from, details.pickup, 0), end(to, details.delivery, route.end())) {
-            (End::At(on), End::At(off)) => {
-                if on < off && route.reach(on, goods, capacity) >= off {
-                    report(Anchor::At(on), Anchor::At(off), 0.0);
-                }
-            }
-            (End::At(on), End::New(node)) => {
-                let span = self.span_from(request, &view, on, to == Port::Own);
-                self.scan_span(route, node, span, limit, |off, detour| report(Anchor::At(on), off, detour));
-            }
-            (End::New(node), End::At(off)) => {
-                let span = self.span_to(request, &view, off);
-                self.scan_span(route, node, span, limit, |on, detour| report(on, Anchor::At(off), detour));
-            }
-            (End::New(on), End::New(off)) => {
-                let first_off = self.first_off(request, &view, to == Port::Own);
-                let found =
-                    |first, second, detour| report(Anchor::After(first, on), Anchor::After(second, off), detour);
-                let tried = with_row!(instance, row => {
-                    let (on, off) = (&instance.nodes[on], &instance.nodes[off]);
-                    let (on, off) = ((on, row(route.kind, on.site)), (off, row(route.kind, off.site)));
-                    scan_pair(instance, route, &Pair { on, off, goods, capacity, first_off }, limit, found)
-                });
-                self.count_work(2 * tried + 4);
-            }
+        let mut inquiry =
+            Inquiry { solution: self, request, host, view: self.view(host), ports, bound, offered: false, found };
+        if !instance.has_trips {
+            let ((on, off), probes) = (inquiry.ends(), inquiry.needs_probe());
+            let offer =
+                |inquiry: &mut Inquiry, on, off, detour| inquiry.offer(Leg::new(host, on, off), detour, probes, false);
+            return inquiry.between(on, off, 0..inquiry.view.route.end(), offer);
+        }
+        if trips != Trips::New {
+            inquiry.on_old_trips();
+        }
+        if trips != Trips::Old && ((from_source && to_sink) || !inquiry.offered) {
+            inquiry.on_new_trips();
         }
     }
 
@@ -196,16 +198,99 @@ impl Solution<'_> {
     fn scan_span(
         &self,
         route: &Route,
-        index: usize,
+        (index, node): (usize, &Node),
         span: Range<usize>,
         limit: f64,
         mut found: impl FnMut(Anchor, f64) -> f64,
     ) {
         self.count_work(span.len() + 4);
         if !span.is_empty() {
-            let (node, stops) = (&self.instance.nodes[index], &route.stops[span.start..=span.end]);
+            let stops = &route.stops[span.start..=span.end];
             let found = |offset: usize, detour| found(Anchor::After(span.start + offset, index), detour);
             with_row!(self.instance, row => scan_one::<_, true>(row(route.kind, node.site), node, stops, limit, found));
+        }
+    }
+}
+
+impl<'a> Inquiry<'a, '_> {
+    /// With the start or the end standing for a depot.
+    #[inline(always)]
+    pub fn ends(&self) -> (End<'a>, End<'a>) {
+        let (instance, route) = (self.solution.instance, self.view.route);
+        let new = |node: usize| End::New(node, &instance.nodes[node]);
+        let end = |port, task: Option<usize>, depot: usize| match port {
+            Port::Own => task.map_or(End::At(depot), new),
+            Port::Hub(hub) => {
+                route.call_at(hub).map_or_else(|| new(instance.hubs[hub].node), |call| End::At(call.position))
+            }
+        };
+        let details = &instance.requests[self.request];
+        (end(self.ports.0, details.pickup, 0), end(self.ports.1, details.delivery, route.end()))
+    }
+
+    #[inline(always)]
+    pub fn needs_probe(&self) -> bool {
+        self.view.kind.limited || self.ports != (Port::Own, Port::Own)
+    }
+
+    /// The longest detour that is still of interest.
+    #[inline(always)]
+    pub fn limit(&self) -> f64 {
+        self.view.limit(self.bound)
+    }
+
+    /// Passes a leg on if it is allowed and cheap enough. One that `is_unsure` gets a verdict whatever the rules.
+    #[inline(always)]
+    pub fn offer(&mut self, leg: Leg, detour: f64, probes: bool, is_unsure: bool) {
+        let (solution, request) = (self.solution, self.request);
+        let probed =
+            if probes { probe(solution.instance, self.view.route, &leg, detour) } else { Some(Probe::default()) };
+        let Some(Probe { duration_cost, on, off, transit }) = probed else { return };
+        let estimate = self.view.cost(detour) + duration_cost;
+        if let Some(cost) = solution.confirm(request, &leg, estimate, self.bound, is_unsure) {
+            (self.bound, self.offered) = ((self.found)(&Offer { leg, cost, on, off, transit }), true);
+        }
+    }
+
+    /// Calls `offer` with each two anchors and their detour that keep to windows and load, on the arcs that leave the
+    /// positions `within`.
+    #[inline(always)]
+    pub fn between(&mut self, on: End, off: End, within: Range<usize>, offer: impl Fn(&mut Self, Anchor, Anchor, f64)) {
+        let (solution, request, route, limit) = (self.solution, self.request, self.view.route, self.limit());
+        let (instance, view, at_sink) = (solution.instance, self.view, self.ports.1 == Port::Own);
+        let (goods, capacity) = (instance.load(request), &view.kind.capacity[..]);
+        let clip = |span: Range<usize>| span.start.max(within.start)..span.end.min(within.end);
+        let mut report = |on: Anchor, off: Anchor, detour: f64| {
+            offer(self, on, off, detour);
+            self.limit()
+        };
+        match (on, off) {
+            (End::At(on), End::At(off))
+                if on < off && clip(on..off) == (on..off) && route.reach(on, goods, capacity) >= off =>
+            {
+                report(Anchor::At(on), Anchor::At(off), 0.0);
+            }
+            (End::At(on), End::New(index, node)) if on >= within.start => {
+                let span = clip(solution.span_from(request, &view, on, at_sink));
+                solution
+                    .scan_span(route, (index, node), span, limit, |off, detour| report(Anchor::At(on), off, detour));
+            }
+            (End::New(index, node), End::At(off)) if off <= within.end => {
+                let span = clip(solution.span_to(request, &view, off));
+                solution.scan_span(route, (index, node), span, limit, |on, detour| report(on, Anchor::At(off), detour));
+            }
+            (End::New(first_node, on), End::New(second_node, off)) => {
+                let first_off = solution.first_off(request, &view, at_sink);
+                let found = |first, second, detour| {
+                    report(Anchor::After(first, first_node), Anchor::After(second, second_node), detour)
+                };
+                let tried = with_row!(instance, row => {
+                    let (on, off) = ((on, row(route.kind, on.site)), (off, row(route.kind, off.site)));
+                    scan_pair(instance, route, &Pair { on, off, goods, capacity, within, first_off }, limit, found)
+                });
+                solution.count_work(2 * tried + 4);
+            }
+            _ => {}
         }
     }
 }

@@ -46,16 +46,17 @@ impl Stretch<'_> {
 /// Judges a leg whose new stops a scan has found to be on time and whose load fits. The work is proportional to the
 /// stops between its ends, not counting an end that is a depot.
 ///
-/// The duration is exact for one window per stop on a route that is tied to nothing, and otherwise a lower bound.
+/// The duration is exact for one window per stop on a route that is tied to nothing and has no breaks, and otherwise a lower bound.
 /// With setups it is left to the verdict, since the stop after the leg may be spared its own.
 pub(super) fn probe(instance: &Instance, route: &Route, leg: &Leg, detour: f64) -> Option<Probe> {
     let kind = &instance.kinds[route.kind];
     if route.distance + detour > kind.max_distance + TOLERANCE {
         return None;
     }
+    let is_depot = |position: usize| instance.hub_at(route.stops[position].node as usize).is_none();
     let (first, last) = match (leg.on, leg.off) {
-        (Anchor::At(0), Anchor::After(off, _)) => (off, off + 1),
-        (Anchor::After(on, _), Anchor::At(off)) if off == route.end() => (on, on + 1),
+        (Anchor::At(on), Anchor::After(off, _)) if is_depot(on) => (off, off + 1),
+        (Anchor::After(on, _), Anchor::At(off)) if is_depot(off) => (on, on + 1),
         (Anchor::At(on) | Anchor::After(on, _), Anchor::At(off)) => (on, off),
         (Anchor::At(on) | Anchor::After(on, _), Anchor::After(off, _)) => (on, off + 1),
     };
@@ -74,7 +75,7 @@ pub(super) fn probe(instance: &Instance, route: &Route, leg: &Leg, detour: f64) 
     let prefix = TimeSegment { latest_start: old.latest_start, ..route.prefix(instance, first) };
     let suffix = TimeSegment { earliest_end: old.earliest_end, ..route.suffix(last) };
     let whole = forward(&stretch, prefix, &mut probe)?.then(0.0, suffix);
-    if !route.calls.is_empty() || leg.new_nodes().any(|node| node >= instance.tasks) {
+    if !route.calls.is_empty() || leg.new_nodes().any(|node| instance.hub_at(node).is_some()) {
         backward(&stretch, &mut probe);
     }
     if kind.limited && !instance.has_setups {
@@ -86,7 +87,8 @@ pub(super) fn probe(instance: &Instance, route: &Route, leg: &Leg, detour: f64) 
             if whole.shortest() > kind.max_duration + TOLERANCE {
                 return None;
             }
-            probe.duration_cost = kind.duration_cost * later(whole.shortest() - route.duration, 0.0);
+            let duration = later(whole.busy + route.day.as_ref().map_or(0.0, |day| day.time_off), whole.shortest());
+            probe.duration_cost = kind.duration_cost * later(duration - route.duration, 0.0);
         }
     }
     Some(probe)
@@ -104,7 +106,7 @@ fn forward(stretch: &Stretch, mut so_far: TimeSegment, probe: &mut Probe) -> Opt
             return None;
         }
         so_far = reached.serve(node.service_after(site));
-        if !is_new && matches!(node.role, Role::Hub(_)) {
+        if !is_new && (stretch.instance.has_releases || matches!(node.role, Role::Hub(_))) {
             so_far = so_far.then(0.0, stop.prefix());
         }
         if index == stretch.ends[0].0 {

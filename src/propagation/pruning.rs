@@ -74,14 +74,15 @@ fn tighten_by_spans(instance: &mut Instance) {
     }
 }
 
-/// Dijkstra's algorithm on the complete graph of tasks and hubs. Labels are infinite where nothing arrives.
+/// Dijkstra's algorithm on the complete graph of tasks, hubs and reloads. Labels are infinite where nothing arrives.
 fn least_labels(
     instance: &Instance,
     sources: impl Iterator<Item = (usize, f64)>,
     extend: impl Fn(usize, f64, usize) -> f64,
 ) -> Vec<f64> {
-    let mut open: Vec<usize> = (0..instance.tasks + instance.hubs.len()).collect();
-    let mut labels = vec![f64::INFINITY; open.len()];
+    let mut open: Vec<usize> =
+        (0..instance.tasks + instance.hubs.len()).chain(instance.first_reload..instance.nodes.len()).collect();
+    let mut labels = vec![f64::INFINITY; instance.nodes.len()];
     let mut sources = sources.fuse();
     let mut nearest: Option<usize> = None;
     while let Some((from, label)) =

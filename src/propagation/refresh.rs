@@ -6,6 +6,7 @@ use super::{Instance, Role, Route, TOLERANCE};
 impl Route {
     /// Adds a stop, leaving every bound for [`refresh`](Self::refresh) to correct.
     pub(super) fn add_stop(&mut self, instance: &Instance, after: usize, node: usize) {
+        self.forget_breaks();
         self.stops[after].arc = STALE;
         self.stops.insert(after + 1, Stop::new(instance, node));
         if let Role::Hub(hub) = instance.nodes[node].role {
@@ -17,11 +18,11 @@ impl Route {
     /// Says whether no hub comes twice.
     pub(super) fn set_visits(&mut self, instance: &Instance, nodes: &[usize]) -> bool {
         let end = self.end();
+        self.forget_breaks();
         self.stops[0].arc = STALE;
         self.stops.splice(1..end, nodes.iter().map(|&node| Stop::new(instance, node)));
         self.calls.clear();
-        let hubs =
-            nodes.iter().zip(1..).filter_map(|(node, position)| Some((node.checked_sub(instance.tasks)?, position)));
+        let hubs = nodes.iter().zip(1..).filter_map(|(node, position)| Some((instance.hub_at(*node)?, position)));
         self.calls.extend(hubs.map(|(hub, position)| Call { position, ..Call::new(hub) }));
         self.calls.iter().all(|call| self.call_at(call.hub).is_some_and(|first| first.position == call.position))
     }
@@ -32,6 +33,7 @@ impl Route {
         if instance.kinds[kind].profile != instance.kinds[self.kind].profile {
             self.stops.iter_mut().for_each(|stop| stop.arc = STALE);
         }
+        self.forget_breaks();
         self.kind = kind;
         (self.stops[0], self.stops[end]) = (Stop::new(instance, start), Stop::new(instance, start + 1));
         self.stops[end - 1].arc = STALE;
@@ -55,6 +57,7 @@ impl Route {
             }
         }
         self.stops.truncate(kept);
+        self.forget_breaks();
     }
 
     /// Recomputes all but times and cost, and says whether loads and limits on distance and driving hold.
@@ -81,10 +84,11 @@ impl Route {
         if !self.calls.is_empty() {
             self.locate_calls(instance);
         }
+        let may_reload = !instance.has_reloads || self.locate_reloads(instance);
         if instance.has_spans {
             self.locate_spans(instance);
         }
-        self.refresh_limits(instance) & self.distance.is_finite()
+        self.refresh_limits(instance) & self.distance.is_finite() & may_reload
     }
 
     fn locate_calls(&mut self, instance: &Instance) {
@@ -129,7 +133,7 @@ impl Route {
     #[inline]
     pub(super) fn refresh_limits(&mut self, instance: &Instance) -> bool {
         let kind = &instance.kinds[self.kind];
-        if !kind.limited && !instance.has_spans {
+        if !kind.limited && !instance.keeps_busy {
             self.busy.clear();
             return true;
         }

@@ -92,13 +92,11 @@ impl<'a> Solution<'a> {
             let sketch = &sketches[at];
             let index = self.occupy(sketch.slot.map_or(Host::New(sketch.kind), Host::Route));
             slots.insert(at, index);
-            let mut position = 0;
-            for &node in &sketch.nodes {
-                if self.routes[index].stops[position + 1].node as usize != node && nodes.contains(&node) {
-                    self.add_stop(index, position, node);
-                }
-                position += usize::from(self.routes[index].stops[position + 1].node as usize == node);
-            }
+            let present: HashSet<usize> = self.routes[index].visits().iter().map(|stop| stop.node as usize).collect();
+            // Settling drops the reloads that have nothing to do yet.
+            let is_kept = |node: &usize| instance.is_reload(*node) || nodes.contains(node) || present.contains(node);
+            self.routes[index].set_visits(instance, &sketch.nodes.iter().copied().filter(is_kept).collect::<Vec<_>>());
+            nodes.iter().filter(|&&node| node < instance.tasks).for_each(|&task| self.route_of[task] = index as u32);
         }
         for &request in group {
             for pair in journeys[request].windows(2) {
@@ -156,7 +154,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Notes a route's rides, and returns its nodes without repeats.
+    /// Notes a route's rides, and returns its nodes, of which only reloads repeat.
     fn route(&mut self, route: &model::Route, sketch: usize, kind: usize) -> Vec<usize> {
         let requests = &self.instance.requests;
         let number = |id: &String| self.problem.ids.requests.get(id).map(|origin| self.numbers[origin]);
@@ -170,6 +168,10 @@ impl Reader<'_> {
                 (StopKind::Hub, _, Some(hub)) => {
                     let [off, on] = [&stop.drop, &stop.collect].map(|ids| ids.iter().filter_map(number).collect());
                     (Some(self.instance.hubs[hub].node), Port::Hub(hub), off, on)
+                }
+                (StopKind::Reload, ..) => {
+                    nodes.extend(stop.location.as_ref().and_then(|id| self.instance.reload_at(self.problem, kind, id)));
+                    continue;
                 }
                 _ => continue,
             };

@@ -1,5 +1,6 @@
 //! One vehicle's stops, with the bounds that let a candidate be tested without driving the whole route.
 
+use super::day::Day;
 use super::stop::{Call, Handover, Span, Stop};
 use super::{Instance, Node, TimeSegment};
 
@@ -29,8 +30,9 @@ pub struct Route {
     pub spans: Vec<Span>,
     /// The load on leaving each stop, dimension by dimension. Kept only if the instance tracks loads.
     pub(super) loads: Vec<f64>,
-    /// The time from the start to each stop without any waiting. Kept only if the kind is limited, or there are spans.
+    /// The time from the start to each stop without any waiting. Kept only if the kind is limited, or the instance asks.
     pub(super) busy: Vec<f64>,
+    pub(super) day: Option<Box<Day>>,
 }
 
 impl Route {
@@ -44,7 +46,8 @@ impl Route {
             room: instance.kinds[kind].capacity[0],
             kind,
             loads: vec![0.0; if instance.tracks_loads { 2 * instance.dimensions } else { 0 }],
-            busy: vec![0.0; if instance.kinds[kind].limited || instance.has_spans { 2 } else { 0 }],
+            busy: vec![0.0; if instance.kinds[kind].limited || instance.keeps_busy { 2 } else { 0 }],
+            day: (instance.has_trips || instance.has_breaks).then(Box::default),
             ..Self::default()
         }
     }
@@ -65,6 +68,7 @@ impl Route {
             spans,
             loads,
             busy,
+            day,
             room,
             load,
             kind,
@@ -81,6 +85,11 @@ impl Route {
         copy(&mut self.loads, loads);
         copy(&mut self.busy, busy);
         copy(&mut self.spans, spans);
+        match (&mut self.day, day) {
+            (None, None) => {}
+            (Some(own), Some(other)) => own.copy_from(other),
+            (own, other) => own.clone_from(other),
+        }
         (self.room, self.load, self.kind, self.credited, self.surcharge) = (*room, *load, *kind, *credited, *surcharge);
         (self.distance, self.driving, self.duration, self.cost) = (*distance, *driving, *duration, *cost);
     }
@@ -93,13 +102,13 @@ impl Route {
     /// Whether it has no pickup or delivery.
     #[inline]
     pub fn is_idle(&self) -> bool {
-        self.stops.len() == 2 + self.calls.len()
+        self.stops.len() == 2 + self.calls.len() + self.reloads().len()
     }
 
-    /// Whether its times depend on more than windows and its duration.
+    /// Whether its times depend on more than windows, releases and its duration.
     #[inline]
     pub fn is_tied(&self) -> bool {
-        !self.calls.is_empty() || !self.spans.is_empty()
+        !self.calls.is_empty() || !self.spans.is_empty() || self.placement().is_some()
     }
 
     /// The position of the end.
@@ -142,10 +151,31 @@ impl Route {
         instance.travel(self.kind).time_along(from.site, to.site, from.arc)
     }
 
-    /// The earliest start of service at a stop that is no call.
+    /// Some time up to leaving a position, and then the way to the next with any breaks on it.
+    #[inline]
+    pub(super) fn drive_on(&self, instance: &Instance, so_far: TimeSegment, position: usize) -> TimeSegment {
+        match self.day.as_ref().and_then(|day| day.road(position)) {
+            Some(road) => so_far.then(0.0, road),
+            None => so_far.serve(self.drive(instance, position)),
+        }
+    }
+
+    /// Some time up to the start of service at a position, then the service and any wait for a release.
+    #[inline]
+    pub(super) fn leave(&self, instance: &Instance, so_far: TimeSegment, position: usize) -> TimeSegment {
+        so_far.serve(self.service(instance, position)).then(0.0, TimeSegment::ending(self.ready(position)))
+    }
+
+    /// The latest start of service that has the earliest departure, at a stop that is no call.
     #[inline]
     pub fn start(&self, instance: &Instance, position: usize) -> f64 {
-        self.stops[position].depart - self.service(instance, position)
+        let start = self.stops[position].depart - self.service(instance, position);
+        let node = self.node(instance, position);
+        if instance.is_held(self.stops[position].node as usize) {
+            node.skip_gap_back(start.min(node.late))
+        } else {
+            start
+        }
     }
 
     /// The route up to leaving a position, whatever follows. Its busy time is 0 if the route keeps none.

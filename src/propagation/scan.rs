@@ -1,6 +1,8 @@
 //! The inner loop: where in a route do one or two new stops fit in time, and at what detour?
 //!
-//! It leaves out setups and spans, which can only make it pass a place that the verdict then refuses.
+//! It leaves out setups, spans and breaks, which can only make it pass a place that the verdict then refuses.
+
+use std::ops::Range;
 
 use super::rows::DistanceRow;
 use super::stop::Stop;
@@ -46,6 +48,8 @@ pub(super) struct Pair<'a, R> {
     pub off: (&'a Node, R),
     pub goods: &'a [f64],
     pub capacity: &'a [f64],
+    /// The positions after which either stop may come.
+    pub within: Range<usize>,
     /// The first position after which the goods may leave.
     pub first_off: usize,
 }
@@ -60,7 +64,8 @@ pub(super) fn scan_pair<R: DistanceRow>(
     mut limit: f64,
     mut found: impl FnMut(usize, usize, f64) -> f64,
 ) -> usize {
-    let (Pair { on: (on, on_row), off: (off, off_row), goods, capacity, first_off }, stops) = (pair, &route.stops[..]);
+    let (Pair { on: (on, on_row), off: (off, off_row), goods, capacity, within, first_off }, stops) =
+        (pair, &route.stops[..=pair.within.end]);
     let between = on_row.out(off.site);
     let between_time = on_row.time_out(off.site, between);
     let travel = instance.travel(route.kind);
@@ -69,7 +74,7 @@ pub(super) fn scan_pair<R: DistanceRow>(
         before.reach(drive, off).serve(off.service).then(off_row.time_out(next.site, onward), next.suffix()).on_time
     };
     let (soonest, mut tried) = (TimeSegment::ending(on.early).serve(on.service), 0);
-    for (first, adjacent) in stops.windows(2).enumerate() {
+    for (first, adjacent) in stops.windows(2).enumerate().skip(within.start) {
         let (before, after) = (&adjacent[0], &adjacent[1]);
         if before.depart > on.late + TOLERANCE {
             break;
@@ -102,7 +107,7 @@ pub(super) fn scan_pair<R: DistanceRow>(
             tried += 1;
             let node = &instance.nodes[before.node as usize];
             so_far = TimeSegment::ending(so_far.reach(drive, node).serve(node.service).earliest_end);
-            if let Role::Hub(_) = node.role {
+            if instance.has_releases || matches!(node.role, Role::Hub(_)) {
                 so_far = so_far.then(0.0, before.prefix());
             }
             if so_far.earliest_end > off.late + TOLERANCE {

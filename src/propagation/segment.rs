@@ -7,7 +7,7 @@ use super::node::{earlier, later};
 use super::{Node, TOLERANCE};
 
 /// Begun at a time `t` up to `latest_start`, it ends at the later of `t + busy` and `earliest_end`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TimeSegment {
     /// Driving and service, without any waiting.
     pub busy: f64,

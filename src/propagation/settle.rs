@@ -40,18 +40,22 @@ impl Solution<'_> {
         let (instance, route) = (self.instance, &mut self.routes[index]);
         if change == Change::Any {
             route.compact(instance, |task| self.route_of[task] == index as u32);
+            if instance.has_reloads {
+                route.drop_idle_reloads(instance);
+            }
         }
         let work = PASSES * route.stops.len();
         if route.stops.len() == 2 && !instance.kinds[route.kind].required {
             route.stops.clear();
             route.calls.clear();
             route.spans.clear();
+            route.locate_reloads(instance);
         } else {
             feasible &= route.refresh(instance);
             let is_timed_alone = route.calls.is_empty() || instance.timetabled;
             let is_judged_alone = !(instance.rules.read_times && route.needs_program(instance));
             feasible = feasible
-                && (!is_timed_alone || route.retime(instance))
+                && (!is_timed_alone || route.schedule(instance))
                 && (!is_judged_alone || route.obeys_rules(instance));
             route.reprice(instance);
         }
@@ -68,6 +72,10 @@ impl Solution<'_> {
             partners.all(|partner| instance.may_hand_over(route.kind, partner))
         };
         (instance.between == Between::Any || edited.iter().all(has_fit_partners))
-            && (instance.timetabled || self.synchronise(edited, change))
+            && match (instance.timetabled, instance.has_breaks) {
+                (true, _) => true,
+                (false, false) => self.synchronise(edited, change),
+                (false, true) => self.synchronise_with_breaks(edited),
+            }
     }
 }

@@ -69,10 +69,9 @@ pub(crate) fn is_feasible(problem: &Problem, solution: &Solution) -> bool {
     let route = |&index: &usize| {
         let route = &solution.routes[index];
         let vehicle = &problem.spec.vehicles[solution.instance.kinds[route.kind].members[0]];
-        model::Route::new(
-            vehicle.id.clone(),
-            solution.stops(problem, route, &vec![Moment { start: 0.0, depart: 0.0 }; route.stops.len()]),
-        )
+        let mut written = model::Route::new(vehicle.id.clone(), solution.stops(problem, route));
+        model::stow(problem, &mut written);
+        written
     };
     let mut plan = plan_of(problem, solution, solution.driven().iter().map(route).collect());
     for _ in 0..300 {
@@ -99,13 +98,14 @@ fn push_later(problem: &Problem, route: &mut model::Route, others: &[model::Rout
             clock + if stop.kind == StopKind::Start { 0.0 } else { problem.leg_of(vehicle, at, to).time.min(1e15) };
         let arrival = arrival.max(ride_floor(problem, stop, others));
         let open = terms.windows.iter().filter(|window| arrival <= window.to + 1e-7);
-        stop.start = open.map(|window| window.from.max(arrival)).min_by(f64::total_cmp).unwrap_or(arrival);
-        stop.depart = stop.start + terms.service + if at == to { 0.0 } else { terms.setup };
+        let start = open.map(|window| window.from.max(arrival)).min_by(f64::total_cmp).unwrap_or(arrival);
+        let (service, setup) = (terms.service, if at == to { 0.0 } else { terms.setup });
+        (stop.start, stop.depart) = (start, start + service + setup);
         for other in
             others.iter().flat_map(|route| &route.stops).filter(|other| other.hub.is_some() && other.hub == stop.hub)
         {
             if other.drop.iter().any(|id| stop.collect.contains(id)) {
-                stop.depart = stop.depart.max(other.start + terms.service);
+                stop.depart = stop.depart.max(other.start + service);
             }
             if other.collect.iter().any(|id| stop.drop.contains(id)) {
                 stop.depart = stop.depart.max(other.start - problem.hub(stop.id()).max_dwell.unwrap_or(f64::INFINITY));
@@ -162,7 +162,7 @@ pub(super) fn draw_journey(solution: &Solution, request: usize, rng: &mut Rng) -
         let allowed = instance
             .access(request, solution.kind_of(host))
             .allows(Access::for_leg(ends[0] == Port::Own, ends[1] == Port::Own));
-        (in_order && allowed).then_some((Leg { host, on, off }, (ends[0], ends[1])))
+        (in_order && allowed).then_some((Leg::new(host, on, off), (ends[0], ends[1])))
     };
     ports.windows(2).enumerate().map(leg).collect()
 }

@@ -9,9 +9,9 @@ const SHRUNK: f64 = 1e-2;
 #[derive(Clone, Copy, Debug)]
 pub struct Caller {
     pub route: usize,
-    /// The capacity left, in the first dimension, all the way from the start.
+    /// The capacity left, in the first dimension, all the way from the last depot.
     pub inbound: f64,
-    /// The same, all the way to the end.
+    /// The same, all the way to the next.
     pub outbound: f64,
 }
 
@@ -71,8 +71,11 @@ impl Totals {
             self.credited[carrier] += route.credited;
         }
         for call in &route.calls {
-            let inbound = route.room_between(instance, 0, call.position);
-            let outbound = route.room_between(instance, call.position, route.end());
+            let next = route.reloads().partition_point(|&reload| reload < call.position);
+            let loaded = next.checked_sub(1).map_or(0, |last| route.reloads()[last]);
+            let inbound = route.room_between(instance, loaded, call.position);
+            let outbound =
+                route.room_between(instance, call.position, route.reloads().get(next).copied().unwrap_or(route.end()));
             self.callers[call.hub * instance.kinds.len() + route.kind].push(Caller { route: index, inbound, outbound });
             self.call_counts[call.hub] += 1;
             self.cost += if self.call_counts[call.hub] == 1 { instance.hubs[call.hub].fixed_cost } else { 0.0 };

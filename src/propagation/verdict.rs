@@ -1,4 +1,5 @@
-//! The exact verdict on one route as it would be, for what the cached bounds cannot see: rules, spans and setups.
+//! The exact verdict on one route as it would be, for what the cached bounds cannot see: rules, spans, setups,
+//! breaks and new trips.
 //!
 //! The route is built on the side, so nothing changes. Its partners' times are taken as they are.
 
@@ -18,9 +19,10 @@ impl Route {
             || instance.rules.judge(instance, self, None).map(|cost| self.surcharge = cost).is_some()
     }
 
-    /// Whether an edited route whose loads fit can be driven. It works out only what its cost needs.
+    /// Whether an edited route can be driven. Without trips its loads must be known to fit. It works out only what its cost needs.
     fn holds_up(&mut self, instance: &Instance) -> bool {
-        let allowed = self.refresh_path(instance) && self.can_be_timed(instance) && self.obeys_rules(instance);
+        let fits = self.refresh_path(instance) && (!instance.has_trips || self.refresh_loads(instance));
+        let allowed = fits && self.can_be_timed(instance) && self.obeys_rules(instance);
         self.reprice(instance);
         allowed
     }
@@ -33,15 +35,18 @@ impl Route {
 }
 
 impl Instance {
-    /// What the first rule to object would say of a kind's route through some nodes.
+    /// What a break or the first rule to object would say of a kind's route through some nodes.
     pub fn objection(&self, problem: &Problem, kind: usize, nodes: &[usize]) -> Option<String> {
-        if self.rules.is_empty() {
+        if self.rules.is_empty() && !self.has_breaks {
             return None;
         }
         let mut route = Route::default();
         route.lay_out(self, kind, nodes);
         route.refresh(self);
-        let times = if route.retime(self) {
+        if let Some(objection) = route.objection_to_breaks(problem, self) {
+            return Some(objection);
+        }
+        let times = if route.schedule(self) {
             route.cheapest_times(self)
         } else if route.find_earliest(self, f64::INFINITY) {
             route.earliest_times(self)
@@ -55,9 +60,9 @@ impl Instance {
 impl Solution<'_> {
     /// The true cost of a leg that the bounds have passed at `estimate`, if it is allowed and below `bound`.
     #[inline(always)]
-    pub(super) fn confirm(&self, request: usize, leg: &Leg, estimate: f64, bound: f64) -> Option<f64> {
-        let cost = if self.instance.needs_verdicts && estimate < bound {
-            self.judge_leg(request, leg, estimate)?
+    pub(super) fn confirm(&self, request: usize, leg: &Leg, estimate: f64, bound: f64, is_unsure: bool) -> Option<f64> {
+        let cost = if (self.instance.needs_verdicts || is_unsure) && estimate < bound {
+            self.judge_leg(request, leg, estimate, is_unsure)?
         } else {
             estimate
         };
@@ -65,11 +70,13 @@ impl Solution<'_> {
     }
 
     #[inline(never)]
-    fn judge_leg(&self, request: usize, leg: &Leg, estimate: f64) -> Option<f64> {
+    fn judge_leg(&self, request: usize, leg: &Leg, estimate: f64, is_unsure: bool) -> Option<f64> {
         let (instance, old) = (self.instance, self.view(leg.host).route);
         match instance.rules.screen(instance, old, request, leg) {
             Screening::Refused => return None,
-            Screening::Exact if !instance.has_setups => return Some(estimate),
+            Screening::Exact if !(instance.has_setups || is_unsure) && old.has_time_for(instance, leg) => {
+                return Some(estimate);
+            }
             _ => self.count_work(PASSES * old.stops.len()),
         }
         let route = &mut *self.trial.borrow_mut();
@@ -77,13 +84,11 @@ impl Solution<'_> {
         if let Host::Refit(_, kind) = leg.host {
             route.set_kind(instance, kind);
         }
+        leg.new_stops().rev().for_each(|(position, node)| route.add_stop(instance, position, node));
         for (anchor, gives) in [(leg.off, true), (leg.on, false)] {
             let node = match anchor {
                 Anchor::At(position) => old.stops[position].node as usize,
-                Anchor::After(position, node) => {
-                    route.add_stop(instance, position, node);
-                    node
-                }
+                Anchor::After(_, node) => node,
             };
             if let Role::Hub(hub) = instance.nodes[node].role {
                 route.handovers.push(Handover { request: request as u32, hub, partner: u32::MAX, gives });
@@ -92,16 +97,21 @@ impl Solution<'_> {
         route.holds_up(instance).then_some(route.cost - old.cost)
     }
 
-    /// What the rules would add to the cost of a kind's route through some pickups and deliveries, if it can be driven.
+    /// What the rules would add to the cost of a kind's route through some stops that are no calls, if it can be driven.
     pub(super) fn judge_order(&self, kind: usize, tasks: &[usize]) -> Option<f64> {
         let (instance, route) = (self.instance, &mut *self.trial.borrow_mut());
         let is_whole = |(position, &task): (usize, &usize)| {
-            let request = &instance.requests[instance.request_at(task).expect("a task has a request")];
+            let Some(request) = instance.request_at(task).map(|request| &instance.requests[request]) else {
+                return true;
+            };
             request.pickup.is_none_or(|pickup| tasks[..=position].contains(&pickup))
                 && request.delivery.is_none_or(|delivery| tasks[position..].contains(&delivery))
         };
         tasks.iter().enumerate().all(is_whole).then_some(())?;
         route.lay_out(instance, kind, tasks);
+        if instance.has_reloads {
+            route.drop_idle_reloads(instance);
+        }
         self.count_work(PASSES * route.stops.len());
         route.holds_up(instance).then_some(route.surcharge)
     }

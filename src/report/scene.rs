@@ -1,10 +1,12 @@
 //! What the page's script draws, with positions in lists in place of ids. `assets/scene.js` unpacks it.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 use super::points;
 use crate::collab::Level;
-use crate::model::spec::{Request, Task};
+use crate::model::spec::{Request, Task, Vehicle};
 use crate::model::{Problem, Route, Stop, StopKind};
 
 fn short(value: f64) -> f64 {
@@ -25,13 +27,15 @@ pub fn describe(problem: &Problem, levels: &[Level]) -> Value {
             }
             StopKind::Pickup => (own, &[][..]),
             StopKind::Delivery => (&[][..], own),
-            StopKind::Hub => (&stop.collect[..], &stop.drop[..]),
+            StopKind::Hub | StopKind::Reload | StopKind::Break => {
+                (&stop.collect[..], stop.unloading.as_deref().unwrap_or(&stop.drop))
+            }
         };
-        let times =
-            [stop.arrival.unwrap_or(stop.start), stop.start, stop.start + terms.service, stop.depart].map(short);
+        let done = if stop.kind == StopKind::Break { stop.depart } else { stop.start + terms.service };
+        let times = [stop.arrival.unwrap_or(stop.start), stop.start, done, stop.depart].map(short);
         json!([
             stop.kind,
-            place(terms.location),
+            stop.location.as_deref().map(place),
             times,
             requests(on),
             requests(off),
@@ -53,8 +57,10 @@ pub fn describe(problem: &Problem, levels: &[Level]) -> Value {
     };
     let homes = spec.vehicles.iter().map(|vehicle| json!([carrier(&vehicle.carrier), place(&vehicle.start)]));
     let named = visited.iter().zip(points::place(problem, &visited));
+    let reloads = spec.vehicles.iter().flat_map(Vehicle::reload_locations).map(|id| place(id));
     json!({
         "clock": spec.clock,
+    "reloads": reloads.collect::<BTreeSet<_>>(),
         "places": named.map(|(&at, [x, y])| json!([spec.locations[at].id, x, y])).collect::<Value>(),
         "carriers": spec.carriers.iter().map(|carrier| carrier.id.as_str()).collect::<Value>(),
         "homes": homes.collect::<Value>(),

@@ -10,6 +10,7 @@ use crate::kernel::alns::Alns;
 use crate::kernel::{Budget, State};
 use crate::model::Objective;
 use crate::operators::Draft;
+use crate::propagation::VehicleType;
 
 /// The iterations between two looks at whether everything is served.
 const STEP: u64 = 32;
@@ -95,5 +96,7 @@ fn fewest_routes(draft: &Draft) -> usize {
     let instance = draft.solution.instance;
     let needed = || instance.requests.iter().filter(|request| request.prize.is_none() && !request.hopeless);
     let outbound: f64 = needed().filter(|request| request.pickup.is_none()).map(|request| request.weight).sum();
-    ((outbound / instance.largest_capacity(0) - 1e-6).ceil() as usize).max(needed().take(1).count())
+    let trips = |kind: &VehicleType| kind.capacity[0] * (1.0 + kind.most_reloads as f64);
+    ((outbound / instance.kinds.iter().map(trips).fold(0.0, f64::max) - 1e-6).ceil() as usize)
+        .max(needed().take(1).count())
 }

@@ -102,7 +102,7 @@ pub(super) fn local_search<'a>(instance: &Instance, stage: &Stage, settings: &Se
         cross_exchange: Granular::new(CrossExchange { longest_run }, width, stretch).both_ways(both_ways),
         swap_star: Granular::new(SwapStar, width.div_ceil(thinning), stretch),
     );
-    if instance.requests.iter().any(|request| request.is_paired() || request.prize.is_some()) {
+    if instance.has_reloads || instance.requests.iter().any(|request| request.is_paired() || request.prize.is_some()) {
         add!(reinsert: Reinsert::default());
     }
     let kinds = stage.transfer_kinds();

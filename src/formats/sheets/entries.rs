@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::day;
 use super::header::Heading;
 use super::places::Places;
 use super::table::{Row, Table};
@@ -112,6 +113,7 @@ pub fn request<'a>(row: Row<'a>, dimensions: &Dimensions, places: &mut Places<'a
         prize,
         skills,
         max_ride: row.time("max_ride")?,
+        release: row.time("release")?,
     })
 }
 
@@ -157,6 +159,9 @@ pub fn vehicle<'a>(row: Row<'a>, dimensions: &Dimensions, places: &mut Places<'a
         required: row.flag("required")?,
         profile: row.text("profile"),
         max_stops: row.count("max_stops")?,
+        reload: None,
+        breaks: day::breaks(row)?,
+        rest: day::rest(row)?,
         id,
         start,
     })

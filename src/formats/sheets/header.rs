@@ -33,6 +33,7 @@ const REQUESTS: Names = &[
     ("prize", "penalty"),
     ("skills", "skill needs requiredskills"),
     ("max_ride", "maxridetime ridelimit"),
+    ("release", "releasetime releasedate released releasedat goodsready availablefrom"),
 ];
 const VEHICLES: Names = &[
     ("id", "vehicle vehicleid truck truckid van"),
@@ -56,6 +57,19 @@ const VEHICLES: Names = &[
     ("speed", "averagespeed"),
     ("profile", ""),
     ("max_stops", "maxtasks maxdrops"),
+    ("trips", "maxtrips tripsaday tripsperday dailytrips numberoftrips"),
+    ("reload_at", "reload reloads reloadsat reloaddepot reloaddepots"),
+    ("loading_time", "loading loadtime reloadtime reloadingtime reloadservice turnaround"),
+    ("rest_after", "restevery maxcontinuousdriving"),
+    ("rest_length", "rest resttime restduration restservice"),
+];
+/// After `break` or `lunch`, and perhaps a number.
+const BREAK: Names = &[
+    ("windows", "window timewindow between"),
+    ("earliest", "from notbefore windowstart earlieststart"),
+    ("latest", "until notafter windowend lateststart"),
+    ("length", "duration service"),
+    ("required", "always"),
 ];
 const HUBS: Names = &[
     ("id", "hub hubid"),
@@ -132,7 +146,9 @@ fn lists(sheet: &str) -> &'static [Names] {
 
 /// Our names for a sheet's columns, to suggest one.
 pub fn known(sheet: &str) -> Vec<&'static str> {
-    let load = [("requests", "load"), ("vehicles", "capacity")].into_iter().filter(|load| load.0 == sheet);
+    let others =
+        [("requests", "load"), ("vehicles", "capacity"), ("vehicles", "break_window"), ("vehicles", "break_length")];
+    let load = others.into_iter().filter(|load| load.0 == sheet);
     lists(sheet).iter().copied().flatten().map(|names| names.0).chain(load.map(|load| load.1)).collect()
 }
 
@@ -155,6 +171,7 @@ fn meaning(sheet: &str, words: &[&str], unit: &str) -> Option<String> {
         ("requests", [first, ..]) if MEASURES.contains(first) => dimension("load", &words[..1]),
         ("requests", _) => prefixed(&["pickup", "origin", "from"], "pickup_", &[POINT, STOP, TASK, OWN_SKILLS])
             .or_else(|| prefixed(&["delivery", "dropoff", "destination", "to"], "", &[POINT, STOP, TASK, OWN_SKILLS])),
+        ("vehicles", ["lunch", "break", rest @ ..] | ["lunch" | "break", rest @ ..]) => of_break(rest, unit),
         ("vehicles", ["capacity", rest @ ..] | [rest @ .., "capacity"] | ["max", "load", rest @ ..]) => {
             dimension("capacity", rest)
         }
@@ -164,4 +181,15 @@ fn meaning(sheet: &str, words: &[&str], unit: &str) -> Option<String> {
         ("vehicles", _) => prefixed(&["start", "depot"], "", &[POINT]).or_else(|| prefixed(&["end"], "end_", &[POINT])),
         _ => None,
     })
+}
+
+/// `break2_length` for the words that follow `break` in "Break 2 duration". A bare heading is the window, unless it has a unit.
+fn of_break(words: &[&str], unit: &str) -> Option<String> {
+    let number = words.first().and_then(|word| word.parse::<u8>().ok());
+    let field = match &words[usize::from(number.is_some())..] {
+        [] if UNITS.contains(&unit) => "length".into(),
+        [] => "windows".into(),
+        rest => look_up(&[BREAK], &rest.concat())?,
+    };
+    Some(format!("break{}_{field}", number.unwrap_or(1)))
 }

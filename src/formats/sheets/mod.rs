@@ -1,5 +1,6 @@
 //! A problem as a folder of spreadsheets, and a plan as a driver's sheet.
 
+mod day;
 mod decimals;
 mod entries;
 mod header;
@@ -103,6 +104,10 @@ pub(super) fn parse(
         requests.rows().map(|row| entries::request(row, &dimensions, &mut places)).collect::<Result<_>>()?;
     spec.carriers = entries::carriers(tables.get("carriers"), &spec)?;
     places.settle(&mut spec)?;
+    let depots = day::Depots::of(&spec);
+    for (row, vehicle) in vehicles.rows().zip(&mut spec.vehicles) {
+        vehicle.reload = depots.reload(row, &vehicle.start)?;
+    }
     speed::set_speeds(vehicles, &mut spec, reading)?;
 
     Problem::new(spec).map_err(|error| {

@@ -21,10 +21,11 @@ pub fn write_plan(problem: &Problem, plan: &Plan) -> Result<String> {
         let mut previous = None;
         for (index, stop) in route.stops.iter().enumerate() {
             let terms = stop.terms(problem, vehicle);
-            let position = problem.location(terms.location);
-            let place = &problem.spec.locations[position];
-            let length =
-                previous.replace(position).map_or(0.0, |previous| problem.leg_of(vehicle, previous, position).distance);
+            // A break on the road has no place, and the next row has the whole leg.
+            let position = stop.location.as_deref().map(|id| problem.location(id));
+            let place = position.map(|at| &problem.spec.locations[at]);
+            let length = previous.zip(position).map_or(0.0, |(from, to)| problem.leg_of(vehicle, from, to).distance);
+            previous = position.or(previous);
             let closing = terms.windows.iter().filter(|window| window.to.is_finite() && stop.request.is_some());
             let windows: Vec<String> =
                 closing.map(|window| format!("{} to {}", time(window.from), time(window.to))).collect();
@@ -34,7 +35,7 @@ pub fn write_plan(problem: &Problem, plan: &Plan) -> Result<String> {
                 Cell::plain(index),
                 Cell::plain(stop.kind.name()),
                 Cell::maybe_text(stop.request.as_deref()),
-                Cell::text(terms.location),
+                Cell::maybe_text(stop.location.as_deref()),
                 Cell::maybe(stop.arrival.filter(|_| stop.kind != StopKind::Start).map(time)),
                 Cell::Plain(time(stop.start)),
                 Cell::Plain(time(stop.depart)),
@@ -45,7 +46,7 @@ pub fn write_plan(problem: &Problem, plan: &Plan) -> Result<String> {
                 Cell::list(stop.loading.as_ref().unwrap_or(&stop.collect)),
                 Cell::list(stop.unloading.as_ref().unwrap_or(&stop.drop)),
             ];
-            row.extend([place.lat, place.lon, place.x, place.y].map(Cell::maybe));
+            row.extend(place.map_or([None; 4], |place| [place.lat, place.lon, place.x, place.y]).map(Cell::maybe));
             row.extend(stop.load.iter().flatten().map(|&load| Cell::Plain(figure(load.max(0.0)))));
             row.resize_with(header.len(), || Cell::Blank);
             rows.push(row);

@@ -15,7 +15,7 @@ use crate::formats::reading::Reading;
 const MOST_TITLE_ROWS: usize = 20;
 const MOST_COLUMNS: usize = 500;
 /// The columns that hold no numbers.
-const TEXTS: [&str; 15] = [
+const TEXTS: [&str; 16] = [
     "",
     "id",
     "type",
@@ -25,6 +25,7 @@ const TEXTS: [&str; 15] = [
     "stop_skills",
     "pickup_stop_skills",
     "profile",
+    "reload_at",
     "location",
     "pickup_location",
     "start",

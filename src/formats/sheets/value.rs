@@ -35,8 +35,8 @@ pub fn uses_clock<'a>(tables: impl Iterator<Item = &'a Table>) -> Result<bool> {
     let (mut clock, mut bare) = (false, None);
     for row in tables.filter(|table| !table.is_square).flat_map(Table::rows) {
         for (column, cell) in row.cells() {
-            let moments: Vec<&str> = match row.table.headings[column].name.trim_start_matches("pickup_") {
-                "earliest" | "latest" => vec![cell],
+            let moments: Vec<&str> = match row.table.headings[column].name.rsplit('_').next().unwrap_or_default() {
+                "earliest" | "latest" | "release" => vec![cell],
                 "windows" => spans(cell).flatten().flat_map(|(from, to)| [from, to]).collect(),
                 _ => continue,
             };

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::OutputFile;
 use crate::formats::spreadsheet::{Cell, clock, write, write_used};
 use crate::model::Problem;
-use crate::model::spec::{End, Metric, Request, Spec, Task, Vehicle, Window};
+use crate::model::spec::{Break, End, Metric, Request, Spec, Task, Vehicle, Window};
 
 pub fn write_problem(folder: &Path, problem: &Problem) -> Result<()> {
     let sheets = Writer { spec: &problem.spec, dimensions: problem.dimensions }.sheets()?;
@@ -126,7 +126,9 @@ impl Writer<'_> {
         let odd_id = ids.find(|id| id.is_empty() || id.ends_with(char::is_whitespace));
         let odd_skill =
             skills().find(|skill| skill.is_empty() || skill.trim() != *skill || skill.contains(['|', ';', ',']));
-        odd_id.or(odd_skill).map_or(Ok(()), |text| {
+        let odd_depot =
+            vehicles.iter().flat_map(Vehicle::reload_locations).find(|id| id.trim() != *id || id.contains('|'));
+        odd_id.or(odd_skill).or(odd_depot).map_or(Ok(()), |text| {
             Err(Error::input(format!("the CSV format cannot hold the id or skill {text:?}; JSON can")))
         })
     }
@@ -143,6 +145,12 @@ impl Writer<'_> {
         ]
     }
 
+    fn listed(&self, windows: &[Window]) -> String {
+        let span =
+            |window: &Window| [window.from, window.to].map(|time| self.moment(time).unwrap_or_default()).join("-");
+        windows.iter().map(span).collect::<Vec<_>>().join(" | ")
+    }
+
     fn load_header(&self, name: &str) -> Vec<String> {
         (1..=self.dimensions)
             .map(|k| if self.dimensions == 1 { name.to_owned() } else { format!("{name}_{k}") })
@@ -156,9 +164,7 @@ impl Writer<'_> {
     fn task(&self, task: Option<&Task>) -> [Cell; 7] {
         let windows = task.map_or(&[][..], Task::windows);
         let [earliest, latest] = self.bounds(windows.first().copied().filter(|_| windows.len() == 1));
-        let span =
-            |window: &Window| [window.from, window.to].map(|time| self.moment(time).unwrap_or_default()).join("-");
-        let listed = (windows.len() > 1).then(|| windows.iter().map(span).collect::<Vec<_>>().join(" | "));
+        let listed = (windows.len() > 1).then(|| self.listed(windows));
         let (location, service) = (task.map(|task| task.location.as_str()), task.map_or(0.0, |task| task.service));
         let (setup, skills) = task.map_or((0.0, &[][..]), |task| (task.setup, &task.skills));
         [
@@ -173,7 +179,7 @@ impl Writer<'_> {
     }
 
     fn requests(&self) -> Result<String> {
-        let names = "id carrier depot prize skills max_ride pickup_location pickup_earliest pickup_latest pickup_windows \
+        let names = "id carrier depot prize skills max_ride release pickup_location pickup_earliest pickup_latest pickup_windows \
             pickup_service pickup_setup pickup_stop_skills location earliest latest windows service setup stop_skills";
         let row = |request: &Request| {
             let [carrier, depot] = [&request.carrier, &request.depot].map(|id| Cell::maybe_text(id.as_deref()));
@@ -184,6 +190,7 @@ impl Writer<'_> {
                 Cell::maybe(request.prize),
                 Cell::list(&request.skills),
                 Cell::maybe(request.max_ride),
+                Cell::maybe(request.release.and_then(|time| self.moment(time))),
             ];
             let tasks = [&request.pickup, &request.delivery].into_iter().flat_map(|task| self.task(task.as_ref()));
             own.into_iter()
@@ -198,7 +205,8 @@ impl Writer<'_> {
 
     fn vehicles(&self) -> Result<String> {
         let names = "id start carrier count end open_route shift_start shift_end max_duration max_driving max_distance \
-            fixed_cost distance_cost duration_cost skills required profile max_stops";
+            fixed_cost distance_cost duration_cost skills required profile max_stops trips reload_at loading_time rest_after rest_length";
+        let breaks = self.spec.vehicles.iter().map(|vehicle| vehicle.breaks.len()).max().unwrap_or(0);
         let travel = &self.spec.travel;
         let timed = travel.durations.is_some()
             || travel.edges.as_ref().is_some_and(|edges| edges.iter().all(|edge| edge.duration.is_some()));
@@ -228,10 +236,29 @@ impl Writer<'_> {
                 flag(vehicle.required),
                 Cell::maybe_text(vehicle.profile.as_deref()),
                 Cell::maybe(vehicle.max_stops),
+                Cell::maybe(vehicle.reload.as_ref().and_then(|reload| Some(reload.most?.saturating_add(1)))),
+                Cell::list(vehicle.reload_locations()),
+                unless(0.0, vehicle.reload.as_ref().map_or(0.0, |reload| reload.service)),
+                Cell::maybe(vehicle.rest.map(|rest| rest.after)),
+                Cell::maybe(vehicle.rest.map(|rest| rest.service)),
             ];
-            cells.into_iter().chain(self.load(&vehicle.capacity)).chain([Cell::maybe(speed(vehicle))]).collect()
+            let pause = |own: Option<&Break>| {
+                [
+                    Cell::maybe(own.and_then(|own| Some(self.listed(own.windows.as_ref()?)))),
+                    Cell::maybe(own.map(|own| own.service)),
+                    flag(own.is_some_and(|own| own.required)),
+                ]
+            };
+            cells
+                .into_iter()
+                .chain((0..breaks).flat_map(|at| pause(vehicle.breaks.get(at))))
+                .chain(self.load(&vehicle.capacity))
+                .chain([Cell::maybe(speed(vehicle))])
+                .collect()
         };
-        let names = [header(names), self.load_header("capacity"), vec![format!("speed ({PER_UNIT})")]].concat();
+        let prefixes = (1..=breaks).map(|number| if number == 1 { "break".into() } else { format!("break_{number}") });
+        let pauses = prefixes.flat_map(|own| header(&format!("{own}_window {own}_length {own}_required"))).collect();
+        let names = [header(names), pauses, self.load_header("capacity"), vec![format!("speed ({PER_UNIT})")]].concat();
         write_used(names, self.spec.vehicles.iter().map(row).collect(), 2)
     }
 

@@ -20,6 +20,8 @@ pub struct Cargo {
     pub loading: Vec<usize>,
     /// The requests unloaded at the end, and those whose returned goods are.
     pub unloading: Vec<usize>,
+    /// The requests whose returned goods are unloaded at a reload, with its position.
+    pub returned: Vec<(usize, usize)>,
     /// The load on leaving each stop.
     pub loads: Vec<Vec<f64>>,
 }
@@ -51,6 +53,14 @@ pub(super) fn follow(
     let mut load = vec![0.0; problem.dimensions];
     for (i, (off, on)) in moves.iter().enumerate() {
         let place = Place::stop(number, i);
+        if let (StopKind::Reload, here) = (route.stops[i].kind, &route.stops[i].location) {
+            let belongs =
+                |&mut request: &mut usize| requests[request].depot.is_none() || requests[request].depot == *here;
+            for request in cargo.unloading.extract_if(.., belongs) {
+                add(&mut load, &requests[request].return_load, -1.0);
+                cargo.returned.push((i, request));
+            }
+        }
         for &request in off {
             let Some(on) = aboard.remove(&request) else {
                 faults.add(place, Rule::Journey, format!("{:?} is not aboard", requests[request].id));

@@ -11,7 +11,7 @@ pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut
     let route = &plan.routes[number];
     let vehicle = problem.vehicle(&route.vehicle);
     let (mut view, mut previous) = (RouteView::new(vehicle, route.stops.len()), None);
-    for stop in &route.stops {
+    for stop in route.visits() {
         let location = stop.terms(problem, vehicle).location;
         let here = problem.location(location);
         let distance = previous.replace(here).map_or(0.0, |from| problem.leg_of(vehicle, from, here).distance);

@@ -1,9 +1,11 @@
 //! One route's shape, times and limits.
 
+use super::breaks;
 use super::fault::{Faults, Place, Rule, exceeds};
 use crate::error::figure;
 use crate::model::plan::StopRules;
-use crate::model::{Leg, Plan, Problem, Sharing, Stop, StopKind};
+use crate::model::spec::Vehicle;
+use crate::model::{Leg, Plan, Problem, Route, Sharing, Stop, StopKind};
 
 #[derive(Default)]
 pub struct Drive {
@@ -21,21 +23,36 @@ pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut
     let mut drive = Drive::default();
     let (Some(first), Some(last)) = (route.stops.first(), route.stops.last()) else { return drive };
 
+    // The travel time up to each entry from the one before, and what breaks have put behind them of the present leg.
+    let (mut drives, mut behind) = (Vec::with_capacity(route.stops.len()), 0.0);
     let (mut at, mut clock) = (vehicle.start.as_str(), first.start);
     for (i, stop) in route.stops.iter().enumerate() {
         let (place, terms) = (Place::stop(number, i), stop.terms(problem, vehicle));
+        if stop.kind == StopKind::Break {
+            let driven = stop.driven.unwrap_or(0.0);
+            check_break(stop, clock + driven, place, faults);
+            drive.arrivals.push(shown_arrival(clock + driven, stop));
+            drives.push(driven);
+            (behind, clock) = (behind + driven, stop.depart);
+            continue;
+        }
         let to = terms.location;
         let leg =
             if i == 0 { Leg::default() } else { problem.leg_of(vehicle, problem.location(at), problem.location(to)) };
+        let ahead = leg.time - behind;
+        faults.at_most(place, Rule::Travel, std::mem::take(&mut behind), leg.time, |behind, time| {
+            format!("the breaks before {to:?} come after driving for {behind}, but the leg takes {time}")
+        });
         if leg == Leg::NO_ROAD {
             faults.add(place, Rule::Travel, format!("no road leads from {at:?} to {to:?}"));
         } else {
-            faults.at_most(place, Rule::Travel, clock + leg.time, stop.start, |arrival, start| {
+            faults.at_most(place, Rule::Travel, clock + ahead, stop.start, |arrival, start| {
                 format!("service at {to:?} starts at {start}, but the vehicle arrives at {arrival}")
             });
             drive.distance += leg.distance;
             drive.driving += leg.time;
         }
+        drives.push(if leg == Leg::NO_ROAD { 0.0 } else { ahead });
         check_stop(stop, &terms, if to == at { 0.0 } else { terms.setup }, place, faults);
         for skill in terms.skills.iter().filter(|skill| !vehicle.skills.contains(skill)) {
             faults.add(
@@ -44,9 +61,7 @@ pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut
                 format!("the stop at {to:?} needs {skill:?}, which {:?} lacks", vehicle.id),
             );
         }
-        // An arrival that only rounding puts after the start would puzzle a reader.
-        let arrival = clock + leg.time;
-        drive.arrivals.push(if exceeds(arrival, stop.start) { arrival } else { arrival.min(stop.start) });
+        drive.arrivals.push(shown_arrival(clock + ahead, stop));
         (at, clock) = (to, stop.depart);
     }
 
@@ -56,6 +71,11 @@ pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut
             format!("the route finishes at {finish}, but the shift ends at {to}")
         });
     }
+    if behind > 0.0 {
+        faults.add(place, Rule::Shape, "the route drives on after its last stop".into());
+    }
+    breaks::follow(vehicle, route, number, &drives, finish, faults);
+    check_reloads(vehicle, route, number, faults);
     drive.duration = finish - first.depart;
     let tasks = route.stops.iter().filter(|stop| stop.request.is_some()).count();
     for (rule, what, value, limit) in [
@@ -70,6 +90,38 @@ pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut
     }
     drive.cost = vehicle.fixed_cost + vehicle.distance_cost * drive.distance + vehicle.duration_cost * drive.duration;
     drive
+}
+
+/// An arrival that only rounding puts after the start would puzzle a reader.
+fn shown_arrival(arrival: f64, stop: &Stop) -> f64 {
+    if exceeds(arrival, stop.start) { arrival } else { arrival.min(stop.start) }
+}
+
+fn check_break(stop: &Stop, arrival: f64, place: Place, faults: &mut Faults) {
+    faults.at_most(place, Rule::Travel, arrival, stop.start, |arrival, start| {
+        format!("the break starts at {start}, but the vehicle is there at {arrival}")
+    });
+    faults.at_most(place, Rule::Service, stop.start, stop.depart, |start, depart| {
+        format!("the break starts at {start}, but ends at {depart}")
+    });
+}
+
+fn check_reloads(vehicle: &Vehicle, route: &Route, number: usize, faults: &mut Faults) {
+    let reloads = || route.stops.iter().enumerate().filter(|(_, stop)| stop.kind == StopKind::Reload);
+    let (allowed, most) = vehicle.reload.as_ref().map_or((&[][..], None), |reload| (&reload.at, reload.most));
+    for (i, location) in reloads().filter_map(|(i, stop)| Some((i, stop.location.as_ref()?))) {
+        if !allowed.contains(location) {
+            faults.add(
+                Place::stop(number, i),
+                Rule::Reload,
+                format!("{:?} may not reload at {location:?}", vehicle.id),
+            );
+        }
+    }
+    let (count, most) = (reloads().count() as f64, most.map_or(f64::INFINITY, f64::from));
+    faults.at_most(Place::route(number), Rule::Reload, count, most, |count, most| {
+        format!("the number of reloads is {count}, but {:?} allows {most}", vehicle.id)
+    });
 }
 
 fn check_stop(stop: &Stop, terms: &StopRules, setup: f64, place: Place, faults: &mut Faults) {

@@ -59,6 +59,14 @@ pub enum Rule {
     MaxRide,
     /// A route keeps to each [`RouteRule`](crate::problem::RouteRule) of the problem. The message begins with its name.
     Custom,
+    /// A request does not leave the place where it is loaded before its `release`.
+    Release,
+    /// A route reloads only where and as often as its vehicle may.
+    Reload,
+    /// Each of a vehicle's `breaks` that is due is taken, in order.
+    Break,
+    /// A driver keeps to `rest`.
+    Rest,
 }
 
 impl fmt::Display for Rule {

@@ -20,11 +20,14 @@ pub(crate) fn check_ids(problem: &Problem, plan: &Plan) -> Result<()> {
 fn check_stop(problem: &Problem, stop: &Stop) -> std::result::Result<(), (String, Error)> {
     let fail = |key: &str, cause: String| Err((key.to_owned(), Error::input(cause)));
     let (is_task, is_hub) = (matches!(stop.kind, StopKind::Pickup | StopKind::Delivery), stop.kind == StopKind::Hub);
+    let is_reload = stop.kind == StopKind::Reload;
     for (key, given, allowed, needed) in [
+        ("location", stop.location.is_some(), true, is_reload),
+        ("driven", stop.driven.is_some(), stop.kind == StopKind::Break, false),
         ("request", stop.request.is_some(), is_task, is_task),
         ("hub", stop.hub.is_some(), is_hub, is_hub),
-        ("drop", !stop.drop.is_empty(), is_hub, false),
-        ("collect", !stop.collect.is_empty(), is_hub, false),
+        ("drop", !stop.drop.is_empty(), is_hub || is_reload, false),
+        ("collect", !stop.collect.is_empty(), is_hub || is_reload, false),
     ] {
         if given && !allowed {
             return fail(&format!(".{key}"), "does not belong on this kind of stop".into());
@@ -35,6 +38,12 @@ fn check_stop(problem: &Problem, stop: &Stop) -> std::result::Result<(), (String
     }
     if stop.start.is_nan() || stop.depart.is_nan() {
         return fail("", "a time is not a number".into());
+    }
+    if stop.driven.is_some_and(|driven| !(0.0..f64::INFINITY).contains(&driven)) {
+        return fail(".driven", "must be a travel time of 0 or more".into());
+    }
+    if let Some(id) = stop.location.as_ref().filter(|_| is_reload || stop.kind == StopKind::Break) {
+        problem.ids.locations.find(id).map_err(|error| (".location".to_owned(), error))?;
     }
     if is_hub {
         problem.ids.hubs.find(stop.id()).map_err(|error| (".hub".to_owned(), error))?;

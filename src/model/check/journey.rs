@@ -45,9 +45,12 @@ struct Tracker<'a, 'b> {
 impl<'a> Tracker<'a, '_> {
     /// Returns the vehicle that the request counts for, if its journey is whole.
     fn follow(&mut self, request: &Request, rides: &[Ride]) -> Option<&'a Vehicle> {
-        let (source, noun) =
-            if request.pickup.is_some() { (StopKind::Pickup, "its pickup") } else { (StopKind::Start, "a start") };
-        let (firsts, mut rest): (Vec<Ride>, Vec<Ride>) = rides.iter().partition(|ride| self.on(ride).kind == source);
+        let (source, noun) = match request.pickup {
+            Some(_) => (&[StopKind::Pickup][..], "its pickup"),
+            None => (&[StopKind::Start, StopKind::Reload][..], "a start or a reload"),
+        };
+        let (firsts, mut rest): (Vec<Ride>, Vec<Ride>) =
+            rides.iter().partition(|ride| source.contains(&self.on(ride).kind));
         let [first] = firsts[..] else {
             return self.broken(&rides[0], format!("{:?} must come aboard exactly once at {noun}", request.id));
         };
@@ -61,7 +64,7 @@ impl<'a> Tracker<'a, '_> {
             self.hand_over(request, drop, &takers[0]);
             (last, rest) = (takers[0], others);
         }
-        if last.off.is_some() != request.delivery.is_some() {
+        if self.off(&last).is_some_and(|stop| stop.kind == StopKind::Delivery) != request.delivery.is_some() {
             return self.broken(&last, format!("{:?} is never delivered", request.id));
         }
         if let Some(stray) = rest.first() {
@@ -69,6 +72,10 @@ impl<'a> Tracker<'a, '_> {
         }
         self.check_depot(request, &first, &last);
         self.check_ride(request, &first, &last);
+        let (place, release) = (Place::stop(first.route, first.on), request.release.unwrap_or(f64::NEG_INFINITY));
+        self.faults.at_most(place, Rule::Release, release, self.on(&first).depart, |release, depart| {
+            format!("{:?} leaves at {depart}, but its release is {release}", request.id)
+        });
         Some(self.vehicle(if request.delivery.is_some() { &last } else { &first }))
     }
 
@@ -103,11 +110,19 @@ impl<'a> Tracker<'a, '_> {
             }
         };
         let vehicle = |ride: &Ride| self.problem.vehicle(&self.plan.routes[ride.route].vehicle);
+        let stops = |ride: &Ride| &self.plan.routes[ride.route].stops;
         if request.pickup.is_none() {
-            need(first, Some(&vehicle(first).start), "loaded");
+            need(first, Some(stops(first)[first.on].terms(self.problem, vehicle(first)).location), "loaded");
         }
-        if request.delivery.is_none() || !request.return_load.is_empty() {
-            need(last, vehicle(last).end_location(), "unloaded");
+        // Returned goods leave at the first reload at their depot.
+        let after = &stops(last)[last.off.unwrap_or(stops(last).len())..];
+        let mut reloads =
+            after.iter().filter(|stop| stop.kind == StopKind::Reload).map(|stop| stop.location.as_deref());
+        let end = vehicle(last).end_location();
+        if request.delivery.is_none() {
+            need(last, reloads.next().unwrap_or(end), "unloaded");
+        } else if !request.return_load.is_empty() && reloads.all(|location| location != Some(depot)) {
+            need(last, end, "unloaded");
         }
     }
 

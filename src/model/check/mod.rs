@@ -1,5 +1,6 @@
 //! The checker. It reads a plan as written, times included, and shares no logic with propagation.
 
+mod breaks;
 mod cargo;
 mod custom;
 mod drive;

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::Window;
 use super::field::{is_default, is_one, maybe_whole, one, whole};
+use super::{Break, Reload, Rest, Window};
 
 /// A company that owns vehicles and requests.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,6 +74,15 @@ pub struct Vehicle {
     /// The most pickups and deliveries on a route.
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "maybe_whole")]
     pub max_stops: Option<u32>,
+    /// Where they may load and unload on their way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reload: Option<Reload>,
+    /// The driver's breaks, in the order in which they are taken.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub breaks: Vec<Break>,
+    /// The limit on driving without a break.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rest: Option<Rest>,
 }
 
 impl Vehicle {
@@ -97,12 +106,26 @@ impl Vehicle {
             required: false,
             profile: None,
             max_stops: None,
+            reload: None,
+            breaks: Vec::new(),
+            rest: None,
         }
     }
 
     /// The first of some skills that it does not have.
     pub(crate) fn lacks<'a>(&self, skills: &'a [String]) -> Option<&'a String> {
         skills.iter().find(|skill| !self.skills.contains(skill))
+    }
+
+    /// The locations at which it may reload.
+    pub(crate) fn reload_locations(&self) -> &[String] {
+        self.reload.as_ref().filter(|reload| reload.most != Some(0)).map_or(&[], |reload| &reload.at)
+    }
+
+    /// Every location at which it may load or unload goods of a depot.
+    pub(crate) fn depots(&self) -> impl Iterator<Item = &str> {
+        let reloads = self.reload.iter().flat_map(|reload| &reload.at).map(String::as_str);
+        self.end_location().into_iter().chain([&*self.start]).chain(reloads)
     }
 
     /// Where the route ends, unless it is open.

@@ -1,6 +1,7 @@
 //! A problem as it is written down, before validation. These types are the JSON format; `docs/formats.md` gives the
 //! meaning of each field.
 
+mod day;
 mod field;
 mod fleet;
 mod places;
@@ -11,6 +12,7 @@ mod window;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::day::{Break, Reload, Rest};
 use self::field::is_default;
 pub use self::field::whole;
 pub use self::fleet::{Carrier, End, Vehicle};

@@ -40,6 +40,9 @@ pub struct Request {
     /// For a pair, the longest from the pickup's start plus its service to the delivery's start.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_ride: Option<f64>,
+    /// It cannot leave the place where it is loaded before then.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub release: Option<f64>,
 }
 
 impl Request {

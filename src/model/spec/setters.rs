@@ -1,6 +1,6 @@
 //! Making the parts of a problem in code. Nothing is checked until the problem is built.
 
-use super::{Carrier, Edge, End, Hub, Location, Profile, Request, Rows, Task, Vehicle, Window};
+use super::{Break, Carrier, Edge, End, Hub, Location, Profile, Reload, Request, Rest, Rows, Task, Vehicle, Window};
 
 /// A method `with_x` for each field, which takes a value of the given type and makes the field's from it.
 macro_rules! setters {
@@ -99,12 +99,52 @@ impl Vehicle {
         with_skills(skills: impl IntoIterator<Item = impl Into<String>>) => words(skills);
         with_required(required: bool) => required;
         with_profile(profile: impl Into<String>) => Some(profile.into());
+        with_reload(reload: Reload) => Some(reload);
+        with_breaks(breaks: impl IntoIterator<Item = Break>) => breaks.into_iter().collect();
+        with_rest(rest: Rest) => Some(rest);
     }
 
     /// Sets [`shift`](Self::shift).
     #[must_use]
     pub fn with_shift(self, from: f64, to: f64) -> Self {
         Self { shift: Window { from, to }, ..self }
+    }
+}
+
+impl Reload {
+    /// Any number of reloads at these locations, which take no time.
+    pub fn at(locations: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { at: words(locations), service: 0.0, most: None }
+    }
+
+    setters! {
+        with_service(service: f64) => service;
+        with_most(most: u32) => Some(most);
+    }
+}
+
+impl Break {
+    /// A break of this length that every route takes, at any time.
+    pub fn new(service: f64) -> Self {
+        Self { service, windows: None, required: false }
+    }
+
+    /// Adds one of the [`windows`](field@Self::windows).
+    #[must_use]
+    pub fn with_window(mut self, from: f64, to: f64) -> Self {
+        self.windows.get_or_insert_default().push(Window { from, to });
+        self
+    }
+
+    setters! {
+        with_required(required: bool) => required;
+    }
+}
+
+impl Rest {
+    /// A break of `service` after at most so much driving.
+    pub fn new(after: f64, service: f64) -> Self {
+        Self { after, service }
     }
 }
 
@@ -132,6 +172,7 @@ impl Request {
         with_prize(prize: f64) => Some(prize);
         with_skills(skills: impl IntoIterator<Item = impl Into<String>>) => words(skills);
         with_max_ride(max_ride: f64) => Some(max_ride);
+        with_release(release: f64) => Some(release);
     }
 }
 

@@ -21,7 +21,7 @@ impl Solution<'_> {
     #[inline(never)]
     pub(super) fn surcharges_after(&self, mv: &Move) -> Option<f64> {
         let (instance, mut tasks, mut sum) = (self.instance, Vec::new(), 0.0);
-        let adds_call = |step: &Step| matches!(*step, Step::Node(node) if node as usize >= instance.tasks);
+        let adds_call = |step: &Step| matches!(*step, Step::Node(node) if instance.hub_at(node as usize).is_some());
         if mv.steps.iter().any(adds_call) || mv.routes().any(|index| !self.routes[index].calls.is_empty()) {
             return Some(mv.routes().map(|index| self.routes[index].surcharge).sum());
         }
@@ -70,7 +70,8 @@ impl Solution<'_> {
     }
 
     /// Walks only the middle of the new route: a first slice that stays first keeps its earliest times, and a last one
-    /// that stays last its latest times. That does not hold of tied routes, whose partners and spans may change.
+    /// that stays last its latest times. That does not hold of tied routes, whose partners and spans may change, nor
+    /// of a first slice that may have waited for the release of what follows it.
     #[inline]
     fn is_on_time(&self, host: Host, old: &Route, mut steps: &[Step]) -> bool {
         let instance = self.instance;
@@ -84,7 +85,7 @@ impl Solution<'_> {
             return true;
         }
         if let [Step::Stops { route, from: 1, to, reversed: false }, rest @ ..] = steps
-            && let Some(route) = reusable(*route)
+            && let Some(route) = reusable(*route).filter(|_| !instance.has_releases)
         {
             (first, steps) = (route.stops[*to as usize - 1], rest);
         }
@@ -129,7 +130,7 @@ impl Solution<'_> {
     }
 
     /// What must hold whatever the journeys, in the first dimension. Without hubs that is the whole load, and pairs stay
-    /// whole. With hubs it is what rides between a depot and a stop, counted afresh from each call.
+    /// whole. With hubs it is what rides between a depot and a stop, counted afresh from each call, and always from each reload.
     fn may_hold(&self, old: &Route, steps: &[Step]) -> bool {
         let (instance, linked) = (self.instance, !self.instance.hubs.is_empty());
         let capacity = instance.kinds[old.kind].capacity[0] + TOLERANCE;
@@ -138,7 +139,7 @@ impl Solution<'_> {
             let node = &instance.nodes[stop.node as usize];
             let is_paired = node.request().is_some_and(|request| instance.requests[request].is_paired());
             match node.role {
-                Role::Hub(_) | Role::Depot => load = LoadSegment::default(),
+                Role::Hub(_) | Role::Depot | Role::Reload => load = LoadSegment::default(),
                 _ if is_paired && linked => {}
                 role => {
                     load = load.then(instance.load_at(role, 0));

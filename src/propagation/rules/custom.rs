@@ -6,6 +6,7 @@ use super::Propagator;
 use crate::kernel::local::Screening;
 use crate::model::spec::{Request, Vehicle};
 use crate::model::{CustomRule, Problem, RouteView, StopKind, StopView};
+use crate::propagation::trips::Errand;
 use crate::propagation::{Instance, Leg, Moment, Role, Route};
 
 #[derive(Debug)]
@@ -33,6 +34,10 @@ impl Custom {
         let vehicle = &self.vehicles[route.kind];
         let count = route.end() + usize::from(vehicle.end_location().is_some());
         let mut view = RouteView::new(vehicle, count);
+        let mut errands = Vec::new();
+        if !route.reloads().is_empty() {
+            route.for_each_errand(instance, |errand, request, depot| errands.push((errand, request, depot)));
+        }
         for (position, stop) in route.stops[..count].iter().enumerate() {
             let node = route.node(instance, position);
             let kind = match node.role {
@@ -41,6 +46,7 @@ impl Custom {
                 Role::Pickup(_) => StopKind::Pickup,
                 Role::Delivery(_) => StopKind::Delivery,
                 Role::Hub(_) => StopKind::Hub,
+                Role::Reload => StopKind::Reload,
             };
             let Moment { start, depart } =
                 times.get(position).copied().unwrap_or(Moment { start: f64::NAN, depart: f64::NAN });
@@ -49,6 +55,10 @@ impl Custom {
             let distance = position.checked_sub(1).map_or(0.0, |before| route.stops[before].arc);
             view.push(StopView { kind, request, location, distance, start, depart });
             for gives in [true, false] {
+                let wanted = if gives { Errand::Unload } else { Errand::Load };
+                let run =
+                    errands.iter().filter(|each| kind == StopKind::Reload && (each.0, each.2) == (wanted, position));
+                run.for_each(|each| view.hand_over(&self.requests[each.1], gives));
                 let here =
                     route.handovers.iter().filter(|each| node.role == Role::Hub(each.hub) && each.gives == gives);
                 here.for_each(|each| view.hand_over(&self.requests[each.request as usize], gives));

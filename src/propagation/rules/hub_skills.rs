@@ -36,7 +36,7 @@ impl Propagator for HubSkills {
     }
 
     fn screen(&self, instance: &Instance, route: &Route, _: usize, leg: &Leg) -> Screening {
-        let mut hubs = leg.new_nodes().filter_map(|node| node.checked_sub(instance.tasks));
+        let mut hubs = leg.new_nodes().filter_map(|node| instance.hub_at(node));
         if hubs.all(|hub| self.0[route.kind][hub].is_none()) { Screening::Exact } else { Screening::Refused }
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn compile(problem: &Problem, instance: &mut Instance) -> Option<Arc<
 }
 
 fn tasks(route: &Route) -> usize {
-    route.visits().len() - route.calls.len()
+    route.visits().len() - route.calls.len() - route.reloads().len()
 }
 
 impl Propagator for MaxStops {

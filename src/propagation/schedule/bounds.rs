@@ -12,9 +12,11 @@ impl Route {
     /// Recomputes every time and the duration, and says whether they are feasible.
     #[inline]
     pub(in crate::propagation) fn retime(&mut self, instance: &Instance) -> bool {
-        if !instance.timed {
-            return true;
-        }
+        !instance.timed || (self.find_bounds(instance) && self.refresh_duration(instance))
+    }
+
+    #[inline(always)]
+    pub(super) fn find_bounds(&mut self, instance: &Instance) -> bool {
         // A route that is tied to nothing keeps bounds that a move can reuse, and tests its duration at the end.
         let longest = if self.is_tied() { instance.kinds[self.kind].max_duration } else { f64::INFINITY };
         if !self.find_earliest(instance, longest) {
@@ -24,13 +26,14 @@ impl Route {
         if instance.has_setups {
             self.waive_setups(instance);
         }
-        self.refresh_duration(instance)
+        true
     }
 
     /// The same verdict, without the latest times unless the duration is paid for.
     #[inline]
     pub(in crate::propagation) fn can_be_timed(&mut self, instance: &Instance) -> bool {
         match &instance.kinds[self.kind] {
+            kind if kind.duty.is_some() => self.schedule(instance),
             kind if kind.duration_cost > 0.0 || !instance.timed => self.retime(instance),
             kind => self.find_earliest(instance, kind.max_duration),
         }
@@ -39,7 +42,7 @@ impl Route {
     /// The earliest times at which the route lasts no more than `longest`, if there are any.
     #[inline]
     pub(in crate::propagation) fn find_earliest(&mut self, instance: &Instance, longest: f64) -> bool {
-        self.stops[0].depart = instance.nodes[self.stops[0].node as usize].early;
+        self.stops[0].depart = later(self.ready(0), self.node(instance, 0).early);
         self.push_forward::<false>(instance, 1, self.end())
             && ((self.spans.is_empty() && longest.is_infinite()) || self.delay_for_spans(instance, longest))
     }
@@ -77,6 +80,9 @@ impl Route {
                 let span = self.span(index, longest);
                 let Some(from) = span.from() else { continue };
                 let excess = match span.to() {
+                    Some(to) if instance.has_releases => {
+                        self.start(instance, to) - self.start(instance, from) - span.longest
+                    }
                     Some(to) => self.stops[to].depart - self.stops[from].depart - span.between_departures,
                     None => span.end - self.start(instance, from) - span.longest,
                 };
@@ -115,7 +121,7 @@ impl Route {
 
     fn delay(&mut self, instance: &Instance, position: usize, start: f64) -> bool {
         let delayed = TimeSegment::ending(start).reach(0.0, self.node(instance, position));
-        self.stops[position].depart = delayed.serve(self.service(instance, position)).earliest_end;
+        self.stops[position].depart = self.leave(instance, delayed, position).earliest_end;
         delayed.on_time && self.push_forward::<true>(instance, position + 1, position)
     }
 
@@ -150,15 +156,25 @@ impl Route {
         }
     }
 
-    /// Recomputes the duration from the times, and says whether it is within the limit.
+    /// Recomputes the duration from the times, and says whether it is within the limit. A route that is tied to nothing
+    /// must also have time for its breaks.
     #[inline]
     pub(in crate::propagation) fn refresh_duration(&mut self, instance: &Instance) -> bool {
+        self.refresh_own_duration(instance) && (!instance.has_breaks || self.is_tied() || self.fit_breaks(instance))
+    }
+
+    #[inline]
+    fn refresh_own_duration(&mut self, instance: &Instance) -> bool {
         let kind = &instance.kinds[self.kind];
         if !kind.minds_duration() {
             return true;
         }
         let has_choice = instance.gapped && !self.is_tied();
-        self.duration = if has_choice { self.best_departure(instance).1 } else { self.whole().shortest() };
+        let whole = TimeSegment {
+            busy: self.whole().busy + self.placement().map_or(0.0, |placed| placed.added),
+            ..self.whole()
+        };
+        self.duration = if has_choice { self.best_departure(instance).1 } else { whole.shortest() };
         self.duration <= kind.max_duration + TOLERANCE
     }
 
@@ -167,7 +183,7 @@ impl Route {
     ///
     /// Each round finds the best departure for one choice of windows, then leaves just late enough to change it.
     pub(super) fn best_departure(&self, instance: &Instance) -> (f64, f64) {
-        let mut from = self.node(instance, 0).early;
+        let mut from = later(self.ready(0), self.node(instance, 0).early);
         let mut best = (from, f64::INFINITY);
         loop {
             let mut whole = TimeSegment::ending(from);
@@ -175,7 +191,7 @@ impl Route {
                 let node = self.node(instance, position);
                 let reached = whole.reach(self.drive(instance, position - 1), node);
                 let in_window = TimeSegment::starting(node.window_around(reached.earliest_end).1);
-                whole = reached.then(0.0, in_window).serve(self.service(instance, position));
+                whole = self.leave(instance, reached.then(0.0, in_window), position);
             }
             if !whole.on_time {
                 return best;
@@ -205,10 +221,14 @@ impl Route {
             let (node, floor) = (self.node(instance, position), floor(position));
             let mut ready = TimeSegment::ending(floor.start);
             if let Some(before) = times.last() {
-                ready = TimeSegment::ending(before.depart).then(self.drive(instance, position - 1), ready);
+                ready = self.drive_on(instance, TimeSegment::ending(before.depart), position - 1).then(0.0, ready);
+            }
+            // A vehicle waits for a release before service, unless a window would close.
+            if node.request().is_none() {
+                ready = ready.then(0.0, TimeSegment::ending(self.ready(position) - node.service));
             }
             let reached = ready.reach(0.0, node);
-            let done = reached.serve(self.service(instance, position));
+            let done = self.leave(instance, reached, position);
             times.push(Moment { start: reached.earliest_end, depart: later(done.earliest_end, floor.depart) });
         }
         times

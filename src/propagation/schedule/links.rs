@@ -8,6 +8,7 @@
 
 use std::collections::VecDeque;
 
+use super::breaks::Aim;
 use crate::propagation::instance::Hub;
 use crate::propagation::stop::{Call, Handover, Span};
 use crate::propagation::{Solution, TOLERANCE};
@@ -80,7 +81,7 @@ impl Solution<'_> {
         }
         // Starting from the old bounds touches few routes. But after a removal they may be too tight, and on a cycle
         // they may relax very slowly; so a failure is confirmed from scratch.
-        match self.run_worklist(STEPS_PER_EDIT * edited.len() + STEPS_PER_ROUTE * self.driven().len()) {
+        match self.run_worklist(STEPS_PER_EDIT * edited.len() + STEPS_PER_ROUTE * self.driven().len(), None) {
             Outcome::AtRest => true,
             Outcome::Late if change == Change::Insertion => false,
             Outcome::Late | Outcome::StillMoving => self.synchronise_afresh(edited),
@@ -89,6 +90,11 @@ impl Solution<'_> {
 
     /// Forgets and recomputes the times of every route linked, however indirectly, to the given ones.
     pub(in crate::propagation) fn synchronise_afresh(&mut self, seeds: &[usize]) -> bool {
+        self.start_afresh(seeds, None)
+    }
+
+    /// The same. With an aim, each update places its route's breaks anew.
+    pub(super) fn start_afresh(&mut self, seeds: &[usize], aim: Option<Aim>) -> bool {
         let instance = self.instance;
         for &index in seeds.iter().filter(|&&index| !self.routes[index].calls.is_empty()) {
             self.worklist.push(index);
@@ -107,11 +113,20 @@ impl Solution<'_> {
             next += 1;
         }
         // Bellman and Ford's bound: without a deadlock a change passes each relaying call once, and once more for
-        // every jump to a later window.
-        self.run_worklist(next * (relays + 3) * (gaps + 1)) == Outcome::AtRest
+        // every jump to a later window or another placement.
+        self.run_worklist(next * (relays + 3) * (gaps + 1 + usize::from(aim.is_some())), aim) == Outcome::AtRest
     }
 
-    fn run_worklist(&mut self, most_steps: usize) -> Outcome {
+    /// Gives a route the breaks that suit it best within what its partners allow, and passes its new times on.
+    pub(super) fn place_breaks_of(&mut self, index: usize) -> bool {
+        self.update(index, Some(Aim::Shortest))
+            && match self.run_worklist(STEPS_PER_EDIT + STEPS_PER_ROUTE * self.driven().len(), None) {
+                Outcome::StillMoving => self.synchronise_afresh(&[index]),
+                outcome => outcome == Outcome::AtRest,
+            }
+    }
+
+    fn run_worklist(&mut self, most_steps: usize, aim: Option<Aim>) -> Outcome {
         let mut outcome = Outcome::AtRest;
         let mut steps = 0;
         while let Some(index) = self.worklist.pop() {
@@ -120,7 +135,7 @@ impl Solution<'_> {
                 continue;
             } else if steps > most_steps {
                 outcome = Outcome::StillMoving;
-            } else if !self.update(index) {
+            } else if !self.update(index, aim) {
                 outcome = Outcome::Late;
             }
         }
@@ -128,14 +143,16 @@ impl Solution<'_> {
     }
 
     /// Retimes a route from its partners' bounds, and queues those that this affects.
-    fn update(&mut self, index: usize) -> bool {
+    fn update(&mut self, index: usize, aim: Option<Aim>) -> bool {
         let instance = self.instance;
         self.save(index);
         self.worklist.before.clone_from(&self.routes[index].calls);
         for at in 0..self.routes[index].calls.len() {
             let bounds = self.demands_on(index, self.routes[index].calls[at].hub);
             let call = &mut self.routes[index].calls[at];
-            (call.release, call.deadline) = bounds;
+            // A deadline rests on the partners' placements, which may yet give way.
+            (call.release, call.deadline) =
+                (bounds.0, if aim == Some(Aim::Earliest) { f64::INFINITY } else { bounds.1 });
         }
         for at in 0..self.routes[index].spans.len() {
             let span = self.routes[index].spans[at];
@@ -143,7 +160,11 @@ impl Solution<'_> {
                 self.routes[index].spans[at].end = self.other_side(&span).1.end;
             }
         }
-        if !self.routes[index].retime(instance) {
+        let route = &mut self.routes[index];
+        if !match aim {
+            Some(aim) => route.schedule_for(instance, aim),
+            None => route.retime(instance),
+        } {
             return false;
         }
         self.reprice(index);

@@ -5,11 +5,13 @@
 //! |---|---|
 //! | `passes`, `bounds` | Can one route be driven, and how early and late at each stop? |
 //! | `links` | And with its partners? This is the verdict: the earliest times exist, or no times do. |
+//! | `breaks` | Is there time for the driver's breaks, and where do they go? |
 //! | `program`, `network` | Which times cost least, where routes wait for each other? |
 //! | `waiting` | What does that add to the solution's cost? |
 //! | `timetable` | Which times do the rules see, and which are written? |
 
 mod bounds;
+mod breaks;
 mod links;
 mod network;
 mod passes;
@@ -19,6 +21,7 @@ mod tests;
 mod timetable;
 mod waiting;
 
+pub(super) use breaks::{Duty, Placement};
 pub(super) use links::{Change, Worklist};
 pub use timetable::Timing;
 pub(super) use waiting::Waiting;

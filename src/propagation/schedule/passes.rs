@@ -6,10 +6,12 @@ use crate::propagation::node::{earlier, later};
 use crate::propagation::{Instance, Role, Route, TOLERANCE, TimeSegment};
 
 impl Route {
-    /// Whether each stop has one window and one service time, and none is a call.
+    /// Whether each stop has one window and one service time, none is a call, and no release or break holds it up.
     #[inline(always)]
     fn is_plain(&self, instance: &Instance) -> bool {
-        !(instance.gapped | instance.has_setups) && self.calls.is_empty()
+        !(instance.gapped | instance.has_setups)
+            && self.calls.is_empty()
+            && self.day.as_ref().is_none_or(|day| !day.holds_up())
     }
 
     /// Recomputes earliest times from position `first` on, and past `last` only while they change. With `ONLY_LATER`
@@ -35,11 +37,14 @@ impl Route {
         last: usize,
     ) -> bool {
         let (travel, mut previous) = (instance.travel(self.kind), self.stops[first - 1]);
+        let day = self.day.as_deref().filter(|_| !PLAIN);
         for (at, stop) in (first..).zip(&mut self.stops[first..]) {
             let node = &instance.nodes[stop.node as usize];
             let drive = travel.time_along(previous.site, stop.site, previous.arc);
             let reached = if PLAIN {
                 previous.prefix().enter(drive, node.early, node.late)
+            } else if let Some(road) = day.and_then(|day| day.road(at - 1)) {
+                previous.prefix().then(0.0, road).reach(0.0, node)
             } else {
                 previous.prefix().reach(drive, node)
             };
@@ -48,6 +53,9 @@ impl Route {
             }
             let mut depart =
                 reached.serve(if PLAIN { node.service } else { node.service_after(previous.site) }).earliest_end;
+            if let Some(day) = day {
+                depart = later(depart, day.ready(at));
+            }
             if !PLAIN && let Role::Hub(hub) = node.role {
                 let call = self.calls.iter_mut().find(|call| call.position == at).expect("a hub stop has a call");
                 call.earliest = reached.earliest_end;
@@ -87,18 +95,22 @@ impl Route {
         first: usize,
     ) {
         let (travel, mut next) = (instance.travel(self.kind), self.stops[last + 1]);
+        let day = self.day.as_deref().filter(|_| !PLAIN);
         let mut rest = &mut self.stops[..=last];
         while let [before @ .., stop] = rest {
             let (at, node) = (before.len(), &instance.nodes[stop.node as usize]);
-            let drive = travel.time_along(stop.site, next.site, stop.arc);
+            let (drive, onward) = match day.and_then(|day| day.road(at)) {
+                Some(road) => (0.0, road.then(0.0, next.suffix())),
+                None => (travel.time_along(stop.site, next.site, stop.arc), next.suffix()),
+            };
             let mut latest = match before.last().filter(|_| !PLAIN) {
-                Some(before) => next.suffix().back_to(drive, node.service_after(before.site), node).latest_start,
-                None => TimeSegment::visit(node, node.service).then(drive, next.suffix()).latest_start,
+                Some(before) => onward.back_to(drive, node.service_after(before.site), node).latest_start,
+                None => TimeSegment::visit(node, node.service).then(drive, onward).latest_start,
             };
             if !PLAIN && let Role::Hub(hub) = node.role {
                 let call = self.calls.iter_mut().find(|call| call.position == at).expect("a hub stop has a call");
                 let open = TimeSegment::starting(instance.hubs[hub as usize].close);
-                call.latest = open.then(drive, next.suffix()).latest_start;
+                call.latest = open.then(drive, onward).latest_start;
                 latest = earlier(latest, call.deadline);
             }
             if at < first && (latest == stop.latest || (ONLY_EARLIER && latest > stop.latest)) {

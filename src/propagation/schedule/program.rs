@@ -104,10 +104,16 @@ impl Program {
         let (mut since, mut last) = (TimeSegment::ANY_TIME, None::<(usize, f64)>);
         for (position, times) in feasible.iter().enumerate() {
             let (node, service) = (route.node(instance, position), route.service(instance, position));
-            let reached = since.reach(if position == 0 { 0.0 } else { route.drive(instance, position - 1) }, node);
+            let arrived = if position == 0 {
+                route.leave(instance, since, 0)
+            } else {
+                route.drive_on(instance, since, position - 1)
+            };
+            let reached = arrived.reach(0.0, node);
             let spanned = |request: usize| instance.requests[request].span.is_finite();
-            if node.request().is_some_and(|request| !spanned(request)) && node.gaps.is_empty() && !wanted(position) {
-                since = reached.serve(service);
+            let is_loose = node.role == Role::Reload || node.request().is_some_and(|request| !spanned(request));
+            if is_loose && node.gaps.is_empty() && !wanted(position) {
+                since = route.leave(instance, reached, position);
                 continue;
             }
             // The feasible times may be late by the tolerance, and must stay feasible here.
@@ -122,7 +128,7 @@ impl Program {
                 let (node, window) = (route.stops[position].node as usize, window_of(node, times.start));
                 self.choices.push(Choice { event: start, node, window });
             }
-            (since, last) = (TimeSegment::ANY_TIME.serve(service), Some((start, times.start)));
+            (since, last) = (route.leave(instance, TimeSegment::ANY_TIME, position), Some((start, times.start)));
             if let Role::Hub(hub) = node.role {
                 let depart = network.add_event(times.depart);
                 network.set_bounds(depart, (node.early, instance.hubs[hub as usize].close.max(times.depart)));

@@ -19,6 +19,9 @@ pub enum Timing {
 impl Route {
     /// The cheapest times that the route could have on its own.
     pub(in crate::propagation) fn cheapest_times(&self, instance: &Instance) -> Vec<Moment> {
+        if let Some(placed) = self.with_breaks_placed(instance) {
+            return placed.cheapest_times(instance);
+        }
         let kind = &instance.kinds[self.kind];
         self.times_within(instance, if kind.duration_cost > 0.0 { self.duration } else { kind.max_duration })
     }
@@ -49,7 +52,7 @@ impl Route {
 }
 
 impl Solution<'_> {
-    /// The times of each route slot.
+    /// The times of each route slot. Every route's breaks must have been [placed](Self::with_breaks_placed).
     pub(in crate::propagation) fn timetable(&self, timing: Timing) -> Vec<Vec<Moment>> {
         let (mut table, mut program) = (vec![Vec::new(); self.slots()], Program::default());
         for routes in self.components() {
@@ -121,14 +124,16 @@ impl Solution<'_> {
     }
 
     /// Charges each request that a route stops for last with its time aboard. For one that changes vehicles on its way
-    /// from or to a depot, this route's own start or end stands in.
+    /// from or to a depot, one of this route's own stands in.
     fn charge_rides(&self, program: &mut Program, index: usize) {
         let route = self.route(index);
         for (position, stop) in route.stops.iter().enumerate() {
             let request = self.instance.request_at(stop.node as usize).map(|request| &self.instance.requests[request]);
             let Some(request) = request.filter(|request| request.node == stop.node as usize) else { continue };
-            let (first, on) = request.pickup.and_then(|task| self.locate(task)).unwrap_or((index, 0));
-            let off = if request.delivery.is_some() { position } else { route.end() };
+            let loaded = route.depots().rfind(|&depot| depot < position).unwrap_or(0);
+            let unloaded = route.depots().find(|&depot| depot > position).unwrap_or(route.end());
+            let (first, on) = request.pickup.and_then(|task| self.locate(task)).unwrap_or((index, loaded));
+            let off = if request.delivery.is_some() { position } else { unloaded };
             program.network.charge(program.event(first, on), program.event(index, off), 1.0);
         }
     }

@@ -9,6 +9,7 @@
 use std::cell::{Cell, RefCell};
 
 use super::program::{Link, Program};
+use crate::propagation::day::Day;
 use crate::propagation::sparse_set::SparseSet;
 use crate::propagation::{Instance, Route, Solution};
 
@@ -37,6 +38,7 @@ struct Cache {
 #[derive(Clone, Debug, Default)]
 struct Entry {
     nodes: Vec<u32>,
+    day: Option<Box<Day>>,
     links: Vec<Link>,
     /// In the cheapest timetable.
     duration: f64,
@@ -113,9 +115,10 @@ impl Cache {
         for &index in stale {
             let (route, entry) = (solution.route(index), &mut self.entries[index]);
             let stops = if self.members.contains(index) { &route.stops[..] } else { &[] };
-            entry.is_new = !entry.nodes.iter().eq(stops.iter().map(|stop| &stop.node));
+            entry.is_new = !entry.nodes.iter().eq(stops.iter().map(|stop| &stop.node)) || entry.day != route.day;
             if entry.is_new {
                 program.remove_route(index);
+                entry.day.clone_from(&route.day);
                 entry.nodes.clear();
                 entry.nodes.extend(stops.iter().map(|stop| stop.node));
                 if !stops.is_empty() {

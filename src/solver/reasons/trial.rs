@@ -26,6 +26,8 @@ pub(super) struct Obstacle {
     pub allowed: f64,
     /// The arc on which it shows.
     pub arc: (usize, usize),
+    /// The last release that kept the vehicle waiting.
+    held: Option<f64>,
     objection: String,
 }
 
@@ -46,10 +48,16 @@ impl<'a> Trial<'a> {
         let (instance, kind) = (self.instance, &self.instance.kinds[self.kind]);
         let nodes: Vec<usize> = nodes.collect();
         let (mut so_far, mut distance, mut driving) = (TimeSegment::ending(instance.nodes[kind.start].early), 0.0, 0.0);
-        for pair in nodes.windows(2) {
+        let mut held = None;
+        for (pair, release) in nodes.windows(2).zip(self.releases(&nodes)) {
+            if release > so_far.earliest_end {
+                (so_far, held) = (so_far.then(0.0, TimeSegment::ending(release)), Some(release));
+            }
             let (from, to, time) =
                 (&instance.nodes[pair[0]], self.untightened(pair[1]), instance.time(self.kind, pair[0], pair[1]));
-            let obstacle = |limit, value, allowed| Some(Obstacle::new(limit, value, allowed, (pair[0], pair[1])));
+            let obstacle = |limit, value, allowed| {
+                Some(Obstacle { held, ..Obstacle::new(limit, value, allowed, (pair[0], pair[1])) })
+            };
             if time.is_infinite() {
                 return obstacle(Limit::Road, 1.0, 0.0);
             }
@@ -76,6 +84,25 @@ impl<'a> Trial<'a> {
         Some(Obstacle { objection, ..Obstacle::new(Limit::Rule, 1.0, 0.0, anywhere) })
     }
 
+    /// For each of the nodes, the latest release of what is loaded there.
+    fn releases(&self, nodes: &[usize]) -> Vec<f64> {
+        let (instance, mut releases) = (self.instance, vec![f64::NEG_INFINITY; nodes.len()]);
+        for (position, &node) in nodes.iter().enumerate().filter(|_| instance.has_releases) {
+            let Some(request) = instance.request_at(node) else { continue };
+            let supplies = |&node: &usize| match instance.requests[request].pickup {
+                Some(pickup) => node == pickup,
+                None => {
+                    node >= instance.tasks
+                        && (instance.hub_at(node).is_some() || instance.suits(request, instance.nodes[node].site))
+                }
+            };
+            if let Some(at) = nodes[..=position].iter().rposition(supplies) {
+                releases[at] = releases[at].max(instance.requests[request].release);
+            }
+        }
+        releases
+    }
+
     fn untightened(&self, index: usize) -> Node {
         let node = &self.instance.nodes[index];
         let own =
@@ -88,21 +115,22 @@ impl<'a> Trial<'a> {
         match self.instance.nodes[node].role {
             Role::Pickup(index) => request(index).pickup.as_ref(),
             Role::Delivery(index) => request(index).delivery.as_ref(),
-            Role::Depot | Role::Hub(_) => None,
+            Role::Depot | Role::Hub(_) | Role::Reload => None,
         }
     }
 
     /// What the vehicle would do wrong, as a clause.
-    pub fn word(&self, &Obstacle { limit, value, allowed, arc: (from, to), ref objection }: &Obstacle) -> String {
+    pub fn word(&self, &Obstacle { limit, value, allowed, arc: (from, to), held, ref objection }: &Obstacle) -> String {
         let (id, value, allowed) = (&self.vehicle().id, figure(value), figure(allowed));
         let location = |node: usize| self.instance.location(self.problem, node);
+        let after = held.map_or(String::new(), |time| format!(", after a release at {}", figure(time)));
         match limit {
             Limit::Rule => objection.clone(),
             Limit::Road => format!("no road leads from {:?} to {:?}", location(from), location(to)),
             Limit::Window => {
-                format!("{id:?} would reach {:?} at {value}, and the window closes at {allowed}", location(to))
+                format!("{id:?} would reach {:?} at {value}{after}, and the window closes at {allowed}", location(to))
             }
-            Limit::Shift => format!("{id:?} would finish at {value}, and its shift ends at {allowed}"),
+            Limit::Shift => format!("{id:?} would finish at {value}{after}, and its shift ends at {allowed}"),
             Limit::Distance => format!("{id:?} would drive a distance of {value}, and its max_distance is {allowed}"),
             Limit::Driving => format!("{id:?} would drive for {value}, and its max_driving is {allowed}"),
             Limit::Duration => format!("{id:?} would work for at least {value}, and its max_duration is {allowed}"),
@@ -112,7 +140,7 @@ impl<'a> Trial<'a> {
 
 impl Obstacle {
     fn new(limit: Limit, value: f64, allowed: f64, arc: (usize, usize)) -> Self {
-        Self { limit, value, allowed, arc, objection: String::new() }
+        Self { limit, value, allowed, arc, held: None, objection: String::new() }
     }
 
     /// Orders obstacles from the farthest miss to the nearest.

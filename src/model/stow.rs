@@ -1,0 +1,49 @@
+//! What is loaded and unloaded at each reload, for routes that only say where they stop.
+//!
+//! Goods come aboard at the last suitable depot before they are needed, and leave at the first one after. No other choice
+//! has less aboard, or waits less for a release.
+
+use std::collections::HashSet;
+
+use super::{Problem, Route, Stop, StopKind};
+
+/// Fills in the reloads of a route whose ids are known, unless one of them already says what it does.
+pub(crate) fn stow(problem: &Problem, route: &mut Route) {
+    let reloads = || route.stops.iter().filter(|stop| stop.kind == StopKind::Reload);
+    if reloads().next().is_none() || reloads().any(|stop| !(stop.drop.is_empty() && stop.collect.is_empty())) {
+        return;
+    }
+    let stops = &mut route.stops;
+    let of_depot = |stop: &Stop, leaves: bool| -> Vec<String> {
+        let (kind, handed) = if leaves { (StopKind::Delivery, &stop.drop) } else { (StopKind::Pickup, &stop.collect) };
+        let own = stop.request.iter().filter(|_| stop.kind == kind);
+        let lacks_stop = |id: &&String| {
+            let request = problem.request(id);
+            if leaves { request.pickup.is_none() } else { request.delivery.is_none() }
+        };
+        own.chain(handed.iter().filter(|_| stop.kind == StopKind::Hub)).filter(lacks_stop).cloned().collect()
+    };
+    let suits = |stop: &Stop, id: &str| {
+        let depot = &problem.request(id).depot;
+        stop.kind == StopKind::Reload && (depot.is_none() || *depot == stop.location)
+    };
+    let mut taken_over = HashSet::new();
+    for at in 0..stops.len() {
+        for id in of_depot(&stops[at], true).into_iter().filter(|id| !taken_over.contains(id)) {
+            stops[..at]
+                .iter_mut()
+                .rfind(|stop| suits(stop, &id))
+                .into_iter()
+                .for_each(|stop| stop.collect.push(id.clone()));
+        }
+        taken_over.extend(stops[at].collect.iter().filter(|_| stops[at].kind == StopKind::Hub).cloned());
+    }
+    for at in 0..stops.len() {
+        for id in of_depot(&stops[at], false) {
+            let later = &mut stops[at + 1..];
+            if later.iter().all(|stop| stop.kind != StopKind::Hub || !stop.drop.contains(&id)) {
+                later.iter_mut().find(|stop| suits(stop, &id)).into_iter().for_each(|stop| stop.drop.push(id.clone()));
+            }
+        }
+    }
+}

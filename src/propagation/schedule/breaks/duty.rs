@@ -1,0 +1,86 @@
+//! A vehicle type's breaks and rest, and which of the breaks a route must take.
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::model::Grain;
+use crate::model::spec::{Vehicle, Window};
+use crate::propagation::TOLERANCE;
+
+#[derive(Clone, Debug)]
+pub struct Duty {
+    pub(super) breaks: Vec<Listed>,
+    /// The most driving between two rests.
+    pub(super) after: f64,
+    /// The length of a rest.
+    pub(super) rest: f64,
+}
+
+/// One of a vehicle's `breaks`.
+#[derive(Clone, Debug)]
+pub(super) struct Listed {
+    pub windows: Vec<Window>,
+    pub length: f64,
+    /// When the last window closes.
+    pub close: f64,
+    /// A route that leaves no sooner than this opens, or finishes no later than it closes, need not take it.
+    pub excuse: Option<Window>,
+}
+
+/// Hours to which a route could keep, and a bit for each break that is due then.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Hours {
+    pub leave_from: f64,
+    pub done_by: f64,
+    pub due: u32,
+}
+
+impl Duty {
+    pub fn of(vehicle: &Vehicle, grain: Grain) -> Option<Self> {
+        let breaks = vehicle.breaks.iter().map(|own| Listed {
+            windows: own.windows().to_vec(),
+            length: grain.duration(own.service),
+            close: own.windows().iter().fold(0.0, |close, window| window.to.max(close)),
+            excuse: own.excuse(),
+        });
+        let (after, rest) =
+            vehicle.rest.map_or((f64::INFINITY, 0.0), |rest| (rest.after, grain.duration(rest.service)));
+        (after.is_finite() || !vehicle.breaks.is_empty()).then(|| Self { breaks: breaks.collect(), after, rest })
+    }
+
+    /// The first break of those that are due.
+    #[inline(always)]
+    pub(super) fn next(&self, due: u32) -> Option<&Listed> {
+        self.breaks.get(due.trailing_zeros() as usize)
+    }
+
+    /// The hours that differ in what is due, for a route that could leave by `latest_start` and be done at `earliest_end`.
+    #[inline]
+    pub(super) fn hours(&self, latest_start: f64, earliest_end: f64) -> SmallVec<[Hours; 4]> {
+        let due = (0..self.breaks.len()).fold(0, |due, bit| due | 1 << bit);
+        let mut all = smallvec![Hours { leave_from: f64::NEG_INFINITY, done_by: f64::INFINITY, due }];
+        let excuses = || self.breaks.iter().filter_map(|own| own.excuse);
+        for from in excuses().map(|excuse| excuse.from).filter(|&from| from <= latest_start + TOLERANCE) {
+            self.narrow(&mut all, 1, |hours| Hours { leave_from: from, ..hours });
+        }
+        let starts = all.len();
+        for to in excuses().map(|excuse| excuse.to).filter(|&to| earliest_end <= to + TOLERANCE) {
+            self.narrow(&mut all, starts, |hours| Hours { done_by: to, ..hours });
+        }
+        all
+    }
+
+    /// Adds a narrower copy of each of the first so many hours, if that spares a break.
+    #[inline]
+    fn narrow(&self, all: &mut SmallVec<[Hours; 4]>, count: usize, narrower: impl Fn(Hours) -> Hours) {
+        for at in 0..count {
+            let hours = narrower(all[at]);
+            let is_spared =
+                |own: &Listed| own.excuse.is_some_and(|span| span.from <= hours.leave_from || hours.done_by <= span.to);
+            let spared =
+                self.breaks.iter().enumerate().fold(0, |bits, (bit, own)| bits | u32::from(is_spared(own)) << bit);
+            if hours.due & spared != 0 {
+                all.push(Hours { due: hours.due & !spared, ..hours });
+            }
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Breaks and rests. They are no stops: the scheduler finds room for them, in a wait or on the road.
+//!
+//! A route that is tied to nothing keeps bounds without its breaks, which stay valid as a filter wherever those go. It only
+//! needs a verdict and a duration, and its breaks are placed when its times are asked for. A route with calls or spans
+//! keeps a [`Placement`], and its bounds include it, so that partners and prices see real times.
+
+mod duty;
+mod labels;
+mod linked;
+mod placement;
+
+use std::cell::RefCell;
+
+pub use self::duty::Duty;
+use self::labels::{Label, Labels, Search};
+pub use self::placement::Placement;
+use crate::error::figure;
+use crate::model::Problem;
+use crate::propagation::node::{earlier, later};
+use crate::propagation::{Instance, Leg, Route, Solution};
+
+/// The placements that are tried in turn, where spans or a limit on duration may refuse some.
+const MOST_TRIED: usize = 8;
+
+thread_local! {
+    static LABELS: RefCell<Labels> = RefCell::default();
+}
+
+/// Which of a tied route's placements is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Aim {
+    /// The one that makes it shortest, which puts breaks in waits.
+    Shortest,
+    /// The one that brings it to its hubs soonest.
+    Earliest,
+}
+
+impl Route {
+    /// Whether it is sure, without a verdict, that the breaks still fit with a leg that keeps to the bounds, at no cost.
+    #[inline]
+    pub(in crate::propagation) fn has_time_for(&self, instance: &Instance, _leg: &Leg) -> bool {
+        instance.kinds[self.kind].duty.is_none()
+    }
+
+    /// For a route that is tied to nothing and whose bounds are up to date: whether its breaks fit. They count towards a
+    /// duration that is paid for.
+    #[inline(never)]
+    pub(super) fn fit_breaks(&mut self, instance: &Instance) -> bool {
+        let kind = &instance.kinds[self.kind];
+        let Some(duty) = &kind.duty else { return true };
+        LABELS.with_borrow_mut(|labels| {
+            let fits = Search { instance, route: self, duty, minds_duration: kind.minds_duration() }.run(labels);
+            if fits && kind.duration_cost > 0.0 {
+                self.duration = labels.kept.iter().map(|label| label.time.shortest()).fold(f64::INFINITY, earlier);
+                self.note_time_off(labels);
+            }
+            fits
+        })
+    }
+
+    fn note_time_off(&mut self, labels: &Labels) {
+        let least = labels.kept.iter().map(|label| label.time.busy).fold(f64::INFINITY, earlier) - self.whole().busy;
+        self.day.iter_mut().for_each(|day| day.time_off = later(least, 0.0));
+    }
+
+    /// Like [`retime`](Self::retime), but a tied route has its breaks placed anew.
+    #[inline]
+    pub(in crate::propagation) fn schedule(&mut self, instance: &Instance) -> bool {
+        if instance.has_breaks { self.schedule_for(instance, Aim::Shortest) } else { self.retime(instance) }
+    }
+
+    pub(super) fn schedule_for(&mut self, instance: &Instance, aim: Aim) -> bool {
+        self.forget_breaks();
+        self.retime(instance) && (!self.is_tied() || self.place_breaks(instance, aim))
+    }
+
+    /// Its bounds must be up to date and include no breaks. Afterwards they include them, if they fit.
+    fn place_breaks(&mut self, instance: &Instance, aim: Aim) -> bool {
+        let Some(duty) = &instance.kinds[self.kind].duty else { return true };
+        let is_free = !self.is_tied();
+        LABELS.with_borrow_mut(|labels| {
+            Search { instance, route: self, duty, minds_duration: true }.run(labels);
+            if instance.kinds[self.kind].duration_cost > 0.0 {
+                self.note_time_off(labels);
+            }
+            let key = |label: &Label| match aim {
+                Aim::Shortest => [label.time.shortest(), label.strain, label.time.busy],
+                Aim::Earliest => [label.strain, label.time.shortest(), label.time.busy],
+            };
+            labels.kept.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+            labels.kept.iter().take(MOST_TRIED).any(|label| {
+                // A free route leaves at the time that gave the label its duration, whichever windows that took.
+                let best = earlier(label.time.earliest_end - label.time.busy, label.time.latest_start);
+                let leave_from = if is_free { later(best, label.leave_from) } else { label.leave_from };
+                let placement = Placement::new(instance, self, labels.pauses_of(label), leave_from, label.done_by);
+                self.day.get_or_insert_default().placement = Some(placement);
+                self.retime(instance)
+            })
+        })
+    }
+
+    /// A copy with a placement, if the route has breaks that fit and are not placed yet.
+    pub(in crate::propagation) fn with_breaks_placed(&self, instance: &Instance) -> Option<Self> {
+        let is_pending = self.is_driven() && instance.kinds[self.kind].duty.is_some() && self.placement().is_none();
+        let mut copy = is_pending.then(|| self.clone())?;
+        copy.place_breaks(instance, Aim::Shortest).then_some(copy)
+    }
+
+    /// The break for which a route that could be driven without any has no time, as a clause for the user.
+    pub(in crate::propagation) fn objection_to_breaks(
+        &mut self,
+        problem: &Problem,
+        instance: &Instance,
+    ) -> Option<String> {
+        let (kind, vehicle) = (&instance.kinds[self.kind], instance.kinds[self.kind].vehicle(problem));
+        let duty = kind.duty.as_ref().filter(|_| self.find_bounds(instance))?;
+        let fits = |count: usize, after: f64| {
+            let duty = &Duty { breaks: duty.breaks[..count].to_vec(), after, rest: duty.rest };
+            LABELS.with_borrow_mut(|labels| Search { instance, route: self, duty, minds_duration: true }.run(labels))
+        };
+        fits(0, f64::INFINITY).then_some(())?;
+        let rest = |after: f64| format!("its rest of {} after {} of driving", figure(duty.rest), figure(after));
+        let what = match (0..=duty.breaks.len()).find(|&count| !fits(count, duty.after))? {
+            0 => rest(duty.after),
+            count => {
+                let own = format!("its break {count}, {}", vehicle.breaks[count - 1].terms());
+                if fits(count, f64::INFINITY) { format!("both {own}, and {}", rest(duty.after)) } else { own }
+            }
+        };
+        Some(format!("{:?} would have no time for {what}", vehicle.id))
+    }
+}
+
+impl Solution<'_> {
+    /// A copy in which every route has a placement, for its timetable alone. `None` if there are no breaks.
+    pub(in crate::propagation) fn with_breaks_placed(&self) -> Option<Self> {
+        let mut copy = self.instance.has_breaks.then(|| self.clone())?;
+        for route in &mut copy.routes {
+            route.with_breaks_placed(self.instance).into_iter().for_each(|placed| *route = placed);
+        }
+        Some(copy)
+    }
+}
