@@ -41,7 +41,7 @@ fn features(problem: &Problem) -> Vec<(&'static str, String)> {
         ("travel times that differ from distances", "travel", minds_time(problem) && has_own_times(problem)),
     ];
     type Test<T> = (&'static str, fn(&T) -> bool);
-    let of_vehicles: [Test<Vehicle>; 8] = [
+    let of_vehicles: [Test<Vehicle>; 9] = [
         ("routes that end elsewhere", |vehicle| vehicle.end_location().is_some_and(|end| end != vehicle.start)),
         ("open routes", |vehicle| vehicle.end == End::Open),
         ("max_duration", |vehicle| vehicle.max_duration.is_some()),
@@ -49,14 +49,16 @@ fn features(problem: &Problem) -> Vec<(&'static str, String)> {
         ("max_distance", |vehicle| vehicle.max_distance.is_some()),
         ("fixed or distance costs", |vehicle| vehicle.fixed_cost != 0.0 || vehicle.distance_cost != 1.0),
         ("duration_cost", |vehicle| vehicle.duration_cost != 0.0),
+        ("a reload that takes time", |vehicle| vehicle.reload.as_ref().is_some_and(|reload| reload.service > 0.0)),
         ("required vehicles", |vehicle| vehicle.required),
     ];
-    let of_requests: [Test<Request>; 7] = [
+    let of_requests: [Test<Request>; 8] = [
         ("pairs", |request| request.tasks().count() == 2),
         ("deliveries", |request| request.pickup.is_none()),
         ("collections", |request| request.delivery.is_none() || !request.return_load.is_empty()),
         ("several windows at a stop", |request| request.tasks().any(|task| task.windows().len() > 1)),
         ("prizes", |request| request.prize.is_some()),
+        ("the release of a pickup", |request| request.release.is_some() && request.pickup.is_some()),
         ("a prize of 0", |request| request.prize == Some(0.0)),
         ("skills", |request| !request.skills.is_empty()),
     ];
@@ -67,7 +69,9 @@ fn features(problem: &Problem) -> Vec<(&'static str, String)> {
     let of_requests = of_requests
         .into_iter()
         .filter_map(|(feature, test)| Some((feature, format!("requests[{}]", requests.iter().position(test)?))));
-    let starts = |depot: &str| vehicles.iter().all(|vehicle| vehicle.start == depot && vehicle.end != End::Open);
+    let starts = |depot: &str| {
+        vehicles.iter().all(|vehicle| vehicle.depots().all(|own| own == depot) && vehicle.end != End::Open)
+    };
     let tied = requests.iter().position(|request| request.depot.as_deref().is_some_and(|depot| !starts(depot)));
     whole
         .chain(of_vehicles)
@@ -99,9 +103,9 @@ pub(super) fn cannot_hold(format: &str, feature: &str) -> Error {
 
 impl<'a> Layout<'a> {
     /// Nodes in the order of their locations, so that a `.sol` of one file fits the other where it can. `holds` names
-    /// the [`features`] that the format has.
+    /// the further rules and the [`features`] that the format has.
     pub fn new(problem: &'a Problem, format: &str, holds: &[&str], depots_first: bool) -> Result<Self> {
-        if let Some(rule) = problem.further_rules().first() {
+        if let Some(rule) = problem.further_rules().iter().find(|rule| !holds.contains(&rule.name.as_str())) {
             return Err(cannot_hold(format, &rule.name).at_key(&rule.key));
         }
         if let Some((feature, key)) = features(problem).into_iter().find(|(feature, _)| !holds.contains(feature)) {
@@ -116,6 +120,11 @@ impl<'a> Layout<'a> {
             if *shifts.entry(problem.location(&vehicle.start)).or_insert(vehicle.shift) != vehicle.shift {
                 return Err(cannot_hold(format, "different shifts at one depot").at_key("vehicles"));
             }
+        }
+        // Other solvers hold a reload to its depot's window.
+        let is_open = |vehicle: &Vehicle, id: &String| shifts.get(&problem.location(id)) == Some(&vehicle.shift);
+        if !vehicles.iter().all(|vehicle| vehicle.reload_locations().iter().all(|id| is_open(vehicle, id))) {
+            return Err(cannot_hold(format, "a reload where no vehicle starts on the same shift").at_key("vehicles"));
         }
         let depot = |(location, window)| Node {
             location,

@@ -29,6 +29,12 @@ pub(super) fn stops_by_location(problem: &Problem) -> Result<Vec<Option<(StopKin
             }
         }
     }
+    let mut depots = problem.spec.vehicles.iter().flat_map(Vehicle::reload_locations);
+    if let Some(id) = depots.find(|id| stops[problem.location(id)].is_some()) {
+        return Err(Error::input(format!(
+            "a .sol names stops by location, but a stop and a reload share {id:?}; use .json"
+        )));
+    }
     if problem.spec.vehicles.len() > 1 && problem.vehicle_count() > MOST_LINES {
         return Err(Error::input(format!(
             "a .sol has a line for each vehicle, and there are over {MOST_LINES}; use .json"
@@ -44,10 +50,10 @@ pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
     }
     let mut lines = vec![Vec::new(); problem.spec.vehicles.len()];
     for route in &plan.routes {
-        let (vehicle, tasks) =
-            (problem.vehicle(&route.vehicle), route.stops.iter().filter(|stop| stop.request.is_some()));
-        let line: String =
-            tasks.map(|stop| format!(" {}", problem.location(stop.terms(problem, vehicle).location))).collect();
+        let (vehicle, mut line) = (problem.vehicle(&route.vehicle), String::new());
+        for stop in route.stops.iter().filter(|stop| stop.request.is_some() || stop.kind == StopKind::Reload) {
+            line += &format!(" {}", problem.location(stop.terms(problem, vehicle).location));
+        }
         lines[problem.ids.vehicles.of(&route.vehicle)].push(line);
     }
     if lines.len() > 1 {
@@ -107,7 +113,10 @@ pub(crate) fn parse(problem: &Problem, text: &str, notes: Option<&mut Vec<String
                 match stops.get(position).copied().flatten() {
                     Some((kind, id)) => visits.push(Stop::new(kind, Some(id))),
                     None if is_own_depot => {}
-                    None => excuse(word.error("node", "is not the position of a pickup or delivery in the problem"))?,
+                    None => match vehicle.and_then(|at| problem.spec.vehicles[at].reload_locations().iter().find(|id| is_at(id))) {
+                        Some(id) => visits.push(Stop::reload(id)),
+                        None => excuse(word.error("node", "is not the position of a pickup or delivery in the problem, nor of a depot where this vehicle may reload"))?,
+                    },
                 }
             }
             match vehicle {

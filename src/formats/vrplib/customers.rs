@@ -64,6 +64,7 @@ pub(super) fn read(document: &Document, nodes: &Nodes) -> Result<Vec<Request>> {
     let customers = (0..count).filter(|&node| !nodes.is_depot(node));
 
     if let Some(rows) = combined.as_ref().filter(|_| !simultaneous) {
+        document.at_most_one(&["RELEASE_TIME_SECTION", COMBINED])?;
         document.at_most_one(&["PRIZE_SECTION", COMBINED])?;
         let half = |node: usize| {
             let [demand, _, _, _, pickup, delivery] = rows[node];
@@ -72,6 +73,7 @@ pub(super) fn read(document: &Document, nodes: &Nodes) -> Result<Vec<Request>> {
         return pair_up(&customers.map(half).collect::<Result<Vec<_>>>()?);
     }
     let (returns, prizes) = (column("BACKHAUL_SECTION", Some(4), "pickup")?, column("PRIZE_SECTION", None, "prize")?);
+    let releases = column("RELEASE_TIME_SECTION", None, "release time")?;
     let request = |node: usize| {
         Ok(Request {
             id: nodes.id(node),
@@ -80,6 +82,7 @@ pub(super) fn read(document: &Document, nodes: &Nodes) -> Result<Vec<Request>> {
             return_load: amount(&returns, node, "pickup")?.into_iter().filter(|&load| load > 0.0).collect(),
             // In the published prize-collecting files a prize of 0 marks a customer who must be served.
             prize: amount(&prizes, node, "prize")?.filter(|&prize| prize > 0.0),
+            release: amount(&releases, node, "release time")?.filter(|&release| release > 0.0),
             ..Default::default()
         })
     };

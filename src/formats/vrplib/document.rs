@@ -6,7 +6,8 @@ use crate::error::{Error, Result, suggestion};
 use crate::formats::reading::Reading;
 use crate::formats::rows::{Row, Word, rows};
 
-const KEYWORDS: [&str; 15] = [
+const KEYWORDS: [&str; 16] = [
+    "VEHICLES_MAX_RELOADS",
     "SCALE",
     "NAME",
     "COMMENT",
@@ -24,7 +25,10 @@ const KEYWORDS: [&str; 15] = [
     "DISPLAY_DATA_TYPE",
 ];
 
-const SECTIONS: [&str; 18] = [
+const SECTIONS: [&str; 21] = [
+    "RELEASE_TIME_SECTION",
+    "VEHICLES_RELOAD_DEPOT_SECTION",
+    "VEHICLES_MAX_RELOADS_SECTION",
     "LINEHAUL_SECTION",
     "BACKHAUL_SECTION",
     "VEHICLES_ALLOWED_CLIENTS_SECTION",
@@ -46,9 +50,7 @@ const SECTIONS: [&str; 18] = [
 ];
 
 /// What the additions of other solvers mean, to say so when refusing them.
-const NOT_MODELLED: [(&str, &str); 8] = [
-    ("RELEASE", "release times"),
-    ("RELOAD", "reloading"),
+const NOT_MODELLED: [(&str, &str); 6] = [
     ("BREAK", "breaks"),
     ("FIXED_EDGES", "fixed edges"),
     ("EDGE_DATA", "a sparse graph"),

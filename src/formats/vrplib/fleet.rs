@@ -6,7 +6,7 @@ use super::Nodes;
 use super::document::{Document, Section};
 use crate::error::{Error, Result};
 use crate::formats::rows::Word;
-use crate::model::spec::{End, Request, Vehicle};
+use crate::model::spec::{End, Reload, Request, Vehicle};
 
 type Setter = fn(&mut Vehicle, f64);
 
@@ -19,6 +19,8 @@ const COLUMNS: [(&str, Setter); 5] = [
     ("VEHICLES_MAX_DISTANCE_SECTION", |vehicle, value| vehicle.max_distance = Some(value)),
 ];
 const DEPOTS: &str = "VEHICLES_DEPOT_SECTION";
+const RELOAD_DEPOTS: &str = "VEHICLES_RELOAD_DEPOT_SECTION";
+const MOST_RELOADS: [&str; 2] = ["VEHICLES_MAX_RELOADS", "VEHICLES_MAX_RELOADS_SECTION"];
 const ALLOWED: &str = "VEHICLES_ALLOWED_CLIENTS_SECTION";
 
 /// Without `VEHICLES`, a TSP has one vehicle, and otherwise each depot has one for every request.
@@ -42,7 +44,19 @@ pub(super) fn read(document: &Document, nodes: &Nodes, requests: &mut [Request])
         Vehicle { start: nodes.id(depot), shift, ..common.clone() }
     };
     let stated = document.keyword("VEHICLES").map(|word| word.count("VEHICLES")).transpose()?;
-    let listed = COLUMNS.iter().map(|column| column.0).chain([DEPOTS, ALLOWED]).find_map(|name| document.section(name));
+    let listed = COLUMNS
+        .iter()
+        .map(|column| column.0)
+        .chain([DEPOTS, ALLOWED, RELOAD_DEPOTS])
+        .find_map(|name| document.section(name));
+    document.at_most_one(&MOST_RELOADS)?;
+    let limit = document
+        .keyword(MOST_RELOADS[0])
+        .map(|word| word.line)
+        .or(document.section(MOST_RELOADS[1]).map(|all| all.line));
+    if let Some(line) = limit.filter(|_| document.section(RELOAD_DEPOTS).is_none()) {
+        return Err(Error::input(format!("a limit on reloads needs a {RELOAD_DEPOTS}")).at_line(line));
+    }
     if nodes.depots.len() > 1 && document.section(DEPOTS).is_none() && (stated.is_some() || listed.is_some()) {
         let line = document.section("DEPOT_SECTION").map_or(1, |section| section.line);
         return Err(Error::input(format!("a limited fleet at several depots needs a {DEPOTS}")).at_line(line));
@@ -54,7 +68,8 @@ pub(super) fn read(document: &Document, nodes: &Nodes, requests: &mut [Request])
         return Ok(nodes.depots.iter().map(|&depot| Vehicle { id: id(depot), count, ..based_at(depot) }).collect());
     };
 
-    let rows = if listed.name == ALLOWED { listed.rows.len() } else { listed.words().count() / 2 };
+    let rows =
+        if [ALLOWED, RELOAD_DEPOTS].contains(&listed.name) { listed.rows.len() } else { listed.words().count() / 2 };
     let count = stated.map_or(rows, |count| count as usize);
     if count != rows {
         return Err(listed.error(&format!("has {rows} rows, but there are {count} VEHICLES")));
@@ -75,25 +90,53 @@ pub(super) fn read(document: &Document, nodes: &Nodes, requests: &mut [Request])
     if let Some(section) = document.section(ALLOWED) {
         restrict(section, nodes, &mut vehicles, requests)?;
     }
+    if let Some(section) = document.section(RELOAD_DEPOTS) {
+        allow_reloads(document, section, nodes, &mut vehicles)?;
+    }
     Ok(group(vehicles))
 }
 
-/// Expresses each vehicle's list of customers as skills: one for each set of vehicles that some customer is limited to.
-fn restrict(section: &Section, nodes: &Nodes, vehicles: &mut [Vehicle], requests: &mut [Request]) -> Result<()> {
-    let (mut allowed, mut listed) = (HashMap::<String, Vec<usize>>::new(), vec![false; vehicles.len()]);
+/// What follows the vehicle's number on each line of a section that has one line for each vehicle.
+fn lists<'a>(section: &Section<'a>, count: usize) -> Result<Vec<Vec<Word<'a>>>> {
+    let mut lists = vec![None; count];
     for row in &section.rows {
         let mut words = row.words();
         let Some(number) = words.next() else { continue };
         let vehicle = (number.count("vehicle")? as usize).wrapping_sub(1);
-        if listed.get_mut(vehicle).is_none_or(|listed| std::mem::replace(listed, true)) {
-            return Err(number.error("vehicle", &format!("is repeated or unknown; {ALLOWED} has one line for each")));
-        }
-        for word in words {
-            allowed.entry(nodes.id(nodes.position(word, "customer")?)).or_default().push(vehicle);
+        if lists.get_mut(vehicle).is_none_or(|list| list.replace(words.collect()).is_some()) {
+            return Err(
+                number.error("vehicle", &format!("is repeated or unknown; {} has one line for each", section.name))
+            );
         }
     }
-    if let Some(missing) = listed.iter().position(|listed| !listed) {
-        return Err(section.error(&format!("has no line for vehicle {}", missing + 1)));
+    let given = |(list, number): (Option<_>, usize)| {
+        list.ok_or_else(|| section.error(&format!("has no line for vehicle {number}")))
+    };
+    lists.into_iter().zip(1..).map(given).collect()
+}
+
+fn allow_reloads(document: &Document, section: &Section, nodes: &Nodes, vehicles: &mut [Vehicle]) -> Result<()> {
+    let (common, own) = (document.keyword(MOST_RELOADS[0]), document.table::<1>(MOST_RELOADS[1], vehicles.len())?);
+    let depot = |word: Word| match nodes.position(word, "reload depot")? {
+        depot if nodes.is_depot(depot) => Ok(nodes.id(depot)),
+        _ => Err(word.error("reload depot", "is not in DEPOT_SECTION")),
+    };
+    for (index, list) in lists(section, vehicles.len())?.into_iter().enumerate() {
+        let most =
+            own.as_ref().map(|rows| rows[index][0]).or(common).map(|word| word.count("most reloads")).transpose()?;
+        let at = list.into_iter().map(depot).collect::<Result<Vec<_>>>()?;
+        vehicles[index].reload = (!at.is_empty()).then_some(Reload { at, service: 0.0, most });
+    }
+    Ok(())
+}
+
+/// Expresses each vehicle's list of customers as skills: one for each set of vehicles that some customer is limited to.
+fn restrict(section: &Section, nodes: &Nodes, vehicles: &mut [Vehicle], requests: &mut [Request]) -> Result<()> {
+    let mut allowed = HashMap::<String, Vec<usize>>::new();
+    for (vehicle, list) in lists(section, vehicles.len())?.into_iter().enumerate() {
+        for word in list {
+            allowed.entry(nodes.id(nodes.position(word, "customer")?)).or_default().push(vehicle);
+        }
     }
     let mut skills: HashMap<Vec<usize>, String> = HashMap::new();
     for request in requests {

@@ -16,10 +16,10 @@ use crate::error::{Error, Result};
 use crate::model::Problem;
 use crate::model::spec::{Spec, Window};
 
-const TYPES: [&str; 24] = [
+const TYPES: [&str; 28] = [
     "VRP", "CVRP", "ACVRP", "DCVRP", "ADCVRP", "OVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "HFVRP", "PCVRPTW",
     "SDVRPTW", "PDPTW", "PDTSP", "VRPSPD", "VRPSPDTW", "VRPSDTW", "VRPMPD", "VRPMPDTW", "TSP", "ATSP", "TSPTW",
-    "ATSPTW",
+    "ATSPTW", "MTVRP", "MTVRPTW", "MTVRPTWR", "VRPTWR",
 ];
 
 /// What the file says of its nodes as a whole.

@@ -8,7 +8,7 @@ use crate::formats::benchmark::{Layout, Node, cannot_hold, minds_time};
 use crate::model::spec::{End, Metric, Vehicle};
 use crate::model::{Problem, Rounding};
 
-const HOLDS: [&str; 10] = [
+const HOLDS: [&str; 12] = [
     "distances other than straight lines on a plane",
     "open routes",
     "max_duration",
@@ -19,6 +19,8 @@ const HOLDS: [&str; 10] = [
     "collections",
     "prizes",
     "skills",
+    "release",
+    "reload",
 ];
 /// A mixed fleet has a row for each vehicle in each of its sections.
 const MOST_LISTED: usize = 100_000;
@@ -50,6 +52,12 @@ pub fn write(problem: &Problem) -> Result<String> {
         if nodes.iter().any(|node| node.service > 0.0) {
             text += &section("SERVICE_TIME", nodes.iter().map(|node| node.service));
         }
+    }
+    if problem.spec.requests.iter().any(|request| request.release.is_some()) {
+        text += &section(
+            "RELEASE_TIME",
+            nodes.iter().map(|node| node.request.and_then(|request| request.release).unwrap_or(0.0)),
+        );
     }
     if problem.spec.requests.iter().any(|request| request.prize.is_some()) {
         text +=
@@ -153,11 +161,20 @@ fn fleet(layout: &Layout) -> Result<(String, String)> {
         list("VEHICLES_FIXED_COST", &|vehicle| vehicle.fixed_cost.to_string())?;
         list("VEHICLES_UNIT_DISTANCE_COST", &|vehicle| vehicle.distance_cost.to_string())?;
     }
+    // At one location the depot comes before any stop.
+    let depot =
+        |id: &String| (layout.nodes.partition_point(|node| node.location < problem.location(id)) + 1).to_string();
     if layout.vehicles.iter().any(|other| other.start != first.start) {
-        // At one location the depot comes before any stop.
-        let depot =
-            |vehicle: &Vehicle| layout.nodes.partition_point(|node| node.location < problem.location(&vehicle.start));
-        list("VEHICLES_DEPOT", &|vehicle| (depot(vehicle) + 1).to_string())?;
+        list("VEHICLES_DEPOT", &|vehicle| depot(&vehicle.start))?;
+    }
+    let most = |vehicle: &Vehicle| vehicle.reload.as_ref()?.most;
+    if layout.vehicles.iter().any(|vehicle| vehicle.reload.is_some()) {
+        list("VEHICLES_RELOAD_DEPOT", &|vehicle| {
+            vehicle.reload_locations().iter().map(depot).collect::<Vec<_>>().join(" ")
+        })?;
+    }
+    if layout.vehicles.iter().any(|vehicle| most(vehicle).is_some()) {
+        list("VEHICLES_MAX_RELOADS", &|vehicle| most(vehicle).unwrap_or(u32::MAX).to_string())?;
     }
     if problem.spec.requests.iter().any(|request| !request.skills.is_empty()) {
         list("VEHICLES_ALLOWED_CLIENTS", &|vehicle| {
