@@ -49,11 +49,10 @@ def test_every_dialect_solves(run, shared):
     costs = {}
     for name in DIALECTS:
         path = shared / "dialects" / name
-        plan = run("solve", path, "--iterations", 20000, "--threads", 1, "--ignore", "breaks", "-o", "-")
+        plan = run("solve", path, "--iterations", 20000, "--threads", 1, "-o", "-")
         costs[name] = json.loads(plan.stdout)["cost"]
     stated = json.loads((shared / "dialects/vroom-matrix.solution.json").read_text())["summary"]["cost"]
     assert costs["vroom-matrix.json"] == stated
-    assert "breaks" in run("solve", shared / "dialects/vroom-coordinates.json", status=(2,)).stderr
 
 
 def test_every_solution_file_has_its_stated_cost(run, root, shared):

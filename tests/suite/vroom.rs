@@ -117,7 +117,11 @@ fn without_a_matrix_travel_is_in_straight_lines() {
 fn refusals_name_the_key() {
     let folder = Folder::new();
     for (pointer, value, message) in [
-        ("/vehicles/0/breaks", json!([{"id": 1}]), "vehicles[0].breaks: cohaul cannot model \"breaks\""),
+        (
+            "/vehicles/0/breaks",
+            json!([{"id": 1, "max_load": [1]}]),
+            "vehicles[0].breaks[0].max_load: cohaul cannot model",
+        ),
         ("/vehicles/0/steps", json!([{"type": "start"}]), "vehicles[0].steps"),
         ("/vehicles/0/costs", json!({"per_task_hour": 5}), "vehicles[0].costs.per_task_hour"),
         ("/vehicles/0/max_distance", json!(5), "vehicles[0].max_distance"),

@@ -107,6 +107,19 @@ pub struct Vehicle {
     pub max_tasks: Option<Whole>,
     pub max_travel_time: Option<f64>,
     pub max_distance: Option<f64>,
+    pub breaks: Option<Vec<Break>>,
+    #[serde(flatten)]
+    pub other: Other,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a break: an object with an id")]
+pub struct Break {
+    #[serde(rename = "id")]
+    _id: Option<Whole>,
+    pub time_windows: Option<Vec<[f64; 2]>>,
+    #[serde(default)]
+    pub service: f64,
     #[serde(flatten)]
     pub other: Other,
 }

@@ -13,7 +13,7 @@ use super::json;
 use super::reading::Reading;
 use crate::error::{Error, Result};
 use crate::model::Problem;
-use crate::model::spec::{End, Request, Spec, Task, Vehicle, Window};
+use crate::model::spec::{Break, End, Request, Spec, Task, Vehicle, Window};
 
 /// The keys that say nothing about the problem. `g` asks for the shapes of roads in the answer.
 const LABELS: [&str; 3] = ["description", "type", "g"];
@@ -146,8 +146,23 @@ impl Translator<'_, '_> {
             fixed_cost: given.costs.fixed,
             distance_cost,
             skills: words(&given.skills),
+            breaks: self.breaks(given.breaks.as_deref().unwrap_or_default(), key)?,
             ..Vehicle::new(given.id.0.to_string(), start.unwrap_or_else(|| ANYWHERE.into()))
         })
+    }
+
+    /// VROOM's breaks are always due.
+    fn breaks(&mut self, given: &[input::Break], key: &str) -> Result<Vec<Break>> {
+        if given.is_empty() || self.reading.ignores("breaks") {
+            return Ok(Vec::new());
+        }
+        let translate = |(index, own): (usize, &input::Break)| {
+            self.refuse_rest(&format!("{key}.breaks[{index}]."), &own.other)?;
+            let mut windows = own.time_windows.as_deref().map(windows);
+            windows.iter_mut().for_each(|windows| windows.sort_by(|a, b| a.from.total_cmp(&b.from)));
+            Ok(Break { service: own.service, windows, required: true })
+        };
+        given.iter().enumerate().map(translate).collect()
     }
 
     fn task(&mut self, job: &Job, key: &str) -> Result<Task> {
@@ -158,8 +173,7 @@ impl Translator<'_, '_> {
             return Err(Error::input("is negative").at_key(format!("{key}.{name}")));
         }
         let setup = if job.setup > 0.0 && !self.reading.ignores("setup") { job.setup } else { 0.0 };
-        let windows =
-            job.time_windows.as_ref().map(|windows| windows.iter().map(|&[from, to]| Window { from, to }).collect());
+        let windows = job.time_windows.as_deref().map(windows);
         Ok(Task { location, windows, service: job.service, setup, skills: Vec::new() })
     }
 
@@ -223,6 +237,10 @@ fn fold_setups(spec: &mut Spec) {
     for task in tasks.filter(|task| stops[&task.location] == 1) {
         task.service += std::mem::take(&mut task.setup);
     }
+}
+
+fn windows(spans: &[[f64; 2]]) -> Vec<Window> {
+    spans.iter().map(|&[from, to]| Window { from, to }).collect()
 }
 
 fn words(skills: &[Whole]) -> Vec<String> {
