@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use cohaul::kernel::OperatorStats;
-use cohaul::{Outcome, Plan, Problem, Rounding, Sharing};
+use cohaul::{Outcome, Plan, Problem, Rounding, Sharing, StopKind};
 
 use super::print::{amount, counted, plain, table};
 
@@ -45,6 +45,12 @@ pub fn of_solve(path: &Path, problem: &Problem, outcome: &Outcome) -> String {
     );
     if problem.hub_count() > 0 && plan.sharing == Sharing::Transfer {
         text += &format!("  Transfers  {} (a load changes vehicles at a hub)\n", plan.transfers());
+    }
+    for (label, kind) in [("Reloads", StopKind::Reload), ("Breaks", StopKind::Break)] {
+        let count = plan.routes.iter().flat_map(|route| &route.stops).filter(|stop| stop.kind == kind).count();
+        if count > 0 {
+            text += &format!("  {label:<11}{count}\n");
+        }
     }
     text += &tables(plan);
     text += &shortcomings(outcome);

@@ -11,7 +11,7 @@ use minijinja::value::Serde;
 use self::chart::Chart;
 use crate::collab::{Comparison, Level};
 use crate::error::Result;
-use crate::model::{Plan, Problem, annotated, check, check_ids};
+use crate::model::{Plan, Problem, StopKind, annotated, check, check_ids};
 
 /// One self-contained HTML page about a plan or a comparison.
 #[derive(Clone, Debug)]
@@ -65,16 +65,20 @@ impl<'a> Report<'a> {
         }
         let counts =
             [(problem.request_count(), "request"), (problem.carrier_count(), "carrier"), (problem.hub_count(), "hub")];
+        let stops = self.levels.iter().flat_map(|level| &level.plan.routes).flat_map(|route| &route.stops);
+        let has = |kind: StopKind| stops.clone().any(|stop| stop.kind == kind);
         let context = context! {
-            title => problem.name().unwrap_or(if self.comparison.is_some() { "Collaboration study" } else { "Plan" }),
-            counts => Serde(counts),
-            levels => Serde(&self.levels),
-            details,
-            comparison => Serde(self.comparison),
-            has_hubs => problem.hub_count() > 0,
-            schematic => !problem.has_points(),
-            scene => page::script_data(&scene::describe(problem, &self.levels))?,
-        };
+                    title => problem.name().unwrap_or(if self.comparison.is_some() { "Collaboration study" } else { "Plan" }),
+                    counts => Serde(counts),
+                    levels => Serde(&self.levels),
+                    details,
+                    comparison => Serde(self.comparison),
+                    has_hubs => problem.hub_count() > 0,
+        has_reloads => has(StopKind::Reload),
+        has_breaks => has(StopKind::Break),
+                    schematic => !problem.has_points(),
+                    scene => page::script_data(&scene::describe(problem, &self.levels))?,
+                };
         page::render("report.html", context)
     }
 }

@@ -72,7 +72,7 @@ class RouteMap {
 
   line(stops, colour, width, arrows) {
     const { pen } = this;
-    const points = stops.map((stop) => this.pixel(stop.place));
+    const points = stops.filter((stop) => stop.place).map((stop) => this.pixel(stop.place));
     Object.assign(pen, { strokeStyle: colour, lineWidth: width }).beginPath();
     points.forEach((point) => pen.lineTo(...point));
     for (let at = 1; arrows && at < points.length; at++) {

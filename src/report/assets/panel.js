@@ -7,7 +7,7 @@ function element(tag, properties, ...children) {
 }
 
 const routeName = (route) => `${route.vehicle} (route ${route.index + 1})`;
-const whereIs = (stop) => (stop.hub ? `hub ${stop.hub.id}` : stop.place.id);
+const whereIs = (stop) => (stop.hub ? `hub ${stop.hub.id}` : stop.place?.id ?? "on the road");
 
 function describe(scene, view, choose) {
   const level = scene.levels[view.level];
@@ -27,7 +27,7 @@ function describe(scene, view, choose) {
     const facts = [owner && `of ${owner.id}`, load.length && `load ${load.map(showNumber).join(" / ")}`, ...windows];
     const steps = (level.rides.get(view.request) ?? []).flatMap((ride) => {
       const [on, off] = [ride[0], ride.at(-1)];
-      const boards = { start: "leaves", pickup: "is picked up at", hub: "leaves" }[on.kind];
+      const boards = { start: "leaves", pickup: "is picked up at", hub: "leaves", reload: "leaves" }[on.kind];
       const alights = off.off.includes(view.request) ? { delivery: "is delivered to", hub: "is dropped at" }[off.kind] : undefined;
       return [
         step(on, on.kind === "pickup" ? on.start : on.depart, `${boards} ${whereIs(on)} on `, link(routeName(on.route), { route: on.route })),
@@ -42,8 +42,9 @@ function describe(scene, view, choose) {
   if (view.route) {
     const { carrier, distance, stops } = view.route;
     const list = (verb, requests) => requests.flatMap((request, at) => [at ? ", " : ` ${verb} `, link(request.id, { request })]);
-    const verbs = { start: ["", "loads"], pickup: ["", "picks up"], delivery: ["delivers", ""], hub: ["drops", "collects"], end: ["unloads", ""] };
-    const steps = stops.map((stop) => step(stop, stop.start, whereIs(stop), ...list(`· ${verbs[stop.kind][0]}`, stop.off), ...list(`· ${verbs[stop.kind][1]}`, stop.on)));
+    const verbs = { start: ["", "loads"], pickup: ["", "picks up"], delivery: ["delivers", ""], hub: ["drops", "collects"], end: ["unloads", ""], reload: ["unloads", "loads"], break: ["", ""] };
+    const pause = (stop) => (stop.kind === "break" ? ` · break until ${showTime(scene, stop.depart)}` : "");
+    const steps = stops.map((stop) => step(stop, stop.start, whereIs(stop), pause(stop), ...list(`· ${verbs[stop.kind][0]}`, stop.off), ...list(`· ${verbs[stop.kind][1]}`, stop.on)));
     const facts = [carrier?.id, `distance ${showNumber(distance)}`].filter(Boolean).join(" · ");
     return [element("h3", {}, routeName(view.route)), muted(facts), element("ol", {}, ...steps), back];
   }

@@ -23,7 +23,7 @@ function readScene(packed) {
     });
     return { routes, rides: ridesOf(routes), left: new Map(level.unassigned.map(([at, reason]) => [requests[at], reason])) };
   };
-  const depots = [...new Set(packed.homes.map(([, place]) => places[place]))];
+  const depots = [...new Set([...packed.homes.map(([, place]) => place), ...packed.reloads])].map((place) => places[place]);
   return { places, hubs, carriers, requests, depots, clock: packed.clock, levels: packed.levels.map(readLevel) };
 }
 

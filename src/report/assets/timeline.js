@@ -2,6 +2,7 @@
 
 const ROW = 20;
 const LABELS = 150;
+const SHADES = { hub: INK, reload: "#b79be0", break: "#8fd6a5" };
 
 class Timeline {
   constructor(box, axis, scene, view) {
@@ -85,7 +86,7 @@ class Timeline {
     for (const stop of route.stops.filter((stop) => stop.kind !== "start")) {
       if (stop.start > stop.arrival || stop.depart > stop.done) bar(stop.arrival, stop.depart, 8, "#f6cf72");
       const marked = stop.on.includes(request) || stop.off.includes(request);
-      if (stop.kind !== "end") bar(stop.start, stop.done, marked ? 18 : 12, stop.hub ? INK : route.colour);
+      if (stop.kind !== "end") bar(stop.start, stop.done, marked ? 18 : 12, SHADES[stop.kind] ?? route.colour);
     }
   }
 }
