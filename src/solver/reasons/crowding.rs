@@ -99,7 +99,11 @@ fn nearest_miss(problem: &Problem, solution: &Solution, routes: &[usize], reques
         (instance.load(request)[k].max(instance.return_load(request)[k]), Trial { problem, instance, kind }.vehicle());
     let dimension = if instance.dimensions > 1 { format!(" in dimension {}", k + 1) } else { String::new() };
     let (load, room) = (figure(load), figure((load - excess).max(0.0)));
-    Some(format!("capacity is the limit: it needs {load}{dimension}, and the most left is {room}, on {:?}", vehicle.id))
+    let trips = if vehicle.reload.is_some() { ", which cannot make another trip for it" } else { "" };
+    Some(format!(
+        "capacity is the limit: it needs {load}{dimension}, and the most left is {room}, on {:?}{trips}",
+        vehicle.id
+    ))
 }
 
 /// What is left to blame when the stops could be driven on time as early as possible.

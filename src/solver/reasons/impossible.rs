@@ -44,9 +44,10 @@ pub(super) fn explain(problem: &Problem, instance: &Instance, index: usize) -> O
             } else {
                 "starts and ends"
             };
+            let reloads = if instance.has_reloads { ", or can reload," } else { "" };
             let skilled = if request.tasks().any(|task| !task.skills.is_empty()) { " and make its stop" } else { "" };
             return Some(match &request.depot {
-                Some(depot) => format!("no vehicle that may carry it{skilled} {verb} at its depot {depot:?}"),
+                Some(depot) => format!("no vehicle that may carry it{skilled} {verb}{reloads} at its depot {depot:?}"),
                 None => "no one vehicle has the skills for both of its stops".into(),
             });
         }
@@ -106,8 +107,8 @@ pub(super) fn suits(instance: &Instance, request: usize, kind: usize) -> bool {
 fn out_of_reach(problem: &Problem, instance: &Instance, request: usize) -> Option<String> {
     let mut misses = Vec::new();
     for kind in (0..instance.kinds.len()).filter(|&kind| suits(instance, request, kind)) {
-        let (trial, start) = (Trial { problem, instance, kind }, instance.kinds[kind].start);
-        let obstacle = trial.drive([start].into_iter().chain(instance.requests[request].nodes()).chain([start + 1]))?;
+        let trial = Trial { problem, instance, kind };
+        let obstacle = trial.drive(instance.lone_route(request, kind))?;
         misses.push((obstacle, trial));
     }
     let through_hubs = match barred_hubs(problem, instance, request) {
