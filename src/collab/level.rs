@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::model::{HubTotals, Plan, Problem, Route, Sharing, StopKind};
+use crate::model::{HubTotals, Plan, Problem, Route, Sharing, Stop, StopKind};
 
 /// The best plan at one sharing level, and its figures.
 #[derive(Clone, Debug, Serialize)]
@@ -22,7 +22,7 @@ pub struct Level {
     pub duration: f64,
     /// The vehicles used.
     pub vehicles: usize,
-    /// The mean share of its capacity that a vehicle fills at its fullest, if any has a capacity.
+    /// The mean share of its capacity that a vehicle fills at the fullest point of a trip, if any has a capacity.
     pub load_factor: Option<f64>,
     /// The distance driven with nothing aboard.
     pub empty_distance: f64,
@@ -44,7 +44,7 @@ pub struct Level {
 impl Level {
     /// The plan is annotated.
     pub(crate) fn new(problem: &Problem, plan: Plan, curve: Vec<[f64; 2]>) -> Self {
-        let fills: Vec<f64> = plan.routes.iter().filter_map(|route| fullest(problem, route)).collect();
+        let fills: Vec<f64> = plan.routes.iter().flat_map(|route| fullest(problem, route)).collect();
         Self {
             sharing: plan.sharing,
             served: problem.request_count().saturating_sub(plan.unassigned.len()),
@@ -64,20 +64,34 @@ impl Level {
     }
 }
 
-fn fullest(problem: &Problem, route: &Route) -> Option<f64> {
-    let capacity = &problem.vehicle(&route.vehicle).capacity;
-    let loads = route.stops.iter().flat_map(|stop| stop.load.iter().flatten().zip(capacity));
-    loads.filter(|(_, capacity)| **capacity > 0.0).map(|(load, capacity)| load / capacity).reduce(f64::max)
+/// For each trip. A reload begins a new one unless the vehicle only tops up there: it has stopped for nothing since the last.
+fn fullest<'a>(problem: &'a Problem, route: &'a Route) -> impl Iterator<Item = f64> {
+    let (capacity, mut has_worked) = (&problem.vehicle(&route.vehicle).capacity, false);
+    let trips = route.stops.chunk_by(move |_, next| match next.kind {
+        StopKind::Reload => !std::mem::take(&mut has_worked),
+        kind => {
+            has_worked |= kind != StopKind::Break;
+            true
+        }
+    });
+    // The way home from a last unloading is no trip.
+    let is_trip = |(number, trip): &(usize, &[Stop])| *number == 0 || trip.iter().any(|stop| !stop.id().is_empty());
+    trips.enumerate().filter(is_trip).filter_map(move |(_, trip)| {
+        let loads = trip.iter().flat_map(|stop| stop.load.iter().flatten().zip(capacity));
+        loads.filter(|(_, capacity)| **capacity > 0.0).map(|(load, capacity)| load / capacity).reduce(f64::max)
+    })
 }
 
 fn empty_distance(problem: &Problem, route: &Route) -> f64 {
     let (vehicle, mut aboard, mut distance) = (problem.vehicle(&route.vehicle), 0, 0.0);
-    for (stop, next) in route.stops.iter().zip(route.stops.iter().skip(1)) {
+    for (stop, next) in route.visits().zip(route.visits().skip(1)) {
         aboard += match stop.kind {
             StopKind::Start => stop.loading.as_ref().map_or(0, Vec::len) as i64,
             StopKind::Pickup => 1,
             StopKind::Delivery => -i64::from(problem.request(stop.id()).return_load.is_empty()),
-            StopKind::Hub | StopKind::End => stop.collect.len() as i64 - stop.drop.len() as i64,
+            StopKind::Hub | StopKind::Reload | StopKind::End | StopKind::Break => {
+                stop.collect.len() as i64 - stop.unloading.as_ref().unwrap_or(&stop.drop).len() as i64
+            }
         };
         if aboard == 0 {
             let [from, to] = [stop, next].map(|stop| problem.location(stop.terms(problem, vehicle).location));
