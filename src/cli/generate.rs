@@ -1,6 +1,7 @@
 use std::path::{Path, PathBuf};
 
-use cohaul::generate::{City, Class, Pairs, Solomon, Territory};
+use cohaul::generate::{City, Class, Pairs, Solomon, Territory, WorkingDay};
+use cohaul::problem::{Break, Rest};
 use cohaul::{Problem, Reader, problem_to_json, read_problem, write_problem};
 
 use super::files::Files;
@@ -21,6 +22,37 @@ pub struct Args {
     /// Do not name the file written
     #[arg(long, short, global = true)]
     quiet: bool,
+    #[command(flatten)]
+    day: DayArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Working day")]
+struct DayArgs {
+    /// Trips that a truck may make, reloading at any carrier's depot
+    #[arg(long, global = true, value_name = "N")]
+    trips: Option<u32>,
+    /// How long a reload takes
+    #[arg(long, global = true, default_value_t = 0.0, value_name = "TIME")]
+    loading_time: f64,
+    /// Fixed cost of each truck that is used
+    #[arg(long, global = true, value_name = "COST")]
+    day_rate: Option<f64>,
+    /// A break that starts within a window, such as 240,360,30
+    #[arg(long, global = true, value_name = "FROM,TO,LENGTH", value_parser = numbers::<3>)]
+    lunch: Option<[f64; 3]>,
+    /// A break after so much driving, such as 270,45
+    #[arg(long, global = true, value_name = "AFTER,LENGTH", value_parser = numbers::<2>)]
+    rest: Option<[f64; 2]>,
+    /// Share of requests that are released during the day
+    #[arg(long, global = true, default_value_t = 0.0, value_name = "SHARE")]
+    released: f64,
+}
+
+fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+    let parts: Option<Vec<f64>> =
+        text.split(',').map(|part| part.trim().parse().ok().filter(|value: &f64| value.is_finite())).collect();
+    parts.and_then(|parts| parts.try_into().ok()).ok_or_else(|| format!("needs {N} numbers with commas between them"))
 }
 
 #[derive(clap::Subcommand)]
@@ -169,9 +201,11 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         Kind::Solomon(given) => given.make(source.as_ref(), args.seed),
         Kind::Requests(given) => given.make(source.as_ref(), args.seed),
     };
-    let problem = problem.map_err(|error| match (error.key(), from) {
-        (None, Some(from)) => error.in_file(from).to_string(),
-        _ => format!("--{error}"),
+    let problem = problem.and_then(|problem| args.day.make().apply(&problem, args.seed)).map_err(|error| {
+        match (error.key(), from) {
+            (None, Some(from)) => error.in_file(from).to_string(),
+            _ => format!("--{error}"),
+        }
     })?;
     let Some(path) = path else { return print::to_stdout(&problem_to_json(&problem)?).map(|()| Status::Done) };
     write_problem(path, &problem, None)?.iter().for_each(|warning| print::warn(warning));
@@ -179,6 +213,17 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         print::to_stdout(&format!("{}\nWrote {}.\n", summary::heading(path, &problem), path.display()))?;
     }
     Ok(Status::Done)
+}
+
+impl DayArgs {
+    fn make(&self) -> WorkingDay {
+        let mut day = WorkingDay::default();
+        (day.trips, day.loading_time, day.day_rate, day.released) =
+            (self.trips, self.loading_time, self.day_rate, self.released);
+        day.lunch = self.lunch.map(|[from, to, length]| Break::new(length).with_window(from, to));
+        day.rest = self.rest.map(|[after, length]| Rest::new(after, length));
+        day
+    }
 }
 
 impl CityArgs {

@@ -8,12 +8,14 @@
 //! ```
 
 mod city;
+mod day;
 mod pairs;
 mod solomon;
 
 use rand::RngExt;
 
 pub use city::City;
+pub use day::WorkingDay;
 pub use pairs::{Pairs, Territory};
 pub use solomon::{Class, Solomon};
 
