@@ -80,6 +80,12 @@ impl Leg {
 
 impl Anchor {
     #[inline]
+    pub fn position(self) -> usize {
+        let (Self::At(position) | Self::After(position, _)) = self;
+        position
+    }
+
+    #[inline]
     pub fn new_node(self) -> Option<usize> {
         match self {
             Self::At(_) => None,

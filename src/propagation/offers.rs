@@ -195,7 +195,7 @@ impl Solution<'_> {
     }
 
     #[inline]
-    fn scan_span(
+    pub(super) fn scan_span(
         &self,
         route: &Route,
         (index, node): (usize, &Node),

@@ -62,12 +62,17 @@ impl Inquiry<'_, '_> {
             return;
         }
         let (instance, (on, off), (loads, unloads)) = (self.solution.instance, self.ends(), self.depot_ends());
+        let (route, places) = (self.view.route, self.places_without_reload(if loads { off } else { on }));
         if self.ports == (Port::Own, Port::Own) {
-            for depot in self.view.route.depots() {
-                self.on_own_trip(depot.saturating_sub(1));
+            // What kept the vehicle at its start may be loaded later now.
+            let may_leave_sooner = route.stops[0].depart > route.node(instance, 0).early;
+            for after in route.depots().map(|depot| depot.saturating_sub(1)) {
+                if places.contains(&after) || (after == 0 && may_leave_sooner) {
+                    self.on_own_trip(after);
+                }
             }
         }
-        for &reload in self.view.kind.reloads.iter().filter(|_| loads || unloads) {
+        for &reload in self.view.kind.reloads.iter().filter(|_| (loads || unloads) && !places.is_empty()) {
             let node = &instance.nodes[reload];
             if !instance.suits(self.request, node.site) {
                 continue;
@@ -79,7 +84,11 @@ impl Inquiry<'_, '_> {
             self.for_each_stretch(|this, Range { start, end }| {
                 // Next to another call at its depot a reload would add nothing.
                 let repeats = |position: usize| usize::from(this.view.route.stops[position].site == node.site);
-                let within = start + repeats(start)..end - if loads { 0 } else { repeats(end) };
+                let mut own = places.iter().copied().filter(|place| (start..end).contains(place));
+                let within = match loads {
+                    true => start + repeats(start)..own.next_back().map_or(0, |last| last + 1),
+                    false => own.next().unwrap_or(end)..end - repeats(end),
+                };
                 let (on, off) = if loads { (End::New(reload, &released), off) } else { (on, End::New(reload, node)) };
                 if !within.is_empty() {
                     this.between(on, off, within, Self::offer_on_trip);
@@ -88,25 +97,41 @@ impl Inquiry<'_, '_> {
         }
     }
 
+    /// The positions after which one end of the leg would be on time and near enough if it needed no reload and no room.
+    /// A reload only adds to both, unless it is a shortcut.
+    fn places_without_reload(&self, end: End) -> SmallVec<[usize; 16]> {
+        let (route, mut places, limit) = (self.view.route, SmallVec::new(), self.limit());
+        match end {
+            End::New(index, node) if !self.solution.instance.has_shortcuts => {
+                self.solution.scan_span(route, (index, node), 0..route.end(), limit, |anchor, _| {
+                    places.push(anchor.position());
+                    limit
+                });
+            }
+            _ => places.extend(0..route.end()),
+        }
+        places
+    }
+
     /// Offers the request's stops after a position that is next to a depot, with a reload on whichever side lacks one.
     fn on_own_trip(&mut self, after: usize) {
         let (instance, route, (loads, unloads)) = (self.solution.instance, self.view.route, self.depot_ends());
         let details = &instance.requests[self.request];
-        let reloads = |position: usize, must_suit: bool| {
-            let serves = |site: u32| !must_suit || instance.suits(self.request, site);
-            if route.depots().any(|depot| depot == position) && serves(route.stops[position].site) {
-                return SmallVec::<[_; 4]>::from_slice(&[None]);
-            }
-            self.view
-                .kind
-                .reloads
-                .iter()
-                .filter(|&&node| serves(instance.nodes[node].site))
-                .map(|&node| Some(node))
-                .collect()
+        let request = self.request;
+        let serves = move |site: u32, must_suit: bool| !must_suit || instance.suits(request, site);
+        let is_served = |position: usize, must_suit: bool| {
+            let stop = &route.stops[position];
+            (position == 0 || position == route.end() || instance.is_reload(stop.node as usize))
+                && serves(stop.site, must_suit)
         };
-        let (befores, afters) = (reloads(after, loads), reloads(after + 1, unloads || details.takes_back));
-        for (&before, &behind) in befores.iter().flat_map(|before| afters.iter().map(move |behind| (before, behind))) {
+        let (own, must_suit) = (&self.view.kind.reloads, [loads, unloads || details.takes_back]);
+        let [befores, afters] = [0, 1].map(|side| {
+            let is_served = is_served(after + side, must_suit[side]);
+            let suitable =
+                own.iter().filter(move |&&node| !is_served && serves(instance.nodes[node].site, must_suit[side]));
+            suitable.map(|&node| Some(node)).chain(is_served.then_some(None))
+        });
+        for (before, behind) in befores.flat_map(|before| afters.clone().map(move |behind| (before, behind))) {
             let nodes = || before.into_iter().chain(details.nodes()).chain(behind);
             let added = usize::from(before.is_some()) + usize::from(behind.is_some());
             if (1..=self.view.kind.most_reloads - route.reloads().len()).contains(&added)
@@ -125,7 +150,6 @@ impl Inquiry<'_, '_> {
         let (instance, route) = (self.solution.instance, self.view.route);
         let (travel, details) = (instance.travel(route.kind), &instance.requests[self.request]);
         let (from, to) = (&route.stops[after], &route.stops[after + 1]);
-        // What kept the vehicle at its start may be loaded later now.
         let leaves = if after == 0 { route.node(instance, 0).early } else { from.depart };
         let (mut so_far, mut site, mut detour) = (TimeSegment::ending(leaves), from.site, -from.arc);
         for (index, node) in nodes.map(|node| &instance.nodes[node]).enumerate() {
