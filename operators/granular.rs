@@ -81,11 +81,15 @@ impl<L: Link> Neighbourhood<Draft<'_>> for Granular<L> {
             if back && self.both_ways {
                 link(other, own);
             }
-            // Each route nearby also offers its start and its end, once.
+            // Each route nearby also offers its depots, once.
             if routes & 1 << (other.route % 64) == 0 {
                 routes |= 1 << (other.route % 64);
                 link(At { position: 0, ..other }, own);
                 link(own, At { position: other.end, ..other });
+                for &position in solution.route(other.route).reloads() {
+                    link(At { position, ..other }, own);
+                    link(own, At { position, ..other });
+                }
             }
         };
         offer(own, false, false);

@@ -6,11 +6,12 @@ mod reinsert;
 mod relocate;
 mod swap_star;
 mod tail_swap;
+mod trips;
 
 use std::ops::Range;
 
 pub use self::{cross_exchange::CrossExchange, exchange::Exchange, reinsert::Reinsert, relocate::Relocate};
-pub use self::{swap_star::SwapStar, tail_swap::TailSwap};
+pub use self::{swap_star::SwapStar, tail_swap::TailSwap, trips::Trip, trips::Trips};
 use super::Move;
 use super::granular::{At, Emit};
 

@@ -5,14 +5,15 @@ mod reconnect;
 mod related;
 mod routes;
 mod strings;
+mod trips;
 mod vehicle;
 mod worst;
 
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-pub use self::reconnect::Reconnect;
 pub use self::{random::Random, related::Related, routes::Routes, strings::Strings, vehicle::Vehicle, worst::Worst};
+pub use self::{reconnect::Reconnect, trips::Trips};
 use crate::kernel::Rng;
 use crate::propagation::Instance;
 

@@ -4,8 +4,9 @@ use super::{Settings, around};
 use crate::kernel::Rng;
 use crate::kernel::alns::Ruin;
 use crate::operators::Draft;
+use crate::propagation::Solution;
 
-/// Removes a string of consecutive stops from each of a few routes near a seed (Christiaens and Vanden Berghe's
+/// Removes a string of consecutive stops from each of a few routes or trips near a seed (Christiaens and Vanden Berghe's
 /// adjacent string removal). A split string spares some stops in its middle.
 ///
 /// ```text
@@ -14,7 +15,8 @@ use crate::operators::Draft;
 /// ```
 pub struct Strings {
     settings: Settings,
-    ruined: Vec<usize>,
+    /// Each trip that is cut, as its route and its number.
+    ruined: Vec<(usize, usize)>,
     cuts: Vec<(usize, usize)>,
 }
 
@@ -39,9 +41,9 @@ impl Strings {
         self.cuts.clear();
         self.ruined.clear();
         for task in around(instance, seed) {
-            if let Some(index) = draft.solution.route_of(task).filter(|index| !self.ruined.contains(index)) {
-                self.cut(draft, index, task, longest, rng);
-                self.ruined.push(index);
+            if let Some(trip) = trip_of(&draft.solution, task).filter(|trip| !self.ruined.contains(trip)) {
+                self.cut(draft, trip.0, task, longest, rng);
+                self.ruined.push(trip);
                 if self.ruined.len() == strings {
                     break;
                 }
@@ -67,6 +69,14 @@ impl Strings {
             draft.remove_at(draft.solution.route(index).stops[position].node as usize);
         }
     }
+}
+
+#[inline]
+fn trip_of(solution: &Solution, task: usize) -> Option<(usize, usize)> {
+    let index = solution.route_of(task)?;
+    let (route, reloads) = (solution.route(index), solution.route(index).reloads());
+    let position = if reloads.is_empty() { 0 } else { route.position_of(task)? };
+    Some((index, reloads.partition_point(|&reload| reload < position)))
 }
 
 impl Ruin<Draft<'_>> for Strings {

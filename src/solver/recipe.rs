@@ -6,7 +6,7 @@ use crate::kernel::alns::Alns;
 use crate::kernel::local::LocalSearch;
 use crate::model::Problem;
 use crate::operators::granular::Granular;
-use crate::operators::inter::{CrossExchange, Exchange, Reinsert, Relocate, SwapStar, TailSwap};
+use crate::operators::inter::{CrossExchange, Exchange, Reinsert, Relocate, SwapStar, TailSwap, Trips};
 use crate::operators::intra::{OrOpt, TwoOpt};
 use crate::operators::recreate::{Blind, Greedy, Regret};
 use crate::operators::transfer::{Proposer, Transfers};
@@ -40,6 +40,7 @@ fn suitability(operator: &str, instance: &Instance, stage: &Stage) -> f64 {
         "routes" if tiny => FAVOUR,
         "vehicle" if instance.kinds.len() < 2 => 0.0,
         "vehicle" if linked && !tiny => 1.0 / FAVOUR,
+        "trips" if !instance.has_reloads => 0.0,
         "investing" if linked && instance.requests.len() > SMALL => INVESTING_ONCE_OPEN,
         "investing" if linked || tiny => FAVOUR,
         "blind" if !tiny && !instance.has_shortcuts => 0.0,
@@ -67,6 +68,7 @@ pub(super) fn alns<'a>(instance: &Instance, stage: &Stage, settings: &Settings) 
         related: ruin::Related::new(cutting),
         routes: ruin::Routes(cutting),
         vehicle: ruin::Vehicle::new(cutting),
+        trips: ruin::Trips::new(cutting),
     );
     add!(
         add_recreate,
@@ -104,6 +106,9 @@ pub(super) fn local_search<'a>(instance: &Instance, stage: &Stage, settings: &Se
     );
     if instance.has_reloads || instance.requests.iter().any(|request| request.is_paired() || request.prize.is_some()) {
         add!(reinsert: Reinsert::default());
+    }
+    if instance.has_reloads {
+        add!(trips: Trips::default());
     }
     let kinds = stage.transfer_kinds();
     if !instance.hubs.is_empty() && !kinds.is_empty() {

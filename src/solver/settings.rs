@@ -91,6 +91,7 @@ pub(crate) struct RuinWeights {
     pub related: f64,
     pub routes: f64,
     pub vehicle: f64,
+    pub trips: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -127,6 +128,7 @@ pub(crate) struct Thresholds {
     pub cross_exchange: usize,
     pub swap_star: usize,
     pub reinsert: usize,
+    pub trips: usize,
     pub transfer: usize,
 }
 

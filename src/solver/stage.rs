@@ -34,10 +34,10 @@ pub enum Method {
     Auto,
 }
 
-const RUINS: [&str; 7] = ["strings", "reconnect", "random", "worst", "related", "routes", "vehicle"];
+const RUINS: [&str; 8] = ["strings", "reconnect", "random", "worst", "related", "routes", "vehicle", "trips"];
 const RECREATES: [&str; 4] = ["greedy", "investing", "regret", "blind"];
-const MOVES: [&str; 8] =
-    ["two_opt", "or_opt", "relocate", "exchange", "tail_swap", "cross_exchange", "swap_star", "reinsert"];
+const MOVES: [&str; 9] =
+    ["two_opt", "or_opt", "relocate", "exchange", "tail_swap", "cross_exchange", "swap_star", "reinsert", "trips"];
 
 /// The settings that shape the compiled problem, and so cannot change from stage to stage.
 const FIXED: [&str; 7] = [
