@@ -119,11 +119,15 @@ impl Placer {
         if instance.mixed {
             self.try_larger_vehicles(solution, &mut scope);
         }
-        if instance.has_reloads {
-            self.try_new_trips(solution, &mut scope, pricing.new_route);
-        }
         let is_mandatory = instance.requests[scope.request].prize.is_none();
         let counts_routes = draft.objective == Objective::Vehicles;
+        if instance.has_reloads {
+            // At the same cost a vehicle of its own leaves more time for others.
+            if !counts_routes && solution.driven().len() < draft.route_limit {
+                self.try_new_routes(solution, &mut scope, pricing.new_route);
+            }
+            self.try_new_trips(solution, &mut scope, pricing.new_route);
+        }
         let needs_route = self.direct.is_none() && (is_mandatory || scope.short_only);
         let may_open = solution.driven().len() < draft.route_limit && (needs_route || !counts_routes);
         // A request that must be served looks at every route before it takes one that counts, or goes without.
@@ -232,6 +236,6 @@ impl Placer {
     #[inline]
     pub fn place(&self, solution: &mut Solution, request: usize) -> bool {
         (self.relayed && solution.insert(request, self.finder.legs()))
-            || self.direct.is_some_and(|leg| solution.insert(request, &[leg]))
+            || self.direct.is_some_and(|leg| solution.insert_found(request, leg))
     }
 }

@@ -97,13 +97,16 @@ impl Ruin<Draft<'_>> for Reconnect {
         let mut consider = |mv: &Move| {
             // Windows refuse most swaps, and sooner than they could be priced.
             let (is_timed, passes) = (solution.instance.timed, || solution.screen(mv) != Screening::Refused);
-            if is_timed && !passes() {
+            if is_timed && solution.screen_bounds(mv) == Screening::Refused {
                 return;
             }
             solution.describe(mv, &mut self.change);
             let added: f64 = self.change.added.iter().map(|arc| arc.cost).sum();
             let value = self.change.delta + added * rng.random::<f64>();
-            if value < record && self.change.delta.abs() > VOID * added && (is_timed || passes()) {
+            if value < record
+                && self.change.delta.abs() > VOID * added
+                && ((is_timed && !solution.instance.needs_verdicts) || passes())
+            {
                 record = value;
                 self.best.clone_from(mv);
             }

@@ -110,6 +110,7 @@ impl Instance {
         instance.granular = instance.neighbours.granular(&instance, layout.granular);
         instance.frame = Frame::new(&instance).filter(|_| layout.vectorised);
         instance.blanks = (0..instance.kinds.len()).map(|kind| Route::blank(&instance, kind)).collect();
+        pruning::rule_out_by_breaks(&mut instance);
         instance
     }
 

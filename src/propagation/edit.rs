@@ -35,13 +35,25 @@ impl Solution<'_> {
 
     /// Serves an absent request by a journey of one or more legs, each on a route of its own. The solution must be
     /// settled, and is again afterwards. If the journey breaks a rule, nothing changes and the result is `false`.
+    #[inline]
     pub fn insert(&mut self, request: usize, legs: &[Leg]) -> bool {
+        self.insert_legs(request, legs, false)
+    }
+
+    /// The same for a place that [`cheapest`](Self::cheapest) has found on the route as it is, which spares a second look at
+    /// its breaks.
+    #[inline]
+    pub fn insert_found(&mut self, request: usize, leg: Leg) -> bool {
+        self.insert_legs(request, &[leg], true)
+    }
+
+    fn insert_legs(&mut self, request: usize, legs: &[Leg], is_found: bool) -> bool {
         debug_assert!(self.is_settled() && self.is_absent(request));
         if let &[Leg { host: Host::Route(index), on: Anchor::At(0), off: Anchor::After(position, node), .. }] = legs
             && !(self.instance.tracks_loads || self.instance.has_setups)
             && !self.routes[index].is_idle()
         {
-            return self.insert_plain(request, index, position, node);
+            return self.insert_plain(request, index, (position, node), is_found);
         }
         let mark = self.mark();
         self.add_journey(request, legs);
@@ -75,7 +87,7 @@ impl Solution<'_> {
     }
 
     /// One more delivery where loads only fall and no route is linked: only the bounds that change are visited.
-    fn insert_plain(&mut self, request: usize, index: usize, after: usize, node: usize) -> bool {
+    fn insert_plain(&mut self, request: usize, index: usize, (after, node): (usize, usize), is_found: bool) -> bool {
         let instance = self.instance;
         self.touch(index);
         let route = &mut self.routes[index];
@@ -95,7 +107,8 @@ impl Solution<'_> {
         if feasible && instance.timed {
             feasible = route.push_forward::<false>(instance, after + 1, after + 1);
             route.pull_back::<false>(instance, after + 1, after + 1);
-            feasible = feasible && route.refresh_duration(instance);
+            feasible =
+                feasible && ((is_found && !instance.kinds[route.kind].limited) || route.refresh_duration(instance));
         }
         if !(feasible && route.obeys_rules(instance)) {
             route.compact(instance, |other| other != node);

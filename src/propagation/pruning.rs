@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{Access, Instance, Role, TOLERANCE, TimeSegment};
+use super::{Access, Instance, Role, Route, TOLERANCE, TimeSegment};
 
 /// The arcs between pickups and deliveries that no plan can use.
 #[derive(Clone, Debug, Default)]
@@ -137,4 +137,27 @@ fn is_hopeless(instance: &Instance, index: usize) -> bool {
     let in_legs = !instance.hubs.is_empty() && has_vehicle(Access::FIRST) && has_vehicle(Access::LAST);
     let closed = |node: usize| instance.nodes[node].early > instance.nodes[node].late + TOLERANCE;
     !(in_legs || has_vehicle(Access::DIRECT)) || instance.requests[index].nodes().any(closed)
+}
+
+/// Marks the requests for which the breaks leave no time even on a route of their own. It needs the blank routes.
+pub(super) fn rule_out_by_breaks(instance: &mut Instance) {
+    // Others' stops or a partner could help where they are a shortcut, a depot or a way to be spared a setup.
+    if !instance.has_breaks
+        || instance.has_shortcuts
+        || instance.has_reloads
+        || instance.has_setups
+        || !instance.hubs.is_empty()
+    {
+        return;
+    }
+    let mut route = Route::default();
+    for request in 0..instance.requests.len() {
+        let nodes: Vec<usize> = instance.requests[request].nodes().collect();
+        let mut kinds = (0..instance.kinds.len()).filter(|&kind| instance.access(request, kind).allows(Access::DIRECT));
+        instance.requests[request].hopeless |= !kinds.any(|kind| {
+            route.lay_out(instance, kind, &nodes);
+            route.refresh(instance);
+            route.schedule(instance)
+        });
+    }
 }

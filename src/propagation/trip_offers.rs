@@ -177,7 +177,11 @@ impl Inquiry<'_, '_> {
             if !self.is_on_time_after_release(depot, off) {
                 return;
             }
-            is_unsure |= self.view.kind.limited || instance.gapped || route.is_tied() || self.ports.1 != Port::Own;
+            is_unsure |= self.view.kind.limited
+                || instance.has_breaks
+                || instance.gapped
+                || route.is_tied()
+                || self.ports.1 != Port::Own;
         }
         if let (Anchor::After(position, _), true) = (off, details.takes_back && self.ports.1 == Port::Own) {
             let reach = route.reach(position, instance.return_load(self.request), &self.view.kind.capacity);

@@ -72,11 +72,15 @@ impl Solution<'_> {
     #[inline(never)]
     fn judge_leg(&self, request: usize, leg: &Leg, estimate: f64, is_unsure: bool) -> Option<f64> {
         let (instance, old) = (self.instance, self.view(leg.host).route);
-        match instance.rules.screen(instance, old, request, leg) {
-            Screening::Refused => return None,
-            Screening::Exact if !(instance.has_setups || is_unsure) && old.has_time_for(instance, leg) => {
-                return Some(estimate);
-            }
+        let by_rules = instance.rules.screen(instance, old, request, leg);
+        let by_breaks = match leg.host {
+            _ if instance.has_setups || is_unsure || by_rules == Screening::Refused => Screening::Unsure,
+            Host::Refit(..) if instance.has_breaks => Screening::Unsure,
+            _ => old.screen_breaks(instance, leg),
+        };
+        match (by_rules, by_breaks) {
+            (Screening::Refused, _) | (_, Screening::Refused) => return None,
+            (Screening::Exact, Screening::Exact) => return Some(estimate),
             _ => self.count_work(PASSES * old.stops.len()),
         }
         let route = &mut *self.trial.borrow_mut();

@@ -38,8 +38,9 @@ impl Solution<'_> {
         Some(sum)
     }
 
+    /// The part of that which needs no verdict.
     #[inline]
-    pub(super) fn screen_bounds(&self, mv: &Move) -> Screening {
+    pub fn screen_bounds(&self, mv: &Move) -> Screening {
         let instance = self.instance;
         let mut exact = !instance.tracks_loads && instance.floors.is_empty();
         for (host, steps) in mv.rewrites() {

@@ -1,13 +1,25 @@
 //! A vehicle type's breaks and rest, and which of the breaks a route must take.
 
-use smallvec::{SmallVec, smallvec};
+use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::front::Course;
 use crate::model::Grain;
 use crate::model::spec::{Vehicle, Window};
 use crate::propagation::TOLERANCE;
 
+/// No arc is driven that needs more rests than this, which keeps the work bounded whatever the input.
+pub(super) const MOST_RESTS: f64 = 1000.0;
+/// Fronts try every way to take the breaks on one arc. With more breaks or windows than this, labels do all the work.
+const MOST_WINDOWS_IN_FRONTS: usize = 6;
+
 #[derive(Clone, Debug)]
 pub struct Duty {
+    /// No other has the same.
+    pub(super) id: u64,
+    /// Those that differ in what is due, the widest first.
+    pub(super) hours: Vec<Hours>,
+    /// For each of those, without the rest rule and with it, unless there are too many breaks.
+    pub(super) courses: Vec<[Course; 2]>,
     pub(super) breaks: Vec<Listed>,
     /// The most driving between two rests.
     pub(super) after: f64,
@@ -44,7 +56,24 @@ impl Duty {
         });
         let (after, rest) =
             vehicle.rest.map_or((f64::INFINITY, 0.0), |rest| (rest.after, grain.duration(rest.service)));
-        (after.is_finite() || !vehicle.breaks.is_empty()).then(|| Self { breaks: breaks.collect(), after, rest })
+        (after.is_finite() || !vehicle.breaks.is_empty()).then(|| Self::new(breaks.collect(), after, rest, grain))
+    }
+
+    pub(super) fn new(breaks: Vec<Listed>, after: f64, rest: f64, grain: Grain) -> Self {
+        static IDS: AtomicU64 = AtomicU64::new(1);
+        let id = IDS.fetch_add(1, Ordering::Relaxed);
+        let mut duty = Self { id, hours: Vec::new(), courses: Vec::new(), breaks, after, rest };
+        duty.hours = duty.all_hours();
+        if duty.breaks.iter().map(|own| own.windows.len()).sum::<usize>() <= MOST_WINDOWS_IN_FRONTS {
+            let both = |hours: &Hours| [false, true].map(|may_tire| Course::both(&duty, hours.due, may_tire, grain));
+            duty.courses = duty.hours.iter().flat_map(both).collect();
+        }
+        duty
+    }
+
+    #[inline]
+    pub(super) fn has_fronts(&self) -> bool {
+        !self.courses.is_empty()
     }
 
     /// The first break of those that are due.
@@ -53,25 +82,22 @@ impl Duty {
         self.breaks.get(due.trailing_zeros() as usize)
     }
 
-    /// The hours that differ in what is due, for a route that could leave by `latest_start` and be done at `earliest_end`.
-    #[inline]
-    pub(super) fn hours(&self, latest_start: f64, earliest_end: f64) -> SmallVec<[Hours; 4]> {
+    fn all_hours(&self) -> Vec<Hours> {
         let due = (0..self.breaks.len()).fold(0, |due, bit| due | 1 << bit);
-        let mut all = smallvec![Hours { leave_from: f64::NEG_INFINITY, done_by: f64::INFINITY, due }];
+        let mut all = vec![Hours { leave_from: f64::NEG_INFINITY, done_by: f64::INFINITY, due }];
         let excuses = || self.breaks.iter().filter_map(|own| own.excuse);
-        for from in excuses().map(|excuse| excuse.from).filter(|&from| from <= latest_start + TOLERANCE) {
+        for from in excuses().map(|excuse| excuse.from) {
             self.narrow(&mut all, 1, |hours| Hours { leave_from: from, ..hours });
         }
         let starts = all.len();
-        for to in excuses().map(|excuse| excuse.to).filter(|&to| earliest_end <= to + TOLERANCE) {
+        for to in excuses().map(|excuse| excuse.to) {
             self.narrow(&mut all, starts, |hours| Hours { done_by: to, ..hours });
         }
         all
     }
 
     /// Adds a narrower copy of each of the first so many hours, if that spares a break.
-    #[inline]
-    fn narrow(&self, all: &mut SmallVec<[Hours; 4]>, count: usize, narrower: impl Fn(Hours) -> Hours) {
+    fn narrow(&self, all: &mut Vec<Hours>, count: usize, narrower: impl Fn(Hours) -> Hours) {
         for at in 0..count {
             let hours = narrower(all[at]);
             let is_spared =
@@ -82,5 +108,13 @@ impl Duty {
                 all.push(Hours { due: hours.due & !spared, ..hours });
             }
         }
+    }
+}
+
+impl Hours {
+    /// For a route that without breaks could leave by `latest_start` and be done at `earliest_end`.
+    #[inline(always)]
+    pub fn may_suit(&self, latest_start: f64, earliest_end: f64) -> bool {
+        self.leave_from <= latest_start + TOLERANCE && earliest_end <= self.done_by + TOLERANCE
     }
 }

@@ -4,7 +4,7 @@
 //! counting it as a rest, or take a rest as late as it can. Only the labels that no other beats in every respect go on,
 //! which are seldom more than a few.
 
-use super::duty::Duty;
+use super::duty::{Duty, MOST_RESTS};
 use super::placement::{Pause, with_driving};
 use crate::propagation::node::{earlier, later};
 use crate::propagation::{Instance, Role, Route, TOLERANCE, TimeSegment};
@@ -12,7 +12,6 @@ use crate::propagation::{Instance, Role, Route, TOLERANCE, TimeSegment};
 /// These limits keep the work bounded whatever the input. Days with a few breaks stay far below them.
 const MOST_LABELS: usize = 64;
 const MOST_STEPS_PER_ARC: usize = 4096;
-pub(super) const MOST_RESTS: f64 = 1000.0;
 
 const NO_PAUSE: u32 = u32::MAX;
 
@@ -78,10 +77,9 @@ impl Search<'_> {
         let mut ahead: f64 = (0..route.end()).map(|position| route.driving_from(instance, position)).sum();
         labels.pauses.clear();
         labels.kept.clear();
-        if ahead > MOST_RESTS * self.duty.after {
-            return false;
-        }
-        for hours in self.duty.hours(first.latest, route.stops[route.end()].depart) {
+        for hours in
+            self.duty.hours.iter().filter(|hours| hours.may_suit(first.latest, route.stops[route.end()].depart))
+        {
             let time = TimeSegment::window(later(hours.leave_from, first.depart), first.latest);
             let (leave_from, done_by, due) = (hours.leave_from, hours.done_by, hours.due);
             self.keep(
@@ -134,7 +132,7 @@ impl Search<'_> {
         let (duty, grain) = (self.duty, self.instance.distances.grain);
         let arrival = label.time.then(0.0, with_driving(sliding, left, grain));
         let next = &self.route.stops[arc.position + 1];
-        if arc.steps_left == 0 || !arrival.then(0.0, next.suffix()).on_time {
+        if arc.steps_left == 0 || left > MOST_RESTS * duty.after || !arrival.then(0.0, next.suffix()).on_time {
             return;
         }
         arc.steps_left -= 1;
@@ -152,9 +150,16 @@ impl Search<'_> {
                     self.drive(taken, sliding.then(0.0, pause.segment()), left, arc, labels);
                 }
                 let pause = Pause { length: later(own.length, duty.rest), ..pause };
-                for driven in
-                    self.places_to_rest(&label, sliding, window.to, reach, left + arc.ahead).filter(|_| needs_rest)
-                {
+                // It may have to start sooner for the sake of the next one.
+                let following = duty.next(taken.due).map_or(&[][..], |next| &next.windows);
+                let closes = following
+                    .iter()
+                    .map(|next| next.to - pause.length)
+                    .filter(|&close| close < window.to)
+                    .chain([window.to]);
+                let to_go = left + arc.ahead;
+                let places = |close: f64| self.places_to_rest(&label, sliding, close, reach, to_go);
+                for driven in closes.filter(|_| needs_rest).flat_map(places) {
                     self.rest(
                         taken,
                         with_driving(sliding, driven, grain),
@@ -240,13 +245,18 @@ impl Search<'_> {
         // Rounding must not keep labels apart that are the same.
         const NOISE: f64 = TOLERANCE / 100.0;
         let (own, theirs) = (&one.time, &other.time);
-        own.earliest_end <= theirs.earliest_end + NOISE
+        // One that has driven more could rest at once, unless some span is too short for that.
+        let rest = match one.wheel <= other.wheel {
+            true => 0.0,
+            false if self.route.spans.is_empty() => self.duty.rest,
+            false => return false,
+        };
+        own.earliest_end + rest <= theirs.earliest_end + NOISE
             && one.due & !other.due == 0
-            && one.wheel <= other.wheel
             && one.done_by >= other.done_by
             && one.strain <= other.strain + NOISE
             && (!self.minds_duration
-                || (own.busy <= theirs.busy + NOISE && own.latest_start + NOISE >= theirs.latest_start))
+                || (own.busy + rest <= theirs.busy + NOISE && own.latest_start + NOISE >= theirs.latest_start))
     }
 }
 

@@ -5,8 +5,10 @@
 //! keeps a [`Placement`], and its bounds include it, so that partners and prices see real times.
 
 mod duty;
+mod front;
 mod labels;
 mod linked;
+mod memo;
 mod placement;
 
 use std::cell::RefCell;
@@ -15,6 +17,7 @@ pub use self::duty::Duty;
 use self::labels::{Label, Labels, Search};
 pub use self::placement::Placement;
 use crate::error::figure;
+use crate::kernel::local::Screening;
 use crate::model::Problem;
 use crate::propagation::node::{earlier, later};
 use crate::propagation::{Instance, Leg, Route, Solution};
@@ -36,10 +39,21 @@ pub(super) enum Aim {
 }
 
 impl Route {
-    /// Whether it is sure, without a verdict, that the breaks still fit with a leg that keeps to the bounds, at no cost.
+    /// A quick verdict on the breaks, for a leg that keeps to the bounds and changes no setup or release.
     #[inline]
-    pub(in crate::propagation) fn has_time_for(&self, instance: &Instance, _leg: &Leg) -> bool {
-        instance.kinds[self.kind].duty.is_none()
+    pub(in crate::propagation) fn screen_breaks(&self, instance: &Instance, leg: &Leg) -> Screening {
+        let kind = &instance.kinds[self.kind];
+        let Some(duty) = &kind.duty else { return Screening::Exact };
+        let meets = leg.new_nodes().any(|node| instance.hub_at(node).is_some());
+        if !duty.has_fronts() || self.is_tied() || meets {
+            Screening::Unsure
+        } else if !self.has_time(instance, duty, Some(leg)) {
+            Screening::Refused
+        } else if kind.minds_duration() || instance.has_spans {
+            Screening::Unsure
+        } else {
+            Screening::Exact
+        }
     }
 
     /// For a route that is tied to nothing and whose bounds are up to date: whether its breaks fit. They count towards a
@@ -48,6 +62,9 @@ impl Route {
     pub(super) fn fit_breaks(&mut self, instance: &Instance) -> bool {
         let kind = &instance.kinds[self.kind];
         let Some(duty) = &kind.duty else { return true };
+        if duty.has_fronts() && !kind.minds_duration() {
+            return self.has_time(instance, duty, None);
+        }
         LABELS.with_borrow_mut(|labels| {
             let fits = Search { instance, route: self, duty, minds_duration: kind.minds_duration() }.run(labels);
             if fits && kind.duration_cost > 0.0 {
@@ -79,7 +96,10 @@ impl Route {
         let Some(duty) = &instance.kinds[self.kind].duty else { return true };
         let is_free = !self.is_tied();
         LABELS.with_borrow_mut(|labels| {
-            Search { instance, route: self, duty, minds_duration: true }.run(labels);
+            // Where the labels that mind duration were too many to keep, any placement is better than none.
+            _ = [true, false]
+                .into_iter()
+                .any(|minds_duration| Search { instance, route: self, duty, minds_duration }.run(labels));
             if instance.kinds[self.kind].duration_cost > 0.0 {
                 self.note_time_off(labels);
             }
@@ -115,7 +135,7 @@ impl Route {
         let (kind, vehicle) = (&instance.kinds[self.kind], instance.kinds[self.kind].vehicle(problem));
         let duty = kind.duty.as_ref().filter(|_| self.find_bounds(instance))?;
         let fits = |count: usize, after: f64| {
-            let duty = &Duty { breaks: duty.breaks[..count].to_vec(), after, rest: duty.rest };
+            let duty = &Duty::new(duty.breaks[..count].to_vec(), after, duty.rest, instance.distances.grain);
             LABELS.with_borrow_mut(|labels| Search { instance, route: self, duty, minds_duration: true }.run(labels))
         };
         fits(0, f64::INFINITY).then_some(())?;
