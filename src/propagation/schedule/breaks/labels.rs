@@ -105,6 +105,7 @@ impl Search<'_> {
             if labels.kept.is_empty()
                 || (!self.minds_duration && !instance.has_setups && labels.kept.iter().any(is_sure))
             {
+                labels.kept.retain(is_sure);
                 break;
             }
         }
@@ -157,8 +158,7 @@ impl Search<'_> {
                     .map(|next| next.to - pause.length)
                     .filter(|&close| close < window.to)
                     .chain([window.to]);
-                let to_go = left + arc.ahead;
-                let places = |close: f64| self.places_to_rest(&label, sliding, close, reach, to_go);
+                let places = |close: f64| self.places_to_rest(&label, sliding, close, reach, (position, left));
                 for driven in closes.filter(|_| needs_rest).flat_map(places) {
                     self.rest(
                         taken,
@@ -178,7 +178,7 @@ impl Search<'_> {
     }
 
     /// How far to drive before a break that counts as a rest and must start by `close`. Farthest is best, unless it keeps
-    /// the route from leaving later; so also as far as does not, and no farther than spares another rest.
+    /// the route from leaving later; so also as far as does not, and no farther than brings some later stop within reach.
     #[inline]
     fn places_to_rest(
         &self,
@@ -186,16 +186,20 @@ impl Search<'_> {
         sliding: TimeSegment,
         close: f64,
         reach: f64,
-        to_go: f64,
+        (position, left): (usize, f64),
     ) -> impl Iterator<Item = f64> {
         let until_close = |now: f64| later(close - now - sliding.busy, 0.0);
         let farthest = earlier(until_close(label.time.earliest_end), reach);
         let without_haste = until_close(label.time.latest_start + label.time.busy);
         let is_hasty = self.minds_duration && without_haste < farthest;
-        let sparing =
-            is_hasty.then(|| to_go - ((to_go - farthest - TOLERANCE) / self.duty.after).ceil() * self.duty.after);
-        let between = sparing.filter(|&driven| without_haste < driven && driven < farthest);
-        [Some(farthest), is_hasty.then_some(without_haste), between].into_iter().flatten()
+        let stops = position + 1..if is_hasty { self.route.end() + 1 } else { 0 };
+        let reaching = stops.scan(left, move |to_go, next| {
+            let driven = *to_go - ((*to_go - farthest - TOLERANCE) / self.duty.after).ceil() * self.duty.after;
+            *to_go += if next < self.route.end() { self.route.driving_from(self.instance, next) } else { 0.0 };
+            Some(driven)
+        });
+        let between = reaching.filter(move |&driven| without_haste < driven && driven < farthest);
+        [farthest].into_iter().chain(is_hasty.then_some(without_haste)).chain(between)
     }
 
     #[inline]
