@@ -150,10 +150,14 @@ impl Route {
             self.locate_reloads(instance);
             let mut used = FixedBitSet::with_capacity(self.stops.len());
             self.for_each_errand(instance, |_, _, depot| used.insert(depot));
+            let count = self.stops.len();
             while let Some(position) = self.day.as_mut().and_then(|day| day.reloads.pop()) {
                 if !used[position] {
                     self.drop_stop(position);
                 }
+            }
+            if self.stops.len() < count {
+                self.drop_idle_reloads(instance);
             }
         }
     }
