@@ -42,7 +42,7 @@ impl Pass<'_> {
         let instance = Instance::new(problem, settings.sharing, settings.layout());
         let mut start = Solution::empty(&instance).map_err(|kind| {
             let cause =
-                "this vehicle is required, but cannot drive from its start to its end within its shift and limits";
+                "this vehicle is required, but cannot drive from its start to its end within its shift, breaks and limits";
             Error::input(cause).at_key(format!("vehicles[{}]", instance.kinds[kind].members[0]))
         })?;
         let mut notes = Vec::new();
