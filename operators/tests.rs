@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
 use super::granular::Granular;
-use super::inter::{CrossExchange, Exchange, Reinsert, Relocate, SwapStar, TailSwap};
+use super::inter::{CrossExchange, Exchange, Reinsert, Relocate, SwapStar, TailSwap, Trips};
 use super::intra::{OrOpt, TwoOpt};
 use super::recreate::{Placer, Pricing};
 use super::super_move::{Selection, conflict};
@@ -18,7 +18,7 @@ use crate::kernel::{Rng, State};
 use crate::mip::Limits;
 use crate::model::{Objective, Problem};
 use crate::propagation::tests::draw::{self, Size};
-use crate::propagation::tests::{assert_sound, compile, is_feasible, rewritten};
+use crate::propagation::tests::{assert_sound, assert_verdict, compile, rewritten, visits};
 use crate::propagation::{Instance, Solution};
 use crate::{Config, parse_problem};
 
@@ -41,6 +41,7 @@ fn neighbourhoods<'a>() -> Vec<(&'static str, Box<dyn Neighbourhood<Draft<'a>>>)
         ("cross_exchange", Box::new(Granular::new(CrossExchange { longest_run: 3 }, 8, 0.0))),
         ("swap_star", Box::new(Granular::new(SwapStar, 8, 0.0))),
         ("reinsert", Box::new(Reinsert::default())),
+        ("trips", Box::new(Trips::default())),
     ];
     for (name, kind) in Kind::ALL {
         all.push((name, Box::new(Transfers::new(Proposer::new(vec![kind], 3)))));
@@ -71,10 +72,11 @@ fn audit(problem: &Problem, solution: &mut Solution, mv: &Move, context: &str) -
     assert!(solution.is_well_formed(mv), "{context}");
     let (mut change, screening, before) = (Change::default(), solution.screen(mv), solution.clone());
     solution.describe(mv, &mut change);
-    let (tried, naive) =
-        (solution.try_move(mv), rewritten(solution, mv).is_some_and(|unchecked| is_feasible(problem, &unchecked)));
-    let made = solution.apply(mv);
-    assert_eq!(made, naive, "{context}");
+    let (tried, unchecked, made) = (solution.try_move(mv), rewritten(solution, mv), solution.apply(mv));
+    match unchecked {
+        Some(unchecked) => assert_verdict(made, problem, &unchecked, context),
+        None => assert!(!made, "{context}"),
+    }
     if !made {
         assert!(tried.is_none() && screening != Screening::Exact, "{context}");
         return false;
@@ -82,12 +84,13 @@ fn audit(problem: &Problem, solution: &mut Solution, mv: &Move, context: &str) -
     assert_sound(problem, solution, context);
     let delta = solution.cost() - before.cost();
     assert!(tried.is_none_or(|tried| (tried - delta).abs() < 1e-6), "{context}");
-    // Calls that are left without a purpose go, and durations are only estimated.
+    // Calls and reloads that are left without a purpose go, and durations are only estimated.
     let calls =
         |solution: &Solution| solution.driven().iter().map(|&route| solution.route(route).calls.len()).sum::<usize>();
     let instance = solution.instance;
-    if instance.hubs.is_empty() || (calls(&before) == 0 && calls(solution) == 0 && !format!("{mv:?}").contains("Node"))
-    {
+    let [added, omitted] = ["Node", "Omit"].map(|step| format!("{mv:?}").matches(step).count());
+    let keeps_reloads = !instance.has_reloads || visits(solution) + omitted == visits(&before) + added;
+    if keeps_reloads && (instance.hubs.is_empty() || calls(&before) + calls(solution) + added == 0) {
         assert!(screening != Screening::Refused || instance.has_shortcuts, "{context}");
         let estimated =
             instance.kinds.iter().any(|kind| kind.duration_cost > 0.0) || solution.unserved() != before.unserved();
@@ -112,7 +115,7 @@ fn every_moves_predicted_cost_and_feasibility_are_the_checkers() {
         let Some(mut draft) = first_plan(&instance, rng.random(), &mut rng) else { continue };
         let mut all = neighbourhoods();
         for turn in 0..12 * all.len() {
-            let (name, neighbourhood) = &mut all[turn % 15];
+            let (name, neighbourhood) = &mut all[turn % 16];
             let mut moves = Vec::new();
             neighbourhood.scan(&draft, rng.random_range(0..instance.tasks), &mut |mv| moves.push(mv.clone()));
             for mv in
@@ -128,7 +131,7 @@ fn every_moves_predicted_cost_and_feasibility_are_the_checkers() {
             }
         }
     }
-    assert!(made.len() == 15 && made.values().all(|&count| count >= 10), "{made:?}");
+    assert!(made.len() == 16 && made.values().all(|&count| count >= 10), "{made:?}");
 }
 
 /// The best feasible improving moves of the given kinds at the first hub.

@@ -64,8 +64,8 @@ pub(crate) fn assert_sound(problem: &Problem, solution: &Solution, context: &str
 }
 
 /// Whether the checker accepts the stops of a solution that need not be settled, once each time has been pushed later
-/// until every rule that asks for a later time is met.
-pub(crate) fn is_feasible(problem: &Problem, solution: &Solution) -> bool {
+/// until every rule that asks for a later time is met. Breaks are left out: their scheduler has a reference of its own.
+pub(super) fn is_feasible(problem: &Problem, solution: &Solution) -> bool {
     let route = |&index: &usize| {
         let route = &solution.routes[index];
         let vehicle = &problem.spec.vehicles[solution.instance.kinds[route.kind].members[0]];
@@ -84,14 +84,23 @@ pub(crate) fn is_feasible(problem: &Problem, solution: &Solution) -> bool {
     annotate(problem, &mut plan)
         .faults
         .iter()
-        .all(|fault| matches!(fault.rule, Rule::MinRequests | Rule::Fleet | Rule::Required))
+        .all(|fault| matches!(fault.rule, Rule::MinRequests | Rule::Fleet | Rule::Required | Rule::Break | Rule::Rest))
+}
+
+/// The engine's verdict on some stops is the naive one, unless breaks may be what it lacks time for.
+pub(crate) fn assert_verdict(accepted: bool, problem: &Problem, unchecked: &Solution, context: &str) {
+    let has_duty = |&index: &usize| unchecked.instance.kinds[unchecked.routes[index].kind].duty.is_some();
+    if accepted || !unchecked.driven().iter().any(has_duty) {
+        assert_eq!(accepted, is_feasible(problem, unchecked), "{context}");
+    }
 }
 
 fn push_later(problem: &Problem, route: &mut model::Route, others: &[model::Route]) {
     let vehicle = problem.vehicle(&route.vehicle);
     let needed = route.stops.last().unwrap().depart - vehicle.max_duration.unwrap_or(f64::INFINITY);
     let (mut at, mut clock) = (problem.location(&vehicle.start), needed.max(route.stops[0].start));
-    for stop in &mut route.stops {
+    let releases = releases(problem, &route.stops);
+    for (stop, release) in route.stops.iter_mut().zip(releases) {
         let terms = stop.terms(problem, vehicle);
         let to = problem.location(terms.location);
         let arrival =
@@ -100,7 +109,7 @@ fn push_later(problem: &Problem, route: &mut model::Route, others: &[model::Rout
         let open = terms.windows.iter().filter(|window| arrival <= window.to + 1e-7);
         let start = open.map(|window| window.from.max(arrival)).min_by(f64::total_cmp).unwrap_or(arrival);
         let (service, setup) = (terms.service, if at == to { 0.0 } else { terms.setup });
-        (stop.start, stop.depart) = (start, start + service + setup);
+        (stop.start, stop.depart) = (start, release.max(start + service + setup));
         for other in
             others.iter().flat_map(|route| &route.stops).filter(|other| other.hub.is_some() && other.hub == stop.hub)
         {
@@ -113,6 +122,22 @@ fn push_later(problem: &Problem, route: &mut model::Route, others: &[model::Rout
         }
         (at, clock) = (to, stop.depart);
     }
+}
+
+/// For each stop, the last release among the requests whose journey begins there.
+pub(super) fn releases(problem: &Problem, stops: &[model::Stop]) -> Vec<f64> {
+    let (mut releases, mut seen) = (vec![0.0; stops.len()], Vec::new());
+    for (at, stop) in stops.iter().enumerate() {
+        for id in stop.request.iter().chain(&stop.drop).chain(&stop.collect) {
+            let boards = stop.kind == StopKind::Pickup || stop.collect.contains(id);
+            if !(seen.contains(&id) || boards && stop.kind == StopKind::Hub) {
+                let loaded = &mut releases[if boards { at } else { 0 }];
+                *loaded = problem.request(id).release.unwrap_or(0.0).max(*loaded);
+            }
+            seen.push(id);
+        }
+    }
+    releases
 }
 
 /// The start before which a pickup would make its ride too long.
@@ -145,8 +170,13 @@ pub(super) fn draw_journey(solution: &Solution, request: usize, rng: &mut Rng) -
     let leg = |(at, ends): (usize, &[Port])| {
         let host = *hosts.get(at)?;
         let route = host.route().map_or(&instance.blanks[solution.kind_of(host)], |index| solution.route(index));
+        let reloads = &instance.kinds[route.kind].reloads;
         let mut anchor = |port, task: Option<usize>, depot| match (port, task) {
-            (Port::Own, None) => Anchor::At(depot),
+            (Port::Own, None) if reloads.is_empty() || rng.random_ratio(1, 3) => Anchor::At(depot),
+            (Port::Own, None) => match route.reloads().choose(rng) {
+                Some(&position) if rng.random() => Anchor::At(position),
+                _ => Anchor::After(rng.random_range(0..route.end()), *reloads.choose(rng).unwrap()),
+            },
             (Port::Own, Some(task)) => Anchor::After(rng.random_range(0..route.end()), task),
             (Port::Hub(hub), _) => route
                 .call_at(hub)
@@ -162,9 +192,42 @@ pub(super) fn draw_journey(solution: &Solution, request: usize, rng: &mut Rng) -
         let allowed = instance
             .access(request, solution.kind_of(host))
             .allows(Access::for_leg(ends[0] == Port::Own, ends[1] == Port::Own));
-        (in_order && allowed).then_some((Leg::new(host, on, off), (ends[0], ends[1])))
+        let leg = Leg::new(host, on, off);
+        (in_order && allowed && is_plain_leg(instance, route, request, &leg, (ends[0], ends[1])))
+            .then_some((leg, (ends[0], ends[1])))
     };
     ports.windows(2).enumerate().map(leg).collect()
+}
+
+/// Whether a leg's depots are the ones that its goods would use, and a new reload does not repeat its neighbour.
+fn is_plain_leg(instance: &Instance, route: &Route, request: usize, leg: &Leg, ports: (Port, Port)) -> bool {
+    let (details, mut route) = (&instance.requests[request], route.clone());
+    leg.new_stops().rev().for_each(|(position, node)| route.add_stop(instance, position, node));
+    route.locate_reloads(instance);
+    let on = leg.on.position() + usize::from(leg.on.new_node().is_some());
+    let off = leg.off.position() + leg.new_nodes().count();
+    let is_depot = |at: usize| route.depots().any(|depot| depot == at);
+    let repeats = |at: usize| is_depot(at - 1) && is_depot(at) && route.stops[at - 1].site == route.stops[at].site;
+    (ports.0 != Port::Own || details.pickup.is_some() || route.loading_stop(instance, request, off - 1) == Some(on))
+        && (ports.1 != Port::Own
+            || details.delivery.is_some()
+            || route.unloading_stop(instance, request, on) == Some(off))
+        && !(1..=route.end()).any(repeats)
+}
+
+/// The stops of all routes, less their starts and ends.
+pub(crate) fn visits(solution: &Solution) -> usize {
+    solution.driven().iter().map(|&index| solution.route(index).visits().len()).sum()
+}
+
+/// A solution with one more request, without settling. A new reload may leave an old one nothing to do.
+pub(super) fn with_journey<'a>(solution: &Solution<'a>, request: usize, legs: &[Leg]) -> Solution<'a> {
+    let mut after = solution.clone();
+    after.add_journey(request, legs);
+    for index in after.unsettled.clone() {
+        after.routes[index].drop_idle_reloads(solution.instance);
+    }
+    after
 }
 
 #[derive(Default, Debug)]
@@ -191,17 +254,27 @@ fn try_insertion(problem: &Problem, solution: &mut Solution, rng: &mut Rng, tall
     };
     let offers: Option<f64> = journey.iter().map(offer).sum();
     let cheapest = solution.cheapest(request, [legs[0].host].into_iter(), f64::INFINITY, Blinks::NEVER);
-    let mut unchecked = solution.clone();
-    unchecked.add_journey(request, &legs);
-    let (before, feasible) = (solution.cost(), is_feasible(problem, &unchecked));
-    assert_eq!(solution.insert(request, &legs), feasible, "{context}: {legs:?}");
+    let unchecked = with_journey(solution, request, &legs);
+    let visits_asked = visits(solution) + legs.iter().flat_map(Leg::new_nodes).count();
+    let had_placements = solution.routes.iter().any(|route| route.placement().is_some());
+    let (before, feasible) = (solution.cost(), solution.insert(request, &legs));
+    assert_verdict(feasible, problem, &unchecked, &format!("{context}: {legs:?}"));
     *if feasible { &mut tally.transfers_taken } else { &mut tally.transfers_refused } += usize::from(legs.len() > 1);
 
-    // The constant-time tests miss nothing, and are exact where no route is linked and each stop has one window.
-    if instance.distances.has_coordinates() {
+    // The constant-time tests miss nothing, and are exact where no route is linked and each stop has one window. They do
+    // not foresee that a new reload makes an old one idle.
+    if instance.distances.has_coordinates() && visits(&unchecked) == visits_asked {
         let added = solution.cost() - before + instance.requests[request].prize.unwrap_or(0.0);
-        assert!(!feasible || offers.is_some() || !instance.tracks_loads, "{context}: {legs:?} was not offered");
-        if legs.len() == 1 && !instance.gapped && solution.routes.iter().all(|route| route.calls.is_empty()) {
+        // A tied route's bounds include its breaks where they are, which an insertion may change.
+        // Through a hub, a new trip is offered only if no old one will do.
+        let reloads = legs.iter().flat_map(Leg::new_nodes).any(|node| instance.is_reload(node));
+        let may_miss = !instance.tracks_loads || had_placements || (reloads && legs.len() > 1);
+        assert!(!feasible || offers.is_some() || may_miss, "{context}: {legs:?} was not offered");
+        if legs.len() == 1
+            && !instance.gapped
+            && !had_placements
+            && solution.routes.iter().all(|route| route.calls.is_empty())
+        {
             assert!(
                 !feasible || cheapest.is_some_and(|(_, cost)| cost < added + 1e-5),
                 "{context}: {cheapest:?} for {added}"
@@ -224,7 +297,7 @@ fn try_other_edit(problem: &Problem, solution: &mut Solution, rng: &mut Rng, con
         _ => (0..rng.random_range(1..3)).for_each(|_| solution.remove(rng.random_range(0..instance.requests.len()))),
     }
     let settled = solution.settle();
-    assert_eq!(settled, is_feasible(problem, solution), "{context}");
+    assert_verdict(settled, problem, solution, context);
     if !settled {
         solution.undo(mark);
     }
@@ -269,10 +342,10 @@ fn any_sequence_of_edits_and_undos_agrees_with_the_checker() {
         }
         let mut adopted = Solution::empty(&instance).unwrap();
         adopted.adopt(&problem, &plan_of(&problem, &solution, solution.to_routes(&problem, None, Timing::Tidy)));
-        assert!(
-            (adopted.cost() - solution.cost()).abs() < 1e-5 && adopted.absent().len() == solution.absent().len(),
-            "seed {seed}"
-        );
+        assert_eq!(adopted.absent().len(), solution.absent().len(), "seed {seed}");
+        // What linked routes pay for waiting depends on where their breaks were put.
+        let may_differ = instance.pays_waiting && solution.routes.iter().any(|route| route.placement().is_some());
+        assert!(may_differ || (adopted.cost() - solution.cost()).abs() < 1e-5, "seed {seed}");
     }
     let Tally { transfers_taken, transfers_refused, offers_compared, undos } = tally;
     assert!([transfers_taken, transfers_refused, offers_compared, undos].iter().all(|&count| count > 500), "{tally:?}");
@@ -285,6 +358,7 @@ pub(crate) fn rewritten<'a>(solution: &Solution<'a>, mv: &Move) -> Option<Soluti
     after.rewrite(mv, &mut Default::default()).then_some(())?;
     for index in after.unsettled.clone() {
         after.routes[index].compact(instance, |_| true);
+        after.routes[index].drop_idle_reloads(instance);
         after
             .driven
             .set(index, after.routes[index].stops.len() > 2 || instance.kinds[after.routes[index].kind].required);

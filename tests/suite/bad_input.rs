@@ -116,8 +116,8 @@ fn a_vrplib_file() {
         ("DEPOT_SECTION\n1", "DEPOT_SECTION\n77", "the depot \"77\" is not the number of a node"),
         (
             "DEPOT_SECTION",
-            "RELEASE_TIME_SECTION\n1 0\nDEPOT_SECTION",
-            "RELEASE_TIME_SECTION is not a keyword or section that cohaul can model",
+            "STACKING_SECTION\n1 0\nDEPOT_SECTION",
+            "STACKING_SECTION is not a keyword or section that cohaul can model",
         ),
         ("TYPE : CVRP", "TYPE : VRPB", "the TYPE \"VRPB\" is not one that cohaul can model"),
     ] {

@@ -17,7 +17,7 @@ fn keep(list: &mut Value, keys: &str) {
     }
 }
 
-/// Sheets do not keep what no vehicle uses, such as a speed beside durations.
+/// Sheets do not keep what no vehicle uses, such as a speed beside durations, or depots for no reload.
 fn give_each_vehicle_its_travel(json: &mut Value) {
     let mut travel = json["travel"].take();
     let profiles = travel["profiles"].take();
@@ -27,6 +27,9 @@ fn give_each_vehicle_its_travel(json: &mut Value) {
         profile.into_iter().flatten().for_each(|(key, value)| own[key] = value.clone());
         own["speed"] = own["speed"].as_f64().filter(|_| own["durations"].is_null()).unwrap_or(1.0).into();
         vehicle["travel"] = own;
+        if vehicle["reload"]["most"] == 0 {
+            vehicle.as_object_mut().unwrap().remove("reload");
+        }
     }
 }
 
@@ -43,7 +46,7 @@ fn json_and_csv_hold_everything() {
             Some("haversine") => keep(&mut json["locations"], "id lat lon"),
             Some(_) => {}
         }
-        let text = json.to_string().replace("\"r1\"", r#""=é,\"a\";-1""#).replace("\"p1\"", "\" 'p\\n1\"");
+        let text = json.to_string().replace("\"r1\"", r#""=é,\"a\";-1""#).replace("\"p3\"", "\" 'p\\n1\"");
         let problem = parse_problem(&text).unwrap();
         for name in ["p.json", "p"] {
             // Sheets cannot state a rounding, so the warning names the flag that does.

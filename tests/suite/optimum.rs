@@ -1,14 +1,21 @@
 //! On tiny problems that mix every feature, the solver finds what exhaustive search finds.
 
 use crate::common::draw::{self, Size};
+use crate::common::driver::Driver;
 use crate::common::exhaustive::{self, Exhaustive, is_stranded};
 use cohaul::{Config, Objective, check, parse_problem, solve};
 use serde_json::{Value, json};
 
+const WITH_HUB: Size = Size { requests: 3, vehicles: 2, hubs: 1 };
+
 /// Returns the plan's transfers, or what is wrong.
 fn compare(seed: u64, json: &Value, sharing: &str, objective: Objective) -> Result<usize, String> {
+    compare_after(10_000, seed, json, sharing, objective)
+}
+
+fn compare_after(iterations: u64, seed: u64, json: &Value, sharing: &str, objective: Objective) -> Result<usize, String> {
     let problem = parse_problem(&json.to_string()).unwrap();
-    let config = Config::default().with_iterations(10_000).with_threads(1).with_objective(objective);
+    let config = Config::default().with_iterations(iterations).with_threads(1).with_objective(objective);
     let expected = Exhaustive::optimum(json, sharing, objective == Objective::Vehicles);
     let outcome = match solve(&problem, &config.with_sharing(sharing.parse().unwrap())) {
         Err(error) if error.to_string().contains("is required, but cannot drive") && is_stranded(json) => return Ok(0),
@@ -40,22 +47,16 @@ fn without_hubs() {
     let run = |seed: u64| {
         let json =
             draw::problem(seed, Size { requests: 3 + seed as usize % 3, vehicles: 2 + seed as usize % 2, hubs: 0 });
-        let json = draw::with_rules(json, seed, if seed < 300 { &[] } else { &draw::FURTHER_RULES });
+        let json = draw::with_rules(json, seed, if seed < 300 { &[] } else { &draw::FURTHER_RULES[..6] });
         let objective = if seed.is_multiple_of(7) { Objective::Vehicles } else { Objective::Cost };
         compare(seed, &json, if seed.is_multiple_of(5) { "none" } else { "pool" }, objective)
     };
     assert_all_agree(&(0..700).map(run).collect::<Vec<_>>());
 }
 
-fn by_city_blocks(seed: u64) -> Value {
-    let mut json = draw::problem(seed, Size { requests: 3, vehicles: 2, hubs: 1 });
-    // The reference tries whole-numbered meeting times, so travel is made so: by city blocks.
-    let places = json["locations"].as_array().unwrap();
-    let blocks = |a: &Value, b: &Value| {
-        ["x", "y"].map(|key| a[key].as_i64().unwrap().abs_diff(b[key].as_i64().unwrap())).iter().sum::<u64>()
-    };
-    let distances: Vec<Vec<u64>> = places.iter().map(|a| places.iter().map(|b| blocks(a, b)).collect()).collect();
-    json["travel"] = json!({"metric": "matrix", "distances": distances});
+/// The reference tries whole-numbered times up to a horizon.
+fn by_city_blocks(seed: u64, size: Size) -> Value {
+    let mut json = draw::by_city_blocks(draw::problem(seed, size));
     let origin = draw::origin(&json);
     for vehicle in json["vehicles"].as_array_mut().unwrap() {
         let [from, to] =
@@ -68,8 +69,11 @@ fn by_city_blocks(seed: u64) -> Value {
 #[test]
 fn with_a_hub() {
     let run = |seed: u64| {
-        let json =
-            draw::with_rules(by_city_blocks(seed), seed, if seed < 1200 { &[] } else { &draw::FURTHER_RULES[..5] });
+        let json = draw::with_rules(
+            by_city_blocks(seed, WITH_HUB),
+            seed,
+            if seed < 1200 { &[] } else { &draw::FURTHER_RULES[..5] },
+        );
         compare(seed, &json, "transfer", Objective::Cost)
     };
     let results: Vec<_> = (1000..1400).map(run).collect();
@@ -81,7 +85,7 @@ fn with_a_hub() {
 #[test]
 fn with_a_ride_through_a_hub() {
     let run = |seed: u64| {
-        let mut json = by_city_blocks(seed);
+        let mut json = by_city_blocks(seed, WITH_HUB);
         let opens = draw::origin(&json) + 40 + seed % 50;
         let delivery = json!({"location": "p5", "skills": ["second"], "windows": [[opens, opens + 30]]});
         let pickup = json!({"location": "p4", "skills": ["first"], "service": 2});
@@ -94,4 +98,41 @@ fn with_a_ride_through_a_hub() {
     let results: Vec<_> = (2000..2030).map(run).collect();
     assert_all_agree(&results);
     assert!((8..25).contains(&results.iter().flatten().filter(|&&transfers| transfers > 0).count()), "{results:?}");
+}
+
+fn working_day(seed: u64, size: Size) -> Value {
+    let rules = ["skills", "setup", "max_stops", "release", "reload", "breaks", "rest"];
+    let mut json = draw::with_rules(by_city_blocks(seed, size), seed, &rules);
+    for vehicle in json["vehicles"].as_array_mut().unwrap() {
+        if let Some(reload) = vehicle.get_mut("reload") {
+            reload["most"] = json!(reload["most"].as_u64().unwrap_or(2));
+        }
+    }
+    json
+}
+
+#[test]
+fn with_trips_and_breaks() {
+    let run = |seed: u64| {
+        let json = working_day(seed, Size { requests: 3 + seed as usize % 2, vehicles: 2, hubs: 0 });
+        compare(seed, &json, if seed.is_multiple_of(5) { "none" } else { "pool" }, Objective::Cost)
+    };
+    assert_all_agree(&(3000..3300).map(run).collect::<Vec<_>>());
+}
+
+#[test]
+fn with_trips_breaks_and_a_hub() {
+    let run = |seed: u64| {
+        let mut json = working_day(seed, WITH_HUB);
+        // Trying every departure with every meeting time and every place for a break would take too long.
+        for vehicle in
+            json["vehicles"].as_array_mut().unwrap().iter_mut().filter(|each| Driver::of(each, 0.0).is_some())
+        {
+            vehicle.as_object_mut().unwrap().retain(|key, _| key != "duration_cost" && key != "max_duration");
+        }
+        compare_after(100_000, seed, &json, "transfer", Objective::Cost)
+    };
+    let results: Vec<_> = (4040..4120).map(run).collect();
+    assert_all_agree(&results);
+    assert!(results.iter().flatten().filter(|&&transfers| transfers > 0).count() >= 4, "too few optima use the hub");
 }

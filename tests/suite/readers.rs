@@ -175,10 +175,10 @@ fn vehicles_limited_to_some_customers() {
 #[test]
 fn what_is_not_modelled_is_refused_unless_ignored() {
     let folder = Folder::new();
-    folder.put("p", triangle("RELEASE_TIME_SECTION\n1 0\n2 5\n3 5\nCAPACITY: 11"));
-    folder.run("solve p").expect(2, &["p:12: RELEASE_TIME_SECTION", "release times"]);
+    folder.put("p", triangle("STACKING_SECTION\n1 0\n2 5\n3 5\nCAPACITY: 11"));
+    folder.run("solve p").expect(2, &["p:12: STACKING_SECTION"]);
     folder
-        .run("solve p --iterations 50 --ignore release_time_section")
+        .run("solve p --iterations 50 --ignore stacking_section")
         .expect(0, &["is ignored, as asked", "Cost       14\n"]);
     folder
         .put("p", triangle("BACKHAUL_SECTION\n2 -1"))

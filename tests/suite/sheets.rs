@@ -49,7 +49,7 @@ fn errors_name_the_file_line_and_cause() {
         ("\nb,", "\n\n\nCafé,", "requests.csv:5: id: \"Café\" is also the id of an earlier row"),
         ("50.125", "95", "requests.csv:3: lat: \"95\" is outside"),
         ("50.125", "", "requests.csv:3: this row has lon but no lat"),
-        ("service", "release time", "requests.csv:1: cohaul cannot model the column \"release time\""),
+        ("service", "release time", "requests.csv:2: release time: \"10\" is ambiguous"),
         ("service", "Latitude", "mean the same"),
         ("Café", "\"Café", "requests.csv:2: a quotation mark is never closed"),
         ("service", "volume", "vehicles.csv: the column \"capacity\" matches no load"),

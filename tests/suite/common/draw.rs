@@ -58,19 +58,32 @@ pub fn problem(seed: u64, size: Size) -> Value {
            "requests": requests, "hubs": hubs})
 }
 
-/// The rules that [`with_rules`] can add.
-pub const FURTHER_RULES: [&str; 6] = ["skills", "null", "setup", "profiles", "max_stops", "max_ride"];
+/// The rules that [`with_rules`] can add. The last four are those of a working day.
+pub const FURTHER_RULES: [&str; 10] =
+    ["skills", "null", "setup", "profiles", "max_stops", "max_ride", "release", "reload", "breaks", "rest"];
 
 /// A drawn problem with some of these further rules, in any combination.
 pub fn with_rules(mut json: Value, seed: u64, rules: &[&str]) -> Value {
     let count = |key: &str| json[key].as_array().unwrap().len();
     let (places, stretch) = (count("locations"), (count("requests") / count("vehicles") / 3).max(1) as u32);
-    let mut draw = Drawer { rng: Rng::seed_from_u64(!seed), density: 0.5, places, dimensions: 0, stretch, origin: 0 };
+    let (rng, origin) = (Rng::seed_from_u64(!seed), origin(&json));
+    let mut draw = Drawer { rng, density: 0.5, places, dimensions: 0, stretch, origin };
     for rule in rules {
         if draw.chance(1.0) {
             draw.add_rule(&mut json, rule);
         }
     }
+    json
+}
+
+/// Makes every drive a whole number, for the references that try one time after another.
+pub fn by_city_blocks(mut json: Value) -> Value {
+    let places = json["locations"].as_array().unwrap();
+    let blocks = |a: &Value, b: &Value| {
+        ["x", "y"].map(|key| a[key].as_i64().unwrap().abs_diff(b[key].as_i64().unwrap())).iter().sum::<u64>()
+    };
+    let distances: Vec<Vec<u64>> = places.iter().map(|a| places.iter().map(|b| blocks(a, b)).collect()).collect();
+    json["travel"] = json!({"metric": "matrix", "distances": distances});
     json
 }
 
@@ -276,8 +289,58 @@ impl Drawer {
                     }
                 }
             }
+            "release" => entries(json, "requests")
+                .for_each(|request| self.maybe(request, "release", 0.8, |draw| draw.window(80, 0..1)[0].take())),
+            "reload" => entries(json, "vehicles").for_each(|vehicle| self.add_reload(vehicle)),
+            "breaks" => entries(json, "vehicles").for_each(|vehicle| self.maybe(vehicle, "breaks", 1.6, Self::breaks)),
+            "rest" => entries(json, "vehicles").for_each(|vehicle| {
+                self.maybe(
+                    vehicle,
+                    "rest",
+                    1.6,
+                    |draw| json!({"after": draw.limit(8, 40), "service": draw.number(1, 12)}),
+                );
+            }),
             _ => unreachable!("{rule}"),
         }
+    }
+
+    fn add_reload(&mut self, vehicle: &mut Value) {
+        if self.chance(0.4) {
+            return;
+        }
+        let depots = [json!([vehicle["start"]]), json!(["p0", "p1"]), json!(["p1", "p0"]), json!([self.place(3)])];
+        let mut reload = json!({"at": depots.choose(&mut self.rng)});
+        self.maybe(&mut reload, "service", 1.0, |draw| draw.number(1, 8));
+        self.maybe(&mut reload, "most", 0.8, |draw| draw.limit(0, 2));
+        vehicle["reload"] = reload;
+        // A smaller vehicle needs them more.
+        for size in vehicle.get_mut("capacity").and_then(Value::as_array_mut).into_iter().flatten() {
+            *size = json!((size.as_f64().unwrap() * 6.0).round() / 10.0);
+        }
+    }
+
+    /// Mostly one after another, but the windows of two may overlap.
+    fn breaks(&mut self) -> Value {
+        let mut clock = self.origin;
+        let own = |_| {
+            let mut own = json!({"service": self.number(1, 12)});
+            self.maybe(&mut own, "windows", 1.7, |draw| {
+                let (count, mut free) = (1 + usize::from(draw.chance(0.5)), clock);
+                let window = |_| {
+                    let [gap, width] =
+                        [15..50, 0..25].map(|range| u64::from(draw.stretch * draw.rng.random_range(range)));
+                    (clock, free) = (free + gap, free + gap + width);
+                    json!([clock, free])
+                };
+                (0..count).map(window).collect()
+            });
+            self.maybe(&mut own, "required", 0.6, |_| json!(true));
+            own
+        };
+        let mut all: Vec<Value> = (0..3).map(own).collect();
+        all.truncate(self.rng.random_range(1..=6_usize).saturating_sub(3).max(1));
+        all.into()
     }
 
     fn hub(&mut self, i: usize) -> Value {

@@ -1,10 +1,11 @@
 //! The optimum of a tiny problem, by trying every assignment and every order. It reads the JSON itself and shares no
 //! code with the crate. A request changes vehicles at most once, so it is exact for at most one hub. With
-//! a hub, only one request may have a `max_ride`.
+//! a hub, only one request may have a `max_ride`; with breaks or releases, none.
 
 use serde_json::{Value, json};
 
 use super::draw;
+use super::driver::{Driver, Step, start_in};
 
 const SLACK: f64 = 1e-6;
 
@@ -16,6 +17,7 @@ enum Stop {
     Pickup(usize),
     Delivery(usize),
     Hub,
+    Reload(usize),
 }
 
 /// The first and the last vehicle of a request.
@@ -36,6 +38,7 @@ pub struct Exhaustive<'a> {
     legs: Vec<Vec<Vec<(f64, f64)>>>,
     /// The hub's service and longest dwell.
     hub_terms: (f64, f64),
+    drivers: &'a [Option<Driver>],
 }
 
 fn list<'a>(object: &'a Value, key: &str) -> &'a [Value] {
@@ -56,6 +59,23 @@ fn window(value: &Value) -> (f64, f64) {
 
 fn end_of(vehicle: &Value) -> Option<usize> {
     place(vehicle.get("end").unwrap_or(&vehicle["start"]))
+}
+
+fn depots(vehicle: &Value) -> Vec<usize> {
+    list(&vehicle["reload"], "at").iter().filter_map(place).collect()
+}
+
+/// Every set of reloads that a vehicle could make. It must have a limit.
+fn reload_sets(vehicle: &Value) -> Vec<Vec<Stop>> {
+    let mut sets = vec![Vec::new()];
+    for depot in depots(vehicle) {
+        let most = vehicle["reload"]["most"].as_u64().unwrap() as usize;
+        let longer = |set: Vec<Stop>| {
+            (set.len()..=most).map(move |size| [set.clone(), vec![Stop::Reload(depot); size - set.len()]].concat())
+        };
+        sets = sets.into_iter().flat_map(longer).collect();
+    }
+    sets
 }
 
 fn has_skills(vehicle: &Value, needs: &Value) -> bool {
@@ -116,6 +136,12 @@ fn legs(problem: &Value, vehicle: &Value) -> Vec<Vec<(f64, f64)>> {
 pub fn is_stranded(problem: &Value) -> bool {
     let mut empty = problem.clone();
     empty["requests"] = json!([]);
+    for vehicle in empty["vehicles"].as_array_mut().unwrap() {
+        vehicle["reload"] = Value::Null;
+        if vehicle["required"] != true {
+            (vehicle["breaks"], vehicle["rest"]) = (Value::Null, Value::Null);
+        }
+    }
     Exhaustive::optimum(&empty, "pool", false).is_none()
 }
 
@@ -132,6 +158,7 @@ fn simplified(problem: &Value) -> Value {
         }
     }
     for request in copy["requests"].as_array_mut().unwrap() {
+        request["release"] = json!(request["release"].as_f64().map(|release| release - origin));
         let tasks = request.as_object_mut().unwrap().values_mut().filter(|value| value.is_object());
         for task in tasks {
             task["windows"] = task["windows"].as_array().unwrap_or(&vec![Value::Null]).iter().map(shifted).collect();
@@ -143,7 +170,8 @@ fn simplified(problem: &Value) -> Value {
 impl Exhaustive<'_> {
     /// `None` if there is no plan at all, because a required vehicle cannot drive.
     pub fn optimum(problem: &Value, sharing: &str, counts_routes: bool) -> Option<Standing> {
-        let (problem, mut best) = (simplified(problem), None);
+        let (origin, problem, mut best) = (draw::origin(problem) as f64, simplified(problem), None);
+        let drivers: &Vec<_> = &list(&problem, "vehicles").iter().map(|vehicle| Driver::of(vehicle, origin)).collect();
         let limited = list(&problem, "requests").iter().position(|request| !request["max_ride"].is_null());
         let forms = match limited.filter(|_| !list(&problem, "hubs").is_empty()) {
             Some(r) => (0..=HORIZON).map(|start| with_ride_from(&problem, r, f64::from(start))).collect(),
@@ -153,7 +181,7 @@ impl Exhaustive<'_> {
             let hub = &problem["hubs"][0];
             let hub_terms = (number(hub, "service", 0.0), number(hub, "max_dwell", f64::INFINITY));
             let legs = list(problem, "vehicles").iter().map(|vehicle| legs(problem, vehicle)).collect();
-            Exhaustive { problem, sharing, counts_routes, legs, hub_terms }.assign(&mut Vec::new(), &mut best);
+            Exhaustive { problem, sharing, counts_routes, legs, hub_terms, drivers }.assign(&mut Vec::new(), &mut best);
         }
         best
     }
@@ -183,8 +211,8 @@ impl Exhaustive<'_> {
         };
         let goes_home = request["delivery"].is_null() || !request["return_load"].is_null();
         let depot_kept = place(&request["depot"]).is_none_or(|depot| {
-            (!request["pickup"].is_null() || place(&first["start"]) == Some(depot))
-                && (!goes_home || end_of(last) == Some(depot))
+            (!request["pickup"].is_null() || place(&first["start"]) == Some(depot) || depots(first).contains(&depot))
+                && (!goes_home || end_of(last) == Some(depot) || depots(last).contains(&depot))
         });
         let may_meet = std::ptr::eq(first, last)
             || [first, last].iter().all(|vehicle| has_skills(vehicle, &self.problem["hubs"][0]));
@@ -236,7 +264,9 @@ impl Exhaustive<'_> {
                 found.push(Timetable { hub: (0.0, 0.0), cost: 0.0 });
             } else {
                 routes += usize::from(self.counts_routes);
-                self.orders(v, rides, &mut stops, 0, &mut found);
+                for reloads in reload_sets(vehicle) {
+                    self.orders(v, rides, &mut [&stops[..], &reloads].concat(), 0, &mut found);
+                }
             }
             found.sort_by(|a, b| a.cost.total_cmp(&b.cost));
             // A timetable is of no use if a cheaper one is at the hub for all of its time.
@@ -289,8 +319,10 @@ impl Exhaustive<'_> {
     }
 
     fn orders(&self, v: usize, rides: &[Ride], stops: &mut [Stop], fixed: usize, found: &mut Vec<Timetable>) {
-        if fixed == stops.len() && self.loads_fit(v, rides, stops) {
-            self.timetables(v, stops, found);
+        if fixed == stops.len()
+            && let Some(ready) = self.stow(v, rides, stops)
+        {
+            self.timetables(v, stops, &ready, found);
         }
         for next in fixed..stops.len() {
             stops.swap(fixed, next);
@@ -302,21 +334,44 @@ impl Exhaustive<'_> {
         }
     }
 
-    fn loads_fit(&self, v: usize, rides: &[Ride], stops: &[Stop]) -> bool {
+    /// If the loads fit, the time before which the vehicle may not leave its start and each stop.
+    fn stow(&self, v: usize, rides: &[Ride], stops: &[Stop]) -> Option<Vec<f64>> {
+        let (vehicle, end) = (&self.problem["vehicles"][v], stops.len() + 1);
+        let mut ready = vec![f64::NEG_INFINITY; end + 1];
+        let depot_at = |at: usize| match stops.get(at.wrapping_sub(1)) {
+            Some(&Stop::Reload(depot)) => Some(depot),
+            Some(_) => None,
+            None if at == 0 => place(&vehicle["start"]),
+            None => end_of(vehicle),
+        };
         let after = |stop: Stop| stops.iter().position(|&other| other == stop).map(|at| at + 1);
         // Each load with the arcs on which it is aboard.
         let mut aboard = Vec::new();
         for (r, (request, ride)) in list(self.problem, "requests").iter().zip(rides).enumerate() {
             let Some((first, last)) = ride.filter(|ride| ride.0 == v || ride.1 == v) else { continue };
-            let on = after(if first == v { Stop::Pickup(r) } else { Stop::Hub }).unwrap_or(0);
-            let off = after(if last == v { Stop::Delivery(r) } else { Stop::Hub }).unwrap_or(stops.len() + 1);
-            if off <= on {
-                return false;
-            }
+            let suits = |&at: &usize| {
+                place(&request["depot"])
+                    .map_or(at == end || depot_at(at).is_some(), |depot| depot_at(at) == Some(depot))
+            };
+            let on = after(if first == v { Stop::Pickup(r) } else { Stop::Hub });
+            let off = after(if last == v { Stop::Delivery(r) } else { Stop::Hub });
+            let on = on.or_else(|| (0..off?).rfind(suits))?;
+            let off = off.or_else(|| (on + 1..=end).find(suits)).filter(|&off| on < off)?;
             aboard.push((&request["load"], on..off));
-            aboard.extend((last == v).then_some((&request["return_load"], off..stops.len() + 1)));
+            if last == v && !request["return_load"].is_null() {
+                aboard.push((&request["return_load"], off..(off + 1..=end).find(suits)?));
+            }
+            if first == v {
+                ready[on] = ready[on].max(number(request, "release", f64::NEG_INFINITY));
+            }
         }
-        list(&self.problem["vehicles"][v], "capacity").iter().enumerate().all(|(k, capacity)| {
+        // Like the solver, it calls at a depot only to load or unload, and not twice in a row.
+        let is_idle = |at: usize| {
+            let is_used = aboard.iter().any(|(_, arcs)| arcs.start == at || arcs.end == at);
+            depot_at(at).is_some() && (!is_used || depot_at(at - 1) == depot_at(at) || depot_at(at + 1) == depot_at(at))
+        };
+        (!(1..end).any(is_idle)).then_some(())?;
+        let fits = list(vehicle, "capacity").iter().enumerate().all(|(k, capacity)| {
             let load = |arc| {
                 aboard
                     .iter()
@@ -325,7 +380,8 @@ impl Exhaustive<'_> {
                     .sum::<f64>()
             };
             (0..=stops.len()).all(|arc| load(arc) <= capacity.as_f64().unwrap() + SLACK)
-        })
+        });
+        fits.then_some(ready)
     }
 
     /// For each pair with a limit, its two positions and the longest between their starts.
@@ -339,46 +395,51 @@ impl Exhaustive<'_> {
     }
 
     /// Adds the feasible timetables of one order of stops.
-    fn timetables(&self, v: usize, stops: &[Stop], found: &mut Vec<Timetable>) {
+    fn timetables(&self, v: usize, stops: &[Stop], ready: &[f64], found: &mut Vec<Timetable>) {
         let (vehicle, legs) = (&self.problem["vehicles"][v], &self.legs[v]);
         let (hub, shift) = (&self.problem["hubs"][0], window(&vehicle["shift"]));
         let (mut at, mut distance) = (place(&vehicle["start"]).unwrap(), 0.0);
-        // Each stop's drive, windows and service, and then the end's.
         let mut steps = Vec::new();
-        for stop in stops {
+        for (stop, &ready) in stops.iter().zip(&ready[1..]) {
             let terms = match *stop {
                 Stop::Pickup(r) => &self.problem["requests"][r]["pickup"],
                 Stop::Delivery(r) => &self.problem["requests"][r]["delivery"],
                 Stop::Hub => hub,
+                Stop::Reload(_) => &vehicle["reload"],
             };
             let given: Vec<_> = list(terms, "windows").iter().map(window).collect();
-            let to = place(&terms["location"]).unwrap();
-            steps.push((
-                legs[at][to].1,
-                if given.is_empty() { vec![window(&terms["window"])] } else { given },
-                number(terms, "service", 0.0) + if at == to { 0.0 } else { number(terms, "setup", 0.0) },
-            ));
+            let to = if let Stop::Reload(depot) = *stop { depot } else { place(&terms["location"]).unwrap() };
+            let always = if *stop == Stop::Hub { window(&terms["window"]) } else { shift };
+            steps.push(Step {
+                drive: legs[at][to].1,
+                windows: if given.is_empty() { vec![always] } else { given },
+                service: number(terms, "service", 0.0) + if at == to { 0.0 } else { number(terms, "setup", 0.0) },
+                ready,
+                leaves: None,
+            });
             (distance, at) = (distance + legs[at][to].0, to);
         }
         let home = end_of(vehicle).map_or((0.0, 0.0), |end| legs[at][end]);
-        steps.push((home.1, vec![shift], 0.0));
-        let (distance, driving) = (distance + home.0, steps.iter().map(|step| step.0).sum::<f64>());
+        steps.push(Step { drive: home.1, windows: vec![shift], service: 0.0, ready: shift.0, leaves: None });
+        let (distance, driving) = (distance + home.0, steps.iter().map(|step| step.drive).sum::<f64>());
         let within = |value: f64, key| value.is_finite() && value <= number(vehicle, key, f64::INFINITY) + SLACK;
-        let tasks = stops.iter().filter(|&&stop| stop != Stop::Hub).count() as f64;
+        let tasks = stops.iter().filter(|stop| matches!(stop, Stop::Pickup(_) | Stop::Delivery(_))).count() as f64;
         if !within(tasks, "max_stops") || !within(distance, "max_distance") || !within(driving, "max_driving") {
             return;
         }
         let call = stops.iter().position(|&stop| stop == Stop::Hub);
         let minds_duration = !vehicle["max_duration"].is_null() || !vehicle["duration_cost"].is_null();
         // With a hub, times are whole numbers, so trying each is exact. Without, some window's edge is met exactly.
-        let mut departures = vec![shift.0];
+        let (opens, driver) = (shift.0.max(ready[0]), self.drivers[v].as_ref());
+        let mut departures: Vec<f64> = driver.into_iter().flat_map(Driver::excuses).chain([opens]).collect();
         let mut lead = 0.0;
-        for (drive, windows, service) in steps.iter().filter(|_| minds_duration) {
+        for Step { drive, windows, service, ready, .. } in steps.iter().filter(|_| minds_duration) {
             departures.extend(windows.iter().flat_map(|window| [window.0 - lead - drive, window.1 - lead - drive]));
             lead += drive + service;
+            departures.push(ready - lead);
         }
         let every_time = || (0..=HORIZON).map(f64::from);
-        departures.extend(every_time().filter(|_| call.is_some() && minds_duration));
+        departures.extend(every_time().filter(|_| (call.is_some() || driver.is_some()) && minds_duration));
         let [longest, fixed, per_distance, per_time] =
             [("max_duration", 1e9), ("fixed_cost", 0.0), ("distance_cost", 1.0), ("duration_cost", 0.0)]
                 .map(|(key, default)| number(vehicle, key, default));
@@ -389,13 +450,12 @@ impl Exhaustive<'_> {
             let cost = fixed + per_distance * distance + per_time * duration;
             return found.extend((duration <= longest + SLACK).then_some(Timetable { hub: (0.0, 0.0), cost }));
         }
-        for departure in departures.into_iter().filter(|time| time.is_finite() && *time >= shift.0) {
+        for departure in departures.into_iter().filter(|time| time.is_finite() && *time >= opens) {
             for held_until in every_time().take(if call.is_some() { usize::MAX } else { 1 }) {
                 let (mut clock, mut at_hub) = (departure, (0.0, 0.0));
-                for (i, (drive, windows, service)) in steps.iter().enumerate() {
-                    let open = windows.iter().filter(|window| clock + drive <= window.1 + SLACK);
-                    let start = open.map(|window| window.0.max(clock + drive)).fold(f64::INFINITY, f64::min);
-                    clock = start + service;
+                for (i, Step { drive, windows, service, ready, .. }) in steps.iter().enumerate() {
+                    let start = start_in(windows, clock + drive);
+                    clock = ready.max(start + service);
                     if call == Some(i) {
                         at_hub = (start, clock.max(held_until));
                         clock = if at_hub.1 <= windows[0].1 + SLACK { at_hub.1 } else { f64::INFINITY };
@@ -404,18 +464,28 @@ impl Exhaustive<'_> {
                 if clock - departure > longest + SLACK {
                     break;
                 }
-                let cost = fixed + per_distance * distance + per_time * (clock - departure);
-                found.extend((held_until >= at_hub.1 || call.is_none()).then_some(Timetable { hub: at_hub, cost }));
+                let mut add = |called: f64, finish: f64| {
+                    let cost = fixed + per_distance * distance + per_time * (finish - departure);
+                    found.extend(
+                        (finish - departure <= longest + SLACK).then_some(Timetable { hub: (called, at_hub.1), cost }),
+                    );
+                };
+                match driver {
+                    _ if call.is_some() && held_until < at_hub.1 => {}
+                    None => add(at_hub.0, clock),
+                    Some(driver) => {
+                        call.into_iter().for_each(|call| steps[call].leaves = Some(held_until));
+                        driver.finish(departure, &steps).iter().for_each(|way| add(way.called, way.clock));
+                    }
+                }
             }
         }
     }
 }
 
-type Step = (f64, Vec<(f64, f64)>, f64);
-
 /// The shortest duration over every choice of windows, by Floyd and Warshall's algorithm on all the bounds.
 fn shortest_with_rides(opens: f64, steps: &[Step], rides: &[(usize, usize, f64)], chosen: &mut Vec<(f64, f64)>) -> f64 {
-    if let Some((_, windows, _)) = steps.get(chosen.len()) {
+    if let Some(Step { windows, .. }) = steps.get(chosen.len()) {
         let with = |&window: &(f64, f64)| {
             chosen.push(window);
             let duration = shortest_with_rides(opens, steps, rides, chosen);
@@ -430,7 +500,7 @@ fn shortest_with_rides(opens: f64, steps: &[Step], rides: &[(usize, usize, f64)]
     after[0][1] = opens;
     for (i, (open, close)) in chosen.iter().enumerate() {
         (after[0][i + 2], after[i + 2][0]) = (*open, -close);
-        after[i + 1][i + 2] = steps[i].0 + if i == 0 { 0.0 } else { steps[i - 1].2 };
+        after[i + 1][i + 2] = steps[i].drive + if i == 0 { 0.0 } else { steps[i - 1].service };
     }
     rides.iter().for_each(|&(on, off, longest)| after[off + 2][on + 2] = -longest);
     for (k, i, j) in (0..size.pow(3)).map(|n| (n / size / size, n / size % size, n % size)) {

@@ -1,6 +1,7 @@
 //! Running the command in a scratch folder.
 
 pub mod draw;
+pub mod driver;
 pub mod exhaustive;
 
 use std::path::PathBuf;

@@ -10,6 +10,8 @@ mod labels;
 mod linked;
 mod memo;
 mod placement;
+#[cfg(test)]
+mod tests;
 
 use std::cell::RefCell;
 
