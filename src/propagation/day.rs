@@ -12,7 +12,7 @@ pub struct Day {
     pub ready: Vec<f64>,
     /// Where the breaks are, on a route whose bounds include them.
     pub placement: Option<Placement>,
-    /// No placement of the breaks takes less time. Kept only if the duration is paid for.
+    /// No placement of the breaks takes less time. Kept only if the duration is limited or paid for.
     pub time_off: f64,
 }
 
@@ -55,6 +55,12 @@ impl Route {
     #[inline]
     pub(super) fn ready(&self, position: usize) -> f64 {
         self.day.as_ref().map_or(f64::NEG_INFINITY, |day| day.ready(position))
+    }
+
+    /// Its duration without any waiting but for its breaks. More stops only add to it.
+    #[inline]
+    pub(super) fn least_duration(&self) -> f64 {
+        self.whole().busy + self.day.as_ref().map_or(0.0, |day| day.time_off)
     }
 
     #[inline]

@@ -38,7 +38,7 @@ impl View<'_> {
             return f64::INFINITY;
         }
         let travel = instance.travel(route.kind);
-        let spare = if instance.has_setups { f64::INFINITY } else { kind.max_duration - route.whole().busy - service };
+        let spare = if instance.has_setups { f64::INFINITY } else { kind.max_duration - route.least_duration() - service };
         let time = spare.min(kind.max_driving - route.driving);
         let by_time = if travel.proportional { (time + 2.0 * TOLERANCE) / travel.pace } else { f64::INFINITY };
         by_time.min(kind.max_distance - route.distance + 2.0 * TOLERANCE)
@@ -49,6 +49,19 @@ impl View<'_> {
     pub fn limit(&self, bound: f64) -> f64 {
         let spare = bound - self.base;
         if self.kind.distance_cost == 1.0 { spare } else { spare / self.kind.distance_cost }
+    }
+
+    /// The same within the working limits, counting the wages for a detour and a service that no wait could absorb.
+    #[inline]
+    fn paid_limit(&self, instance: &Instance, bound: f64, service: f64) -> f64 {
+        let (kind, travel) = (self.kind, instance.travel(self.route.kind));
+        let limit = self.limit(bound).min(self.longest_detour(instance, service));
+        if kind.duration_cost == 0.0 || !travel.proportional || instance.has_setups {
+            return limit;
+        }
+        let idle = self.route.duration - self.route.least_duration() - service + 2.0 * TOLERANCE;
+        let rate = kind.distance_cost + kind.duration_cost * travel.pace;
+        limit.min((bound - self.base + kind.duration_cost * idle) / rate)
     }
 
     #[inline(always)]
@@ -81,6 +94,8 @@ pub(super) struct Inquiry<'a, 'b> {
     pub host: Host,
     pub view: View<'a>,
     pub ports: (Port, Port),
+    /// The least that the leg's new stops take.
+    pub service: f64,
     bound: f64,
     offered: bool,
     found: &'b mut dyn FnMut(&Offer) -> f64,
@@ -178,8 +193,12 @@ impl Solution<'_> {
         if !instance.access(request, self.kind_of(host)).allows(Access::for_leg(from_source, to_sink)) {
             return;
         }
-        let mut inquiry =
-            Inquiry { solution: self, request, host, view: self.view(host), ports, bound, offered: false, found };
+        let view = self.view(host);
+        let mut inquiry = Inquiry { solution: self, request, host, view, ports, service: 0.0, bound, offered: false, found };
+        if view.kind.limited {
+            let service = |end| if let End::New(_, node) = end { node.service } else { 0.0 };
+            inquiry.service = service(inquiry.ends().0) + service(inquiry.ends().1);
+        }
         if !instance.has_trips {
             let ((on, off), probes) = (inquiry.ends(), inquiry.needs_probe());
             let offer =
@@ -236,7 +255,10 @@ impl<'a> Inquiry<'a, '_> {
     /// The longest detour that is still of interest.
     #[inline(always)]
     pub fn limit(&self) -> f64 {
-        self.view.limit(self.bound)
+        match self.view.kind.limited {
+            true => self.view.paid_limit(self.solution.instance, self.bound, self.service),
+            false => self.view.limit(self.bound),
+        }
     }
 
     /// Passes a leg on if it is allowed and cheap enough. One that `is_unsure` gets a verdict whatever the rules.

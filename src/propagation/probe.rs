@@ -84,10 +84,10 @@ pub(super) fn probe(instance: &Instance, route: &Route, leg: &Leg, detour: f64) 
             return None;
         }
         if kind.minds_duration() {
-            if whole.shortest() > kind.max_duration + TOLERANCE {
+            let duration = later(whole.busy + route.day.as_ref().map_or(0.0, |day| day.time_off), whole.shortest());
+            if duration > kind.max_duration + TOLERANCE {
                 return None;
             }
-            let duration = later(whole.busy + route.day.as_ref().map_or(0.0, |day| day.time_off), whole.shortest());
             probe.duration_cost = kind.duration_cost * later(duration - route.duration, 0.0);
         }
     }

@@ -62,8 +62,9 @@ impl Inquiry<'_, '_> {
             return;
         }
         let (instance, (on, off), (loads, unloads)) = (self.solution.instance, self.ends(), self.depot_ends());
+        self.service += self.view.kind.reloads.first().map_or(0.0, |&reload| instance.nodes[reload].service);
         let (route, places) = (self.view.route, self.places_without_reload(if loads { off } else { on }));
-        if self.ports == (Port::Own, Port::Own) {
+        if self.ports == (Port::Own, Port::Own) && (self.limit() >= 0.0 || instance.has_shortcuts) {
             // What kept the vehicle at its start may be loaded later now.
             let may_leave_sooner = route.stops[0].depart > route.node(instance, 0).early;
             for after in route.depots().map(|depot| depot.saturating_sub(1)) {

@@ -69,7 +69,7 @@ impl Route {
         }
         LABELS.with_borrow_mut(|labels| {
             let fits = Search { instance, route: self, duty, minds_duration: kind.minds_duration() }.run(labels);
-            if fits && kind.duration_cost > 0.0 {
+            if fits && kind.minds_duration() {
                 self.duration = labels.kept.iter().map(|label| label.time.shortest()).fold(f64::INFINITY, earlier);
                 self.note_time_off(labels);
             }
@@ -102,7 +102,7 @@ impl Route {
             _ = [true, false]
                 .into_iter()
                 .any(|minds_duration| Search { instance, route: self, duty, minds_duration }.run(labels));
-            if instance.kinds[self.kind].duration_cost > 0.0 {
+            if instance.kinds[self.kind].minds_duration() {
                 self.note_time_off(labels);
             }
             let key = |label: &Label| match aim {
