@@ -68,17 +68,17 @@ impl<'a> Report<'a> {
         let stops = self.levels.iter().flat_map(|level| &level.plan.routes).flat_map(|route| &route.stops);
         let has = |kind: StopKind| stops.clone().any(|stop| stop.kind == kind);
         let context = context! {
-                    title => problem.name().unwrap_or(if self.comparison.is_some() { "Collaboration study" } else { "Plan" }),
-                    counts => Serde(counts),
-                    levels => Serde(&self.levels),
-                    details,
-                    comparison => Serde(self.comparison),
-                    has_hubs => problem.hub_count() > 0,
-        has_reloads => has(StopKind::Reload),
-        has_breaks => has(StopKind::Break),
-                    schematic => !problem.has_points(),
-                    scene => page::script_data(&scene::describe(problem, &self.levels))?,
-                };
+            title => problem.name().unwrap_or(if self.comparison.is_some() { "Collaboration study" } else { "Plan" }),
+            counts => Serde(counts),
+            levels => Serde(&self.levels),
+            details,
+            comparison => Serde(self.comparison),
+            has_hubs => problem.hub_count() > 0,
+            has_reloads => has(StopKind::Reload),
+            has_breaks => has(StopKind::Break),
+            schematic => !problem.has_points(),
+            scene => page::script_data(&scene::describe(problem, &self.levels))?,
+        };
         page::render("report.html", context)
     }
 }

@@ -2,7 +2,6 @@
 
 const ROW = 20;
 const LABELS = 150;
-const SHADES = { hub: INK, reload: "#b79be0", break: "#8fd6a5" };
 
 class Timeline {
   constructor(box, axis, scene, view) {
@@ -78,6 +77,11 @@ class Timeline {
     const { request, route: chosen } = this.view;
     const bar = (from, to, height, colour) => Object.assign(pen, { fillStyle: colour })
       .fillRect(this.x(from), y - height / 2, Math.max(this.x(to) - this.x(from) - 1, 2), height);
+    const box = ({ start, done }, height, colour) => {
+      bar(start, done, height, INK);
+      Object.assign(pen, { fillStyle: colour })
+        .fillRect(this.x(start) + 1, y - height / 2 + 1, Math.max(this.x(done) - this.x(start) - 3, 0), height - 2);
+    };
     pen.globalAlpha = (request || chosen) && !this.involved.has(route) ? 0.25 : 1;
     const name = route.vehicle.length > 17 ? `${route.vehicle.slice(0, 16)}…` : route.vehicle;
     Object.assign(pen, { fillStyle: GREY, textAlign: "right" }).fillText(route.index + 1, 28, y);
@@ -86,7 +90,10 @@ class Timeline {
     for (const stop of route.stops.filter((stop) => stop.kind !== "start")) {
       if (stop.start > stop.arrival || stop.depart > stop.done) bar(stop.arrival, stop.depart, 8, "#f6cf72");
       const marked = stop.on.includes(request) || stop.off.includes(request);
-      if (stop.kind !== "end") bar(stop.start, stop.done, marked ? 18 : 12, SHADES[stop.kind] ?? route.colour);
+      // Any colour could be a carrier's, so reloads and breaks differ in shape.
+      if (stop.kind === "reload") box(stop, marked ? 18 : 12, "#c9ced6");
+      else if (stop.kind === "break") box(stop, 8, "#fff");
+      else if (stop.kind !== "end") bar(stop.start, stop.done, marked ? 18 : 12, stop.kind === "hub" ? INK : route.colour);
     }
   }
 }
