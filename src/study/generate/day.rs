@@ -75,7 +75,10 @@ impl WorkingDay {
         ];
         if let Some(lunch) = &self.lunch {
             ranges.push(("lunch", lunch.service, 0.0, LONGEST));
-            ranges.extend(lunch.windows.iter().flatten().map(|window| ("lunch", window.from, 0.0, window.to)));
+            if lunch.windows().iter().any(|window| window.to < window.from) {
+                return Err(Error::input("its window closes before it opens").at_key("lunch"));
+            }
+            ranges.extend(lunch.windows().iter().map(|window| ("lunch", window.from, 0.0, window.to)));
         }
         ranges.extend(
             self.rest
