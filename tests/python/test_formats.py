@@ -23,6 +23,7 @@ DIALECTS = [
     "vroom-matrix.json",
 ]
 SCORED_SUITES = ["solomon", "homberger-1000", "cvrp-x", "cvrp-xxl", "mdvrptw", "hfvrp", "pcvrptw"]
+MULTI_TRIP = "C201R0.25 C2_2_04R0.5 R203R0.5 R208R0.25 R2_2_01R0.75 R2_2_06R0.25 RC205R0.75 RC2_2_03R0.5"
 SCORED_ROADS = [
     "ortec-n208",
     "ortec-n281",
@@ -67,3 +68,10 @@ def test_every_solution_file_has_its_stated_cost(run, root, shared):
         fitting = re.search(r"fits (--round \w+)", warning)
         warning = run("check", problem, solution, *(fitting[1].split() if fitting else [])).stderr
         assert not warning or "that is the same, multiplied by" in warning
+
+
+@pytest.mark.parametrize("name", MULTI_TRIP.split())
+def test_a_published_multi_trip_solution_has_its_cost(run, shared, name):
+    problem, solution = (shared / f"rules/multi-trip/{name}.{suffix}" for suffix in ("vrp", "sol"))
+    tenths = int(re.search(r"Cost:? (\d+)", solution.read_text())[1])
+    assert float(re.search(r"Cost ([\d.]+)", run("check", problem, solution).stdout)[1]) == tenths / 10

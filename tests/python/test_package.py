@@ -38,6 +38,17 @@ def test_a_dict_with_numpy_values():
     assert (verdict["valid"], verdict["cost"], len(verdict["faults"])) == (False, 12, 1)
 
 
+def test_trips_and_breaks_in_a_dict():
+    problem = triangle()
+    problem["vehicles"][0] |= {"capacity": [1], "reload": {"at": ["d"]}, "rest": {"after": 20, "service": 5}}
+    for request in problem["requests"]:
+        request |= {"load": [1], "release": np.float64(2)}
+    plan = cohaul.solve(problem, iterations=100)
+    stops = plan["routes"][0]["stops"]
+    assert (plan["cost"], stops[0]["depart"], stops[-1]["start"]) == (25, 2, 32)
+    assert {"reload", "break"} <= {stop["kind"] for stop in stops} and cohaul.check(problem, plan)["complete"]
+
+
 def test_the_same_plan_as_the_command(run, root):
     path, config = root / "instances/r1-100.txt", {"ruin": {"mean_removed": 6}, "accept.criterion": "late"}
     flags = ["--set", "ruin.mean_removed=6", "--set", "accept.criterion=late", "--iterations", 900, "--seed", 4]

@@ -1,5 +1,6 @@
 """Plans at Unix times, judged by the reference data's own referee, which forgives no last digit."""
 
+import collections
 import importlib.util
 import itertools
 import json
@@ -140,3 +141,44 @@ def test_a_long_route_that_leaves_as_late_as_it_can(run, judge, shared, tmp_path
     done = run("solve", problem, "--iterations", 30_000, "--threads", 1, "--quiet", "-o", "plan.json")
     verdict = judge(problem, tmp_path / "plan.json")
     assert (verdict.faults, verdict.unserved, done.stderr) == ([], 0, "") and verdict.cost <= 67.45
+
+
+def with_a_working_day(problem, seed, second):
+    """Small vans that reload at either depot, goods that come in during the morning, breaks and a limit on driving."""
+    draw = random.Random(1000 + seed)
+    dawn = min(window[0] for each in problem["requests"] for window in each["delivery"].get("windows", [[math.inf]]))
+    for van in problem["vehicles"]:
+        lunch = {"service": second * 900, "windows": [[dawn + second * 4000, dawn + second * draw.uniform(5000, 9000)]]}
+        terms = {
+            "reload": {"at": ["0", "1"], "service": second * draw.uniform(0, 400), "most": draw.randint(1, 4)},
+            "breaks": [lunch | {"required": draw.random() < 0.3}, {"service": second * 100 / 3}][: draw.randint(1, 2)],
+            "rest": {"after": second * draw.uniform(1200, 3000), "service": second * draw.uniform(300, 1200)},
+        }
+        van |= {key: value for key, value in terms.items() if draw.random() < 0.7}
+        van |= {"capacity": [8], "fixed_cost": 4}
+    for request in problem["requests"]:
+        request |= {"load": [draw.randint(1, 3)], "prize": 1000}
+        if draw.random() < 0.2:
+            request["release"] = dawn + second * draw.uniform(-3000, 500)
+        if "pickup" not in request and draw.random() < 0.1:
+            request["return_load"] = [1]
+    return problem
+
+
+@pytest.mark.parametrize("second", [1, 1000])
+def test_seeded_working_days_pass_the_referee(run, judge, tmp_path, second):
+    kinds, served = collections.Counter(), 0
+    for seed in range(90):
+        problem = with_further_rules(day(seed, second), seed, second) if seed % 2 else day(seed, second)
+        (tmp_path / "day.json").write_text(json.dumps(with_a_working_day(problem, seed, second)))
+        done = run("solve", "day.json", "--iterations", 200, "--threads", 1, "--quiet", "-o", "plan.json")
+        verdict = judge(tmp_path / "day.json", tmp_path / "plan.json")
+        assert (verdict.faults, done.stderr) == ([], ""), seed
+        kinds += stop_kinds(tmp_path / "plan.json")
+        served += verdict.cost < 1000
+    assert min(kinds["reload"], kinds["break"], kinds["hub"]) > 30 and served > 60, (kinds, served)
+
+
+def stop_kinds(path):
+    routes = json.loads(path.read_text())["routes"]
+    return collections.Counter(stop["kind"] for route in routes for stop in route["stops"])

@@ -80,6 +80,14 @@ def test_zooming_and_the_timeline(run, show, root):
     assert page.inner_text("#panel time").count(":") == 1
 
 
+def test_a_working_day(run, show, root):
+    run("solve", root / "examples/problems/working-day.json", "--iterations", 3000, "-o", "plan.html")
+    page = show("plan.html")
+    assert page.locator(".key .reload, .key .break").count() == 2
+    page.locator("#timeline canvas").click(position={"x": 60, "y": 10})
+    assert all(word in page.inner_text("#panel").lower() for word in ("east-yard · loads", "break until"))
+
+
 def test_markup_in_ids_stays_text_without_coordinates(run, show, tmp_path):
     odd = "<b>Café</b></script><!--<script>console.log(1)</script>"
     problem = {

@@ -7,6 +7,8 @@ mod cli;
 mod common;
 mod compare;
 mod convert;
+mod day;
+mod day_files;
 mod exact;
 mod experiments;
 mod further;

@@ -13,7 +13,13 @@ fn compare(seed: u64, json: &Value, sharing: &str, objective: Objective) -> Resu
     compare_after(10_000, seed, json, sharing, objective)
 }
 
-fn compare_after(iterations: u64, seed: u64, json: &Value, sharing: &str, objective: Objective) -> Result<usize, String> {
+fn compare_after(
+    iterations: u64,
+    seed: u64,
+    json: &Value,
+    sharing: &str,
+    objective: Objective,
+) -> Result<usize, String> {
     let problem = parse_problem(&json.to_string()).unwrap();
     let config = Config::default().with_iterations(iterations).with_threads(1).with_objective(objective);
     let expected = Exhaustive::optimum(json, sharing, objective == Objective::Vehicles);
