@@ -38,7 +38,8 @@ impl View<'_> {
             return f64::INFINITY;
         }
         let travel = instance.travel(route.kind);
-        let spare = if instance.has_setups { f64::INFINITY } else { kind.max_duration - route.least_duration() - service };
+        let spare =
+            if instance.has_setups { f64::INFINITY } else { kind.max_duration - route.least_duration() - service };
         let time = spare.min(kind.max_driving - route.driving);
         let by_time = if travel.proportional { (time + 2.0 * TOLERANCE) / travel.pace } else { f64::INFINITY };
         by_time.min(kind.max_distance - route.distance + 2.0 * TOLERANCE)
@@ -194,7 +195,8 @@ impl Solution<'_> {
             return;
         }
         let view = self.view(host);
-        let mut inquiry = Inquiry { solution: self, request, host, view, ports, service: 0.0, bound, offered: false, found };
+        let mut inquiry =
+            Inquiry { solution: self, request, host, view, ports, service: 0.0, bound, offered: false, found };
         if view.kind.limited {
             let service = |end| if let End::New(_, node) = end { node.service } else { 0.0 };
             inquiry.service = service(inquiry.ends().0) + service(inquiry.ends().1);

@@ -26,11 +26,7 @@ fn least_duration(json: &Value, problem: &Problem, solution: &Solution, route: &
         let (from, to) = (at, problem.location(terms.location));
         at = to;
         Step {
-            drive: if stop.kind == StopKind::Start {
-                0.0
-            } else {
-                problem.leg_of(vehicle, from, to).time
-            },
+            drive: if stop.kind == StopKind::Start { 0.0 } else { problem.leg_of(vehicle, from, to).time },
             windows: terms.windows.iter().map(|window| (window.from - origin, window.to - origin)).collect(),
             service: terms.service + if from == to { 0.0 } else { terms.setup },
             ready: release - origin,
