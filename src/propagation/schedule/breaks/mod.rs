@@ -7,6 +7,7 @@
 mod duty;
 mod front;
 mod labels;
+mod lengths;
 mod linked;
 mod memo;
 mod placement;
@@ -17,6 +18,7 @@ use std::cell::RefCell;
 
 pub use self::duty::Duty;
 use self::labels::{Label, Labels, Search};
+use self::lengths::Length;
 pub use self::placement::Placement;
 use crate::error::figure;
 use crate::kernel::local::Screening;
@@ -67,19 +69,20 @@ impl Route {
         if duty.has_fronts() && !kind.minds_duration() {
             return self.has_time(instance, duty, None);
         }
-        LABELS.with_borrow_mut(|labels| {
-            let fits = Search { instance, route: self, duty, minds_duration: kind.minds_duration() }.run(labels);
-            if fits && kind.minds_duration() {
-                self.duration = labels.kept.iter().map(|label| label.time.shortest()).fold(f64::INFINITY, earlier);
-                self.note_time_off(labels);
-            }
-            fits
-        })
+        let search = Search { instance, route: self, duty, minds_duration: kind.minds_duration() };
+        let measure = || LABELS.with_borrow_mut(|labels| search.run(labels).then(|| self.length(labels)));
+        let Some(length) = lengths::recall(self, duty, measure) else { return false };
+        if kind.minds_duration() {
+            self.duration = length.duration;
+            self.day.iter_mut().for_each(|day| day.time_off = length.time_off);
+        }
+        true
     }
 
-    fn note_time_off(&mut self, labels: &Labels) {
-        let least = labels.kept.iter().map(|label| label.time.busy).fold(f64::INFINITY, earlier) - self.whole().busy;
-        self.day.iter_mut().for_each(|day| day.time_off = later(least, 0.0));
+    fn length(&self, labels: &Labels) -> Length {
+        let least = |of: fn(&Label) -> f64| labels.kept.iter().map(of).fold(f64::INFINITY, earlier);
+        let time_off = later(least(|label| label.time.busy) - self.whole().busy, 0.0);
+        Length { duration: least(|label| label.time.shortest()), time_off }
     }
 
     /// Like [`retime`](Self::retime), but a tied route has its breaks placed anew.
@@ -103,7 +106,8 @@ impl Route {
                 .into_iter()
                 .any(|minds_duration| Search { instance, route: self, duty, minds_duration }.run(labels));
             if instance.kinds[self.kind].minds_duration() {
-                self.note_time_off(labels);
+                let time_off = self.length(labels).time_off;
+                self.day.iter_mut().for_each(|day| day.time_off = time_off);
             }
             let key = |label: &Label| match aim {
                 Aim::Shortest => [label.time.shortest(), label.strain, label.time.busy],
