@@ -43,14 +43,19 @@ fn sheets_give_the_day_in_a_dispatchers_words() {
 }
 
 #[test]
-fn half_a_rule_in_a_sheet_is_an_error_at_its_row() {
+fn a_faulty_rule_in_a_sheet_is_an_error_at_its_row_and_column() {
     for (column, cell, part) in [
         ("lunch", "11:30-13:30", "a break but no break_length"),
         ("rest_after", "270", "rest_after but no rest_length"),
         ("rest_length", "45", "rest_length but no rest_after"),
         ("loading_time", "20", "needs trips or reload_at"),
         ("trips", "0", "at least 1"),
-        ("reload_at", "eats", "\"east\""),
+        ("reload_at", "eats", "reload_at: there is no location \"eats\"; did you mean \"east\""),
+        ("trips,loading_time", "2,-5", "loading_time: "),
+        ("rest_after,rest_length", "0,45", "rest_after: must be above 0"),
+        ("rest_after,rest_length", "270,-45", "rest_length: "),
+        ("break_length", "-30", "break_length: "),
+        ("break_window,break_length", "14:00-15:00 | 11:00-12:00,30", "break_window: are out of order"),
     ] {
         sheets(&format!("id,start,{column}\nvan,west,{cell}\n")).run("solve p").expect(2, &["vehicles.csv:2", part]);
     }

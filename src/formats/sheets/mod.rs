@@ -116,12 +116,22 @@ pub(super) fn parse(
             Some(row) if error.cause().contains("is already the id") => {
                 row.error("id", "is also the id of an earlier row")
             }
-            Some(row) => row.fail(format!(
-                "{}: {}",
-                error.key().unwrap_or_default().rsplit('.').next().unwrap_or_default(),
-                error.cause()
-            )),
+            Some(row) => row.fail(format!("{}: {}", column_of(error.key().unwrap_or_default()), error.cause())),
             None => error,
         }
     })
+}
+
+/// The column that gives a key such as `vehicles[0].rest.after`.
+fn column_of(key: &str) -> &str {
+    let mut names = key.rsplit('.').map(|part| part.split('[').next().unwrap_or(part));
+    match (names.next(), names.next()) {
+        (Some("at"), Some("reload")) => "reload_at",
+        (Some("service"), Some("reload")) => "loading_time",
+        (Some("windows"), Some("breaks")) => "break_window",
+        (Some("service"), Some("breaks")) => "break_length",
+        (Some("after"), Some("rest")) => "rest_after",
+        (Some("service"), Some("rest")) => "rest_length",
+        _ => key.rsplit('.').next().unwrap_or(key),
+    }
 }
