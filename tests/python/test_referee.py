@@ -182,3 +182,15 @@ def test_seeded_working_days_pass_the_referee(run, judge, tmp_path, second):
 def stop_kinds(path):
     routes = json.loads(path.read_text())["routes"]
     return collections.Counter(stop["kind"] for route in routes for stop in route["stops"])
+
+
+def test_a_paid_region_with_lunch_and_rest_uses_both_transfers_and_reloads(run, judge, shared, tmp_path):
+    problem = json.loads((shared / "paid/region-200.json").read_text())
+    for truck in problem["vehicles"]:
+        truck["reload"] = {"at": [truck["start"]], "service": 30}
+        truck |= {"breaks": [{"service": 30, "windows": [[690, 810]]}], "rest": {"after": 270, "service": 45}}
+    (tmp_path / "day.json").write_text(json.dumps(problem))
+    run("solve", "day.json", "--method", "alns", "--iterations", 10_000, "--threads", 1, "--quiet", "-o", "plan.json")
+    verdict, kinds = judge(tmp_path / "day.json", tmp_path / "plan.json"), stop_kinds(tmp_path / "plan.json")
+    assert (verdict.faults, verdict.unserved) == ([], 0)
+    assert verdict.transfers > 0 and kinds["reload"] > 0 and kinds["break"] > 0
