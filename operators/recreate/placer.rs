@@ -7,7 +7,7 @@ use crate::kernel::Rng;
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::transfer::{self, Finder};
-use crate::propagation::{Blinks, Host, Leg, Solution, Trips};
+use crate::propagation::{Blinks, Host, Leg, Solution};
 
 /// How one recreate prices its options. Greedy insertion at true cost never makes an investment that only later
 /// requests repay, so some iterations charge less than the cost. Acceptance always judges the true cost.
@@ -178,11 +178,7 @@ impl Placer {
     fn try_new_trips(&mut self, solution: &Solution, scope: &mut Scope, share: f64) {
         let routes = if self.direct.is_some() { &self.near } else { solution.driven() };
         let hosts = routes.iter().map(|&index| Host::Route(index)).filter(|&host| scope.allows(solution, host));
-        self.take(
-            solution.cheapest_offer(Trips::New, scope.request, hosts, scope.bound(share), scope.blinks),
-            share,
-            scope,
-        );
+        self.take(solution.cheapest_trip(scope.request, hosts, scope.bound(share), scope.blinks), share, scope);
     }
 
     fn try_all_routes(&mut self, solution: &Solution, scope: &mut Scope) {

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::offers::View;
+use super::offers::{Trips, View};
 use super::probe::probe;
 use super::rows::{DistanceRow, with_row};
 use super::scan::scan_one;
 use super::sieve::{Frame, Place};
-use super::{Access, Anchor, Host, Leg, Port, Solution, TOLERANCE, Trips};
+use super::{Access, Anchor, Host, Leg, Port, Solution, TOLERANCE};
 
 /// If this many places fail the exact test or tie, the sieve is not helping and the plain scan takes over.
 const MOST_EXACT_TESTS: usize = 24;
@@ -78,7 +78,7 @@ impl Solution<'_> {
 
     /// The same, on some sort of trips. The instance must track loads.
     #[inline]
-    pub fn cheapest_offer(
+    fn cheapest_offer(
         &self,
         trips: Trips,
         request: usize,
@@ -101,6 +101,27 @@ impl Solution<'_> {
     /// The same as [`cheapest`](Self::cheapest) for routes and trips as they are, through the sieve where the instance allows.
     #[inline]
     pub fn cheapest_on(&self, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<(Leg, f64)> {
+        if self.instance.needs_verdicts || self.instance.has_trips {
+            return self.likeliest_first(request, bound, &|bound| self.search_routes(request, routes, bound, blinks));
+        }
+        self.search_routes(request, routes, bound, blinks)
+    }
+
+    /// The same for a new trip of one of the hosts.
+    pub fn cheapest_trip(
+        &self,
+        request: usize,
+        hosts: impl Iterator<Item = Host> + Clone,
+        bound: f64,
+        blinks: Blinks,
+    ) -> Option<(Leg, f64)> {
+        self.likeliest_first(request, bound, &|bound| {
+            self.cheapest_offer(Trips::New, request, hosts.clone(), bound, blinks)
+        })
+    }
+
+    #[inline(always)]
+    fn search_routes(&self, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<(Leg, f64)> {
         let work = self.work();
         let sifted = self.instance.frame.as_ref().and_then(|frame| self.sift(frame, request, routes, bound, blinks));
         let hosts = routes.iter().map(|&index| Host::Route(index));

@@ -52,7 +52,7 @@ pub use instance::{Instance, Request};
 pub use leg::{Anchor, Host, Leg, Port, Slack};
 pub use moves::Move;
 pub use node::{Node, Role};
-pub use offers::{Offer, Trips};
+pub use offers::Offer;
 pub use retime::give_times;
 pub use route::Route;
 pub use schedule::Timing;

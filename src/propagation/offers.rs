@@ -80,7 +80,7 @@ pub(super) enum End<'a> {
 
 /// Which legs are wanted, where vehicles may reload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trips {
+pub(super) enum Trips {
     /// Those that add no reload.
     Old,
     New,

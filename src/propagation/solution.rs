@@ -37,6 +37,8 @@ pub struct Solution<'a> {
     pub(super) scratch: Scratch,
     /// Where a verdict builds its route.
     pub(super) trial: RefCell<Route>,
+    /// While verdicts are put off, whether any has been.
+    pub(super) put_off: Cell<Option<bool>>,
     /// Where each task was last seen on its route. It is only a hint, and is corrected when found wrong.
     pub(super) positions: Vec<Cell<u32>>,
     /// Whether more vehicles may be used than exist, as while a first plan is built by savings.
@@ -62,6 +64,7 @@ impl<'a> Solution<'a> {
             waiting: Waiting::default(),
             scratch: Scratch::default(),
             trial: RefCell::default(),
+            put_off: Cell::new(None),
             positions: vec![Cell::new(0); instance.tasks],
             fleet_lifted: false,
             sieve: RefCell::default(),

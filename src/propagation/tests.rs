@@ -238,8 +238,26 @@ struct Tally {
     undos: usize,
 }
 
+fn assert_put_off_verdicts_lose_nothing(solution: &Solution, request: usize, context: &str) {
+    // A leg can then cost less than its estimate, and which one is found depends on the order of the search.
+    let has_placements = solution.routes.iter().any(|route| route.placement().is_some());
+    if solution.instance.has_shortcuts || solution.instance.has_setups || has_placements {
+        return;
+    }
+    let (routes, bound, blinks) = (solution.driven(), f64::INFINITY, Blinks::NEVER);
+    let hosts = routes.iter().map(|&index| Host::Route(index));
+    let cost = |found: Option<(Leg, f64)>| found.map_or(f64::MAX, |found| found.1);
+    let mut put_off = cost(solution.cheapest_on(request, routes, bound, blinks));
+    if solution.instance.has_reloads {
+        put_off = put_off.min(cost(solution.cheapest_trip(request, hosts.clone(), bound, blinks)));
+    }
+    let at_once = cost(solution.cheapest(request, hosts, bound, blinks));
+    assert!((put_off - at_once).abs() < 1e-5, "{context}: {put_off} for {at_once}");
+}
+
 fn try_insertion(problem: &Problem, solution: &mut Solution, rng: &mut Rng, tally: &mut Tally, context: &str) {
     let Some(&request) = solution.absent().choose(rng) else { return };
+    assert_put_off_verdicts_lose_nothing(solution, request, context);
     let Some(journey) = draw_journey(solution, request, rng) else { return };
     let (instance, legs): (_, Vec<Leg>) = (solution.instance, journey.iter().map(|part| part.0).collect());
     let offer = |&(leg, ports): &(Leg, (Port, Port))| {

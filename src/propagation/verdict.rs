@@ -4,7 +4,7 @@
 //! The route is built on the side, so nothing changes. Its partners' times are taken as they are.
 
 use super::stop::Handover;
-use super::{Anchor, Host, Instance, Leg, Moment, Role, Route, Solution};
+use super::{Anchor, Host, Instance, Leg, Moment, Role, Route, Solution, TOLERANCE};
 use crate::kernel::local::Screening;
 use crate::model::Problem;
 
@@ -69,6 +69,25 @@ impl Solution<'_> {
         (cost < bound).then_some(cost)
     }
 
+    /// What a search for the cheapest leg below a bound finds, with fewer verdicts. An estimate is often right,
+    /// so the search first goes by estimates, and is repeated only if its choice turns out dearer.
+    #[inline(never)]
+    pub(super) fn likeliest_first(
+        &self,
+        request: usize,
+        bound: f64,
+        search: &dyn Fn(f64) -> Option<(Leg, f64)>,
+    ) -> Option<(Leg, f64)> {
+        self.put_off.set(Some(false));
+        let (likeliest, is_unsure) = (search(bound), self.put_off.take() == Some(true));
+        let Some((leg, estimate)) = likeliest.filter(|_| is_unsure) else { return likeliest };
+        match self.verdict(request, &leg).filter(|&cost| cost < bound) {
+            Some(cost) if cost <= estimate + TOLERANCE => Some((leg, cost)),
+            Some(cost) => search(cost).or(Some((leg, cost))),
+            None => search(bound),
+        }
+    }
+
     #[inline(never)]
     fn judge_leg(&self, request: usize, leg: &Leg, estimate: f64, is_unsure: bool) -> Option<f64> {
         let (instance, old) = (self.instance, self.view(leg.host).route);
@@ -79,11 +98,20 @@ impl Solution<'_> {
             _ => old.screen_breaks(instance, leg),
         };
         match (by_rules, by_breaks) {
-            (Screening::Refused, _) | (_, Screening::Refused) => return None,
-            (Screening::Exact, Screening::Exact) => return Some(estimate),
-            _ => self.count_work(PASSES * old.stops.len()),
+            (Screening::Refused, _) | (_, Screening::Refused) => None,
+            (Screening::Exact, Screening::Exact) => Some(estimate),
+            _ if self.put_off.get().is_some() => {
+                self.put_off.set(Some(true));
+                Some(estimate)
+            }
+            _ => self.verdict(request, leg),
         }
-        let route = &mut *self.trial.borrow_mut();
+    }
+
+    /// The true cost of a leg, if it is allowed.
+    fn verdict(&self, request: usize, leg: &Leg) -> Option<f64> {
+        let (instance, old, route) = (self.instance, self.view(leg.host).route, &mut *self.trial.borrow_mut());
+        self.count_work(PASSES * old.stops.len());
         route.copy_from(old);
         if let Host::Refit(_, kind) = leg.host {
             route.set_kind(instance, kind);
