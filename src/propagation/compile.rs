@@ -94,12 +94,14 @@ impl Instance {
             frame: None,
             blanks: Vec::new(),
             goods: Vec::new(),
+            node_loads: Vec::new(),
             access: Vec::new(),
         };
         instance.add_requests(problem, &site);
         hubs.iter().for_each(|hub| instance.add_hub(hub, site(&hub.location)));
         instance.add_depots(problem, &site);
         instance.add_reloads(problem, &site);
+        instance.node_loads = instance.tabulate_loads();
         instance.fold_setups();
         instance.add_releases(problem);
         instance.rules = Rules::compile(problem, &mut instance);

@@ -6,7 +6,7 @@ use super::neighbours::Neighbours;
 use super::pruning::Arcs;
 use super::rules::Rules;
 use super::sieve::Frame;
-use super::{Node, Role, Route, Slack, TOLERANCE};
+use super::{LoadSegment, Node, Role, Route, Slack, TOLERANCE};
 use crate::model::{Problem, Sharing};
 
 #[derive(Clone, Debug)]
@@ -115,6 +115,8 @@ pub struct Instance {
     pub(super) blanks: Vec<Route>,
     /// For each request, its load and then its return load.
     pub(super) goods: Vec<f64>,
+    /// For each node, what it does to the load, dimension by dimension.
+    pub(super) node_loads: Vec<LoadSegment>,
     pub(super) access: Vec<Access>,
 }
 

@@ -6,7 +6,17 @@ use super::{Instance, LoadSegment, Role, Route, TOLERANCE};
 impl Instance {
     /// One dimension of what a stop does to the load, apart from handovers.
     #[inline(always)]
-    pub(super) fn load_at(&self, role: Role, dimension: usize) -> LoadSegment {
+    pub(super) fn load_at(&self, node: usize, dimension: usize) -> LoadSegment {
+        self.node_loads[node * self.dimensions + dimension]
+    }
+
+    /// A table is quicker than the roles, whose order along a route cannot be predicted.
+    pub(super) fn tabulate_loads(&self) -> Vec<LoadSegment> {
+        let of_node = |role| (0..self.dimensions).map(move |dimension| self.load_for(role, dimension));
+        self.nodes.iter().flat_map(|node| of_node(node.role)).collect()
+    }
+
+    fn load_for(&self, role: Role, dimension: usize) -> LoadSegment {
         match role {
             Role::Depot | Role::Hub(_) | Role::Reload => LoadSegment::default(),
             Role::Pickup(request) => self.load_moved(request, true, dimension),
@@ -50,10 +60,10 @@ impl Route {
     /// One dimension of what a stop does to the load, apart from the errands of a depot.
     #[inline(always)]
     pub(super) fn load_of_stop(&self, instance: &Instance, position: usize, dimension: usize) -> LoadSegment {
-        let role = self.node(instance, position).role;
-        let mut here = instance.load_at(role, dimension);
-        if let Role::Hub(hub) = role {
-            for handover in self.handovers.iter().filter(|handover| handover.hub == hub) {
+        let node = self.stops[position].node as usize;
+        let mut here = instance.load_at(node, dimension);
+        if let Some(hub) = instance.hub_at(node) {
+            for handover in self.handovers.iter().filter(|handover| handover.hub as usize == hub) {
                 here = here.with(instance.load_moved(handover.request, !handover.gives, dimension));
             }
         }

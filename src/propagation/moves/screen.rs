@@ -143,7 +143,7 @@ impl Solution<'_> {
                 Role::Hub(_) | Role::Depot | Role::Reload => load = LoadSegment::default(),
                 _ if is_paired && linked => {}
                 role => {
-                    load = load.then(instance.load_at(role, 0));
+                    load = load.then(instance.load_at(stop.node as usize, 0));
                     open_pairs += i32::from(is_paired) * if matches!(role, Role::Pickup(_)) { 1 } else { -1 };
                 }
             }
