@@ -6,7 +6,7 @@ use super::offers::{Trips, View};
 use super::probe::probe;
 use super::rows::{DistanceRow, with_row};
 use super::scan::scan_one;
-use super::sieve::{Frame, Place};
+use super::sieve::Place;
 use super::{Access, Anchor, Host, Leg, Port, Solution, TOLERANCE};
 
 /// If this many places fail the exact test or tie, the sieve is not helping and the plain scan takes over.
@@ -123,7 +123,7 @@ impl Solution<'_> {
     #[inline(always)]
     fn search_routes(&self, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<(Leg, f64)> {
         let work = self.work();
-        let sifted = self.instance.frame.as_ref().and_then(|frame| self.sift(frame, request, routes, bound, blinks));
+        let sifted = self.sift(request, routes, bound, blinks);
         let hosts = routes.iter().map(|&index| Host::Route(index));
         let found = sifted.unwrap_or_else(|| match self.instance.has_trips {
             true => self.cheapest_offer(Trips::Old, request, hosts, bound, blinks),
@@ -136,17 +136,11 @@ impl Solution<'_> {
         found
     }
 
-    /// `None` if the sieve gives up.
+    /// `None` if the sieve does not apply, or gives up.
     #[inline(always)]
-    fn sift(
-        &self,
-        frame: &Frame,
-        request: usize,
-        routes: &[usize],
-        bound: f64,
-        blinks: Blinks,
-    ) -> Option<Option<(Leg, f64)>> {
-        let (instance, sieve) = (self.instance, &mut *self.sieve.borrow_mut());
+    fn sift(&self, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<Option<(Leg, f64)>> {
+        let (instance, frame) = (self.instance, self.instance.frame.as_ref()?);
+        let sieve = &mut *self.sieve.borrow_mut();
         sieve.sift(self, frame, request, routes).then_some(())?;
         let site = instance.nodes[instance.requests[request].node].site;
         let (mut best, mut record) = (None, (bound, 0));
@@ -196,8 +190,7 @@ impl Solution<'_> {
         let (instance, route, mut best) = (self.instance, view.route, None);
         let details = &instance.requests[request];
         let (node, stops) = (&instance.nodes[details.node], &route.stops[span.start..=span.end]);
-        let longest = view.longest_detour(instance, node.service);
-        let limit = view.limit(bound).min(longest);
+        let limit = view.limit(instance, bound, node.service);
         let found = |offset: usize, detour: f64| {
             let anchor = Anchor::After(span.start + offset, details.node);
             let (on, off) =
@@ -212,7 +205,7 @@ impl Solution<'_> {
             {
                 (best, bound) = (Some((leg, cost)), cost);
             }
-            view.limit(bound).min(longest)
+            view.limit(instance, bound, node.service)
         };
         match instance.timed {
             true => scan_one::<R, true>(row, node, stops, limit, found),
@@ -230,12 +223,12 @@ fn the_sieve_answers_nearly_always_and_as_the_plain_scan_does() {
     for seed in 0..100 {
         let json = draw::deliveries_on_a_plane(seed, 60, 2 + 3 * (seed as usize % 2));
         let instance = compile(&crate::parse_problem(&json.to_string()).unwrap(), seed);
-        let frame = instance.frame.as_ref().expect("the problem suits the sieve");
+        assert!(instance.frame.is_some(), "the problem suits the sieve");
         let Ok(mut solution) = Solution::empty(&instance) else { continue };
         for request in 0..instance.requests.len() {
             let (routes, blinks) = (solution.driven().to_vec(), Blinks::new(0.1, seed));
             let plain = solution.cheapest(request, routes.iter().map(|&at| Host::Route(at)), f64::INFINITY, blinks);
-            let through_sieve = solution.sift(frame, request, &routes, f64::INFINITY, blinks);
+            let through_sieve = solution.sift(request, &routes, f64::INFINITY, blinks);
             assert!(through_sieve.is_none_or(|found| found == plain), "seed {seed}: {through_sieve:?} for {plain:?}");
             (asked, sifted) = (asked + 1, sifted + usize::from(through_sieve.is_some()));
             placed += usize::from(through_sieve.flatten().is_some());

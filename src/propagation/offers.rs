@@ -45,24 +45,22 @@ impl View<'_> {
         by_time.min(kind.max_distance - route.distance + 2.0 * TOLERANCE)
     }
 
-    /// The longest detour that keeps the cost below `bound`.
+    /// The longest detour that keeps to the working limits and to a cost below `bound`. It counts the wages for a detour
+    /// and a service that no wait could absorb.
     #[inline(always)]
-    pub fn limit(&self, bound: f64) -> f64 {
-        let spare = bound - self.base;
-        if self.kind.distance_cost == 1.0 { spare } else { spare / self.kind.distance_cost }
-    }
-
-    /// The same within the working limits, counting the wages for a detour and a service that no wait could absorb.
-    #[inline]
-    fn paid_limit(&self, instance: &Instance, bound: f64, service: f64) -> f64 {
-        let (kind, travel) = (self.kind, instance.travel(self.route.kind));
-        let limit = self.limit(bound).min(self.longest_detour(instance, service));
+    pub fn limit(&self, instance: &Instance, bound: f64, service: f64) -> f64 {
+        let (kind, spare) = (self.kind, bound - self.base);
+        let limit = if kind.distance_cost == 1.0 { spare } else { spare / kind.distance_cost };
+        if !kind.limited {
+            return limit;
+        }
+        let (travel, limit) = (instance.travel(self.route.kind), limit.min(self.longest_detour(instance, service)));
         if kind.duration_cost == 0.0 || !travel.proportional || instance.has_setups {
             return limit;
         }
         let idle = self.route.duration - self.route.least_duration() - service + 2.0 * TOLERANCE;
         let rate = kind.distance_cost + kind.duration_cost * travel.pace;
-        limit.min((bound - self.base + kind.duration_cost * idle) / rate)
+        limit.min((spare + kind.duration_cost * idle) / rate)
     }
 
     #[inline(always)]
@@ -257,10 +255,7 @@ impl<'a> Inquiry<'a, '_> {
     /// The longest detour that is still of interest.
     #[inline(always)]
     pub fn limit(&self) -> f64 {
-        match self.view.kind.limited {
-            true => self.view.paid_limit(self.solution.instance, self.bound, self.service),
-            false => self.view.limit(self.bound),
-        }
+        self.view.limit(self.solution.instance, self.bound, self.service)
     }
 
     /// Passes a leg on if it is allowed and cheap enough. One that `is_unsure` gets a verdict whatever the rules.

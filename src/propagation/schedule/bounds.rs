@@ -158,7 +158,7 @@ impl Route {
 
     /// Recomputes the duration from the times, and says whether it is within the limit. A route that is tied to nothing
     /// must also have time for its breaks.
-    #[inline]
+    #[inline(always)]
     pub(in crate::propagation) fn refresh_duration(&mut self, instance: &Instance) -> bool {
         self.refresh_own_duration(instance) && (!instance.has_breaks || self.is_tied() || self.fit_breaks(instance))
     }

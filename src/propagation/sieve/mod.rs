@@ -71,7 +71,7 @@ impl Sieve {
     }
 
     /// Bounds the cost of a request's delivery at every position of the routes. Returns `false` if they are too many.
-    #[inline]
+    #[inline(always)]
     pub fn sift(&mut self, solution: &Solution, frame: &Frame, request: usize, routes: &[usize]) -> bool {
         while let Some(index) = self.stale.pop() {
             self.update(solution, frame, index);
@@ -104,7 +104,7 @@ impl Sieve {
     }
 
     /// The next position, unless its cost is surely above `bound`.
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self, bound: f64) -> Option<Place> {
         let (key, after) = self.next;
         if key == NO_KEY || f64::from(f32::from_bits(key >> INDEX_BITS << INDEX_BITS)) > bound.max(0.0) {
@@ -116,7 +116,7 @@ impl Sieve {
         Some(Place { route: block.route as usize, position: block.first as usize + order % LANES, order })
     }
 
-    #[inline]
+    #[inline(always)]
     fn update(&mut self, solution: &Solution, frame: &Frame, index: usize) {
         self.is_stale[index] = false;
         let (version, committed) = solution.versions(index);
