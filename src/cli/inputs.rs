@@ -10,7 +10,7 @@ use super::{Failure, print};
 /// The problem and how to read it.
 #[derive(clap::Args)]
 pub struct ProblemOptions {
-    /// The problem: JSON, a folder of CSV files, VROOM, VRPLIB, Solomon, Li & Lim, Lyu-Yu or Cordeau
+    /// The problem: JSON, a folder of CSV files, VROOM, VRPLIB, Solomon, Li & Lim, Lyu-Yu, Cordeau or two-echelon
     problem: PathBuf,
     #[command(flatten)]
     pub reading: ReadOptions,
@@ -19,7 +19,7 @@ pub struct ProblemOptions {
 /// How to read problems.
 #[derive(clap::Args)]
 pub struct ReadOptions {
-    /// json, csv, vroom, vrplib, solomon, li-lim, lyu-yu or cordeau [default: recognised from the content]
+    /// json, csv, vroom, vrplib, solomon, li-lim, lyu-yu, cordeau or two-echelon [default: by content]
     #[arg(long)]
     format: Option<ProblemFormat>,
     /// How distances and times computed from coordinates are rounded: none, nearest (integer), dimacs (down to one

@@ -20,6 +20,7 @@ pub(crate) mod sol;
 mod solomon;
 pub(crate) mod spreadsheet;
 pub(crate) mod text;
+mod two_echelon;
 mod vroom;
 mod vrplib;
 

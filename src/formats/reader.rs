@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::reading::Reading;
-use super::{cordeau, json, li_lim, lyu_yu, rows, sheets, solomon, text, vroom, vrplib};
+use super::{cordeau, json, li_lim, lyu_yu, rows, sheets, solomon, text, two_echelon, vroom, vrplib};
 use crate::error::{Error, Result, figure, suggestion};
 use crate::model::{Problem, Rounding};
 
@@ -29,9 +29,11 @@ pub enum ProblemFormat {
     LyuYu,
     /// Cordeau's, for several depots. It is not written.
     Cordeau,
+    /// Breunig and others', for trucks that feed satellites. It is not written.
+    TwoEchelon,
 }
 
-const NAMES: [(&str, ProblemFormat); 8] = [
+const NAMES: [(&str, ProblemFormat); 9] = [
     ("json", ProblemFormat::Json),
     ("csv", ProblemFormat::Csv),
     ("vroom", ProblemFormat::Vroom),
@@ -40,6 +42,7 @@ const NAMES: [(&str, ProblemFormat); 8] = [
     ("li-lim", ProblemFormat::LiLim),
     ("lyu-yu", ProblemFormat::LyuYu),
     ("cordeau", ProblemFormat::Cordeau),
+    ("two-echelon", ProblemFormat::TwoEchelon),
 ];
 
 impl FromStr for ProblemFormat {
@@ -92,7 +95,7 @@ impl Reader {
         Self { speed: Some(speed), ..self }
     }
 
-    /// Passes over a VROOM key, VRPLIB section or CSV column that would be refused.
+    /// Passes over a VROOM key, VRPLIB section, CSV column or two-echelon limit that would be refused.
     pub fn ignoring(mut self, name: &str) -> Self {
         self.ignored.push(name.trim().to_lowercase());
         self
@@ -136,6 +139,7 @@ impl Reader {
             ProblemFormat::LiLim => li_lim::parse(text),
             ProblemFormat::LyuYu => lyu_yu::parse(text),
             ProblemFormat::Cordeau => cordeau::parse(text),
+            ProblemFormat::TwoEchelon => two_echelon::parse(text, reading),
         })
     }
 
@@ -172,7 +176,8 @@ fn recognise(text: &str) -> Result<ProblemFormat> {
         return Ok(if vroom::recognises(text) { ProblemFormat::Vroom } else { ProblemFormat::Json });
     }
     type Test = fn(&str) -> bool;
-    let tests: [(Test, _); 5] = [
+    let tests: [(Test, _); 6] = [
+        (two_echelon::recognises, ProblemFormat::TwoEchelon),
         (vrplib::recognises, ProblemFormat::Vrplib),
         (solomon::recognises, ProblemFormat::Solomon),
         (lyu_yu::recognises, ProblemFormat::LyuYu),
@@ -184,7 +189,8 @@ fn recognise(text: &str) -> Result<ProblemFormat> {
         None => Error::input("the file is empty"),
         Some(first) if first.text.matches([',', ';']).count() > 1 => first.error(sheets::WHAT_IT_IS),
         Some(first) => first.error(
-            "this is not the start of a JSON, VRPLIB, Solomon, Li & Lim, Lyu-Yu or Cordeau problem; --format names one",
+            "this is not the start of a JSON, VRPLIB, Solomon, Li & Lim, Lyu-Yu, Cordeau or two-echelon problem; \
+             --format names one",
         ),
     })
 }

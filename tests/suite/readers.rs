@@ -202,6 +202,27 @@ fn cordeau() {
     }
 }
 
+/// A truck takes everything to the satellite that is 5 away, from which two vans each go 2 and back.
+#[test]
+fn two_echelon() {
+    let text = "!Trucks\n1,20,2,7\n!Vans\n2,2,6,1,0\n!Stores\n0,0   3,4   30,40,0\n!Customers\n3,6,5   5,4,6\n";
+    assert_eq!(cost(text), 7.0 + 2.0 * 10.0 + 8.0);
+    let limited = text.replace("2,2,6", "2,1,11");
+    for (text, message) in [
+        (limited.clone(), "line 4: the number of vans \"1\" limits all satellites together"),
+        (text.replace("40,0", "40,0.1"), "line 6: the handling cost \"0.1\" is for each unit"),
+        (text.replace("5,4,6", "5,4"), "line 8: the entry \"5,4\" should be 3 values"),
+        (text.replace("   3,4   30,40,0", ""), "line 6: there is a depot, but no satellite"),
+        (text.replace("3,6,5   5,4,6", ""), "ends before the line of customers"),
+        (format!("{text}1,1,1"), "line 9: nothing may follow"),
+    ] {
+        let error = parse_problem(&text).unwrap_err().to_string();
+        assert!(error.contains(message), "{error}");
+    }
+    let problem = cohaul::Reader::default().ignoring("total-vans").parse(&limited).unwrap();
+    assert!(problem.warnings().iter().any(|warning| warning.contains("\"total-vans\" is ignored")));
+}
+
 #[test]
 fn solomon_files_as_people_keep_them() {
     let nodes = "0\t0.0\t0\t0\t0\t99\t0\n1 3 0 6.5 0 99 1.5\n2 0 4 6 0 99 0\n";
