@@ -1,13 +1,13 @@
 use std::path::{Path, PathBuf};
 
-use cohaul::generate::{City, Class, Pairs, Solomon, Territory, WorkingDay};
+use cohaul::generate::{City, Class, Pairs, Region, Solomon, Territory, WorkingDay};
 use cohaul::problem::{Break, Rest};
 use cohaul::{Problem, Reader, problem_to_json, read_problem, write_problem};
 
 use super::files::Files;
 use super::{Failure, Status, print, summary};
 
-/// Make a problem from a seed: a published city, a Solomon-style class, or carriers' paired requests
+/// Make a problem from a seed: a published city, a region with wages, a Solomon-style class, or carriers' paired requests
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cohaul generate city --customers 400 --seed 2 -o city.json")]
 pub struct Args {
@@ -58,6 +58,7 @@ fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
 #[derive(clap::Subcommand)]
 enum Kind {
     City(CityArgs),
+    Region(RegionArgs),
     Solomon(SolomonArgs),
     Requests(PairsArgs),
 }
@@ -117,6 +118,52 @@ struct CityArgs {
     /// Minutes that a load may wait at a hub
     #[arg(long, default_value_t = City::default().max_dwell)]
     max_dwell: f64,
+}
+
+/// Regional carriers in latitude and longitude, with weight and pallets, wages and day rates
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+A truck's day rate is 110 unless --day-rate says otherwise.
+
+Example:
+  cohaul generate region --customers 500 --carriers 5 --wage 36 -o region.json"
+)]
+struct RegionArgs {
+    /// How many customers
+    #[arg(long, default_value_t = Region::default().customers)]
+    customers: usize,
+    /// How many carriers, each with a yard
+    #[arg(long, default_value_t = Region::default().carriers)]
+    carriers: usize,
+    /// The middle of the region [default: 50,9]
+    #[arg(long, value_name = "LAT,LON", value_parser = numbers::<2>, allow_hyphen_values = true)]
+    centre: Option<[f64; 2]>,
+    /// Kilometres
+    #[arg(long, default_value_t = Region::default().radius)]
+    radius: f64,
+    /// Kilometres an hour, in straight lines
+    #[arg(long, default_value_t = Region::default().speed)]
+    speed: f64,
+    /// Cost of a driver's hour
+    #[arg(long, default_value_t = Region::default().wage)]
+    wage: f64,
+    /// Cost of a kilometre
+    #[arg(long, default_value_t = Region::default().distance_cost)]
+    distance_cost: f64,
+    /// Minutes that a call at a hub takes
+    #[arg(long, default_value_t = Region::default().hub_service)]
+    hub_service: f64,
+    /// Minutes that a load may lie at the cross-dock in the middle; at lay-bys trucks must meet
+    #[arg(long, default_value_t = Region::default().max_dwell)]
+    max_dwell: f64,
+    /// Cost of using the cross-dock
+    #[arg(long, default_value_t = Region::default().hub_cost)]
+    hub_cost: f64,
+    /// Cost of each request that changes trucks
+    #[arg(long, default_value_t = Region::default().handling_cost)]
+    handling_cost: f64,
 }
 
 /// Deliveries with windows from one depot, in the style of Solomon's classes
@@ -191,6 +238,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         Kind::City(CityArgs { from, .. })
         | Kind::Solomon(SolomonArgs { from, .. })
         | Kind::Requests(PairsArgs { from, .. }) => from,
+        Kind::Region(_) => &None,
     };
     if let Some((path, from)) = path.zip(from.as_ref()) {
         Files::default().reading("the file to derive from", Reader::default().sources(from)).claim_for_problem(path)?;
@@ -198,6 +246,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let source = from.as_ref().map(read_problem).transpose()?;
     let problem = match &args.kind {
         Kind::City(given) => given.make(source.as_ref(), args.seed),
+        Kind::Region(given) => given.make(args.seed),
         Kind::Solomon(given) => given.make(source.as_ref(), args.seed),
         Kind::Requests(given) => given.make(source.as_ref(), args.seed),
     };
@@ -235,6 +284,18 @@ impl CityArgs {
             (self.windows, self.window_spread, self.least_half_width);
         (city.hubs, city.hub_service, city.max_dwell) = (self.hubs, self.hub_service, self.max_dwell);
         source.map_or_else(|| city.generate(seed), |source| city.derive(source, seed))
+    }
+}
+
+impl RegionArgs {
+    fn make(&self, seed: u64) -> cohaul::Result<Problem> {
+        let mut region = Region::default();
+        (region.customers, region.carriers) = (self.customers, self.carriers);
+        (region.centre, region.radius, region.speed) = (self.centre.unwrap_or(region.centre), self.radius, self.speed);
+        (region.wage, region.distance_cost) = (self.wage, self.distance_cost);
+        (region.hub_service, region.max_dwell) = (self.hub_service, self.max_dwell);
+        (region.hub_cost, region.handling_cost) = (self.hub_cost, self.handling_cost);
+        region.generate(seed)
     }
 }
 

@@ -42,6 +42,23 @@ fn a_city_follows_the_published_recipe() {
 }
 
 #[test]
+fn a_region_has_its_terms_and_each_carrier_can_serve_its_own() {
+    let folder = Folder::new();
+    folder
+        .run("generate region --customers 60 --carriers 3 --centre -34,179.9 --wage 36 --day-rate 90 -o r.json")
+        .expect(0, &[]);
+    let json = folder.json("r.json");
+    let truck = &json["vehicles"][2];
+    assert_eq!([&truck["duration_cost"], &truck["fixed_cost"], &truck["capacity"][1]], [0.6, 90.0, 18.0]);
+    assert_eq!((json["hubs"].as_array().unwrap().len(), &json["travel"]["metric"]), (4, &"haversine".into()));
+    for place in json["locations"].as_array().unwrap() {
+        assert!((place["lat"].as_f64().unwrap() + 34.0).abs() < 0.6 && place["lon"].as_f64().unwrap().abs() > 179.0);
+    }
+    folder.run("solve r.json --sharing none --iterations 100").expect(0, &["60 of 60"]);
+    folder.run("generate region --radius 400").expect(2, &["--radius: is too large"]);
+}
+
+#[test]
 fn every_carrier_can_serve_its_own() {
     let (folder, from) = (Folder::new(), "--from @/instances/r1-100.txt");
     let classes = ["r1", "r2", "c1", "c2", "rc1", "rc2"]

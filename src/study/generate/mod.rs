@@ -10,6 +10,7 @@
 mod city;
 mod day;
 mod pairs;
+mod region;
 mod solomon;
 
 use rand::RngExt;
@@ -17,6 +18,7 @@ use rand::RngExt;
 pub use city::City;
 pub use day::WorkingDay;
 pub use pairs::{Pairs, Territory};
+pub use region::Region;
 pub use solomon::{Class, Solomon};
 
 use crate::error::{Error, Result, figure};
