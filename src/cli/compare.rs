@@ -18,7 +18,7 @@ const FILES: [&str; 6] = ["problem.json", "none.json", "pool.json", "transfer.js
 /// Solve at each sharing level, show what each saves, and split the savings between the carriers
 #[derive(clap::Args)]
 #[command(after_help = "\
-Hubs are proposed if the problem has none, or with --site, --hubs, --service or --max-dwell.
+Hubs are proposed if the problem has none, or with --site, --hubs or any of their terms.
 
 Examples:
   cohaul compare instances/city-200.json --out study

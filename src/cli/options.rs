@@ -126,21 +126,33 @@ pub struct HubOptions {
     /// How long a load may wait at a new hub [default: any time]
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     max_dwell: Option<f64>,
+    /// What a new hub costs if it is used [default: 0]
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
+    fixed_cost: Option<f64>,
+    /// What a new hub costs for each request that changes vehicles [default: 0]
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
+    handling_cost: Option<f64>,
 }
 
 impl HubOptions {
     pub fn any(&self) -> bool {
-        self.hubs.is_some() || self.service.or(self.max_dwell).is_some()
+        self.settings().next().is_some()
+    }
+
+    /// The keys of `[site]` that are given, with their values.
+    fn settings(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let terms = [
+            ("service", self.service),
+            ("max_dwell", self.max_dwell),
+            ("fixed_cost", self.fixed_cost),
+            ("handling_cost", self.handling_cost),
+        ];
+        let terms = terms.into_iter().filter_map(|(key, value)| Some((key, format!("{:?}", value?).to_lowercase())));
+        self.hubs.map(|hubs| ("hubs", hubs.to_string())).into_iter().chain(terms)
     }
 
     pub fn applied_to(&self, mut config: Config) -> Result<Config, Failure> {
-        let [service, dwell] =
-            [self.service, self.max_dwell].map(|time| time.map(|time| format!("{time:?}").to_lowercase()));
-        for (key, value) in
-            [("hubs", self.hubs.map(|hubs| hubs.to_string())), ("service", service), ("max_dwell", dwell)]
-        {
-            value.map_or(Ok(()), |value| config.set(&format!("site.{key}"), &value))?;
-        }
+        self.settings().try_for_each(|(key, value)| config.set(&format!("site.{key}"), &value))?;
         Ok(config)
     }
 }

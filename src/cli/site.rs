@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use cohaul::{Siting, problem_to_json, site};
+use cohaul::{Site, Siting, problem_to_json, site};
 
 use super::inputs::ProblemOptions;
 use super::options::{ConfigOptions, HubOptions};
@@ -12,6 +12,7 @@ use super::{Failure, Status};
 #[command(after_help = "\
 Examples:
   cohaul site examples/problems/two-towns.json --service 15 --max-dwell 20 -o sited.json
+  cohaul site region.json --service 20 --fixed-cost 60 --handling-cost 2 -o sited.json
   cohaul site city.json --hubs 3 --method quadtree --at docks -o sited.json")]
 pub struct Args {
     #[command(flatten)]
@@ -31,7 +32,7 @@ pub struct Args {
     #[arg(long, value_parser = ["demand", "slack"])]
     centroid: Option<String>,
     /// Where a hub may go; candidates are the problem's present hubs unless listed [default: anywhere]
-    #[arg(long, value_parser = ["anywhere", "docks", "candidates"], conflicts_with = "candidates")]
+    #[arg(long, value_parser = ["anywhere", "docks", "depots", "candidates"], conflicts_with = "candidates")]
     at: Option<String>,
     /// The ids of the only locations at which a hub may go
     #[arg(long, value_name = "ID,...", value_delimiter = ',')]
@@ -96,14 +97,17 @@ fn summary(siting: &Siting) -> String {
             plain(&site.location),
             point,
             site.requests.to_string(),
+            format!("{:.1}", site.cost_saving),
             format!("{:.1}", site.saving),
             score,
         ]
     });
-    let total = amount(siting.sites.iter().map(|site| site.saving).sum());
+    let total = |saving: fn(&Site) -> f64| amount(siting.sites.iter().map(saving).sum());
+    let (cost, distance) = (total(|site| site.cost_saving), total(|site| site.saving));
     format!(
-        "{} proposed:\n\n{}\nTogether they should save a distance of about {total}. That estimate ignores times; solve to measure it.\n",
+        "{} proposed:\n\n{}\nTogether they should save a cost of about {cost}, and a distance of about {distance}.\n\
+         That estimate ignores windows and waiting; solve to measure it.\n",
         counted(siting.sites.len(), "hub"),
-        table(["Hub", "Location", "At", "Requests", "Expected saving", "Quadrant's score"], rows),
+        table(["Hub", "Location", "At", "Requests", "Cost saved", "Distance saved", "Quadrant's score"], rows),
     )
 }

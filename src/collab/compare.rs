@@ -168,8 +168,12 @@ impl<'a> Comparer<'a> {
         notes.extend(siting.notes);
         if !siting.sites.is_empty() {
             let dwell = terms.max_dwell.map_or("any time".into(), |limit| format!("up to {}", figure(limit)));
+            let cost = match [terms.fixed_cost, terms.handling_cost] {
+                [0.0, 0.0] => "they cost nothing".into(),
+                [fixed, handling] => format!("each costs {} and {} a request", figure(fixed), figure(handling)),
+            };
             notes.push(format!(
-                "the hubs are proposals: they cost nothing, a call takes {} and loads may wait {dwell}",
+                "the hubs are proposals: {cost}, a call takes {} and loads may wait {dwell}",
                 figure(terms.service)
             ));
         }

@@ -140,6 +140,8 @@ pub(crate) struct Site {
     pub hubs: usize,
     pub service: f64,
     pub max_dwell: Option<f64>,
+    pub fixed_cost: f64,
+    pub handling_cost: f64,
     pub at: SitePlaces,
     pub candidates: Vec<String>,
     pub score: SiteScore,
@@ -163,6 +165,7 @@ pub(crate) enum SiteMethod {
 pub(crate) enum SitePlaces {
     Anywhere,
     Docks,
+    Depots,
     Candidates,
 }
 

@@ -33,6 +33,33 @@ fn the_default_site_saves_what_it_promises_and_replaces_the_old_hubs() {
     folder.run("solve sited.json --iterations 2000").expect(0, &["Cost       120\n"]);
 }
 
+/// Swapping saves a distance of 80, and as much time. Two calls take 6, and two requests are handled.
+#[test]
+fn siting_weighs_wages_and_the_hubs_costs() {
+    let folder = Folder::new();
+    let wages = [("/vehicles/0/duration_cost", json!(2)), ("/vehicles/1/duration_cost", json!(2))];
+    folder.put("p.json", edited(crossing(), &wages).to_string());
+    let terms = "--service 3 --handling-cost 4 --fixed-cost";
+    folder.run(&format!("site p.json {terms} 20")).expect(0, &["a cost of about 200, and a distance of about 80"]);
+    assert_eq!(sited(&folder, &format!("p.json {terms} 20"))["hubs"][0]["fixed_cost"], 20.0);
+    folder.run("solve sited.json --iterations 2000 --sharing pool").expect(0, &["Cost       620\n"]);
+    folder.run("solve sited.json --iterations 2000").expect(0, &["Cost       420\n"]);
+    folder.run(&format!("site p.json {terms} 221")).expect(0, &["more than its calls and its own costs"]);
+    folder.run(&format!("compare p.json {terms} 20 --iterations 500")).expect(0, &["each costs 20 and 4 a request"]);
+    folder.run("site p.json --handling-cost -1").expect(2, &["site.handling_cost: -1"]);
+}
+
+/// A third depot lies halfway between the two.
+#[test]
+fn a_depot_can_be_the_site() {
+    let (folder, mut problem) = (Folder::new(), crossing());
+    problem["vehicles"].as_array_mut().unwrap().push(json!({"id": "m", "start": "bridge", "shift": [0, 1]}));
+    problem["locations"][1]["y"] = 14.into();
+    problem["locations"][3]["y"] = 46.into();
+    folder.put("p.json", problem.to_string());
+    assert_eq!(sited(&folder, "p.json --at depots")["hubs"][0]["location"], "bridge");
+}
+
 #[test]
 fn siting_keeps_the_rest_of_the_problem() {
     let folder = Folder::new();

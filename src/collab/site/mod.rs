@@ -5,7 +5,7 @@ mod quadtree;
 mod saving;
 
 use self::places::{Place, Places};
-use self::saving::Estimate;
+use self::saving::{Estimate, Share};
 use crate::error::Result;
 use crate::model::Problem;
 use crate::model::spec::Hub;
@@ -34,8 +34,11 @@ pub struct Site {
     pub location: String,
     /// `[x, y]` or `[lon, lat]`, if the problem has coordinates.
     pub point: Option<[f64; 2]>,
-    /// The distance that it is expected to save. The estimate looks at loads and places, not at times.
+    /// The distance that it is expected to save.
     pub saving: f64,
+    /// The cost that it is expected to save, after wages for its calls and its own costs. The estimate ignores windows
+    /// and waiting.
+    pub cost_saving: f64,
     /// The requests for which it is the most promising of the proposed hubs.
     pub requests: usize,
     /// Its quadrant's score, if the quadtree chose it.
@@ -50,7 +53,7 @@ pub struct Site {
 pub fn site(problem: &Problem, config: &Config) -> Result<Siting> {
     let settings = &config.settings.site;
     let (places, mut notes) = (Places::new(problem, settings)?, Vec::new());
-    let estimate = Estimate::new(&places);
+    let estimate = Estimate::new(&places, settings);
     let (chosen, quadrants): (Vec<Place>, Vec<_>) = match settings.method {
         SiteMethod::Saving => estimate.choose(settings.hubs).into_iter().map(|place| (place, None)).unzip(),
         SiteMethod::Quadtree => {
@@ -59,6 +62,7 @@ pub fn site(problem: &Problem, config: &Config) -> Result<Siting> {
     };
     if chosen.len() < settings.hubs.max(1) {
         notes.push(match (settings.method, chosen.len()) {
+            (SiteMethod::Saving, 0) if estimate.has_crossings() => "no hub is expected to save more than its calls and its own costs take".into(),
             (SiteMethod::Saving, 0) => "no hub is expected to save anything: that takes loads that cross each other's way from different depots".into(),
             (SiteMethod::Saving, found) => format!("a further hub would save nothing, so there are {found} and not {}", settings.hubs),
             (SiteMethod::Quadtree, found) => format!("only {found} separate quadrants have site.least_customers = {}", settings.least_customers),
@@ -66,7 +70,7 @@ pub fn site(problem: &Problem, config: &Config) -> Result<Siting> {
     }
 
     let (mut spec, mut sites) = (places.without_hubs(), Vec::new());
-    for (index, (saving, requests)) in estimate.shares(&chosen).into_iter().enumerate() {
+    for (index, Share { cost, distance, requests }) in estimate.shares(&chosen).into_iter().enumerate() {
         let hub = format!("hub-{}", index + 1);
         let (location, quadrant) = (places.settle(chosen[index], &hub, &mut spec), quadrants[index]);
         let (service, max_dwell, cluster) =
@@ -76,11 +80,13 @@ pub fn site(problem: &Problem, config: &Config) -> Result<Siting> {
             location: location.clone(),
             service,
             max_dwell,
+            fixed_cost: settings.fixed_cost,
+            handling_cost: settings.handling_cost,
             cluster,
             ..Hub::default()
         });
         let (point, score) = (places.point(chosen[index]), quadrant.map(|quadrant| quadrant.score));
-        sites.push(Site { hub, location, point, saving, requests, score });
+        sites.push(Site { hub, location, point, saving: distance, cost_saving: cost, requests, score });
     }
     Ok(Siting { problem: problem.rebuilt(spec)?.with_rounding(problem.rounding().unwrap_or_default()), sites, notes })
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::error::{Error, Result};
 use crate::model::spec::{Hub, Location, Metric, Request, Spec};
-use crate::model::{Problem, great_circle};
+use crate::model::{Leg, Problem, great_circle};
 use crate::solver::settings::{Site, SitePlaces};
 
 /// Of more docks than this, an even sample is tried.
@@ -22,11 +22,17 @@ pub(super) struct Places<'a> {
     problem: Problem,
     /// The allowed locations, unless a hub may go anywhere.
     pub allowed: Option<Vec<usize>>,
+    /// Where vehicles start.
+    pub depots: Vec<usize>,
 }
 
 impl<'a> Places<'a> {
     pub fn new(original: &'a Problem, settings: &Site) -> Result<Self> {
         let spec = &original.spec;
+        let fleet = spec.vehicles.iter().filter(|vehicle| vehicle.count > 0);
+        let mut depots: Vec<usize> = fleet.map(|vehicle| original.location(&vehicle.start)).collect();
+        depots.sort_unstable();
+        depots.dedup();
         let mut allowed: Option<Vec<usize>> = if !settings.candidates.is_empty() {
             let find = |id: &String| original.ids.locations.find(id).map_err(|error| error.at_key("site.candidates"));
             Some(settings.candidates.iter().map(find).collect::<Result<_>>()?)
@@ -36,10 +42,13 @@ impl<'a> Places<'a> {
                     .at_key("site.candidates"));
             }
             Some(spec.hubs.iter().map(|hub| original.location(&hub.location)).collect())
+        } else if settings.at == SitePlaces::Depots {
+            Some(depots.clone())
         } else if settings.at == SitePlaces::Docks || original.rounding().is_none() {
             // A matrix or a network knows no distances to a new point.
             let docks = spec.requests.iter().flat_map(Request::tasks).map(|task| original.location(&task.location));
-            Some(docks.step_by(spec.requests.len().div_ceil(MOST_DOCKS).max(1)).collect())
+            let docks = docks.step_by(spec.requests.len().div_ceil(MOST_DOCKS).max(1));
+            Some(docks.chain(depots.iter().copied().filter(|_| settings.at != SitePlaces::Docks)).collect())
         } else {
             None
         };
@@ -53,6 +62,7 @@ impl<'a> Places<'a> {
             original,
             problem: original.rebuilt(Spec { hubs, ..spec.clone() })?.with_rounding(Default::default()),
             allowed,
+            depots,
         })
     }
 
@@ -68,15 +78,21 @@ impl<'a> Places<'a> {
 
     #[inline]
     pub fn distance(&self, from: Place, to: Place) -> f64 {
+        self.leg(from, to).distance
+    }
+
+    #[inline]
+    pub fn leg(&self, from: Place, to: Place) -> Leg {
         if let (Place::Location(from), Place::Location(to)) = (from, to) {
-            return self.problem.leg(from, to).distance;
+            return self.problem.leg(from, to);
         }
         let [a, b] = [from, to].map(|place| self.point(place).unwrap_or_default());
-        if self.problem.spec.travel.metric == Metric::Haversine {
+        let distance = if self.problem.spec.travel.metric == Metric::Haversine {
             great_circle(a, b)
         } else {
             ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
-        }
+        };
+        Leg { distance, time: distance / self.problem.spec.travel.speed() }
     }
 
     /// The problem without its hubs, and without the locations that only they used, unless those were the candidates.
