@@ -33,4 +33,4 @@ pub(crate) use rules::spelt_as_in_files;
 pub use rules::{Objective, Rounding, Sharing};
 pub use stop_kind::StopKind;
 pub(crate) use stow::stow;
-pub(crate) use travel::great_circle;
+pub(crate) use travel::{EARTH_RADIUS_KM, great_circle};

@@ -3,7 +3,7 @@
 use super::spec::{Metric, Vehicle};
 use super::{Leg, Problem};
 
-const EARTH_RADIUS_KM: f64 = 6371.0088;
+pub(crate) const EARTH_RADIUS_KM: f64 = 6371.0088;
 
 impl Problem {
     /// The leg that a vehicle drives between two of the [visited locations](Self::visited_locations).

@@ -1,7 +1,7 @@
 //! One profile's distances and travel times between sites, the densely numbered locations that routes can visit.
 
 use crate::model::spec::Metric;
-use crate::model::{Grain, Leg, Problem, Rounding, great_circle};
+use crate::model::{EARTH_RADIUS_KM, Grain, Leg, Problem, Rounding, great_circle};
 
 /// A square root is quicker than a look-up in a table that is too large for the processor's cache.
 const PLANE_TABLE_LIMIT: usize = 250;
@@ -11,6 +11,8 @@ pub struct Distances {
     /// Each site's coordinates. The last site is *nowhere*, where open routes end: it is no distance from any site,
     /// and its coordinates are NaN.
     pub(super) points: Vec<[f64; 2]>,
+    /// On the earth, each site as a unit vector.
+    directions: Vec<[f64; 3]>,
     /// Row after row. Empty on large problems with coordinates, whose lengths are computed when needed.
     pub(super) lengths: Vec<f64>,
     /// Like `lengths`, and also empty if times are proportional to lengths.
@@ -35,6 +37,7 @@ impl Distances {
         let timed_roads = travel.edges.iter().flatten().any(|edge| edge.duration.is_some());
         let mut distances = Self {
             points: locations.iter().map(|&location| problem.point(location)).chain([[f64::NAN; 2]]).collect(),
+            directions: Vec::new(),
             lengths: Vec::new(),
             times: Vec::new(),
             metric: travel.metric,
@@ -58,6 +61,8 @@ impl Distances {
                 let time = if this.proportional { 0.0 } else { rounding.apply(raw * this.pace) };
                 Leg { distance: rounding.apply(raw), time }
             });
+        } else if travel.metric == Metric::Haversine {
+            distances.directions = distances.points.iter().copied().map(direction).collect();
         }
         distances
     }
@@ -151,10 +156,29 @@ impl Distances {
         let (a, b) = (self.points[from as usize], self.points[to as usize]);
         match self.metric {
             Metric::Haversine if a[0].is_nan() || b[0].is_nan() => 0.0,
-            Metric::Haversine => great_circle(a, b),
+            Metric::Haversine if self.directions.is_empty() => great_circle(a, b),
+            Metric::Haversine => short_arc(self.directions[from as usize], self.directions[to as usize])
+                .unwrap_or_else(|| great_circle(a, b)),
             _ => on_plane(a, b),
         }
     }
+}
+
+/// The unit vector of a `[lon, lat]` point.
+pub(super) fn direction(point: [f64; 2]) -> [f64; 3] {
+    let [lon, lat] = point.map(f64::to_radians);
+    [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
+}
+
+/// Kilometres along the earth from the chord, by the series of the arcsine, which takes a fraction of the time of the
+/// haversine formula. `None` beyond about 1,000 km, where its next term would exceed a micrometre.
+#[inline]
+fn short_arc(a: [f64; 3], b: [f64; 3]) -> Option<f64> {
+    const TERMS: [f64; 6] = [63.0 / 2816.0, 35.0 / 1152.0, 5.0 / 112.0, 3.0 / 40.0, 1.0 / 6.0, 1.0];
+    const LONGEST: f64 = 0.08;
+    let square = ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2) + (a[2] - b[2]).powi(2)) / 4.0;
+    let series = TERMS.iter().fold(0.0, |sum, term| sum * square + term);
+    (square < LONGEST * LONGEST).then(|| 2.0 * EARTH_RADIUS_KM * square.sqrt() * series)
 }
 
 /// The straight-line distance, which is 0 to or from nowhere.
@@ -186,4 +210,12 @@ pub(super) fn sort_along_curve(problem: &Problem, locations: &mut [usize]) {
         }
         index
     });
+}
+
+#[test]
+fn a_short_arc_is_the_great_circle() {
+    for (a, b) in [([9.0, 50.0], [9.00001, 50.0]), ([179.9, -34.0], [-179.5, -33.1]), ([2.35, 48.85], [13.4, 52.52])] {
+        assert!((short_arc(direction(a), direction(b)).unwrap() - great_circle(a, b)).abs() < 1e-9);
+    }
+    assert_eq!(short_arc(direction([0.0, 0.0]), direction([10.0, 0.0])), None);
 }

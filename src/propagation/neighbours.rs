@@ -4,6 +4,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::Instance;
+use super::distances::direction;
 use crate::model::spec::Metric;
 
 #[derive(Clone, Debug, Default)]
@@ -19,10 +20,7 @@ impl Neighbours {
         let lists = match instance.distances.metric {
             _ if width == 0 => Vec::new(),
             _ if !instance.distances.lengths.is_empty() => by_table(instance, width),
-            Metric::Haversine => by_tree(instance.tasks, width, |task| {
-                let [lon, lat] = point(task).map(f64::to_radians);
-                [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
-            }),
+            Metric::Haversine => by_tree(instance.tasks, width, |task| direction(point(task))),
             _ => by_tree(instance.tasks, width, point),
         };
         Self { width, lists }
