@@ -145,8 +145,7 @@ impl Finder {
                 let bound = query.allowance.min(spare / share);
                 solution.offers(query.request, host, (Port::Hub(from), Port::Hub(to)), bound, &mut |offer| {
                     let candidates = first..first + count.min(CHAINS_PER_HUB);
-                    let fits =
-                        |&at: &usize| self.may_follow(context, at, offer.leg.host, offer.on) && self.avoids(at, to);
+                    let fits = |&at: &usize| self.may_follow(context, at, &offer.leg, offer.on) && self.avoids(at, to);
                     if let Some(previous) = candidates.into_iter().find(fits) {
                         let head = self.heads[previous];
                         let mut chain = context.chain(offer, to, true, share);
@@ -175,16 +174,17 @@ impl Finder {
         self.links(head).all(|chain| chain.hub != hub)
     }
 
-    /// Whether a host whose call has the given slack can take the request over from a head.
-    fn may_follow(&self, context: &Context, head: usize, host: Host, taker: Slack) -> bool {
-        let (giver, hub) = (self.heads[head].slack, &context.solution.instance.hubs[self.heads[head].hub]);
-        let vehicles = if let Host::New(kind) = host { context.solution.spare(kind) } else { 1 };
-        hub.joins(giver, taker)
-            && context
-                .solution
-                .instance
-                .may_hand_over(context.solution.kind_of(self.heads[head].leg.host), context.solution.kind_of(host))
-            && self.links(head).filter(|chain| chain.leg.host == host).count() < vehicles
+    /// Whether a leg whose call has the given slack can take the request over from a head. A vehicle may take back what it
+    /// has left at an earlier hub.
+    fn may_follow(&self, context: &Context, head: usize, leg: &Leg, taker: Slack) -> bool {
+        let (solution, giver) = (context.solution, &self.heads[head]);
+        let mut earlier = self.links(head).filter(|chain| chain.leg.host == leg.host);
+        solution.instance.hubs[giver.hub].joins(giver.slack, taker)
+            && solution.instance.may_hand_over(solution.kind_of(giver.leg.host), solution.kind_of(leg.host))
+            && match leg.host {
+                Host::New(kind) => earlier.count() < solution.spare(kind),
+                host => giver.leg.host != host && earlier.all(|chain| chain.leg.ends_before(leg)),
+            }
     }
 
     fn join(&mut self, context: &Context) -> Option<f64> {
@@ -196,7 +196,7 @@ impl Finder {
                 if head.hub == tail.hub
                     && key < record
                     && head.cost + tail.cost < context.query.allowance
-                    && self.may_follow(context, h, tail.leg.host, tail.slack)
+                    && self.may_follow(context, h, &tail.leg, tail.slack)
                 {
                     (best, record) = (Some((h, t)), key);
                 }

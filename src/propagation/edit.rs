@@ -33,8 +33,8 @@ impl Solution<'_> {
         handovers.iter().position(matches).map(|at| handovers.swap_remove(at))
     }
 
-    /// Serves an absent request by a journey of one or more legs, each on a route of its own. The solution must be
-    /// settled, and is again afterwards. If the journey breaks a rule, nothing changes and the result is `false`.
+    /// Serves an absent request by a journey of one or more legs, in order along any route that has two. The solution
+    /// must be settled, and is again afterwards. If the journey breaks a rule, nothing changes and the result is `false`.
     #[inline]
     pub fn insert(&mut self, request: usize, legs: &[Leg]) -> bool {
         self.insert_legs(request, legs, false)
@@ -70,14 +70,15 @@ impl Solution<'_> {
     /// Adds a journey's stops and handovers, leaving the solution unsettled.
     pub(super) fn add_journey(&mut self, request: usize, legs: &[Leg]) {
         let mut giver = None;
-        for leg in legs {
+        for (turn, leg) in legs.iter().enumerate() {
             let index = self.occupy(leg.host);
-            let route = &self.routes[index];
+            let earlier = legs[..turn].iter().filter(|other| other.host.route() == Some(index));
+            let added: usize = earlier.map(|other| other.new_stops().count()).sum();
             let boarding = match leg.on {
-                Anchor::At(position) => route.stops[position].node as usize,
+                Anchor::At(position) => self.routes[index].stops[position + added].node as usize,
                 Anchor::After(_, node) => node,
             };
-            leg.new_stops().rev().for_each(|(position, node)| self.add_stop(index, position, node));
+            leg.new_stops().rev().for_each(|(position, node)| self.add_stop(index, position + added, node));
             if let (Some(giver), Role::Hub(hub)) = (giver, self.instance.nodes[boarding].role) {
                 self.link(request, hub as usize, giver, index);
             }

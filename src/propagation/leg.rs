@@ -72,6 +72,12 @@ impl Leg {
         [stop(self.on), stop(self.off), third].into_iter().flatten()
     }
 
+    /// Whether it is over before another on the same route begins.
+    pub fn ends_before(&self, other: &Self) -> bool {
+        let (end, start) = (self.off.position(), other.on.position());
+        end < start || (end == start && other.on.new_node().is_some())
+    }
+
     #[inline]
     pub fn new_nodes(&self) -> impl Iterator<Item = usize> + use<> {
         self.new_stops().map(|(_, node)| node)
