@@ -49,6 +49,9 @@ impl<'a> Solution<'a> {
         region.absent = SparseSet::of(instance.requests.len(), absent);
         region.totals.unserved = absent.iter().filter(|&&request| instance.requests[request].prize.is_none()).count();
         region.fleet = region.totals.used.iter().zip(spare).map(|(used, spare)| used + spare).collect();
+        // Others' calls keep a hub open, so its fixed cost is neither saved nor paid again here.
+        let counts = region.totals.call_counts.iter_mut().zip(&self.totals.call_counts);
+        counts.for_each(|(own, &all)| *own += usize::from(all > *own));
         region.add_up();
         region.commit();
         region

@@ -29,11 +29,11 @@ struct Piece {
 }
 
 impl<'a> Search<'a, '_> {
-    /// Floors and hubs' fixed costs tie all routes together.
+    /// Floors tie all routes together.
     pub fn can_divide(&self) -> bool {
         let (instance, settings) = (self.start.instance, self.settings.search);
         let wanted = self.threads > 1 && instance.tasks >= settings.regions_from;
-        wanted && instance.floors.is_empty() && instance.hubs.iter().all(|hub| hub.fixed_cost == 0.0)
+        wanted && instance.floors.is_empty()
     }
 
     pub fn cool_by_regions(&mut self, budget: &mut Budget, cooling: Range<f64>, scale: f64) {
