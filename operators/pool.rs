@@ -117,16 +117,22 @@ impl Pool {
                 .tasks
                 .iter()
                 .filter_map(|&task| instance.request_at(task).filter(|&at| instance.requests[at].node == task));
-            Column { rows: requests.map(|request| request as u32).collect(), cost: entry.cost, group: Some(entry.kind) }
+            Column::new(requests.map(|request| request as u32).collect(), entry.cost, Some(entry.kind))
         };
         let left_out = (0..instance.requests.len()).filter_map(|request| {
             let cost = instance.requests[request].prize.or(best.is_absent(request).then_some(0.0))?;
-            Some(Column { rows: vec![request as u32], cost, group: None })
+            Some(Column::new(vec![request as u32], cost, None))
         });
         let columns: Vec<Column> = self.entries.iter().map(column).chain(left_out).collect();
         let group_limits = instance.kinds.iter().map(|kind| kind.count).collect();
-        let chosen = Partition { rows: instance.requests.len(), columns, group_limits, total_limit: most_routes }
-            .improve(best.cost(), work, stop)?;
+        let chosen = Partition {
+            rows: instance.requests.len(),
+            columns,
+            group_limits,
+            total_limit: most_routes,
+            budgets: Vec::new(),
+        }
+        .improve(best.cost(), work, stop)?;
         let mut solution = Solution::empty(instance).ok()?;
         for entry in chosen.into_iter().filter_map(|column| self.entries.get(column)) {
             solution.insert_block(Host::New(entry.kind), 0, &entry.tasks);
