@@ -160,9 +160,8 @@ impl<'a> Draft<'a> {
         {
             return if rng.random() { request.node } else { request.pickup.unwrap_or(request.node) };
         }
-        // Tasks are numbered along a curve over the map. A window that creeps along it keeps the work in the cache.
         let count = if self.seeds.is_empty() { instance.tasks } else { self.seeds.len() };
-        let at = (self.turns / TURNS_PER_STEP + rng.random_range(0..count.min(SEED_WINDOW))) % count;
+        let at = creeping_seed(self.turns, count, rng);
         self.seeds.get(at).copied().unwrap_or(at)
     }
 
@@ -235,6 +234,13 @@ impl<'a> Draft<'a> {
             mandatory.for_each(|&request| absences[request] += 1.0);
         }
     }
+}
+
+/// One of so many tasks. They are numbered along a curve over the map, and a window that creeps along it keeps the work
+/// in the cache.
+#[inline]
+pub(super) fn creeping_seed(turns: usize, count: usize, rng: &mut Rng) -> usize {
+    (turns / TURNS_PER_STEP + rng.random_range(0..count.min(SEED_WINDOW))) % count
 }
 
 /// Totals over the requests that a recreate has yet to try.

@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use rand::RngExt;
 
 use super::{Settings, around};
@@ -33,18 +35,14 @@ impl Strings {
     /// Removes at least `least` strings around a seed if there are so many routes, leaving the solution unsettled.
     pub(crate) fn cut_around(&mut self, draft: &mut Draft, seed: usize, least: usize, rng: &mut Rng) {
         let instance = draft.solution.instance;
-        let mean_route = draft.served_tasks() as f64 / draft.solution.driven().len().max(1) as f64;
-        let longest = mean_route.clamp(1.0, self.settings.longest_string as f64);
-        let most_strings =
-            (4.0 * self.settings.mean_removed / (1.0 + longest) - 1.0).min(2.0 * draft.solution.driven().len() as f64);
-        let strings = least.max(1 + (rng.random::<f64>() * most_strings) as usize);
+        let (longest, strings) = self.settings.draw_strings(draft.served_tasks(), draft.solution.driven().len(), rng);
         self.cuts.clear();
         self.ruined.clear();
         for task in around(instance, seed) {
             if let Some(trip) = trip_of(&draft.solution, task).filter(|trip| !self.ruined.contains(trip)) {
                 self.cut(draft, trip.0, task, longest, rng);
                 self.ruined.push(trip);
-                if self.ruined.len() == strings {
+                if self.ruined.len() == strings.max(least) {
                     break;
                 }
             }
@@ -53,21 +51,38 @@ impl Strings {
 
     fn cut(&mut self, draft: &mut Draft, index: usize, task: usize, longest: f64, rng: &mut Rng) {
         let route = draft.solution.route(index);
-        let visits = route.visits().len();
-        let length = (1 + (rng.random::<f64>() * longest.min(visits as f64)) as usize).min(visits);
-        let mut spared = 0;
-        if length > 1 && length < visits && rng.random_bool(self.settings.split_chance) {
-            let drawn = -(1.0 - rng.random::<f64>()).ln() * self.settings.mean_split_gap;
-            spared = (drawn as usize).saturating_add(1).min(visits - length);
-        }
-        let (span, centre) = (length + spared, route.position_of(task).expect("a served task is on its route"));
-        let first = rng.random_range((centre + 1).saturating_sub(span).max(1)..=centre.min(visits + 1 - span));
-        let gap = first + if spared > 0 { rng.random_range(1..length) } else { length };
-        let befores = [first, gap + spared].into_iter().take(1 + usize::from(spared > 0));
-        self.cuts.extend(befores.map(|position| (index, route.stops[position - 1].node as usize)));
-        for position in (first..gap).chain(gap + spared..first + span) {
+        let centre = route.position_of(task).expect("a served task is on its route");
+        let parts = self.settings.draw_string(route.visits().len(), centre, longest, rng);
+        let befores = parts.iter().filter(|part| !part.is_empty()).map(|part| route.stops[part.start - 1].node);
+        self.cuts.extend(befores.map(|node| (index, node as usize)));
+        for position in parts.into_iter().flatten() {
             draft.remove_at(draft.solution.route(index).stops[position].node as usize);
         }
+    }
+}
+
+impl Settings {
+    /// The longest that a string may be, and how many to remove from a plan of so many stops and routes.
+    #[inline]
+    pub(crate) fn draw_strings(&self, stops: usize, routes: usize, rng: &mut Rng) -> (f64, usize) {
+        let longest = (stops as f64 / routes.max(1) as f64).clamp(1.0, self.longest_string as f64);
+        let most = (4.0 * self.mean_removed / (1.0 + longest) - 1.0).min(2.0 * routes as f64);
+        (longest, 1 + (rng.random::<f64>() * most) as usize)
+    }
+
+    /// The positions of a string around `centre`, before and after the stops that it spares.
+    #[inline]
+    pub(crate) fn draw_string(&self, visits: usize, centre: usize, longest: f64, rng: &mut Rng) -> [Range<usize>; 2] {
+        let length = (1 + (rng.random::<f64>() * longest.min(visits as f64)) as usize).min(visits);
+        let mut spared = 0;
+        if length > 1 && length < visits && rng.random_bool(self.split_chance) {
+            let drawn = -(1.0 - rng.random::<f64>()).ln() * self.mean_split_gap;
+            spared = (drawn as usize).saturating_add(1).min(visits - length);
+        }
+        let span = length + spared;
+        let first = rng.random_range((centre + 1).saturating_sub(span).max(1)..=centre.min(visits + 1 - span));
+        let gap = first + if spared > 0 { rng.random_range(1..length) } else { length };
+        [first..gap, gap + spared..first + span]
     }
 }
 
