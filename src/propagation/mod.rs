@@ -53,6 +53,7 @@ pub use leg::{Anchor, Host, Leg, Port, Slack};
 pub use moves::Move;
 pub use node::{Node, Role};
 pub use offers::Offer;
+pub use restore::{Ride, Sketch};
 pub use retime::give_times;
 pub use route::Route;
 pub use schedule::Timing;

@@ -6,9 +6,7 @@ use super::{Access, Host, Instance, Port, Route, Solution};
 use crate::model::{self, Plan, Problem, StopKind};
 
 /// One route of a plan.
-struct Sketch {
-    /// Its position in the plan.
-    origin: usize,
+pub struct Sketch {
     kind: usize,
     nodes: Vec<usize>,
     /// The route that stands for it, once there is one.
@@ -17,10 +15,19 @@ struct Sketch {
 
 /// One request's time on one sketch.
 #[derive(Clone, Copy)]
-struct Ride {
-    sketch: usize,
-    on: Port,
-    off: Port,
+pub struct Ride {
+    pub sketch: usize,
+    pub on: Port,
+    pub off: Port,
+}
+
+impl Sketch {
+    /// Stands for a route that no vehicle drives.
+    pub const NONE: Self = Self { kind: usize::MAX, nodes: Vec::new(), slot: None };
+
+    pub fn new(kind: usize, nodes: Vec<usize>) -> Self {
+        Self { kind, nodes, slot: None }
+    }
 }
 
 impl<'a> Solution<'a> {
@@ -52,8 +59,14 @@ impl<'a> Solution<'a> {
     /// of the plan's, if any does.
     pub fn adopt(&mut self, problem: &Problem, plan: &Plan) -> Vec<Option<usize>> {
         let (mut sketches, journeys) = read(problem, self.instance, plan);
+        self.follow(&mut sketches, &journeys);
+        sketches.iter().map(|sketch| sketch.slot).collect()
+    }
+
+    /// Gives an empty solution each request's journey over some sketches, as far as they fit.
+    pub fn follow(&mut self, sketches: &mut [Sketch], journeys: &[Vec<Ride>]) {
         let mut waiting = self.driven().to_vec();
-        for sketch in &mut sketches {
+        for sketch in &mut *sketches {
             let required = waiting.iter().position(|&index| self.routes[index].kind == sketch.kind);
             sketch.slot = required.map(|at| waiting.swap_remove(at));
         }
@@ -67,12 +80,9 @@ impl<'a> Solution<'a> {
         singles.sort_by_key(|&request| self.instance.requests[request].prize.is_some());
         for group in [&all[..]].into_iter().chain(by_route.iter().map(Vec::as_slice)).chain(singles.chunks(1)) {
             if group.first().is_some_and(|&request| self.is_absent(request)) {
-                self.graft(group, &journeys, &mut sketches);
+                self.graft(group, journeys, sketches);
             }
         }
-        let mut slots = vec![None; plan.routes.len()];
-        sketches.iter().for_each(|sketch| slots[sketch.origin] = sketch.slot);
-        slots
     }
 
     /// Serves a group of requests as the sketches say, or changes nothing.
@@ -127,11 +137,11 @@ fn read(problem: &Problem, instance: &Instance, plan: &Plan) -> (Vec<Sketch>, Ve
         kind.members.iter().for_each(|&vehicle| kinds[vehicle] = Some(index));
     }
     let mut sketches = Vec::new();
-    for (origin, route) in plan.routes.iter().enumerate() {
-        if let Some(kind) = problem.ids.vehicles.get(&route.vehicle).and_then(|vehicle| kinds[vehicle]) {
-            let nodes = reader.route(route, sketches.len(), kind);
-            sketches.push(Sketch { origin, kind, nodes, slot: None });
-        }
+    for route in &plan.routes {
+        sketches.push(match problem.ids.vehicles.get(&route.vehicle).and_then(|vehicle| kinds[vehicle]) {
+            Some(kind) => Sketch::new(kind, reader.route(route, sketches.len(), kind)),
+            None => Sketch::NONE,
+        });
     }
     (
         sketches,
