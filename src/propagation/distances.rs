@@ -23,8 +23,8 @@ pub struct Distances {
     pub(super) pace: f64,
     /// Whether all driving takes its length times `pace`.
     pub(super) proportional: bool,
-    pub(super) grain: Grain,
-    pub(super) symmetric: bool,
+    pub grain: Grain,
+    pub symmetric: bool,
     /// Whether going through another site can be much shorter or quicker than going straight.
     pub has_shortcuts: bool,
 }

@@ -3,6 +3,8 @@
 //!
 //! The route is built on the side, so nothing changes. Its partners' times are taken as they are.
 
+use std::cell::RefCell;
+
 use super::stop::Handover;
 use super::{Anchor, Host, Instance, Leg, Moment, Role, Route, Solution, TOLERANCE};
 use crate::kernel::local::Screening;
@@ -34,7 +36,37 @@ impl Route {
     }
 }
 
+thread_local! {
+    /// Where a verdict without a solution builds its route.
+    static TRIAL: RefCell<Route> = RefCell::default();
+}
+
 impl Instance {
+    /// The duration and the rules' surcharge of a kind's route through some nodes, if it can be driven. It may have one
+    /// call, at which it meets others at the given time and hands over the requests of the tasks that are shared.
+    pub fn judge_attendance(
+        &self,
+        kind: usize,
+        nodes: &[usize],
+        time: Option<f64>,
+        is_shared: &dyn Fn(usize) -> bool,
+    ) -> Option<(f64, f64)> {
+        TRIAL.with_borrow_mut(|route| {
+            route.lay_out(self, kind, nodes);
+            if let Some((call, time)) = route.calls.first_mut().zip(time) {
+                (call.deadline, call.release) = (time, time + self.hubs[call.hub].service);
+                for &task in nodes.iter().filter(|&&node| node < self.tasks && is_shared(node)) {
+                    let (Role::Pickup(request) | Role::Delivery(request)) = self.nodes[task].role else { continue };
+                    let gives = self.nodes[task].role == Role::Pickup(request);
+                    route.handovers.push(Handover { request, hub: call.hub as u32, partner: u32::MAX, gives });
+                }
+            }
+            let keeps_time = |route: &Route| route.calls.iter().all(|call| call.earliest <= call.deadline + TOLERANCE);
+            (route.refresh(self) && route.schedule(self) && keeps_time(route) && route.obeys_rules(self))
+                .then_some((route.duration, route.surcharge))
+        })
+    }
+
     /// What a break or the first rule to object would say of a kind's route through some nodes.
     pub fn objection(&self, problem: &Problem, kind: usize, nodes: &[usize]) -> Option<String> {
         if self.rules.is_empty() && !self.has_breaks {
