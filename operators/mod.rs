@@ -14,6 +14,7 @@ mod insertion;
 pub(crate) mod inter;
 pub(crate) mod intra;
 mod landscape;
+pub(crate) mod outline;
 pub(crate) mod pool;
 pub(crate) mod recreate;
 pub(crate) mod ruin;

@@ -64,10 +64,27 @@ impl Pool {
     /// Routes of lower `merit` are the last to be trimmed.
     pub fn add_routes(&mut self, solution: &Solution, routes: &[usize], merit: f64) {
         for route in routes.iter().map(|&index| solution.route(index)).filter(|route| route.is_driven()) {
-            let key = route.stops.iter().fold(0_u64, |sum, stop| sum.wrapping_add(scramble(stop.node as usize)));
-            let tasks = || route.visits().iter().map(|stop| stop.node as usize).collect();
-            self.add(key, route.cost, merit, || (route.kind, tasks()));
+            self.add_route(route.kind, route.stops.iter().map(|stop| stop.node as usize), route.cost, merit);
         }
+    }
+
+    /// The nodes go from the start to the end.
+    #[inline]
+    pub fn add_route(
+        &mut self,
+        kind: usize,
+        nodes: impl ExactSizeIterator<Item = usize> + Clone,
+        cost: f64,
+        merit: f64,
+    ) {
+        let key = nodes.clone().fold(0_u64, |sum, node| sum.wrapping_add(scramble(node)));
+        self.add(key, cost, merit, || (kind, nodes.clone().take(nodes.len() - 1).skip(1).collect()));
+    }
+
+    /// The kind and the stops of each route that a set partitioning would consider.
+    pub fn best_routes(&mut self) -> impl Iterator<Item = (usize, &[usize])> {
+        self.trim();
+        self.entries.iter().map(|entry| (entry.kind, &entry.tasks[..]))
     }
 
     #[inline]

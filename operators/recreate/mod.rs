@@ -9,6 +9,7 @@ mod tidy;
 
 use serde::{Deserialize, Serialize};
 
+pub(super) use self::order::Sorter;
 pub use self::{blind::Blind, greedy::Greedy, placer::Placer, placer::Pricing, regret::Regret};
 
 /// The `[recreate]` table of the config.

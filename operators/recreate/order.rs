@@ -99,7 +99,7 @@ impl Ticket {
 
 /// Sorts requests in an order drawn at random, mandatory ones first.
 #[derive(Default)]
-pub(super) struct Sorter {
+pub struct Sorter {
     tickets: Vec<Ticket>,
 }
 
