@@ -3,7 +3,7 @@ use rand::RngExt;
 use crate::kernel::{Rng, State};
 use crate::operators::Draft;
 use crate::operators::recreate::{Placer, Pricing};
-use crate::operators::transfer::natural_crossing;
+use crate::operators::transfer::natural_hub;
 
 /// Up to this many requests, every route is tried for each.
 const THOROUGH_UP_TO: usize = 2000;
@@ -26,7 +26,7 @@ pub fn insert_all(draft: &mut Draft, placer: &mut Placer, pricing: Pricing, guid
     for (turn, &(.., request)) in order.iter().enumerate() {
         let mut pricing = pricing;
         if guided {
-            pricing.transfers.only = natural_crossing(draft.solution.instance, request).map(|crossing| crossing.hub);
+            pricing.transfers.only = natural_hub(draft.solution.instance, request);
             pricing.transfers.changes *= usize::from(pricing.transfers.only.is_some());
         }
         if placer.find(draft, (request, order.len() - turn), &pricing, f64::INFINITY, None, rng).is_some() {

@@ -8,17 +8,9 @@ use crate::propagation::{Access, Instance};
 /// The loads that come the other way must like a hub too, so a request's own stops weigh this little beside the depots.
 const OWN_STOPS_WEIGHT: f64 = 0.1;
 
-/// A request's natural way through a hub: the hub, and the start nodes of the kinds on its source's and its sink's side.
-#[derive(Clone, Copy, Debug)]
-pub struct Crossing {
-    pub hub: usize,
-    pub from: usize,
-    pub to: usize,
-}
-
 /// The hub that lies best between the depots on a request's two sides. `None` if a round trip from one depot is no
 /// longer than the way through it, charging the request half of each depot's trip to the hub.
-pub fn natural_crossing(instance: &Instance, request: usize) -> Option<Crossing> {
+pub fn natural_hub(instance: &Instance, request: usize) -> Option<usize> {
     let details = &instance.requests[request];
     let length = |from: usize, to: usize| instance.length(from, to);
     let starts = |part: Access| {
@@ -42,5 +34,5 @@ pub fn natural_crossing(instance: &Instance, request: usize) -> Option<Crossing>
     let outward = details.delivery.map_or(stem, |delivery| length(node, delivery) + length(delivery, to + 1));
     let round_trip = |start: usize| length(start, first) + length(first, last) + length(last, start + 1);
     let pays = starts(Access::DIRECT).all(|start| inward + outward < round_trip(start));
-    (from != to && pays).then_some(Crossing { hub, from, to })
+    (from != to && pays).then_some(hub)
 }

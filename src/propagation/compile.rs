@@ -87,7 +87,6 @@ impl Instance {
             pays_waiting: false,
             directed: false,
             mixed: false,
-            timetabled: false,
             arcs: Arcs::default(),
             neighbours: Neighbours::default(),
             granular: Neighbours::default(),

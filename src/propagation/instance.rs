@@ -104,8 +104,6 @@ pub struct Instance {
     pub directed: bool,
     /// Whether some kind has siblings.
     pub mixed: bool,
-    /// Whether each hub has one meeting time, so that no route's times depend on another's.
-    pub timetabled: bool,
     pub arcs: Arcs,
     pub neighbours: Neighbours,
     /// The nearest stops that could come just before or after each.
@@ -121,18 +119,6 @@ pub struct Instance {
 }
 
 impl Instance {
-    /// A copy in which service at each hub starts at the given time. Its plans are plans of the original.
-    pub fn with_meeting_times(&self, times: &[f64]) -> Self {
-        let mut copy = self.clone();
-        // A span can tie two routes whatever the meeting times.
-        copy.timetabled = !self.has_spans;
-        copy.pays_waiting &= self.has_spans;
-        for (hub, &time) in self.hubs.iter().zip(times) {
-            (copy.nodes[hub.node].early, copy.nodes[hub.node].late) = (time, time.min(self.nodes[hub.node].late));
-        }
-        copy
-    }
-
     pub fn largest_capacity(&self, dimension: usize) -> f64 {
         self.kinds.iter().map(|kind| kind.capacity[dimension]).fold(0.0, f64::max)
     }

@@ -52,7 +52,7 @@ impl Solution<'_> {
             route.locate_reloads(instance);
         } else {
             feasible &= route.refresh(instance);
-            let is_timed_alone = route.calls.is_empty() || instance.timetabled;
+            let is_timed_alone = route.calls.is_empty();
             let is_judged_alone = !(instance.rules.read_times && route.needs_program(instance));
             feasible = feasible
                 && (!is_timed_alone || route.schedule(instance))
@@ -72,10 +72,6 @@ impl Solution<'_> {
             partners.all(|partner| instance.may_hand_over(route.kind, partner))
         };
         (instance.between == Between::Any || edited.iter().all(has_fit_partners))
-            && match (instance.timetabled, instance.has_breaks) {
-                (true, _) => true,
-                (false, false) => self.synchronise(edited, change),
-                (false, true) => self.synchronise_with_breaks(edited),
-            }
+            && if instance.has_breaks { self.synchronise_with_breaks(edited) } else { self.synchronise(edited, change) }
     }
 }

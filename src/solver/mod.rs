@@ -2,10 +2,13 @@
 
 mod config;
 mod cooling;
+mod effort;
 mod extensions;
 mod finish;
 mod fleet;
+mod forms;
 mod outcome;
+mod outlines;
 mod pass;
 mod plan_builder;
 mod prizes;
@@ -19,7 +22,6 @@ pub(crate) mod settings;
 mod solve;
 mod stage;
 mod threads;
-mod trials;
 #[cfg(feature = "internals")]
 pub mod workbench;
 

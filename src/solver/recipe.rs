@@ -2,7 +2,7 @@
 
 use super::settings::{Local, Settings};
 use super::stage::{Method, Stage};
-use crate::kernel::alns::Alns;
+use crate::kernel::alns::{Adaptation, Alns};
 use crate::kernel::local::LocalSearch;
 use crate::model::Problem;
 use crate::operators::granular::Granular;
@@ -10,7 +10,8 @@ use crate::operators::inter::{CrossExchange, Exchange, Reinsert, Relocate, SwapS
 use crate::operators::intra::{OrOpt, TwoOpt};
 use crate::operators::recreate::{Blind, Greedy, Regret};
 use crate::operators::transfer::{Proposer, Transfers};
-use crate::operators::{Draft, ruin};
+use crate::operators::{Draft, outline, ruin};
+use crate::outline::Outline;
 use crate::propagation::Instance;
 
 /// Up to this many requests a problem is tiny: blind guesses have a fair chance, and routes are worth rebuilding whole.
@@ -78,6 +79,35 @@ pub(super) fn alns<'a>(instance: &Instance, stage: &Stage, settings: &Settings) 
         regret: Regret::new(placing),
         blind: Blind::new(Greedy::plain(placing, transfers)),
     );
+    alns
+}
+
+/// Which of an outline's operators a search has.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reach {
+    All,
+    /// Those that keep to the routes near a seed, and so suit a region.
+    Routes,
+    /// The others.
+    Meetings,
+}
+
+/// Its weights do not adapt: the operators that matter most are the ones that seldom succeed.
+pub(super) fn outline_alns<'m>(settings: &Settings, reach: Reach) -> Alns<'m, Outline<'m>> {
+    let (mut alns, weights) =
+        (Alns::new(Adaptation { spread: 1.0, ..settings.alns.clone() }), settings.weights.outline);
+    if reach != Reach::Meetings {
+        alns.add_ruin("outline strings", weights.strings, outline::Strings::new(settings.ruin));
+        alns.add_ruin("outline reconnect", weights.reconnect, outline::Reconnect::new(settings.ruin));
+        alns.add_ruin("outline reshape", weights.reshape, outline::Reshape::new(settings.ruin));
+    }
+    if reach != Reach::Routes {
+        alns.add_ruin("outline shift", weights.shift, outline::Shift::default());
+        alns.add_ruin("outline meetings", weights.meetings, outline::Meetings::default());
+        alns.add_ruin("outline feeders", weights.feeders, outline::Feeders::new(settings.ruin));
+    }
+    alns.add_recreate("outline greedy", weights.greedy, outline::Greedy::new(settings.recreate, false));
+    alns.add_recreate("outline investing", weights.investing, outline::Greedy::new(settings.recreate, true));
     alns
 }
 

@@ -16,20 +16,23 @@ use crate::operators::pool::Pool;
 
 /// Set partitioning may take this many steps for each iteration of the round before it, which is a few percent of its
 /// time.
-const PARTITION_STEPS: u64 = 150;
+pub(super) const PARTITION_STEPS: u64 = 150;
 /// On more requests than this, set partitioning seldom finds anything in that time.
-const PARTITION_UP_TO: usize = 320;
+pub(super) const PARTITION_UP_TO: usize = 320;
 
 /// A round that starts afresh begins at most this far into the cooling.
 const COOLEST_START: f64 = 0.55;
 /// The share of the cooling for which a fleet without surplus is held.
 const FLEET_HELD_UNTIL: f64 = 0.6;
 /// The share of the budget that a round leaves for the set partitioning after it.
-const PARTITION_SHARE: f64 = 0.03;
+pub(super) const PARTITION_SHARE: f64 = 0.03;
 /// A round's length grows with the square of the requests and so many more, so that a tiny problem's is not over at once.
 const ROUND_PADDING: f64 = 5.0;
 /// Where set partitioning cannot combine short rounds, a problem counts as so many times its size.
-const LONG_ROUND: f64 = 2.0;
+pub(super) const LONG_ROUND: f64 = 2.0;
+/// Where meetings open is mostly settled by a round's first plan, so with hubs most rounds are short: one in so many is
+/// this many times shorter than the longest, by the first line that applies.
+const SHORTER_WITH_HUBS: [(usize, u64); 3] = [(64, 1), (8, 6), (1, 32)];
 /// One round in so many goes on from the best plan. The others start afresh.
 const REHEAT_EVERY: usize = 3;
 /// One fresh round in so many starts at the full heat.
@@ -50,10 +53,20 @@ struct Rounds {
 /// The round in hand.
 struct Round {
     number: usize,
+    /// In iterations.
+    length: u64,
     /// The part of the cooling that it covers if it goes on from the present plan.
     cooling: Range<f64>,
-    /// How long the one before took, if the clock counts.
-    last_took: Option<Duration>,
+    /// How long it would take at the pace of the one before, if the clock counts.
+    duration: Option<Duration>,
+}
+
+/// The iterations that one thread may expect of what is left of a budget.
+pub(super) fn likely_iterations(budget: &Budget) -> f64 {
+    // A guess on the low side for large problems. Only its order of magnitude matters.
+    const ITERATIONS_PER_SECOND: f64 = 60_000.0;
+    let by_clock = budget.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64() * ITERATIONS_PER_SECOND);
+    by_clock.min(budget.iterations_left() as f64)
 }
 
 impl<'a> Search<'a, '_> {
@@ -120,11 +133,8 @@ impl<'a> Search<'a, '_> {
     fn affordable_start(&self, budget: &Budget) -> f64 {
         const LARGE: usize = 2000;
         const ENOUGH_PER_STOP: f64 = 80.0;
-        // A guess on the low side for large problems. Only its order of magnitude matters.
-        const ITERATIONS_PER_SECOND: f64 = 60_000.0;
         let tasks = self.start.instance.tasks;
-        let by_clock = budget.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64() * ITERATIONS_PER_SECOND);
-        let per_stop = by_clock.min(budget.iterations_left() as f64) * self.threads as f64 / tasks as f64;
+        let per_stop = likely_iterations(budget) * self.threads as f64 / tasks as f64;
         if tasks < LARGE { 0.0 } else { (1.0 - per_stop / ENOUGH_PER_STOP).max(0.0) }
     }
 

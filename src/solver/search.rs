@@ -86,19 +86,19 @@ impl<'a, 'o> Search<'a, 'o> {
             if index > 0 {
                 self.draft.restart(self.draft.best());
             }
-            let trials = self.wants_trials();
-            if (index == 0 && !trials) || stage.method.builds() {
+            let has_forms = self.wants_forms();
+            if (index == 0 && !has_forms) || stage.method.builds() {
                 self.construct(stage.method);
                 self.show_first_plan();
             }
-            if !trials {
+            if !has_forms {
                 self.milestones.record(&self.draft);
             }
             let shares: f64 = self.job.recipe[index..].iter().map(|(stage, _)| stage.share).sum();
             let mut part = budget.part(stage.share / shares, stage.iterations);
             match stage.method {
                 Method::Insertion | Method::Savings | Method::Sweep => {}
-                Method::Auto if trials => self.run_with_trials(&mut part),
+                Method::Auto if has_forms => self.run_forms(&mut part),
                 Method::Alns | Method::Auto => self.run_rounds(&mut part, 0.0..1.0),
                 Method::Descent | Method::Tabu | Method::Gls | Method::GlsTabu => {
                     self.on_each_thread(&mut part, |search, thread, budget| search.search_locally(thread, budget))

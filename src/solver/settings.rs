@@ -78,6 +78,21 @@ pub(crate) struct Accept {
 pub(crate) struct Weights {
     pub ruin: RuinWeights,
     pub recreate: RecreateWeights,
+    pub outline: OutlineWeights,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct OutlineWeights {
+    pub strings: f64,
+    pub reconnect: f64,
+    pub reshape: f64,
+    pub shift: f64,
+    pub meetings: f64,
+    pub feeders: f64,
+    pub greedy: f64,
+    pub investing: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -228,6 +243,11 @@ impl Settings {
             Some(("weights.ruin", "one of strings, reconnect, random, worst, related and routes must be above 0"))
         } else if recreate.greedy + recreate.investing + recreate.regret == 0.0 {
             Some(("weights.recreate", "one of greedy, investing and regret must be above 0"))
+        } else if self.weights.outline.strings.min(self.weights.outline.greedy) == 0.0 {
+            Some((
+                "weights.outline",
+                "strings and greedy must be above 0; transfer.timetabled_share = 0 turns outlines off",
+            ))
         } else {
             None
         }

@@ -15,6 +15,7 @@ mod further;
 mod generate;
 mod large_times;
 mod library;
+mod meetings;
 mod model;
 mod optimum;
 #[cfg(unix)]
