@@ -35,9 +35,10 @@ fn suitability(operator: &str, instance: &Instance, stage: &Stage) -> f64 {
     match operator {
         _ if !stage.uses(operator) => 0.0,
         // Loads that must follow their stops seldom survive a swap of tails.
-        "reconnect" if linked => 1.0 / FAVOUR / FAVOUR.sqrt(),
+        "reconnect" if linked && instance.requests.len() > SMALL => 1.0 / FAVOUR / FAVOUR.sqrt(),
         "reconnect" if instance.tracks_loads => 1.0 / FAVOUR.sqrt(),
         "random" if tiny => FAVOUR * FAVOUR,
+        "random" if linked && instance.requests.len() <= SMALL => FAVOUR * FAVOUR.sqrt(),
         "routes" if tiny => FAVOUR,
         "vehicle" if instance.kinds.len() < 2 => 0.0,
         "vehicle" if linked && !tiny => 1.0 / FAVOUR,

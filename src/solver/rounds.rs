@@ -42,7 +42,7 @@ const SCRAP_START: f64 = 0.8;
 
 /// What all rounds of one stage have in common.
 struct Rounds {
-    /// In iterations.
+    /// Of the longest, in iterations.
     length: u64,
     /// Whether threads share a round by regions, rather than each running its own.
     divided: bool,
@@ -79,24 +79,29 @@ impl<'a> Search<'a, '_> {
         if rounds.recombined || self.job.keeps_routes {
             self.draft.pool.get_or_insert_with(|| Pool::new(settings.pool_margin));
         }
-        let mut round = Round { number: 0, cooling, last_took: None };
+        let mut round = Round { number: 0, length: rounds.length, cooling, duration: None };
         while !budget.is_spent() {
             self.milestones.record(&self.draft);
             let share = if rounds.recombined { 1.0 - PARTITION_SHARE } else { 1.0 };
-            let (mut part, before) = (budget.part(share, Some(rounds.length)), budget.time_left());
+            let (mut part, before) = (budget.part(share, Some(round.length)), budget.time_left());
             if rounds.divided {
-                self.take_turn(&rounds, &round, 0, &mut part);
+                self.take_turn(&round, 0, &mut part);
             } else {
-                self.on_each_thread(&mut part, |search, thread, part| search.take_turn(&rounds, &round, thread, part));
+                self.on_each_thread(&mut part, |search, thread, part| search.take_turn(&round, thread, part));
             }
             budget.spend(part.done().max(1));
-            let last_took = before.zip(budget.time_left()).map(|(before, after)| before - after);
+            let duration = before.zip(budget.time_left()).map(|(before, after)| before - after);
             if rounds.recombined {
                 self.recombine(PARTITION_STEPS * part.done(), budget);
             }
             self.draft.restart(self.draft.best());
-            let start = if part.done() < rounds.length { settings.reheat.max(SCRAP_START) } else { settings.reheat };
-            round = Round { number: round.number + 1, cooling: start..1.0, last_took };
+            let start = if part.done() < round.length { settings.reheat.max(SCRAP_START) } else { settings.reheat };
+            let number = round.number + 1;
+            let shorter = SHORTER_WITH_HUBS.into_iter().find(|&(every, _)| number.is_multiple_of(every));
+            let factor = shorter.filter(|_| !self.start.instance.hubs.is_empty()).map_or(1, |(_, factor)| factor);
+            let length = rounds.length.div_ceil(factor);
+            let duration = duration.map(|took| took.mul_f64(length as f64 / round.length as f64));
+            round = Round { number, length, cooling: start..1.0, duration };
         }
         self.draft.pool.take_if(|_| !self.job.keeps_routes);
     }
@@ -112,10 +117,10 @@ impl<'a> Search<'a, '_> {
     }
 
     /// One thread's round, from the present plan or from a new one.
-    fn take_turn(&mut self, rounds: &Rounds, round: &Round, thread: usize, budget: &mut Budget) {
+    fn take_turn(&mut self, round: &Round, thread: usize, budget: &mut Budget) {
         let is_due = round.number > 0 && !(round.number + thread).is_multiple_of(REHEAT_EVERY);
         // Starting afresh is a waste unless a whole round fits.
-        let fits = budget.iterations_left() == rounds.length && budget.time_left() >= round.last_took;
+        let fits = budget.iterations_left() == round.length && budget.time_left() >= round.duration;
         if !(is_due && fits) {
             return self.run_round(budget, round.cooling.clone(), thread.is_multiple_of(2));
         }
