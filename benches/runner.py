@@ -15,6 +15,7 @@ BINARY = os.environ.get("COHAUL", str(ROOT / "target" / "release" / "cohaul"))
 @dataclass(frozen=True)
 class Solved:
     cost: float
+    distance: float
     routes: int
     transfers: int
     seconds: float
@@ -31,4 +32,4 @@ def solve(problem: Path, *arguments: object) -> Solved:
     seconds = time.monotonic() - began
     plan: dict[str, Any] = json.loads(text)
     transfers = sum(hub["transfers"] for hub in plan.get("hubs", []))
-    return Solved(plan["cost"], len(plan["routes"]), transfers, seconds)
+    return Solved(plan["cost"], plan["distance"], len(plan["routes"]), transfers, seconds)
