@@ -16,7 +16,7 @@ const MOST_REFUSALS: usize = 8;
 /// Inserts the tasks one by one, in an order drawn at random, each at its cheapest place.
 pub struct Greedy {
     settings: Settings,
-    /// Whether it charges only a share of new routes and of shortages, and plans the feeder trips afterwards.
+    /// Whether it charges only a share of new routes, and overpays for prizes.
     invests: bool,
     sorter: Sorter,
     /// The routes to try.
@@ -54,6 +54,7 @@ impl Greedy {
         }
     }
 
+    /// Where the feeder trips are to be planned again, a shortage may not last, so it is often charged only in part.
     fn draw_pricing(&self, outline: &Outline, rng: &mut Rng) -> Pricing {
         let shortage = if outline.needs_feeders && rng.random() { rng.random::<f64>().powi(4) } else { 1.0 };
         match self.invests {

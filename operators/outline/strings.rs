@@ -22,7 +22,7 @@ pub struct Strings {
 
 pub(super) fn pick_seed(outline: &Outline, rng: &mut Rng) -> usize {
     match outline.absent() {
-        absent if outline.true_score().rank > 0 && rng.random() => absent[rng.random_range(0..absent.len())],
+        absent @ [_, ..] if outline.true_score().rank > 0 && rng.random() => absent[rng.random_range(0..absent.len())],
         _ if !outline.troubled.is_empty() && rng.random_bool(TROUBLE_CHANCE) => {
             outline.troubled[rng.random_range(0..outline.troubled.len())]
         }

@@ -84,6 +84,18 @@ fn threads_divide_a_plan_whose_hubs_have_fixed_costs() {
     assert!(first.cost < 0.97 * plan(&problem, &config.with_sharing(Sharing::Pool)).cost);
 }
 
+/// One truck cannot drive far enough for its only request, which leaves a region without an absent one.
+#[test]
+fn threads_divide_a_plan_that_leaves_a_request_out() {
+    let mut json = as_json(&region());
+    json["requests"][0]["skills"] = json!(["crane"]);
+    let crane = json!({"id": "crane", "start": "yard-A", "skills": ["crane"], "max_distance": 0.001});
+    json["vehicles"].as_array_mut().unwrap().push(crane);
+    let mut config = config(Sharing::Transfer, 3_000).with_threads(2);
+    config.set("search.regions_from", "40").unwrap();
+    assert_eq!(solve(&parse_problem(&json.to_string()).unwrap(), &config).unwrap().plan.unassigned.len(), 1);
+}
+
 /// Only the van can reach the parcel's two ends, and between the hubs it is full with a crate that only it may carry.
 #[test]
 fn a_request_rides_one_vehicle_twice() {
