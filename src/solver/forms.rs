@@ -78,6 +78,10 @@ impl<'a> Search<'a, '_> {
         let early = EARLY_LAPS.into_iter().filter(|share| share * per_request >= LEAST_ITERATIONS);
         for share in early.map(Some).chain([None]) {
             let (mut lap, is_last) = (budget.part(share.unwrap_or(1.0), None), share.is_none());
+            // Reloads do much of a hub's work, but outlines have none and the pooled form is slow to find them.
+            if instance.has_reloads && !is_last {
+                shares.pooled = shares.pooled.max(0.5);
+            }
             let mut gains = [0.0; 2];
             if let Some(outlines) = &mut outlines {
                 let mut turn = lap.part(shares.outlines(), None);
