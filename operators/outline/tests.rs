@@ -11,7 +11,7 @@ use crate::kernel::{Budget, Snapshot};
 use crate::operators::pool::Pool;
 use crate::outline::{Model, Outline, Tariff};
 use crate::propagation::tests::{compile, draw};
-use crate::solver::Config;
+use crate::{Config, Rounding, parse_problem};
 
 /// A drawn problem in which every request has one stop and belongs to a depot, and no carrier has a floor.
 fn drawn(seed: u64) -> Value {
@@ -49,7 +49,7 @@ fn all_operators<'m>() -> Alns<'m, Outline<'m>> {
 fn a_packed_outline_is_a_solution_that_costs_no_more() {
     let (mut compared, mut with_transfers, mut with_trips, mut recombined) = (0, 0, 0, 0);
     for seed in 0..150 {
-        let problem = crate::parse_problem(&drawn(seed).to_string()).unwrap();
+        let problem = parse_problem(&drawn(seed).to_string()).unwrap();
         let (instance, mut rng) = (compile(&problem, seed), Rng::seed_from_u64(seed));
         let Some(model) = Model::new(&problem, &instance) else { continue };
         let mut outline = Outline::new(&model, &draw_meetings(&model, 1, &mut rng));
@@ -72,7 +72,7 @@ fn a_packed_outline_is_a_solution_that_costs_no_more() {
                 continue;
             };
             // A call at which nothing changes hands is dropped, which can lengthen a route if it was a shortcut.
-            let is_metric = !instance.has_shortcuts && problem.rounding() == Some(crate::Rounding::None);
+            let is_metric = !instance.has_shortcuts && problem.rounding() == Some(Rounding::None);
             let served = instance.requests.len() - solution.absent().len();
             if is_metric && !model.needs_verdicts {
                 assert_eq!(served, model.tasks.len() - outline.absent().len(), "seed {seed}");
