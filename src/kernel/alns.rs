@@ -59,13 +59,16 @@ pub struct Alns<'a, S> {
     recreate_wheel: Roulette,
     /// The ruins', then the recreates'.
     stats: Vec<OperatorStats>,
+    /// The iterations since the weights last changed.
+    into_segment: u64,
 }
 
 impl<'a, S: State> Alns<'a, S> {
     /// A search without operators.
     pub fn new(adaptation: Adaptation) -> Self {
         let (ruin_wheel, recreate_wheel) = Default::default();
-        Self { adaptation, ruins: Vec::new(), recreates: Vec::new(), ruin_wheel, recreate_wheel, stats: Vec::new() }
+        let (ruins, recreates, stats) = Default::default();
+        Self { adaptation, ruins, recreates, ruin_wheel, recreate_wheel, stats, into_segment: 0 }
     }
 
     /// Adds a ruin operator with its starting weight. A weight of 0 leaves it out.
@@ -119,7 +122,9 @@ impl<'a, S: State> Alns<'a, S> {
             }
             budget.spend(batch);
             unreported += batch;
-            if unreported >= self.adaptation.segment {
+            self.into_segment += batch;
+            if self.into_segment >= self.adaptation.segment {
+                self.into_segment = 0;
                 self.ruin_wheel.end_segment(self.adaptation.reaction, self.adaptation.spread);
                 self.recreate_wheel.end_segment(self.adaptation.reaction, self.adaptation.spread);
                 self.report(state, std::mem::take(&mut unreported), observer);
@@ -140,7 +145,7 @@ impl<'a, S: State> Alns<'a, S> {
             state.commit();
             let after = state.score();
             success = after.beats(before);
-            if after.beats(state.best_score()) {
+            if after.beats(state.best_score()) && state.is_feasible() {
                 state.keep_best();
                 reward = self.adaptation.reward_best;
             } else if success {

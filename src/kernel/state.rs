@@ -33,6 +33,11 @@ pub trait State {
     /// Undoes the edits made since the last commit.
     fn rollback(&mut self);
 
+    /// Whether the state may be kept as the best. One that passes through forbidden states under a penalty says no there.
+    fn is_feasible(&self) -> bool {
+        true
+    }
+
     /// Records the state as the best so far. It is called just after a commit.
     fn keep_best(&mut self);
 
