@@ -5,7 +5,10 @@
 //! limited by a count of steps, so it is reproducible and its time is predictable. Side constraints get multipliers of
 //! their own, and are checked when every row is covered.
 
-const ASCENT_STEPS: usize = 800;
+const ASCENT_STEPS: usize = 600;
+/// The steps between two passes over all columns, and how many columns each row has in the core at first.
+const STEPS_PER_PASS: usize = 30;
+const FIRST_COVERS: usize = 10;
 /// By how much a budget may be exceeded, for rounding.
 const OVERDRAFT: f64 = 1e-5;
 
@@ -90,25 +93,22 @@ impl Partition {
         best.resize(self.rows + self.budgets.len(), 0.0);
         let (mut record, mut prices, mut pace) = (f64::NEG_INFINITY, best.clone(), 0.3_f64);
         let (mut direction, mut slope) = (vec![0.0; best.len()], vec![0.0; best.len()]);
-        let mut core: Vec<&Column> = Vec::new();
-        for step in 0..ASCENT_STEPS {
-            // Between full passes only the columns that come near to being chosen are priced.
-            if step % 40 == 0 {
-                let mut ranked: Vec<_> =
-                    self.columns.iter().map(|column| (self.reduced_cost(column, &best), column)).collect();
-                record = self.worth(&best) + ranked.iter().map(|(cost, _)| cost.min(0.0)).sum::<f64>();
-                if record >= known * (1.0 - 1e-9) || stop() {
+        let (mut core, mut proven) = (Vec::new(), (f64::NEG_INFINITY, best.clone()));
+        let mut outside: Vec<&Column> = self.columns.iter().collect();
+        for step in 0..=ASCENT_STEPS {
+            // Between full passes only the columns that have come near to being chosen are priced. Prices that are
+            // good for those alone are given up.
+            if step % STEPS_PER_PASS == 0 {
+                let gains = self.columns.iter().map(|column| self.reduced_cost(column, &best).min(0.0));
+                let bound = self.worth(&best) + gains.sum::<f64>();
+                if bound >= known * (1.0 - 1e-9) || stop() {
                     return None;
                 }
-                ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-                let mut covers = vec![0; self.rows];
-                let wanted = |(cost, column): &(f64, &Column)| {
-                    let scarce = *cost < 0.0 || column.rows.iter().any(|&row| covers[row as usize] < 20);
-                    column.rows.iter().for_each(|&row| covers[row as usize] += usize::from(scarce));
-                    scarce
-                };
-                ranked.retain(wanted);
-                core = ranked.into_iter().map(|(_, column)| column).collect();
+                self.widen(&mut core, &mut outside, &best, if step == 0 { FIRST_COVERS } else { 0 });
+                if bound > proven.0 {
+                    proven = (bound, best.clone());
+                }
+                (record, best) = proven.clone();
             }
             let mut bound = self.worth(&prices);
             slope[..self.rows].fill(1.0);
@@ -142,7 +142,21 @@ impl Partition {
                 .for_each(|(price, (best, way))| *price = best + length * way);
             prices[self.rows..].iter_mut().for_each(|price| *price = price.max(0.0));
         }
-        Some(best)
+        Some(proven.1)
+    }
+
+    /// Moves columns into the core: those of negative reduced cost, and the cheapest so many for each row.
+    fn widen<'c>(&self, core: &mut Vec<&'c Column>, outside: &mut Vec<&'c Column>, prices: &[f64], per_row: usize) {
+        let mut ranked: Vec<_> = outside.drain(..).map(|column| (self.reduced_cost(column, prices), column)).collect();
+        if per_row > 0 {
+            ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        let mut covers = vec![0; self.rows];
+        for (cost, column) in ranked {
+            let is_wanted = cost < 0.0 || column.rows.iter().any(|&row| covers[row as usize] < per_row);
+            column.rows.iter().for_each(|&row| covers[row as usize] += usize::from(is_wanted));
+            if is_wanted { core.push(column) } else { outside.push(column) }
+        }
     }
 
     /// Of all rows, less that of the budgets.
