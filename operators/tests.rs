@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::granular::Granular;
 use super::inter::{CrossExchange, Exchange, Reinsert, Relocate, SwapStar, TailSwap, Trips};
-use super::intra::{OrOpt, TwoOpt};
+use super::intra::{BalasSimonetti, OrOpt, TwoOpt};
 use super::recreate::{Placer, Pricing};
 use super::super_move::{Selection, conflict};
 use super::transfer::{Kind, Proposal, Proposer, Transfers};
@@ -35,6 +35,7 @@ fn neighbourhoods<'a>() -> Vec<(&'static str, Box<dyn Neighbourhood<Draft<'a>>>)
     let mut all: Vec<(_, Box<dyn Neighbourhood<Draft>>)> = vec![
         ("two_opt", Box::new(Granular::new(TwoOpt, 8, 0.0))),
         ("or_opt", Box::new(Granular::new(OrOpt, 8, 0.0))),
+        ("balas_simonetti", Box::new(BalasSimonetti::default())),
         ("relocate", Box::new(Granular::new(Relocate, 8, 0.0))),
         ("exchange", Box::new(Granular::new(Exchange, 8, 0.0))),
         ("tail_swap", Box::new(Granular::new(TailSwap, 8, 0.0))),

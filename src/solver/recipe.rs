@@ -7,8 +7,8 @@ use crate::kernel::local::LocalSearch;
 use crate::model::Problem;
 use crate::operators::granular::Granular;
 use crate::operators::inter::{CrossExchange, Exchange, Reinsert, Relocate, SwapStar, TailSwap, Trips};
-use crate::operators::intra::{OrOpt, TwoOpt};
-use crate::operators::recreate::{Blind, Greedy, Regret};
+use crate::operators::intra::{BalasSimonetti, OrOpt, TwoOpt};
+use crate::operators::recreate::{Blind, Bridge, Greedy, Regret};
 use crate::operators::transfer::{Proposer, Transfers};
 use crate::operators::{Draft, outline, ruin};
 use crate::outline::Outline;
@@ -135,6 +135,10 @@ pub(super) fn local_search<'a>(instance: &Instance, stage: &Stage, settings: &Se
         cross_exchange: Granular::new(CrossExchange { longest_run }, width, stretch).both_ways(both_ways),
         swap_star: Granular::new(SwapStar, width.div_ceil(thinning), stretch),
     );
+    // It finds little that the others do not, so only a stage that names it has it.
+    if stage.operators.is_some() {
+        add!(balas_simonetti: BalasSimonetti::default());
+    }
     if instance.has_reloads || instance.requests.iter().any(|request| request.is_paired() || request.prize.is_some()) {
         add!(reinsert: Reinsert::default());
     }

@@ -137,6 +137,7 @@ pub(crate) struct Local {
 pub(crate) struct Thresholds {
     pub two_opt: usize,
     pub or_opt: usize,
+    pub balas_simonetti: usize,
     pub relocate: usize,
     pub exchange: usize,
     pub tail_swap: usize,

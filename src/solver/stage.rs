@@ -35,9 +35,19 @@ pub enum Method {
 }
 
 const RUINS: [&str; 8] = ["strings", "reconnect", "random", "worst", "related", "routes", "vehicle", "trips"];
-const RECREATES: [&str; 4] = ["greedy", "investing", "regret", "blind"];
-const MOVES: [&str; 9] =
-    ["two_opt", "or_opt", "relocate", "exchange", "tail_swap", "cross_exchange", "swap_star", "reinsert", "trips"];
+const RECREATES: [&str; 5] = ["greedy", "investing", "regret", "blind", "bridge"];
+const MOVES: [&str; 10] = [
+    "two_opt",
+    "or_opt",
+    "balas_simonetti",
+    "relocate",
+    "exchange",
+    "tail_swap",
+    "cross_exchange",
+    "swap_star",
+    "reinsert",
+    "trips",
+];
 
 /// The settings that shape the compiled problem, and so cannot change from stage to stage.
 const FIXED: [&str; 7] = [
