@@ -16,7 +16,7 @@ pub struct Distances {
     /// Row after row. Empty on large problems with coordinates, whose lengths are computed when needed.
     pub(super) lengths: Vec<f64>,
     /// Like `lengths`, and also empty if times are proportional to lengths.
-    times: Vec<f64>,
+    pub(super) times: Vec<f64>,
     pub(super) metric: Metric,
     pub(super) rounding: Rounding,
     /// Time per unit of length.
@@ -52,7 +52,7 @@ impl Distances {
             distances.tabulate(|_, a, b| problem.leg_by(profile, locations[a], locations[b]));
             let (size, lengths) = (distances.points.len(), &distances.lengths);
             distances.symmetric = (0..size).all(|a| (0..a).all(|b| lengths[a * size + b] == lengths[b * size + a]));
-            distances.has_shortcuts = distances.finds_shortcut();
+            distances.has_shortcuts = distances.finds_shortcut() || distances.finds_stepping_stone();
         } else if locations.len()
             <= if travel.metric == Metric::Euclidean { table_limit.min(PLANE_TABLE_LIMIT) } else { table_limit }
         {
@@ -96,6 +96,24 @@ impl Distances {
             };
             beats(Self::length) || beats(Self::time)
         })
+    }
+
+    /// Looks for what a spread would miss where few legs are short: a site whose nearest two steps, onward or back, lead far.
+    fn finds_stepping_stone(&self) -> bool {
+        const FAR: f64 = 10.0;
+        let sites = 0..self.nowhere();
+        let finds = |time: &dyn Fn(u32, u32) -> f64| {
+            let nearest = |from: u32, but: u32| {
+                let others = sites.clone().filter(|&to| to != from && to != but);
+                others.min_by(|&a, &b| time(from, a).total_cmp(&time(from, b))).unwrap_or(from)
+            };
+            sites.clone().any(|a| {
+                let b = nearest(a, a);
+                let (c, through) = (nearest(b, a), |c| time(a, b) + time(b, c));
+                through(c) > 0.0 && FAR * through(c) < time(a, c)
+            })
+        };
+        finds(&|a, b| self.time(a, b)) || finds(&|a, b| self.time(b, a))
     }
 
     /// Whether lengths come from coordinates, and so obey the triangle inequality up to rounding.

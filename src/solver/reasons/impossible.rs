@@ -119,9 +119,15 @@ fn out_of_reach(problem: &Problem, instance: &Instance, request: usize) -> Optio
     let Some((obstacle, trial)) = misses.iter().max_by(|a, b| a.0.nearness(&b.0)) else {
         return Some(format!("no one vehicle may carry it all the way{through_hubs}"));
     };
+    let may_be_led = instance.has_shortcuts && !instance.requests[request].hopeless;
     let headline = match obstacle.limit {
+        // Other stops can lead to a place sooner than the direct leg does.
+        Limit::Road if may_be_led => "no way to it through other stops was found, and ",
         Limit::Road => "",
         Limit::Rule => "no vehicle may serve it, even on a trip of its own: ",
+        _ if may_be_led => {
+            "no way to it through other stops was found, and it is too far for a trip of its own: at best "
+        }
         Limit::Window => "the window closes before any vehicle can arrive: at best ",
         _ => "too far for any vehicle, even on a trip of its own: at best ",
     };
