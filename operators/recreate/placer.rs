@@ -7,7 +7,10 @@ use crate::kernel::Rng;
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::transfer::{self, Finder};
-use crate::propagation::{Blinks, Host, Leg, Solution};
+use crate::propagation::{Blinks, Host, Leg, Marks, Solution, TOLERANCE};
+
+/// A full route tries so many of the next larger vehicles.
+const MOST_UPGRADES: usize = 2;
 
 /// How one recreate prices its options. Greedy insertion at true cost never makes an investment that only later
 /// requests repay, so some iterations charge less than the cost. Acceptance always judges the true cost.
@@ -33,6 +36,7 @@ pub struct Placer {
     settings: Settings,
     /// The routes to try.
     near: Vec<usize>,
+    marks: Marks,
     /// Those of them that one search may use.
     usable: Vec<usize>,
     /// The best place without a transfer.
@@ -76,7 +80,15 @@ impl Scope {
 
 impl Placer {
     pub fn new(settings: Settings) -> Self {
-        Self { settings, near: Vec::new(), usable: Vec::new(), direct: None, relayed: false, finder: Finder::default() }
+        Self {
+            settings,
+            near: Vec::new(),
+            marks: Marks::default(),
+            usable: Vec::new(),
+            direct: None,
+            relayed: false,
+            finder: Finder::default(),
+        }
     }
 
     /// Finds the place with the lowest price for a request, off the host `skip`, and returns that price. `waiting` is
@@ -216,10 +228,8 @@ impl Placer {
         }
         self.near.extend(solution.edited().iter().copied().filter(|&index| solution.route(index).is_driven()));
         self.near.extend(solution.idle().filter(|index| !solution.edited().contains(index)));
-        let salt = solution.work() as u32;
-        let mut seen = self.near.iter().fold(0, |seen, &index| seen | Solution::bit_of(index, salt));
-        for task in instance.requests[request].nodes() {
-            solution.list_routes(instance.granular.of(task), &mut self.near, &mut seen, salt);
+        for task in instance.requests[request].nodes().filter(|&task| instance.landmark(task) == task) {
+            solution.list_routes(instance.granular.of(task), &mut self.near, &mut self.marks);
         }
     }
 

@@ -7,7 +7,7 @@ use super::load::Load;
 use super::model::{Errand, Ride};
 use super::route::{Meeting, Route, Shape};
 use super::state::NO_ROUTE;
-use crate::propagation::{Solution, TOLERANCE, TimeSegment};
+use crate::propagation::{TOLERANCE, TimeSegment};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
@@ -28,7 +28,7 @@ impl Outline<'_> {
         list.resize(self.edited().len() + neighbours.len(), 0);
         let edited = self.edited().iter().filter(|&&index| self.routes[index].is_driven()).map(|&index| index as u32);
         edited.chain(neighbours.iter().map(|&other| self.route_of[other as usize])).for_each(|index| {
-            let bit = Solution::bit_of(index as usize, salt) * u64::from(index != NO_ROUTE);
+            let bit = bit_of(index as usize, salt) * u64::from(index != NO_ROUTE);
             list[len] = index;
             len += usize::from(bit & !seen != 0);
             seen |= bit;
@@ -198,4 +198,9 @@ impl Outline<'_> {
         (distance <= kind.max_distance && driving <= kind.max_driving && clock.shortest() <= kind.max_duration)
             .then_some(cost + opening)
     }
+}
+
+#[inline]
+fn bit_of(route: usize, salt: u32) -> u64 {
+    1 << ((route as u32).wrapping_add((route as u32 >> 6).wrapping_mul(salt)) % 64)
 }

@@ -50,27 +50,39 @@ impl Solution<'_> {
         Some((index, self.positions[task].get() as usize))
     }
 
-    /// Adds the route of each task to a list, unless its bit in `seen` is set, and sets that. With over 64 routes some
-    /// share a bit, and one of them is overlooked; `salt` varies which.
+    /// Adds the route of each task to a list, unless it is there.
     #[inline]
-    pub fn list_routes(&self, tasks: &[u32], list: &mut Vec<usize>, seen: &mut u64, salt: u32) {
+    pub fn list_routes(&self, tasks: &[u32], list: &mut Vec<usize>, marks: &mut Marks) {
         // Whether a route is new cannot be predicted, so each is written and only new ones are counted.
-        let (mut len, mut bits) = (list.len(), *seen);
+        let (slots, mut len) = (self.routes.len(), list.len());
+        let (turn, marks) = marks.begin(slots + 1);
+        // An absent task has the last mark.
+        list.iter().chain([&slots]).for_each(|&index| marks[index] = turn);
         list.resize(len + tasks.len(), 0);
-        let (slots, route_of) = (&mut list[..], &self.route_of[..]);
+        let (list_slots, route_of) = (&mut list[..], &self.route_of[..]);
         for &task in tasks {
-            let index = route_of[task as usize];
-            let bit = Self::bit_of(index as usize, salt) * u64::from(index != NO_ROUTE);
-            slots[len] = index as usize;
-            len += usize::from(bit & !bits != 0);
-            bits |= bit;
+            let index = (route_of[task as usize] as usize).min(slots);
+            list_slots[len] = index;
+            len += usize::from(std::mem::replace(&mut marks[index], turn) != turn);
         }
         list.truncate(len);
-        *seen = bits;
     }
+}
 
-    #[inline]
-    pub fn bit_of(route: usize, salt: u32) -> u64 {
-        1 << ((route as u32).wrapping_add((route as u32 >> 6).wrapping_mul(salt)) % 64)
+/// For each route, the last turn in which it was listed.
+#[derive(Clone, Debug, Default)]
+pub struct Marks {
+    turn: u64,
+    marks: Vec<u64>,
+}
+
+impl Marks {
+    #[inline(always)]
+    fn begin(&mut self, count: usize) -> (u64, &mut [u64]) {
+        if self.marks.len() < count {
+            self.marks.resize(count, 0);
+        }
+        self.turn += 1;
+        (self.turn, &mut self.marks[..count])
     }
 }

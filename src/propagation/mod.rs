@@ -50,6 +50,7 @@ pub use compile::Layout;
 pub use fleet::{Access, Between, VehicleType};
 pub use instance::{Instance, Request};
 pub use leg::{Anchor, Host, Leg, Port, Slack};
+pub use lookup::Marks;
 pub use moves::Move;
 pub use node::{Node, Role};
 pub use offers::Offer;
