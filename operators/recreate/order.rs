@@ -97,6 +97,9 @@ impl Ticket {
     }
 }
 
+/// So few are sorted by counting those before each, which has no branch to mispredict.
+const COUNTED_UP_TO: usize = 20;
+
 /// Sorts requests in an order drawn at random, mandatory ones first.
 #[derive(Default)]
 pub struct Sorter {
@@ -111,6 +114,10 @@ impl Sorter {
             let request = &instance.requests[index];
             Ticket::new(request.prize.is_some(), order.key(instance, request, rng), rng.random(), index)
         }));
+        if self.tickets.len() <= COUNTED_UP_TO {
+            let rank = |ticket: &Ticket| self.tickets.iter().filter(|&other| other < ticket).count();
+            return self.tickets.iter().for_each(|ticket| requests[rank(ticket)] = ticket.request());
+        }
         self.tickets.sort_unstable();
         requests.iter_mut().zip(&self.tickets).for_each(|(request, ticket)| *request = ticket.request());
     }
