@@ -16,6 +16,8 @@ impl Solution<'_> {
         let edited = self.edited().iter().filter(|&&index| self.routes[index].is_driven());
         edited.for_each(|&index| self.audit_route(index, &self.routes[index]));
         assert_eq!(self.totals.used.iter().sum::<usize>(), self.driven().len(), "each route counts for one kind");
+        let overloaded = self.driven().iter().filter(|&&index| self.routes[index].is_overloaded());
+        assert_eq!(self.totals.overloaded, overloaded.count(), "the overloaded routes are counted");
         let (kept, fresh) = (self.totals.cost, self.fresh_cost());
         assert!(is_near(kept, fresh), "the running cost is {kept}, not {fresh}");
     }

@@ -7,7 +7,7 @@ use super::probe::probe;
 use super::rows::{DistanceRow, with_row};
 use super::scan::scan_one;
 use super::sieve::Place;
-use super::{Access, Anchor, Host, Leg, Port, Solution, TOLERANCE};
+use super::{Access, Anchor, Host, Leg, Port, Route, Solution, TOLERANCE};
 
 /// If this many places fail the exact test or tie, the sieve is not helping and the plain scan takes over.
 const MOST_EXACT_TESTS: usize = 24;
@@ -60,12 +60,15 @@ impl Solution<'_> {
     ) -> Option<(Leg, f64)> {
         let (instance, mut best) = (self.instance, None);
         let details = &instance.requests[request];
-        if details.is_paired() || instance.has_trips {
+        if details.is_paired() && instance.may_overload() {
+            return self.cheapest_pair(request, hosts, bound, blinks);
+        } else if details.is_paired() || instance.has_trips {
             return self.cheapest_offer(Trips::Any, request, hosts, bound, blinks);
         }
         let site = instance.nodes[details.node].site;
         let needed = if details.pickup.is_none() { details.weight - 2.0 * TOLERANCE } else { f64::NEG_INFINITY };
-        let hosts = hosts.filter(|host| !matches!(host, Host::Route(index) if self.routes[*index].room < needed));
+        let is_full = |route: &Route| route.room < needed && !route.has_price();
+        let hosts = hosts.filter(|host| !matches!(host, Host::Route(index) if is_full(&self.routes[*index])));
         with_row!(instance, row => for host in hosts {
             let view = self.view(host);
             let (span, row) = (self.stop_span(request, host, &view), row(view.route.kind, site));
@@ -129,7 +132,7 @@ impl Solution<'_> {
             true => self.cheapest_offer(Trips::Old, request, hosts, bound, blinks),
             false => self.cheapest(request, hosts, bound, blinks),
         });
-        if !self.instance.tracks_loads {
+        if self.instance.may_overload() && !self.instance.requests[request].is_paired() {
             // The count steers the search, so it must not depend on which way was taken.
             self.work.set(work + STEPS_PER_ROUTE * routes.len() as u64 + STEPS_PER_SEARCH);
         }
@@ -140,14 +143,18 @@ impl Solution<'_> {
     #[inline(always)]
     fn sift(&self, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<Option<(Leg, f64)>> {
         let (instance, frame) = (self.instance, self.instance.frame.as_ref()?);
+        if instance.requests[request].is_paired() {
+            return self.sift_pair(frame, request, routes, bound, blinks);
+        }
         let sieve = &mut *self.sieve.borrow_mut();
-        sieve.sift(self, frame, request, routes).then_some(())?;
+        sieve.sift(self, frame, request, routes, bound).then_some(())?;
         let site = instance.nodes[instance.requests[request].node].site;
         let (mut best, mut record) = (None, (bound, 0));
         for _ in 0..MOST_EXACT_TESTS {
             let Some(Place { route, position, order }) = sieve.pop(record.0) else { return Some(best) };
             let (host, view) = (Host::Route(route), self.view(Host::Route(route)));
-            let span = position..self.stop_span(request, host, &view).end.min(position + 1);
+            let span = self.stop_span(request, host, &view);
+            let span = span.start.max(position)..span.end.min(position + 1);
             let found = with_row!(instance, row => {
                 self.cheapest_in(request, (host, &view), span, row(view.route.kind, site), bound, blinks)
             });
@@ -165,6 +172,7 @@ impl Solution<'_> {
         let details = &instance.requests[request];
         let span = match (instance.tracks_loads, details.delivery.is_some()) {
             _ if !instance.access(request, self.kind_of(host)).allows(Access::DIRECT) => 0..0,
+            _ if route.has_price() => 0..route.end(),
             (false, _) if route.load + details.weight > view.kind.capacity[0] + TOLERANCE => 0..0,
             (false, _) => 0..route.end(),
             (true, true) => self.span_from(request, view, 0, true),
@@ -190,12 +198,16 @@ impl Solution<'_> {
         let (instance, route, mut best) = (self.instance, view.route, None);
         let details = &instance.requests[request];
         let (node, stops) = (&instance.nodes[details.node], &route.stops[span.start..=span.end]);
-        let limit = view.limit(instance, bound, node.service);
+        let least_fine = if route.has_price() { view.least_fine(instance, request) } else { 0.0 };
+        let limit = view.limit(instance, bound - least_fine, node.service);
         let found = |offset: usize, detour: f64| {
             let anchor = Anchor::After(span.start + offset, details.node);
             let (on, off) =
                 if details.delivery.is_some() { (Anchor::At(0), anchor) } else { (anchor, Anchor::At(route.end())) };
-            let (leg, mut cost) = (Leg::new(host, on, off), view.cost(detour));
+            let (leg, mut cost) = (Leg::new(host, on, off), view.cost(detour) + least_fine);
+            if instance.tracks_loads && route.has_price() {
+                cost = view.cost(detour) + view.fine_for_leg(instance, request, &leg);
+            }
             if view.kind.limited {
                 cost += probe(instance, route, &leg, detour).map_or(f64::INFINITY, |probe| probe.duration_cost);
             }
@@ -205,7 +217,7 @@ impl Solution<'_> {
             {
                 (best, bound) = (Some((leg, cost)), cost);
             }
-            view.limit(instance, bound, node.service)
+            view.limit(instance, bound - least_fine, node.service)
         };
         match instance.timed {
             true => scan_one::<R, true>(row, node, stops, limit, found),

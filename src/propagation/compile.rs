@@ -93,6 +93,7 @@ impl Instance {
             frame: None,
             blanks: Vec::new(),
             goods: Vec::new(),
+            per_mean_load: Vec::new(),
             node_loads: Vec::new(),
             access: Vec::new(),
         };
@@ -101,6 +102,7 @@ impl Instance {
         instance.add_depots(problem, &site);
         instance.add_reloads(problem, &site);
         instance.node_loads = instance.tabulate_loads();
+        instance.per_mean_load = instance.measure_loads();
         instance.fold_setups();
         instance.add_releases(problem);
         instance.rules = Rules::compile(problem, &mut instance);

@@ -98,13 +98,12 @@ impl Solution<'_> {
         stop.arc = travel.length(stop.site, route.stops[after + 1].site);
         route.distance += route.stops[after].arc + stop.arc - old_arc;
         route.stops.insert(after + 1, stop);
-        route.load += instance.requests[request].weight;
-        route.room -= instance.requests[request].weight;
+        let was_overloaded = route.is_overloaded();
+        let holds = route.set_load(instance, route.load + instance.requests[request].weight);
         if old_arc > route.distance {
             route.distance = route.stops.iter().map(|stop| stop.arc).sum();
         }
-        let mut feasible =
-            route.room >= -super::TOLERANCE && route.distance.is_finite() && route.refresh_limits(instance);
+        let mut feasible = holds && route.distance.is_finite() && route.refresh_limits(instance);
         if feasible && instance.timed {
             feasible = route.push_forward::<false>(instance, after + 1, after + 1);
             route.pull_back::<false>(instance, after + 1, after + 1);
@@ -115,12 +114,16 @@ impl Solution<'_> {
             route.compact(instance, |other| other != node);
             route.refresh(instance);
             route.retime(instance);
+            // The loads have been added up in another order.
+            self.totals.overloaded += usize::from(route.is_overloaded());
+            self.totals.overloaded -= usize::from(was_overloaded);
             return false;
         }
         if let Some(carrier) = instance.kinds[route.kind].floor {
             route.credited += 1;
             self.totals.credited[carrier] += 1;
         }
+        self.totals.overloaded += usize::from(route.is_overloaded() & !was_overloaded);
         self.reprice(index);
         self.route_of[node] = index as u32;
         self.set_absent(request, false);

@@ -113,6 +113,8 @@ pub struct Instance {
     pub(super) blanks: Vec<Route>,
     /// For each request, its load and then its return load.
     pub(super) goods: Vec<f64>,
+    /// For each dimension, one over the mean load.
+    pub(super) per_mean_load: Vec<f64>,
     /// For each node, what it does to the load, dimension by dimension.
     pub(super) node_loads: Vec<LoadSegment>,
     pub(super) access: Vec<Access>,

@@ -35,26 +35,32 @@ impl Instance {
 }
 
 impl Route {
-    /// Recomputes the loads and says whether they fit.
+    /// Recomputes the loads and says whether they fit, or else can be fined.
     pub(super) fn refresh_loads(&mut self, instance: &Instance) -> bool {
         let capacity = &instance.kinds[self.kind].capacity;
-        let mut fits = true;
         if instance.has_trips {
-            fits = self.refresh_trips(instance);
-            self.load = self.loads[0];
-        } else if instance.tracks_loads {
-            self.loads.clear();
-            self.loads.resize(self.stops.len() * capacity.len(), 0.0);
-            for (dimension, capacity) in capacity.iter().enumerate() {
-                fits &= self.fill_loads(instance, dimension) <= capacity + TOLERANCE;
-            }
-            self.load = self.loads[0];
-        } else {
-            // Every request is one delivery, so nodes and requests have the same numbers.
-            self.load = self.visits().iter().map(|stop| instance.requests[stop.node as usize].weight).sum();
+            let fits = self.refresh_trips(instance);
+            return self.set_load(instance, self.loads[0]) && fits;
         }
-        self.room = capacity[0] - self.load;
-        fits && self.room >= -TOLERANCE
+        if !instance.tracks_loads {
+            // Every request is one delivery, so nodes have one load each.
+            let load = self.visits().iter().map(|stop| instance.node_loads[stop.node as usize].preloaded).sum();
+            return self.set_load(instance, load);
+        }
+        self.loads.clear();
+        self.loads.resize(self.stops.len() * capacity.len(), 0.0);
+        let excess = (0..capacity.len()).map(|k| instance.excess(k, self.fill_loads(instance, k), capacity[k])).sum();
+        self.set_load(instance, self.loads[0]);
+        self.excess = excess;
+        !self.is_overloaded() || self.has_price()
+    }
+
+    /// Sets the load at the start, with the excess that there is if loads only fall. Says whether that is allowed.
+    #[inline(always)]
+    pub(super) fn set_load(&mut self, instance: &Instance, load: f64) -> bool {
+        let capacity = instance.kinds[self.kind].capacity[0];
+        (self.load, self.room, self.excess) = (load, capacity - load, instance.excess(0, load, capacity));
+        !self.is_overloaded() | self.has_price()
     }
 
     /// One dimension of what a stop does to the load, apart from the errands of a depot.

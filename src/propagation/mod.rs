@@ -20,6 +20,8 @@ mod moves;
 mod neighbours;
 mod node;
 mod offers;
+mod overload;
+mod pairs;
 mod probe;
 mod pruning;
 mod refresh;
@@ -31,6 +33,8 @@ mod rows;
 mod rules;
 mod scan;
 mod schedule;
+#[cfg(test)]
+mod search_tests;
 mod segment;
 mod settle;
 mod sieve;

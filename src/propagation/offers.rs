@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::fleet::VehicleType;
 use super::probe::{Probe, probe};
 use super::rows::with_row;
-use super::scan::{Pair, scan_one, scan_pair};
+use super::scan::{Pair, Unknown, scan_one, scan_pair};
 use super::{Access, Anchor, Host, Instance, Leg, Node, Port, Route, Slack, Solution, TOLERANCE};
 
 /// A leg that its route can drive, if its partners can meet it within the slack.
@@ -26,7 +26,7 @@ pub(super) struct View<'a> {
     pub route: &'a Route,
     pub kind: &'a VehicleType,
     /// What using the host costs before any detour.
-    base: f64,
+    pub base: f64,
 }
 
 impl View<'_> {
@@ -158,7 +158,7 @@ impl Solution<'_> {
 
     /// The first position after which a leg can end and take its return load home. On trips each place is tested by itself.
     #[inline]
-    fn first_off(&self, request: usize, view: &View, at_sink: bool) -> usize {
+    pub(super) fn first_off(&self, request: usize, view: &View, at_sink: bool) -> usize {
         if !(at_sink && self.instance.requests[request].takes_back) || self.instance.has_trips {
             return 0;
         }
@@ -305,7 +305,8 @@ impl<'a> Inquiry<'a, '_> {
                 };
                 let tried = with_row!(instance, row => {
                     let (on, off) = ((on, row(route.kind, on.site)), (off, row(route.kind, off.site)));
-                    scan_pair(instance, route, &Pair { on, off, goods, capacity, within, first_off }, limit, found)
+                    let pair = Pair { on, off, goods, kind: view.kind, within, first_off };
+                    scan_pair(instance, route, &pair, &Unknown, limit, found)
                 });
                 solution.count_work(2 * tried + 4);
             }

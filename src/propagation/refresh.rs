@@ -155,6 +155,7 @@ impl Route {
         let kind = &instance.kinds[self.kind];
         let cost =
             kind.fixed_cost + kind.distance_cost * self.distance + kind.duration_cost * self.duration + self.surcharge;
+        let cost = cost + self.fine();
         // A route that needs a missing road is about to be undone, and must not poison the total meanwhile.
         self.cost = if cost.is_finite() { cost } else { 0.0 };
     }

@@ -12,6 +12,10 @@ pub struct Route {
     pub room: f64,
     /// The load at the start, in the first dimension.
     pub load: f64,
+    /// By how many mean loads its peak exceeds its capacity, over all dimensions.
+    pub excess: f64,
+    /// The fine for each of those. Unless a search has set one it is infinite, and the capacity a limit.
+    pub price: f64,
     pub kind: usize,
     pub distance: f64,
     /// Kept only if the kind is limited.
@@ -44,6 +48,7 @@ impl Route {
         Self {
             stops: vec![stop(start), stop(start + 1)],
             room: instance.kinds[kind].capacity[0],
+            price: f64::INFINITY,
             kind,
             loads: vec![0.0; if instance.tracks_loads { 2 * instance.dimensions } else { 0 }],
             busy: vec![0.0; if instance.kinds[kind].limited || instance.keeps_busy { 2 } else { 0 }],
@@ -71,6 +76,8 @@ impl Route {
             day,
             room,
             load,
+            excess,
+            price,
             kind,
             distance,
             driving,
@@ -91,6 +98,7 @@ impl Route {
             (own, other) => own.clone_from(other),
         }
         (self.room, self.load, self.kind, self.credited, self.surcharge) = (*room, *load, *kind, *credited, *surcharge);
+        (self.excess, self.price) = (*excess, *price);
         (self.distance, self.driving, self.duration, self.cost) = (*distance, *driving, *duration, *cost);
     }
 

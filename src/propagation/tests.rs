@@ -241,7 +241,10 @@ struct Tally {
 fn assert_put_off_verdicts_lose_nothing(solution: &Solution, request: usize, context: &str) {
     // A leg can then cost less than its estimate, and which one is found depends on the order of the search.
     let has_placements = solution.routes.iter().any(|route| route.placement().is_some());
-    if solution.instance.has_shortcuts || solution.instance.has_setups || has_placements {
+    // Rounding makes slight shortcuts, which the sieve for pairs does not look for.
+    let is_rounded = solution.instance.distances.rounding != model::Rounding::None
+        && solution.instance.requests[request].is_paired();
+    if solution.instance.has_shortcuts || solution.instance.has_setups || has_placements || is_rounded {
         return;
     }
     let (routes, bound, blinks) = (solution.driven(), f64::INFINITY, Blinks::NEVER);

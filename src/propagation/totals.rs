@@ -23,6 +23,8 @@ pub(super) struct Totals {
     pub peak: f64,
     /// The absent requests that have no prize.
     pub unserved: usize,
+    /// The routes that carry more than fits.
+    pub overloaded: usize,
     /// The routes of each kind.
     pub used: Vec<usize>,
     /// The requests that count for each carrier with a floor.
@@ -42,6 +44,7 @@ impl Totals {
             cost: 0.0,
             peak: 0.0,
             unserved: instance.requests.iter().filter(|request| request.prize.is_none()).count(),
+            overloaded: 0,
             used: vec![0; instance.kinds.len()],
             credited: vec![0; instance.floors.len()],
             call_counts: vec![0; instance.hubs.len()],
@@ -63,6 +66,7 @@ impl Totals {
             return;
         }
         self.cost += route.cost;
+        self.overloaded += usize::from(route.is_overloaded());
         self.used[route.kind] += 1;
         if route.is_idle() {
             self.idle.push(index);
@@ -89,6 +93,7 @@ impl Totals {
             return;
         }
         self.add_cost(-route.cost);
+        self.overloaded -= usize::from(route.is_overloaded());
         self.used[route.kind] -= 1;
         if route.is_idle() {
             self.idle.retain(|&other| other != index);

@@ -123,8 +123,14 @@ impl Solution<'_> {
         }
         // Once it is known, no rollback needs to work it out again.
         self.cost();
-        self.trail.base = self.mark();
+        self.rebase();
         self.forget_edits();
+    }
+
+    /// Makes the present totals those that a rollback returns to.
+    #[inline]
+    pub(super) fn rebase(&mut self) {
+        self.trail.base = self.mark();
     }
 
     /// The routes whose stops or cargo have changed since the last commit. Some may no longer be driven.

@@ -1,6 +1,8 @@
 //! The sieve's arithmetic on sixteen stops at a time. The instructions are chosen at run time, so one binary runs
 //! anywhere, and every choice computes the same keys.
 
+use super::table::Row;
+
 pub const LANES: usize = 16;
 /// A key's low bits number its lane among all that were sifted. The rest are the top of its cost's bits, so keys sort
 /// by cost.
@@ -29,10 +31,20 @@ pub struct Block {
     pub first: u32,
 }
 
+/// A block that is to be sifted, and what any of its places costs beyond the detour.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Chosen {
+    pub block: u32,
+    pub fine: f32,
+}
+
 /// The stop that is to be inserted.
 #[derive(Clone, Copy, Debug)]
-pub struct Target {
+pub struct Target<'a> {
     pub point: [f32; 2],
+    /// Unless it is empty, a block's `x` has the bits of its sites' numbers.
+    pub lengths: Row<'a>,
+    pub times: Row<'a>,
     pub early: f32,
     pub late: f32,
     pub service: f32,
@@ -43,55 +55,121 @@ pub struct Target {
 /// Writes the keys of the chosen blocks, and returns the two least.
 #[inline]
 #[allow(unsafe_code)]
-pub fn fill<const TIMED: bool>(pool: &[Block], chosen: &[u32], target: &Target, keys: &mut [Lanes<u32>]) -> [u32; 2] {
+pub fn fill<const TIMED: bool>(
+    pool: &[Block],
+    chosen: &[Chosen],
+    target: &Target,
+    keys: &mut [Lanes<u32>],
+) -> [u32; 2] {
     #[cfg(target_arch = "x86_64")]
     {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2<const TIMED: bool>(
-            pool: &[Block],
-            chosen: &[u32],
-            target: &Target,
-            keys: &mut [Lanes<u32>],
-        ) -> [u32; 2] {
-            portable::<TIMED>(pool, chosen, target, keys)
-        }
-
         // SAFETY: each function is safe but for needing its feature, which has just been detected.
-        if is_x86_feature_detected!("avx512f") {
-            return unsafe { with_avx512::<TIMED>(pool, chosen, target, keys) };
+        if target.lengths.entries.is_empty() && is_x86_feature_detected!("avx512f") {
+            return unsafe { super::x86::with_avx512::<TIMED>(pool, chosen, target, keys) };
         } else if is_x86_feature_detected!("avx2") {
-            return unsafe { with_avx2::<TIMED>(pool, chosen, target, keys) };
+            return unsafe { super::x86::with_avx2::<TIMED>(pool, chosen, target, keys) };
         }
     }
     portable::<TIMED>(pool, chosen, target, keys)
 }
 
+/// For each lane, the way from its stop to the target, and from there to the next lane's.
+type Ways = [Lanes<f32>; 2];
+
 /// The safe twin, in a shape that compilers vectorise.
 #[inline(always)]
-fn portable<const TIMED: bool>(pool: &[Block], chosen: &[u32], target: &Target, keys: &mut [Lanes<u32>]) -> [u32; 2] {
-    // Nowhere's NaN becomes the floor, as in the processor's own maximum.
-    let at_least = |value: f32, floor: f32| if value > floor { value } else { floor };
-    for (slot, (&at, keys)) in chosen.iter().zip(keys.iter_mut()).enumerate() {
-        let (block, mut lengths) = (&pool[at as usize], [0.0; LANES + 1]);
-        for (length, (x, y)) in lengths.iter_mut().zip(block.x.iter().zip(&block.y)) {
-            let (across, up) = (x - target.point[0], y - target.point[1]);
-            *length = at_least((across * across + up * up).sqrt() - target.length_error, 0.0);
+fn portable<const TIMED: bool>(
+    pool: &[Block],
+    chosen: &[Chosen],
+    target: &Target,
+    keys: &mut [Lanes<u32>],
+) -> [u32; 2] {
+    let blocks = chosen.iter().zip(keys.iter_mut()).enumerate();
+    let blocks = blocks.map(|(slot, (chosen, keys))| (&pool[chosen.block as usize], (slot, chosen.fine), keys));
+    if target.lengths.entries.is_empty() {
+        for (block, place, keys) in blocks {
+            let lengths = on_plane(block, target);
+            *keys = keys_of::<TIMED>(block, place, target, &lengths, (&lengths, target.pace));
         }
-        for (lane, key) in keys.iter_mut().enumerate() {
-            let (there, onward) = (lengths[lane], lengths[lane + 1]);
-            let detour = there + onward - block.arc[lane];
-            let mut fits = detour < block.longest;
-            if TIMED {
-                let start = at_least(block.depart[lane] + there * target.pace, target.early);
-                fits &= (start <= target.late) & (start + target.service + onward * target.pace <= block.latest[lane]);
-            }
-            let cost = at_least(detour * block.rate, 0.0).to_bits() >> INDEX_BITS << INDEX_BITS;
-            *key = if fits { cost | (slot * LANES + lane) as u32 } else { NO_KEY };
+    } else if !TIMED || target.times.entries.is_empty() {
+        for (block, place, keys) in blocks {
+            let lengths = look_up(block, target.lengths, target.length_error);
+            *keys = keys_of::<TIMED>(block, place, target, &lengths, (&lengths, target.pace));
+        }
+    } else {
+        for (block, place, keys) in blocks {
+            let lengths = look_up(block, target.lengths, target.length_error);
+            *keys = keys_of::<TIMED>(block, place, target, &lengths, (&look_up(block, target.times, 0.0), 1.0));
         }
     }
     let keys = keys[..chosen.len()].as_flattened();
     let least = keys.iter().copied().fold(NO_KEY, u32::min);
     [least, key_after(keys, least)]
+}
+
+/// Nowhere's NaN becomes the floor, as in the processor's own maximum.
+#[inline(always)]
+fn at_least(value: f32, floor: f32) -> f32 {
+    if value > floor { value } else { floor }
+}
+
+#[inline(always)]
+fn shifted(lanes: Lanes<f32>) -> Lanes<f32> {
+    let mut next = [0.0; LANES];
+    next[..LANES - 1].copy_from_slice(&lanes[1..]);
+    next
+}
+
+#[inline(always)]
+fn on_plane(block: &Block, target: &Target) -> Ways {
+    let mut lengths = [0.0; LANES];
+    for (length, (x, y)) in lengths.iter_mut().zip(block.x.iter().zip(&block.y)) {
+        let (across, up) = (x - target.point[0], y - target.point[1]);
+        *length = at_least((across * across + up * up).sqrt() - target.length_error, 0.0);
+    }
+    [lengths, shifted(lengths)]
+}
+
+/// The row must not be empty.
+#[inline(always)]
+fn look_up(block: &Block, row: Row, error: f32) -> Ways {
+    let (mut entries, [mut here, mut there]) = ([0; LANES], [[0.0; LANES]; 2]);
+    for (entry, site) in entries.iter_mut().zip(&block.x) {
+        *entry = row.entries[site.to_bits() as usize];
+    }
+    for (lane, entry) in entries.into_iter().enumerate() {
+        here[lane] = (entry & 0xffff) as i32 as f32 * row.step - error;
+        there[lane] = (entry >> 16) as i32 as f32 * row.step - error;
+    }
+    [here, shifted(there)]
+}
+
+#[inline(always)]
+fn keys_of<const TIMED: bool>(
+    block: &Block,
+    (slot, fine): (usize, f32),
+    target: &Target,
+    [there, onward]: &Ways,
+    ([drive_in, drive_out], pace): (&Ways, f32),
+) -> Lanes<u32> {
+    let mut keys = [NO_KEY; LANES];
+    for (lane, key) in keys.iter_mut().enumerate() {
+        let detour = there[lane] + onward[lane] - block.arc[lane];
+        let mut fits = detour < block.longest;
+        if TIMED {
+            let start = at_least(block.depart[lane] + drive_in[lane] * pace, target.early);
+            fits &= (start <= target.late) & (start + target.service + drive_out[lane] * pace <= block.latest[lane]);
+        }
+        let cost = at_least(detour * block.rate + fine, 0.0).to_bits() >> INDEX_BITS << INDEX_BITS;
+        *key = if fits { cost | (slot * LANES + lane) as u32 } else { NO_KEY };
+    }
+    keys
+}
+
+/// A lower bound on the cost of a key's place, which is infinite if there is none.
+#[inline(always)]
+pub fn cost_of(key: u32) -> f32 {
+    f32::from_bits((key >> INDEX_BITS << INDEX_BITS).min(f32::INFINITY.to_bits()))
 }
 
 /// The least key above a given one.
@@ -100,51 +178,6 @@ pub fn key_after(keys: &[u32], key: u32) -> u32 {
     // Subtracting sends the keys up to this one round to the top.
     key.checked_add(1)
         .map_or(NO_KEY, |next| keys.iter().map(|key| key.wrapping_sub(next)).fold(NO_KEY - next, u32::min) + next)
-}
-
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx512f")]
-fn with_avx512<const TIMED: bool>(
-    pool: &[Block],
-    chosen: &[u32],
-    target: &Target,
-    keys: &mut [Lanes<u32>],
-) -> [u32; 2] {
-    use std::arch::x86_64::*;
-
-    use bytemuck::must_cast as cast;
-
-    let all = |value: f32| _mm512_set1_ps(value);
-    let (none, zero) = (_mm512_set1_epi32(NO_KEY as i32), all(0.0));
-    let (mut least, mut second) = (none, none);
-    let mut index: __m512i = cast(std::array::from_fn::<u32, LANES, _>(|lane| lane as u32));
-    for (&at, keys) in chosen.iter().zip(keys) {
-        let block = &pool[at as usize];
-        let across = _mm512_sub_ps(cast(block.x), all(target.point[0]));
-        let up = _mm512_sub_ps(cast(block.y), all(target.point[1]));
-        let straight = _mm512_sqrt_ps(_mm512_add_ps(_mm512_mul_ps(across, across), _mm512_mul_ps(up, up)));
-        let there = _mm512_max_ps(_mm512_sub_ps(straight, all(target.length_error)), zero);
-        let onward: __m512 = cast(_mm512_alignr_epi32::<1>(cast(zero), cast(there)));
-        let detour = _mm512_sub_ps(_mm512_add_ps(there, onward), cast(block.arc));
-        let mut fits = _mm512_cmp_ps_mask::<_CMP_LT_OQ>(detour, all(block.longest));
-        if TIMED {
-            let arrival = _mm512_add_ps(cast(block.depart), _mm512_mul_ps(there, all(target.pace)));
-            let start = _mm512_max_ps(arrival, all(target.early));
-            let next =
-                _mm512_add_ps(_mm512_add_ps(start, all(target.service)), _mm512_mul_ps(onward, all(target.pace)));
-            fits = _mm512_mask_cmp_ps_mask::<_CMP_LE_OQ>(fits, start, all(target.late));
-            fits = _mm512_mask_cmp_ps_mask::<_CMP_LE_OQ>(fits, next, cast(block.latest));
-        }
-        let cost: __m512i = cast(_mm512_max_ps(_mm512_mul_ps(detour, all(block.rate)), zero));
-        let key = _mm512_mask_or_epi32(none, fits, _mm512_and_si512(cost, _mm512_set1_epi32(-1 << INDEX_BITS)), index);
-        *keys = cast(key);
-        second = _mm512_min_epu32(second, _mm512_max_epu32(least, key));
-        least = _mm512_min_epu32(least, key);
-        index = _mm512_add_epi32(index, _mm512_set1_epi32(LANES as i32));
-    }
-    let first = _mm512_reduce_min_epu32(least);
-    let winner = _mm512_cmpeq_epi32_mask(least, _mm512_set1_epi32(first as i32));
-    [first, _mm512_reduce_min_epu32(_mm512_mask_blend_epi32(winner, least, second))]
 }
 
 #[cfg(test)]
@@ -156,32 +189,35 @@ mod tests {
 
     #[test]
     fn this_processors_instructions_give_the_keys_of_the_safe_twin() {
-        let (mut rng, mut found) = (Rng::seed_from_u64(1), 0);
-        for count in (0..12).cycle().take(300) {
-            let mut lanes = |special: f32, most: f32| {
+        const SITES: u32 = 40;
+        let (mut rng, mut found) = (Rng::seed_from_u64(1), [0; 3]);
+        for (turn, count) in (0..11).cycle().take(600).enumerate() {
+            // Straight lines, a table of lengths, or one of times too.
+            let tables = turn % 3;
+            let entries =
+                [0, 1].map(|table| (0..SITES).filter(|_| table < tables).map(|_| rng.random()).collect::<Vec<u32>>());
+            let [lengths, times] = [0, 1].map(|table| Row { entries: &entries[table], step: 0.0005 });
+            let mut lanes = |special: f32, most: f32| -> Lanes<f32> {
                 std::array::from_fn(|_| if rng.random_ratio(1, 9) { special } else { rng.random::<f32>() * most })
             };
             let block = |_| {
-                let (x, y, arc) = (lanes(f32::NAN, 50.0), lanes(0.0, 50.0), lanes(f32::NEG_INFINITY, 60.0));
+                let (x, y, arc) = (lanes(f32::NAN, SITES as f32), lanes(0.0, 50.0), lanes(f32::NEG_INFINITY, 60.0));
+                let x = if tables > 0 { x.map(|site| f32::from_bits(site as u32)) } else { x };
                 let (depart, latest) = (lanes(0.0, 99.0), lanes(f32::INFINITY, 200.0));
                 Block { x, y, arc, depart, latest, rate: 1.5, longest: 40.0, route: 0, first: 0 }
             };
-            let (pool, chosen): (Vec<Block>, Vec<u32>) = ((0..count).map(block).collect(), (0..count).rev().collect());
+            let pool: Vec<Block> = (0..count).map(block).collect();
+            let chosen: Vec<_> = (0..count).rev().map(|block| Chosen { block, fine: (block % 3) as f32 }).collect();
+            let (early, late, service) = (40.0, 90.0, 3.0);
             let target =
-                Target { point: [20.0, 30.0], early: 40.0, late: 90.0, service: 3.0, pace: 0.7, length_error: 0.1 };
+                Target { point: [20.0, 30.0], lengths, times, early, late, service, pace: 0.7, length_error: 0.1 };
             let [mut fast, mut safe] = [[[0; LANES]; 12]; 2];
-            assert_eq!(
-                fill::<true>(&pool, &chosen, &target, &mut fast),
-                portable::<true>(&pool, &chosen, &target, &mut safe)
-            );
-            assert_eq!(fast, safe);
-            found += fast[..count as usize].as_flattened().iter().filter(|&&key| key != NO_KEY).count();
-            assert_eq!(
-                fill::<false>(&pool, &chosen, &target, &mut fast),
-                portable::<false>(&pool, &chosen, &target, &mut safe)
-            );
-            assert_eq!(fast, safe);
+            let least = fill::<true>(&pool, &chosen, &target, &mut fast);
+            assert_eq!((least, fast), (portable::<true>(&pool, &chosen, &target, &mut safe), safe));
+            found[tables] += fast[..count as usize].as_flattened().iter().filter(|&&key| key != NO_KEY).count();
+            let least = fill::<false>(&pool, &chosen, &target, &mut fast);
+            assert_eq!((least, fast), (portable::<false>(&pool, &chosen, &target, &mut safe), safe));
         }
-        assert!(found > 1000);
+        assert!(found.iter().all(|&count| count > 1000), "{found:?}");
     }
 }

@@ -1,4 +1,4 @@
-//! A vectorised first pass of the insertion scan, for deliveries with straight-line travel.
+//! A vectorised first pass of the insertion scan, where there are neither hubs nor trips.
 //!
 //! Each route has a *pack*: its stops in single precision, sixteen to a block. From those the sieve works out, for
 //! all positions of many routes at once and without branches, a lower bound on the cost of inserting a stop, and whether
@@ -7,23 +7,29 @@
 
 mod frame;
 mod lanes;
+mod pairs;
+mod table;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 pub use frame::Frame;
 
-use self::lanes::{Block, INDEX_BITS, LANES, Lanes, NO_KEY, fill, key_after};
+use self::lanes::{Block, Chosen, INDEX_BITS, LANES, Lanes, NO_KEY, cost_of, fill, key_after};
+use self::pairs::Prospects;
 use super::stop::Stop;
-use super::{Access, Host, Solution, TOLERANCE};
+use super::{Access, Host, Node, Solution};
 
 const ARCS: usize = LANES - 1;
 const MOST_BLOCKS: usize = (1 << INDEX_BITS) / LANES;
-/// A route's first so many blocks are listed with one store.
-const RUN: usize = 4;
+/// A route's first so many blocks are listed without a branch.
+const RUN: usize = 2;
+/// What is left of a cost that must stay a lower bound in single precision.
+const ROUNDED_DOWN: f32 = 1.0 - 1e-6;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Packed {
     /// The version of the route that it was cast from.
     version: u64,
-    room: f64,
     kind: u32,
     /// Its range of the pool: where that begins, how much is in use and how much there is.
     first: u32,
@@ -41,11 +47,12 @@ pub(super) struct Sieve {
     /// The slots whose packs may be out of date.
     stale: Vec<usize>,
     is_stale: Vec<bool>,
-    chosen: Vec<u32>,
+    chosen: Vec<Chosen>,
     keys: Vec<Lanes<u32>>,
     sifted: usize,
     /// The next key to come out, and the one after if it is known.
     next: (u32, Option<u32>),
+    prospects: Prospects,
 }
 
 /// A position that has come through the sieve.
@@ -70,49 +77,84 @@ impl Sieve {
         }
     }
 
-    /// Bounds the cost of a request's delivery at every position of the routes. Returns `false` if they are too many.
+    /// Bounds the cost of a request's one stop at every position of the routes whose fine would stay below `bound`.
+    /// Returns `false` if they are too many.
     #[inline(always)]
-    pub fn sift(&mut self, solution: &Solution, frame: &Frame, request: usize, routes: &[usize]) -> bool {
+    pub fn sift(&mut self, solution: &Solution, frame: &Frame, request: usize, routes: &[usize], bound: f64) -> bool {
+        let instance = solution.instance;
+        let (weight, per_mean_load) = (instance.requests[request].weight, instance.per_mean_load[0]);
+        let fine = |index| match instance.tracks_loads {
+            true => solution.view(Host::Route(index)).least_fine(instance, request),
+            false => solution.route(index).least_fine_for(weight, per_mean_load),
+        };
+        // A fine of nothing passes any bound, since a shortcut can cost less than that.
+        if !self.choose(solution, frame, request, routes, bound.max(f64::MIN_POSITIVE), fine) {
+            return false;
+        }
+        let [first, second] = self.fill(solution, frame, &instance.nodes[instance.requests[request].node], 0);
+        self.next = (first, Some(second));
+        true
+    }
+
+    /// Lists the blocks of the routes that may carry a request for a fine below `bound`, unless they are too many.
+    #[inline(always)]
+    fn choose(
+        &mut self,
+        solution: &Solution,
+        frame: &Frame,
+        request: usize,
+        routes: &[usize],
+        bound: f64,
+        fine: impl Fn(usize) -> f64,
+    ) -> bool {
         while let Some(index) = self.stale.pop() {
             self.update(solution, frame, index);
         }
-        self.chosen.resize(MOST_BLOCKS + RUN, 0);
-        self.keys.resize(MOST_BLOCKS, [NO_KEY; LANES]);
-        let (instance, chosen) = (solution.instance, &mut self.chosen[..]);
-        let details = &instance.requests[request];
-        let (needed, access, mut count) = (details.weight - 2.0 * TOLERANCE, instance.access_row(request), 0);
+        if self.chosen.is_empty() {
+            self.chosen.resize(MOST_BLOCKS + RUN, Chosen::default());
+            self.keys.resize(2 * MOST_BLOCKS, [NO_KEY; LANES]);
+        }
+        let (chosen, access, mut count) = (&mut self.chosen[..], solution.instance.access_row(request), 0);
         for &index in routes {
-            let pack = &self.packs[index];
-            let usable = (pack.room >= needed) & access[pack.kind as usize].allows(Access::DIRECT);
-            let len = pack.len as usize * usize::from(usable);
+            let (pack, fine) = (&self.packs[index], fine(index));
+            let usable = (fine < bound) & access[pack.kind as usize].allows(Access::DIRECT);
+            let (len, fine) = (pack.len as usize * usize::from(usable), fine as f32 * ROUNDED_DOWN);
             if count + len > MOST_BLOCKS {
                 return false;
             }
-            chosen[count..count + RUN].copy_from_slice(&std::array::from_fn::<u32, RUN, _>(|k| pack.first + k as u32));
+            let list = |slots: &mut [Chosen]| {
+                slots.iter_mut().zip(pack.first..).for_each(|(slot, block)| *slot = Chosen { block, fine });
+            };
+            list(&mut chosen[count..count + RUN]);
             if len > RUN {
-                chosen[count..count + len].iter_mut().zip(pack.first..).for_each(|(slot, block)| *slot = block);
+                list(&mut chosen[count..count + len]);
             }
             count += len;
         }
-        let target = frame.target(&instance.nodes[details.node]);
-        let [first, second] = match instance.timed {
-            true => fill::<true>(&self.pool, &chosen[..count], &target, &mut self.keys),
-            false => fill::<false>(&self.pool, &chosen[..count], &target, &mut self.keys),
-        };
-        (self.sifted, self.next) = (count, (first, Some(second)));
+        self.sifted = count;
         true
+    }
+
+    /// Writes a node's keys for the chosen blocks from `offset` on, and returns the two least.
+    #[inline(always)]
+    fn fill(&mut self, solution: &Solution, frame: &Frame, node: &Node, offset: usize) -> [u32; 2] {
+        let (chosen, target, keys) = (&self.chosen[..self.sifted], frame.target(node), &mut self.keys[offset..]);
+        match solution.instance.timed {
+            true => fill::<true>(&self.pool, chosen, &target, keys),
+            false => fill::<false>(&self.pool, chosen, &target, keys),
+        }
     }
 
     /// The next position, unless its cost is surely above `bound`.
     #[inline(always)]
     pub fn pop(&mut self, bound: f64) -> Option<Place> {
         let (key, after) = self.next;
-        if key == NO_KEY || f64::from(f32::from_bits(key >> INDEX_BITS << INDEX_BITS)) > bound.max(0.0) {
+        if key == NO_KEY || f64::from(cost_of(key)) > bound.max(0.0) {
             return None;
         }
         self.next = (after.unwrap_or_else(|| key_after(self.keys[..self.sifted].as_flattened(), key)), None);
         let order = key as usize & ((1 << INDEX_BITS) - 1);
-        let block = &self.pool[self.chosen[order / LANES] as usize];
+        let block = &self.pool[self.chosen[order / LANES].block as usize];
         Some(Place { route: block.route as usize, position: block.first as usize + order % LANES, order })
     }
 
@@ -133,11 +175,11 @@ impl Sieve {
             (pack.first, pack.capacity) = (self.pool.len() as u32, len.next_power_of_two());
             self.pool.resize(self.pool.len() + pack.capacity as usize, Block::default());
         }
-        *pack = Packed { version, room: route.room, kind: route.kind as u32, len, ..*pack };
+        *pack = Packed { version, kind: route.kind as u32, len, ..*pack };
         let view = solution.view(Host::Route(index));
         let (rate, longest) = (view.kind.distance_cost as f32, view.longest_detour(solution.instance, 0.0) as f32);
         for (number, block) in self.pool[pack.first as usize..][..len as usize].iter_mut().enumerate() {
-            (block.rate, block.longest) = (rate * (1.0 - 1e-6), longest + longest.abs() * 1e-6);
+            (block.rate, block.longest) = (rate * ROUNDED_DOWN, longest + longest.abs() * 1e-6);
             (block.route, block.first, block.arc) = (index as u32, (number * ARCS) as u32, [f32::NEG_INFINITY; LANES]);
             let stops = &route.stops[number * ARCS..];
             cast(block, &stops[..stops.len().min(LANES)], frame, solution.instance.timed);
