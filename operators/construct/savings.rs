@@ -3,16 +3,23 @@ use crate::kernel::local::Screening;
 use crate::operators::{Draft, Move};
 use crate::propagation::{Blinks, Host, Solution};
 
+/// The most kinds of a yard that are tried for one route.
+const KINDS_TRIED: usize = 8;
+
 /// Clarke and Wright's savings over neighbour lists: every mandatory request gets a route of its own, and routes are
-/// joined end to start in order of the distance saved. Routes for which no vehicle is left are taken out again.
-pub fn merge_by_savings(draft: &mut Draft) {
+/// joined end to start in order of the distance saved, with the new arc counted `shape` times. Routes for which no vehicle is left are taken out again.
+pub fn merge_by_savings(draft: &mut Draft, shape: f64) {
     let instance = draft.solution.instance;
     draft.solution.lift_fleet_limit(true);
     let mut absent = draft.solution.absent().to_vec();
     absent.sort_unstable();
     for request in absent.into_iter().filter(|&request| instance.requests[request].prize.is_none()) {
-        let new = (0..instance.kinds.len()).filter(|&kind| !instance.kinds[kind].required).map(Host::New);
-        if let Some((leg, _)) = draft.solution.cheapest(request, new, f64::INFINITY, Blinks::NEVER) {
+        let alone = |kinds: &mut dyn Iterator<Item = usize>| {
+            let new = kinds.filter(|&kind| !instance.kinds[kind].required).map(Host::New);
+            draft.solution.cheapest(request, new, f64::INFINITY, Blinks::NEVER)
+        };
+        let few = instance.yard_of(request).iter().copied().take(KINDS_TRIED).filter(|_| instance.has_many_kinds());
+        if let Some((leg, _)) = alone(&mut few.into_iter()).or_else(|| alone(&mut (0..instance.kinds.len()))) {
             draft.solution.insert(request, &[leg]);
             draft.solution.commit();
         }
@@ -36,17 +43,39 @@ pub fn merge_by_savings(draft: &mut Draft) {
     for (_, a, b) in joins {
         join(draft, a as usize, b as usize, &mut mv);
     }
+    let homeless = hand_out_vehicles(&mut draft.solution);
     draft.solution.lift_fleet_limit(false);
-    for kind in 0..instance.kinds.len() {
-        let mut routes: Vec<usize> =
-            draft.solution.driven().iter().copied().filter(|&route| draft.solution.route(route).kind == kind).collect();
-        routes.sort_by_key(|&route| std::cmp::Reverse(draft.solution.route(route).stops.len()));
-        routes.into_iter().skip(instance.kinds[kind].count).for_each(|route| draft.clear_route(route));
-    }
+    homeless.into_iter().for_each(|route| draft.clear_route(route));
     draft.solution.settle();
     draft.commit();
     // Few slots are left in use, and they are best numbered from 0.
     draft.restart(Solution::from_routes(instance, &draft.solution.copy_routes(draft.solution.driven(), 0)));
+}
+
+/// Gives the longest routes of each kind its vehicles, and the others spare ones from their yards. Returns those that get none.
+fn hand_out_vehicles(solution: &mut Solution) -> Vec<usize> {
+    let (instance, mut routes) = (solution.instance, solution.driven().to_vec());
+    routes.sort_by_key(|&route| std::cmp::Reverse(solution.route(route).stops.len()));
+    let mut left: Vec<usize> = instance.kinds.iter().map(|kind| kind.count).collect();
+    routes.retain(|&route| {
+        let left = &mut left[solution.route(route).kind];
+        std::mem::replace(left, left.saturating_sub(1)) == 0
+    });
+    routes.retain(|&route| {
+        let yard = solution.route(route).requests(instance).next().map_or(&[][..], |request| instance.yard_of(request));
+        let spare: Vec<usize> =
+            yard.iter().copied().filter(|&kind| solution.spare(kind) > 0).take(KINDS_TRIED).collect();
+        !spare.into_iter().any(|kind| {
+            let fits = solution.change_kind(route, kind) && solution.settle();
+            if fits {
+                solution.commit()
+            } else {
+                solution.rollback()
+            }
+            fits
+        })
+    });
+    routes
 }
 
 /// Makes `b`'s route follow `a`'s, if the two stops are at suitable ends and it pays.

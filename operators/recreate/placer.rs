@@ -180,7 +180,10 @@ impl Placer {
         let full = self.near.iter().filter(|&&index| instance.tracks_loads || solution.route(index).room < weight);
         let refits = full.flat_map(|&index| {
             let upgrades = instance.kinds[solution.route(index).kind].upgrades.iter();
-            upgrades.filter(|&&kind| solution.spare(kind) > 0).map(move |&kind| Host::Refit(index, kind))
+            let needed = solution.route(index).load + if instance.tracks_loads { 0.0 } else { weight - TOLERANCE };
+            let usable =
+                upgrades.filter(move |&&kind| solution.spare(kind) > 0 && instance.kinds[kind].capacity[0] >= needed);
+            usable.take(MOST_UPGRADES).map(move |&kind| Host::Refit(index, kind))
         });
         let hosts = refits.filter(|&host| scope.allows(solution, host));
         self.take(solution.cheapest(scope.request, hosts, scope.bound(1.0), scope.blinks), 1.0, scope);
@@ -203,8 +206,16 @@ impl Placer {
     fn try_new_routes(&mut self, solution: &Solution, scope: &mut Scope, share: f64) {
         let least = solution.instance.requests[scope.request].solo_cost;
         if least <= scope.allowance && least * share <= scope.price {
-            let found = solution.cheapest(scope.request, scope.new_routes(solution), scope.bound(share), scope.blinks);
-            self.take(found, share, scope);
+            let is_sampled = solution.instance.has_many_kinds() && !scope.short_only;
+            if is_sampled {
+                let hosts = solution.some_new_routes(scope.request).filter(|&host| scope.allows(solution, host));
+                self.take(solution.cheapest(scope.request, hosts, scope.bound(share), scope.blinks), share, scope);
+            }
+            if !is_sampled || (self.direct.is_none() && scope.bound(share).is_infinite()) {
+                let found =
+                    solution.cheapest(scope.request, scope.new_routes(solution), scope.bound(share), scope.blinks);
+                self.take(found, share, scope);
+            }
         }
     }
 

@@ -32,7 +32,11 @@ impl Ruin<Draft<'_>> for Vehicle {
         self.strings.cut_around(draft, seed, 1, rng);
         // The strings' routes are out of the count of vehicles in use, so this one is made afresh.
         let solution = &draft.solution;
-        let holders = solution.driven().iter().copied().filter(|&other| solution.route(other).kind == new);
+        // Of many kinds most have no route, and the search for one is spared.
+        let may_be_held = solution.spare(new) < solution.fleet(new)
+            || solution.edited().iter().any(|&at| solution.route(at).kind == new);
+        let routes = if may_be_held { solution.driven() } else { &[] };
+        let holders = routes.iter().copied().filter(|&other| solution.route(other).kind == new);
         let used = holders.clone().count();
         if used == solution.fleet(new) || (used > 0 && rng.random_ratio(1, 4)) {
             let near = holders.clone().find(|other| solution.edited().contains(other)).filter(|_| rng.random());

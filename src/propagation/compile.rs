@@ -69,6 +69,7 @@ impl Instance {
             releases: Vec::new(),
             requests: Vec::new(),
             kinds: kinds(problem, sharing, layout.between, tasks + hubs.len()),
+            yards: Vec::new(),
             hubs: Vec::new(),
             floors: Vec::new(),
             dimensions: problem.dimensions.max(1),
@@ -108,7 +109,9 @@ impl Instance {
         instance.rules = Rules::compile(problem, &mut instance);
         instance.note_features(problem);
         instance.measure_requests();
+        instance.assign_yards();
         pruning::prune(&mut instance, layout.table_limit);
+        instance.landmarks = instance.find_landmarks();
         instance.neighbours = Neighbours::new(&instance, layout.neighbours);
         instance.granular = instance.neighbours.granular(&instance, layout.granular);
         instance.frame = Frame::new(&instance).filter(|_| layout.vectorised);
@@ -151,6 +154,7 @@ impl Instance {
                 size: 0.0,
                 remoteness: 0.0,
                 solo_cost: 0.0,
+                yard: 0,
                 takes_back,
                 span: f64::INFINITY,
                 depot: request.depot.as_deref().map(site),
@@ -264,18 +268,6 @@ impl Instance {
     fn measure_requests(&mut self) {
         let largest: Vec<f64> = (0..self.dimensions).map(|k| self.largest_capacity(k)).collect();
         for index in 0..self.requests.len() {
-            let site = self.nodes[self.requests[index].node].site;
-            let starts = (0..self.kinds.len()).filter(|&kind| self.access(index, kind).allows(Access::FIRST));
-            let lengths = starts.map(|kind| self.travel(kind).length(self.nodes[self.kinds[kind].start].site, site));
-            self.requests[index].remoteness = lengths.fold(f64::INFINITY, f64::min);
-            let trip = |kind: usize| {
-                let (own, travel) = (&self.kinds[kind], self.travel(kind));
-                let nodes = || [own.start].into_iter().chain(self.requests[index].nodes()).chain([own.start + 1]);
-                let length = |(from, to): (usize, usize)| travel.length(self.nodes[from].site, self.nodes[to].site);
-                own.fixed_cost + own.distance_cost * nodes().zip(nodes().skip(1)).map(length).sum::<f64>()
-            };
-            let direct = (0..self.kinds.len()).filter(|&kind| self.access(index, kind).allows(Access::DIRECT));
-            self.requests[index].solo_cost = direct.map(trip).fold(f64::INFINITY, f64::min);
             let shares = self.load(index).iter().zip(&largest).map(|(load, largest)| load / largest);
             self.requests[index].size = shares.fold(0.0, f64::max);
         }

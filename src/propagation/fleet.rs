@@ -8,6 +8,9 @@ use super::schedule::Duty;
 use crate::model::spec::{Request, Task, Vehicle};
 use crate::model::{Problem, Sharing};
 
+/// A kind has all the siblings within so many places of it by capacity.
+const NEAR_SIBLINGS: usize = 8;
+
 /// Which vehicles may hand loads to each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -51,7 +54,8 @@ pub struct VehicleType {
     pub floor: Option<usize>,
     /// Equal for kinds that may not hand loads to each other, if any may not.
     pub party: usize,
-    /// The other kinds that differ only in capacity, fixed cost and distance cost.
+    /// Other kinds that differ only in capacity, fixed cost and distance cost. Of many, those nearest in capacity and a
+    /// few ever further off.
     pub siblings: Vec<usize>,
     /// The siblings that hold more.
     pub upgrades: Vec<usize>,
@@ -59,7 +63,7 @@ pub struct VehicleType {
 
 /// The parts of a journey that one kind of vehicle may drive for one request. The lowest bit is for
 /// carrying it at all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Access(u8);
 
 impl Access {
@@ -131,10 +135,15 @@ pub(super) fn kinds(problem: &Problem, sharing: Sharing, between: Between, first
         kinds[kind].members.push(index);
         kinds[kind].count += vehicle.count as usize;
     }
-    for family in families.values() {
-        for &kind in family {
+    for family in families.values_mut() {
+        family.sort_by(|&a, &b| kinds[a].capacity[0].total_cmp(&kinds[b].capacity[0]));
+        for (at, &kind) in family.iter().enumerate() {
+            let steps =
+                std::iter::successors(Some(1), |&step| Some(if step < NEAR_SIBLINGS { step + 1 } else { 4 * step }));
+            let others =
+                steps.take_while(|&step| step < family.len()).flat_map(|step| [at.wrapping_sub(step), at + step]);
             let siblings: Vec<usize> =
-                family.iter().copied().filter(|&other| other != kind && !kinds[kind].required).collect();
+                others.filter_map(|other| family.get(other).copied()).filter(|_| !kinds[kind].required).collect();
             let holds_more = |&other: &usize| {
                 let (own, other) = (&kinds[kind].capacity, &kinds[other].capacity);
                 own != other && own.iter().zip(other).all(|(own, other)| own <= other)

@@ -6,6 +6,7 @@ use super::neighbours::Neighbours;
 use super::pruning::Arcs;
 use super::rules::Rules;
 use super::sieve::Frame;
+use super::yards::Yard;
 use super::{LoadSegment, Node, Role, Route, Slack, TOLERANCE};
 use crate::model::{Problem, Sharing};
 
@@ -26,6 +27,8 @@ pub struct Request {
     pub remoteness: f64,
     /// No route of its own costs less.
     pub solo_cost: f64,
+    /// The yard that has that cost.
+    pub(super) yard: u32,
     pub takes_back: bool,
     /// The longest from the start of its pickup to the start of its delivery.
     pub span: f64,
@@ -70,6 +73,7 @@ pub struct Instance {
     pub(super) releases: Vec<f64>,
     pub requests: Vec<Request>,
     pub kinds: Vec<VehicleType>,
+    pub(super) yards: Vec<Yard>,
     /// In the problem's order. Empty unless transfers are allowed.
     pub hubs: Vec<Hub>,
     /// Each carrier's `min_requests`. Empty unless one is in force.

@@ -48,6 +48,7 @@ mod trail;
 mod trip_offers;
 mod trips;
 mod verdict;
+mod yards;
 
 pub use cheapest::Blinks;
 pub use compile::Layout;

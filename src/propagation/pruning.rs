@@ -20,15 +20,15 @@ impl Arcs {
     }
 }
 
-/// The steps that take quadratic time are left out above `limit` nodes. With a limit of 0 no window changes.
+/// The steps that take quadratic time are left out above `limit` tasks. With a limit of 0 no window changes.
 pub(super) fn prune(instance: &mut Instance, limit: usize) {
-    if instance.nodes.len() <= limit && instance.timed {
+    if instance.tasks <= limit && instance.timed {
         tighten_windows(instance);
     }
     if limit > 0 {
         tighten_by_spans(instance);
     }
-    if instance.nodes.len() <= limit {
+    if instance.tasks <= limit {
         instance.arcs = impossible_arcs(instance);
     }
     for request in 0..instance.requests.len() {
