@@ -158,11 +158,17 @@ impl<'a> Draft<'a> {
             && rng.random()
             && let Some(request) = self.solution.absent().choose(rng).map(|&request| &instance.requests[request])
         {
-            return if rng.random() { request.node } else { request.pickup.unwrap_or(request.node) };
+            return instance.landmark(if rng.random() { request.node } else { request.pickup.unwrap_or(request.node) });
         }
         let count = if self.seeds.is_empty() { instance.tasks } else { self.seeds.len() };
         let at = creeping_seed(self.turns, count, rng);
-        self.seeds.get(at).copied().unwrap_or(at)
+        instance.landmark(self.seeds.get(at).copied().unwrap_or(at))
+    }
+
+    /// Any pickup or delivery that it may touch.
+    pub(crate) fn any_seed(&self, rng: &mut Rng) -> usize {
+        let instance = self.solution.instance;
+        instance.landmark(self.seeds.choose(rng).copied().unwrap_or_else(|| rng.random_range(0..instance.tasks)))
     }
 
     /// Takes a request out, if it is served, for recreating to put back.

@@ -1,5 +1,6 @@
 //! Moves between routes.
 
+mod carried;
 mod cross_exchange;
 mod exchange;
 mod reinsert;
@@ -10,6 +11,7 @@ mod trips;
 
 use std::ops::Range;
 
+pub(super) use self::carried::swap_tails_with_loads;
 pub use self::{cross_exchange::CrossExchange, exchange::Exchange, reinsert::Reinsert, relocate::Relocate};
 pub use self::{swap_star::SwapStar, tail_swap::TailSwap, trips::Trip, trips::Trips};
 use super::Move;

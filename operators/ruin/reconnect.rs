@@ -6,7 +6,7 @@ use crate::kernel::Rng;
 use crate::kernel::alns::Ruin;
 use crate::kernel::local::{Change, Screening};
 use crate::operators::granular::At;
-use crate::operators::inter::swap_runs;
+use crate::operators::inter::{swap_runs, swap_tails_with_loads};
 use crate::operators::{Draft, Move};
 
 /// The most stops that go on each side of a cut between pairs, to make room for the new arc.
@@ -43,7 +43,7 @@ impl Reconnect {
     /// its route and another nearby are each cleared at the seed's time of day. Says whether that was done.
     fn cut_between_pairs(&mut self, draft: &mut Draft, seed: usize, rng: &mut Rng) -> bool {
         let (solution, instance) = (&draft.solution, draft.solution.instance);
-        let is_paired = instance.request_at(seed).is_some_and(|request| instance.requests[request].is_paired());
+        let is_paired = instance.request_at(seed).is_some_and(|request| instance.is_free_pair(request));
         let Some((own, position)) = solution.locate(seed).filter(|_| is_paired && instance.timed) else { return false };
         let near = instance.granular.of(seed).iter().filter_map(|&task| solution.route_of(task as usize));
         let Some(other) = near.filter(|&index| index != own).choose(rng) else { return false };
@@ -94,19 +94,34 @@ impl Ruin<Draft<'_>> for Reconnect {
             Some(At { route, position, end: solution.route(route).end() })
         }));
         let mut record = f64::INFINITY;
-        let mut consider = |mv: &Move| {
+        let (shares, mut carried) = (solution.instance.has_shared_places(), None);
+        let mut consider = |mv: &Move, cuts: (At, At)| {
             // Windows refuse most swaps, and sooner than they could be priced.
             let (is_timed, passes) = (solution.instance.timed, || solution.screen(mv) != Screening::Refused);
-            if is_timed && solution.screen_bounds(mv) == Screening::Refused {
+            let carries = shares && cuts.0.route != cuts.1.route;
+            if is_timed
+                && !(if carries {
+                    solution.keeps_windows(mv)
+                } else {
+                    solution.screen_bounds(mv) != Screening::Refused
+                })
+            {
                 return;
             }
             solution.describe(mv, &mut self.change);
             let added: f64 = self.change.added.iter().map(|arc| arc.cost).sum();
             let value = self.change.delta + added * rng.random::<f64>();
-            if value < record
-                && self.change.delta.abs() > VOID * added
-                && ((is_timed && !solution.instance.needs_verdicts) || passes())
-            {
+            if value >= record || self.change.delta.abs() <= VOID * added {
+                return;
+            }
+            if carries {
+                let carried = carried.get_or_insert_with(Move::default);
+                swap_tails_with_loads(solution, cuts.0, cuts.1, carried);
+                if solution.screen(carried) != Screening::Refused {
+                    record = value;
+                    self.best.clone_from(carried);
+                }
+            } else if (is_timed && !solution.instance.needs_verdicts) || passes() {
                 record = value;
                 self.best.clone_from(mv);
             }
@@ -115,6 +130,7 @@ impl Ruin<Draft<'_>> for Reconnect {
         for (a, b) in self.cuts.iter().enumerate().flat_map(|(at, &a)| self.cuts[at + 1..].iter().map(move |&b| (a, b)))
         {
             let (i, j) = (a.position + 1, b.position + 1);
+            let mut consider = |mv: &Move| consider(mv, (a, b));
             swap_runs((a, i..a.end), (b, j..b.end), mv, &mut consider);
             if a.route == b.route {
                 let (from, to) = (i.min(j), i.max(j));

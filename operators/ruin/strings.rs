@@ -52,7 +52,19 @@ impl Strings {
     fn cut(&mut self, draft: &mut Draft, index: usize, task: usize, longest: f64, rng: &mut Rng) {
         let route = draft.solution.route(index);
         let centre = route.position_of(task).expect("a served task is on its route");
-        let parts = self.settings.draw_string(route.visits().len(), centre, longest, rng);
+        // The stops at shared places with which a route begins or ends are not near the seed in any sense.
+        let instance = draft.solution.instance;
+        let is_shared =
+            |at: &usize| instance.landmark(route.stops[*at].node as usize) != route.stops[*at].node as usize;
+        let (before, after) = match instance.has_shared_places() {
+            true => (
+                (1..centre).take_while(is_shared).count(),
+                (centre + 1..route.end()).rev().take_while(is_shared).count(),
+            ),
+            false => (0, 0),
+        };
+        let parts = self.settings.draw_string(route.visits().len() - before - after, centre - before, longest, rng);
+        let parts = parts.map(|part| part.start + before..part.end + before);
         let befores = parts.iter().filter(|part| !part.is_empty()).map(|part| route.stops[part.start - 1].node);
         self.cuts.extend(befores.map(|node| (index, node as usize)));
         for position in parts.into_iter().flatten() {

@@ -89,6 +89,7 @@ impl Instance {
             directed: false,
             mixed: false,
             arcs: Arcs::default(),
+            landmarks: Vec::new(),
             neighbours: Neighbours::default(),
             granular: Neighbours::default(),
             frame: None,

@@ -109,6 +109,8 @@ pub struct Instance {
     /// Whether some kind has siblings.
     pub mixed: bool,
     pub arcs: Arcs,
+    /// For each task. Empty unless pairs share a place.
+    pub(super) landmarks: Vec<u32>,
     pub neighbours: Neighbours,
     /// The nearest stops that could come just before or after each.
     pub granular: Neighbours,

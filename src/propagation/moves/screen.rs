@@ -38,7 +38,12 @@ impl Solution<'_> {
         Some(sum)
     }
 
-    /// The part of that which needs no verdict.
+    /// Whether each new route would be on time, whatever it carries.
+    pub fn keeps_windows(&self, mv: &Move) -> bool {
+        mv.rewrites().all(|(host, steps)| self.is_on_time(host, self.view(host).route, steps))
+    }
+
+    /// The part of [`screen`](Self::screen) that needs no verdict.
     #[inline]
     pub fn screen_bounds(&self, mv: &Move) -> Screening {
         let instance = self.instance;
