@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::pool::Pool;
+use super::prices::Prices;
 use super::recreate;
 use crate::kernel::{Rng, Score, State};
 use crate::model::Objective;
@@ -18,16 +19,32 @@ const TURNS_PER_STEP: usize = 4;
 /// The width of each count within a rank.
 const BITS: u32 = 22;
 
+/// What it costs to leave each request out, while nothing else counts.
+#[derive(Clone, Debug)]
+pub(crate) struct Absences {
+    pub weights: Vec<f64>,
+    /// Whether a request's weight grows with each iteration that it spends absent. One of 0 does not, and is not tried.
+    pub grow: bool,
+}
+
 /// The plan that a search is working on, in dense numbers: nodes, routes and positions.
 #[derive(Clone, Debug)]
 pub struct Draft<'a> {
     pub(crate) solution: Solution<'a>,
     /// The absent requests that recreating is to try.
     pub(crate) pending: Vec<usize>,
+    /// How many of those the ruin has removed. They come first, until they are sorted.
+    pub(crate) removed: usize,
     /// No route is opened while there are this many.
     pub(crate) route_limit: usize,
-    /// Set while the search only tries to serve everything: for each request, how long it has been left out.
-    pub(crate) absences: Option<Vec<f64>>,
+    /// Set while the search only tries to serve more.
+    pub(crate) absences: Option<Absences>,
+    /// Set while routes may be overloaded.
+    pub(crate) prices: Option<Prices>,
+    /// What is added to every prize, to keep routes going that would not pay while the search is hot.
+    pub(crate) bonus: f64,
+    /// The routes that the last iteration edited, while there are prices.
+    touched: Vec<usize>,
     pub(crate) objective: Objective,
     /// Whether insertion may go through hubs.
     pub(crate) transfers: bool,
@@ -39,6 +56,8 @@ pub struct Draft<'a> {
     pub(crate) seeds: Vec<usize>,
     /// The iterations so far.
     pub(crate) turns: usize,
+    /// By how much that count goes up each time. Seeds then creep so many times as fast.
+    pub(crate) stride: usize,
     /// Collects the routes of good plans.
     pub(crate) pool: Option<Pool>,
     /// The mandatory requests that no plan serves.
@@ -56,12 +75,17 @@ impl<'a> Draft<'a> {
         let mut draft = Self {
             seeds: Vec::new(),
             turns: 0,
+            stride: 1,
             pool: None,
             hopeless: absent.filter(|request| request.hopeless && request.prize.is_none()).count(),
             solution,
             pending: Vec::new(),
+            removed: 0,
             route_limit: usize::MAX,
             absences: None,
+            prices: None,
+            bonus: 0.0,
+            touched: Vec::new(),
             objective,
             transfers: true,
             scatters: false,
@@ -71,12 +95,43 @@ impl<'a> Draft<'a> {
             tracked: false,
         };
         draft.keep_best();
+        if draft.solution.is_overloaded() {
+            draft.best_score = Score::WORST;
+        }
         draft
+    }
+
+    /// The draft of a [region](Solution::region) of this one, with its leeway.
+    pub(crate) fn region(&self, routes: &[usize], absent: &[usize], spare: &[usize]) -> Self {
+        let (solution, instance) = (&self.solution, self.solution.instance);
+        let served = routes.iter().flat_map(|&index| solution.route(index).visits()).map(|stop| stop.node as usize);
+        let left_out = absent.iter().flat_map(|&at| instance.requests[at].nodes());
+        let mut seeds: Vec<usize> = served.filter(|&node| node < instance.tasks).chain(left_out).collect();
+        seeds.sort_unstable();
+        let draft = Self::new(solution.region(routes, absent, spare), self.objective, self.recreate);
+        Self { seeds, transfers: self.transfers, prices: self.prices, bonus: self.bonus, ..draft }
+    }
+
+    /// Sets the pace of the seeds so that they go over the whole map within so many iterations.
+    pub(crate) fn cover_within(&mut self, iterations: f64) {
+        let count = if self.seeds.is_empty() { self.solution.instance.tasks } else { self.seeds.len() };
+        let beyond = count.saturating_sub(SEED_WINDOW);
+        self.stride = (((TURNS_PER_STEP * beyond) as f64 / iterations.max(1.0)).ceil() as usize).max(1);
     }
 
     /// The best solution so far.
     pub(crate) fn best(&self) -> Solution<'a> {
-        Solution::from_routes(self.solution.instance, &self.best)
+        let mut best = Solution::from_routes(self.solution.instance, &self.best);
+        if !self.seeds.is_empty() {
+            let requests = self.seeds.iter().filter_map(|&task| {
+                best.instance.request_at(task).filter(|&at| best.instance.requests[at].node == task)
+            });
+            best.confine(&requests.collect::<Vec<_>>(), &self.solution);
+        }
+        if !best.is_overloaded() {
+            best.forbid_overloads();
+        }
+        best
     }
 
     /// Goes on from another committed solution, remembering the best so far.
@@ -89,9 +144,26 @@ impl<'a> Draft<'a> {
 
     /// Records the committed solution if it is the best so far.
     pub(crate) fn offer_best(&mut self) {
-        if self.true_score().beats(self.best_score) {
+        if self.true_score().beats(self.best_score) && !self.solution.is_overloaded() {
             self.keep_best();
         }
+    }
+
+    /// Makes every capacity a limit again. Overloaded routes shed requests, which are left absent.
+    pub(crate) fn shed_overloads(&mut self, rng: &mut Rng) {
+        self.prices = None;
+        for index in self.solution.driven().to_vec() {
+            while self.solution.route(index).is_driven() && self.solution.route(index).is_overloaded() {
+                let stop = self.solution.route(index).visits().choose(rng).map_or(0, |stop| stop.node as usize);
+                self.remove_at(stop);
+                if !self.solution.settle() {
+                    self.rollback();
+                    return self.restart(self.best());
+                }
+            }
+        }
+        self.commit();
+        self.solution.forbid_overloads();
     }
 
     /// The number of pickups and deliveries on the routes, roughly.
@@ -105,6 +177,12 @@ impl<'a> Draft<'a> {
     /// The mandatory requests that are absent although some plan might serve them.
     pub(crate) fn missing(&self) -> usize {
         self.solution.unserved() - self.hopeless
+    }
+
+    /// The optional requests that are absent.
+    #[inline]
+    pub(crate) fn declined(&self) -> usize {
+        self.solution.absent().len() - self.solution.unserved()
     }
 
     /// The score by the problem's own objective.
@@ -135,10 +213,11 @@ impl<'a> Draft<'a> {
             return (self.score().cost - waiting.absences <= limit.cost).then_some(f64::INFINITY);
         }
         let rank = self.rank(waiting.mandatory, waiting.optional);
-        if rank != limit.rank || self.solution.instance.has_shortcuts {
+        if rank != limit.rank {
             return (rank <= limit.rank).then_some(f64::INFINITY);
         }
-        let allowance = limit.cost - (self.solution.hopeful_cost() - waiting.prizes);
+        let forgone = self.bonus * (self.declined() - waiting.optional) as f64;
+        let allowance = limit.cost - (self.solution.hopeful_cost() - waiting.prizes + forgone);
         // The margin lets a move of equal cost through, rounding and all.
         (allowance >= 0.0).then_some(allowance + limit.cost * 1e-12 + f64::MIN_POSITIVE)
     }
@@ -202,25 +281,52 @@ impl<'a> Draft<'a> {
     /// Returns `false` if the ruined solution breaks a rule, as it can where a detour is a shortcut.
     #[inline]
     pub fn end_ruin(&mut self, seed: usize, rng: &mut Rng) -> bool {
-        if self.solution.absent().len() > self.pending.len() {
+        self.removed = self.pending.len();
+        if !self.solution.settle() {
+            // Where few stops can be taken out at all, those left out must be tried all the same.
+            if !(self.solution.instance.has_shortcuts && self.has_left_out()) {
+                return false;
+            }
+            self.solution.rollback();
+            self.pending.clear();
+            self.removed = 0;
+        }
+        if self.has_left_out() {
             self.retry_absent(seed, rng);
         }
-        self.solution.settle()
+        true
+    }
+
+    /// After a ruin, whether some requests were absent before it.
+    #[inline]
+    pub(crate) fn has_left_out(&self) -> bool {
+        self.solution.absent().len() > self.removed
+    }
+
+    /// Whether a request is absent, could be served, and is not pending yet.
+    #[inline]
+    pub(crate) fn may_retry(&self, request: usize) -> bool {
+        let is_wanted = || match &self.absences {
+            Some(absences) => absences.weights[request] > 0.0,
+            None => !self.solution.instance.requests[request].hopeless,
+        };
+        self.solution.is_absent(request) && is_wanted() && !self.pending.contains(&request)
     }
 
     fn retry_absent(&mut self, seed: usize, rng: &mut Rng) {
-        let (instance, absent) = (self.solution.instance, self.solution.absent());
+        let (instance, removed) = (self.solution.instance, self.removed);
         let is_mandatory = |request: usize| instance.requests[request].prize.is_none();
-        let removed = self.pending.iter().filter(|&&request| is_mandatory(request)).count();
+        let left_out = self.missing() - self.pending.iter().filter(|&&request| is_mandatory(request)).count();
         // What is left to take, of optional and of mandatory requests.
-        let mut quotas = [rng.random_range(1..=MOST_RETRIES), MOST_RETRIES.min(self.missing() - removed)];
+        let mut quotas = [rng.random_range(1..=MOST_RETRIES), MOST_RETRIES.min(left_out)];
         let near = [seed as u32].into_iter().chain(instance.neighbours.of(seed).iter().copied());
-        let near = near.filter_map(|task| instance.request_at(task as usize)).filter(|&at| self.solution.is_absent(at));
+        let near = near.filter_map(|task| instance.request_at(task as usize));
+        let absent = self.solution.absent();
         let (before, after) = absent.split_at(rng.random_range(0..absent.len()));
         let anywhere = after.iter().chain(before).copied().filter(|&request| is_mandatory(request));
         for request in near.chain(anywhere.take(if quotas[1] > 0 { usize::MAX } else { 0 })) {
             let quota = &mut quotas[usize::from(is_mandatory(request))];
-            if *quota > 0 && !instance.requests[request].hopeless && !self.pending.contains(&request) {
+            if *quota > 0 && self.may_retry(request) {
                 *quota -= 1;
                 self.pending.push(request);
             }
@@ -228,16 +334,31 @@ impl<'a> Draft<'a> {
                 break;
             }
         }
+        // Where not all can be served, the others would only take the room of those that matter most.
+        if let Some(Absences { weights, grow: false }) = &self.absences {
+            self.pending[removed..].sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+            self.pending.truncate(removed + rng.random_range(1..=2));
+        }
     }
 
-    fn end_iteration(&mut self) {
+    /// Ends an iteration by a commit or a rollback.
+    #[inline]
+    fn end_iteration(&mut self, end: fn(&mut Solution<'a>)) {
+        if let Some(prices) = self.prices.as_mut().and_then(Prices::tick) {
+            self.touched.clear();
+            self.touched.extend_from_slice(self.solution.edited());
+            end(&mut self.solution);
+            self.solution.set_prices(&self.touched, |route| prices.next(route));
+        } else {
+            end(&mut self.solution);
+        }
         self.pending.clear();
-        self.turns += 1;
-        if let Some(absences) = &mut self.absences {
-            let requests = &self.solution.instance.requests;
-            let mandatory =
-                self.solution.absent().iter().filter(|&&at| requests[at].prize.is_none() && !requests[at].hopeless);
-            mandatory.for_each(|&request| absences[request] += 1.0);
+        self.turns += self.stride;
+        if let Some(Absences { weights, grow: true }) = &mut self.absences {
+            self.solution
+                .absent()
+                .iter()
+                .for_each(|&request| weights[request] += f64::from(u8::from(weights[request] > 0.0)));
         }
     }
 }
@@ -273,7 +394,7 @@ impl Waiting {
         let tally = if prize.is_some() { &mut self.optional } else { &mut self.mandatory };
         *tally = tally.wrapping_add_signed(sign.into());
         self.prizes = if self.optional == 0 { 0.0 } else { self.prizes + f64::from(sign) * prize.unwrap_or(0.0) };
-        self.absences += draft.absences.as_ref().map_or(0.0, |absences| f64::from(sign) * absences[request]);
+        self.absences += draft.absences.as_ref().map_or(0.0, |absences| f64::from(sign) * absences.weights[request]);
     }
 }
 
@@ -281,10 +402,10 @@ impl State for Draft<'_> {
     #[inline]
     fn score(&self) -> Score {
         match &self.absences {
-            None => self.true_score(),
+            None => Score { cost: self.solution.cost() + self.bonus * self.declined() as f64, ..self.true_score() },
             // The worst rank keeps such a score from ever passing for a best one.
             Some(absences) => {
-                Score { cost: self.solution.absent().iter().map(|&at| absences[at]).sum(), ..Score::WORST }
+                Score { cost: self.solution.absent().iter().map(|&at| absences.weights[at]).sum(), ..Score::WORST }
             }
         }
     }
@@ -294,16 +415,18 @@ impl State for Draft<'_> {
         if let Some(pool) = self.pool.as_mut().filter(|_| collects) {
             pool.collect(&self.solution, self.best_score.cost);
         }
-        self.solution.commit();
-        self.end_iteration();
+        self.end_iteration(Solution::commit);
         if self.absences.is_some() {
             self.offer_best();
         }
     }
 
     fn rollback(&mut self) {
-        self.solution.rollback();
-        self.end_iteration();
+        self.end_iteration(Solution::rollback);
+    }
+
+    fn is_feasible(&self) -> bool {
+        !self.solution.is_overloaded() && self.bonus * self.declined() as f64 == 0.0
     }
 
     fn keep_best(&mut self) {

@@ -16,6 +16,7 @@ pub(crate) mod intra;
 mod landscape;
 pub(crate) mod outline;
 pub(crate) mod pool;
+pub(crate) mod prices;
 pub(crate) mod recreate;
 pub(crate) mod ruin;
 mod super_move;
@@ -25,7 +26,7 @@ pub(crate) mod transfer;
 mod view;
 
 pub use draft::Draft;
-pub(crate) use draft::Waiting;
+pub(crate) use draft::{Absences, Waiting};
 pub use insertion::Insertion;
 
 pub use crate::propagation::Move;

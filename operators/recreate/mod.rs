@@ -1,6 +1,7 @@
 //! Operators that put the pending requests back.
 
 mod blind;
+mod bridge;
 mod greedy;
 mod order;
 mod placer;
@@ -10,7 +11,7 @@ mod tidy;
 use serde::{Deserialize, Serialize};
 
 pub(super) use self::order::Sorter;
-pub use self::{blind::Blind, greedy::Greedy, placer::Placer, placer::Pricing, regret::Regret};
+pub use self::{blind::Blind, bridge::Bridge, greedy::Greedy, placer::Placer, placer::Pricing, regret::Regret};
 
 /// The `[recreate]` table of the config.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

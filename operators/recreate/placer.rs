@@ -24,12 +24,20 @@ pub struct Pricing {
     pub blinks: bool,
     /// Whether every route is tried, and not only those nearby.
     pub everywhere: bool,
+    /// Whether a pair is also tried where one of its stops would not fit without the other.
+    pub thorough: bool,
     pub transfers: transfer::HubPolicy,
 }
 
 impl Pricing {
-    pub const PLAIN: Self =
-        Self { new_route: 1.0, prize: 1.0, blinks: true, everywhere: false, transfers: transfer::HubPolicy::PLAIN };
+    pub const PLAIN: Self = Self {
+        new_route: 1.0,
+        prize: 1.0,
+        blinks: true,
+        everywhere: false,
+        thorough: false,
+        transfers: transfer::HubPolicy::PLAIN,
+    };
 }
 
 pub struct Placer {
@@ -104,7 +112,7 @@ impl Placer {
         rng: &mut Rng,
     ) -> Option<f64> {
         let prize = draft.solution.instance.requests[request].prize;
-        let price = prize.map_or(f64::INFINITY, |prize| prize * pricing.prize);
+        let price = prize.map_or(f64::INFINITY, |prize| prize * pricing.prize + draft.bonus);
         let scope = Scope { request, allowance, price, skip, short_only: false, blinks: Blinks::NEVER };
         let shortfall = draft.solution.shortfall();
         if shortfall > 0 && rng.random_range(0..waiting) < shortfall {
@@ -127,7 +135,13 @@ impl Placer {
         self.gather(solution, scope.request, everywhere);
         (self.direct, self.relayed) = (None, false);
 
-        self.try_near_routes(solution, &mut scope);
+        let is_pair = instance.requests[scope.request].is_paired() && instance.may_overload();
+        if is_pair && (pricing.thorough || instance.tasks <= self.settings.all_routes_up_to && instance.has_shortcuts) {
+            let hosts = self.near.iter().map(|&index| Host::Route(index)).filter(|&host| scope.allows(solution, host));
+            self.take(solution.cheapest(scope.request, hosts, scope.bound(1.0), scope.blinks), 1.0, &mut scope);
+        } else {
+            self.try_near_routes(solution, &mut scope);
+        }
         if instance.mixed {
             self.try_larger_vehicles(solution, &mut scope);
         }

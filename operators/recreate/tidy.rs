@@ -1,5 +1,6 @@
 //! Last touches to the routes that a recreate has edited.
 
+use crate::kernel::State;
 use crate::operators::Draft;
 
 /// Gives each edited route the cheapest spare vehicle that can drive it at the same times.
@@ -35,10 +36,10 @@ pub(super) fn drop_unprofitable(draft: &mut Draft) {
     for turn in (0..draft.pending.len()).rev() {
         let (request, details) = (draft.pending[turn], &instance.requests[draft.pending[turn]]);
         let detours = details.nodes().map(|task| draft.solution.detour_cost(task)).sum::<Option<f64>>();
-        if details.prize.zip(detours).is_some_and(|(prize, detours)| detours > prize) {
-            let (before, mark) = (draft.true_score(), draft.solution.mark());
+        if details.prize.zip(detours).is_some_and(|(prize, detours)| detours > prize + draft.bonus) {
+            let (before, mark) = (draft.score(), draft.solution.mark());
             draft.solution.remove(request);
-            if !(draft.solution.settle() && draft.true_score() < before) {
+            if !(draft.solution.settle() && draft.score() < before) {
                 draft.solution.undo(mark);
             }
         }

@@ -142,6 +142,14 @@ impl Solution<'_> {
         }
     }
 
+    /// The same after a node, on a route from which requests may just have been removed. The tasks may be theirs.
+    pub fn insert_block_after(&mut self, host: Host, node: usize, tasks: &[usize]) {
+        let index = self.occupy(host);
+        self.routes[index].compact(self.instance, |task| self.route_of[task] == index as u32);
+        let after = self.routes[index].position_of(node).unwrap_or(0);
+        self.insert_block(Host::Route(index), after, tasks);
+    }
+
     /// Gives a route another kind of vehicle, unless that may not carry its requests. The solution is left unsettled.
     pub fn change_kind(&mut self, index: usize, kind: usize) -> bool {
         let allowed = !self.instance.kinds[self.routes[index].kind].required

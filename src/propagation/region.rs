@@ -46,14 +46,45 @@ impl<'a> Solution<'a> {
     pub fn region(&self, routes: &[usize], absent: &[usize], spare: &[usize]) -> Self {
         let instance = self.instance;
         let mut region = Self::from_routes(instance, &self.copy_routes(routes, 0));
-        region.absent = SparseSet::of(instance.requests.len(), absent);
-        region.totals.unserved = absent.iter().filter(|&&request| instance.requests[request].prize.is_none()).count();
         region.fleet = region.totals.used.iter().zip(spare).map(|(used, spare)| used + spare).collect();
         // Others' calls keep a hub open, so its fixed cost is neither saved nor paid again here.
         let counts = region.totals.call_counts.iter_mut().zip(&self.totals.call_counts);
         counts.for_each(|(own, &all)| *own += usize::from(all > *own));
-        region.add_up();
-        region.commit();
+        region.keep_absent(absent);
         region
+    }
+
+    /// Makes a solution that was rebuilt from a region's routes a region again, with these requests and the fleet of `like`.
+    pub fn confine(&mut self, requests: &[usize], like: &Self) {
+        let absent: Vec<usize> = requests.iter().copied().filter(|&request| self.is_absent(request)).collect();
+        self.take_fleet(like);
+        self.keep_absent(&absent);
+    }
+
+    fn keep_absent(&mut self, absent: &[usize]) {
+        let requests = &self.instance.requests;
+        self.absent = SparseSet::of(requests.len(), absent);
+        self.totals.unserved = absent.iter().filter(|&&request| requests[request].prize.is_none()).count();
+        self.add_up();
+        self.commit();
+    }
+
+    /// Puts the routes of a region in place of those that it was cut from, and commits. There must be no hubs.
+    pub fn replace_region(&mut self, old: &[usize], region: &Self) {
+        let instance = self.instance;
+        for &index in old {
+            let requests: Vec<usize> = self.routes[index].requests(instance).collect();
+            requests.into_iter().for_each(|request| self.remove(request));
+            self.unsettle(index);
+            self.routes[index] = Route::default();
+            self.resettle(index);
+        }
+        self.unsettled.clear();
+        for &index in region.driven() {
+            let slot = self.free_slot();
+            self.fill_slot(slot, &region.routes[index]);
+        }
+        self.guard_precision();
+        self.commit();
     }
 }

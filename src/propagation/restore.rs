@@ -39,19 +39,25 @@ impl<'a> Solution<'a> {
             solution.driven.set(index, true);
         }
         for (index, route) in routes.iter().enumerate() {
-            solution.touch(index);
-            solution.routes[index].copy_from(route);
-            solution.enrol(index);
-            for task in route.stops.iter().map(|stop| stop.node as usize).filter(|&node| node < instance.tasks) {
-                solution.route_of[task] = index as u32;
-                if let Some(request) = instance.request_at(task).filter(|&request| solution.is_absent(request)) {
-                    solution.set_absent(request, false);
-                }
-            }
+            solution.fill_slot(index, route);
         }
         solution.add_up();
         solution.commit();
         solution
+    }
+
+    /// Puts a copy of a settled route into a slot that has none.
+    pub(super) fn fill_slot(&mut self, index: usize, route: &Route) {
+        let instance = self.instance;
+        self.touch(index);
+        self.routes[index].copy_from(route);
+        self.enrol(index);
+        for task in route.stops.iter().map(|stop| stop.node as usize).filter(|&node| node < instance.tasks) {
+            self.route_of[task] = index as u32;
+            if let Some(request) = instance.request_at(task).filter(|&request| self.is_absent(request)) {
+                self.set_absent(request, false);
+            }
+        }
     }
 
     /// Gives an empty solution the vehicles, orders and handovers of a plan, ignoring its times. Requests that no longer

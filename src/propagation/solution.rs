@@ -197,6 +197,17 @@ impl<'a> Solution<'a> {
         self.work.set(self.work.get() + steps as u64);
     }
 
+    /// Allows no route of a kind that has none.
+    pub fn ban(&mut self, kind: usize) {
+        debug_assert_eq!(self.totals.used[kind], 0);
+        self.fleet[kind] = 0;
+    }
+
+    /// Allows as many routes of each kind as another solution does.
+    pub fn take_fleet(&mut self, other: &Self) {
+        self.fleet.clone_from(&other.fleet);
+    }
+
     pub fn lift_fleet_limit(&mut self, lifted: bool) {
         self.fleet_lifted = lifted;
     }

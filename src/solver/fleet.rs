@@ -2,65 +2,118 @@
 //!
 //! Cost is ignored here. Each request has a counter of the iterations that it has spent absent, and a plan is judged
 //! by the sum of its absent requests' counters. So the hard requests get in, and push out easy ones that find room
-//! elsewhere (Christiaens and Vanden Berghe's fleet minimisation).
+//! elsewhere (Christiaens and Vanden Berghe's fleet minimisation). If that fails, the counters give way to fixed
+//! weights that favour small requests, so that the most are served.
 
 use super::search::Search;
 use crate::kernel::accept::Annealing;
 use crate::kernel::alns::Alns;
 use crate::kernel::{Budget, State};
 use crate::model::Objective;
-use crate::operators::Draft;
-use crate::propagation::VehicleType;
+use crate::operators::recreate::{Placer, Pricing};
+use crate::operators::{Absences, Draft, construct};
+use crate::propagation::{Instance, Request, VehicleType};
 
 /// The iterations between two looks at whether everything is served.
 const STEP: u64 = 32;
+/// The share of the phase that may go to serving every request, before it settles for the most.
+const SHARE_FOR_ALL: f64 = 0.6;
+/// The share of the rest that goes to choosing which to serve.
+const SHARE_FOR_TRADING: f64 = 0.4;
+/// The share of what is left of a cooling that may go to the requests that were shed.
+const SHARE_AFTER_SHEDDING: f64 = 0.3;
+/// A route that would save one percent of the cost is worth so many percent of the budget.
+const SHARE_PER_SAVING: f64 = 4.0;
+/// The weight of a request that takes nothing. The bulkiest has half of that. Whole numbers add up exactly.
+const FULL_WEIGHT: f64 = 65_536.0;
 
 impl<'a> Search<'a, '_> {
     /// Serves what can be served, and with the objective `vehicles` drops routes, in up to `search.fleet_share` of the budget.
     pub fn tighten_fleet(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget) {
         let drops = self.draft.objective == Objective::Vehicles;
         if self.draft.missing() > 0 || drops {
-            self.squeeze(alns, budget, self.settings.search.fleet_share, drops);
+            let mut part = budget.part(self.settings.search.fleet_share, None);
+            let vehicles: usize = self.start.instance.kinds.iter().map(|kind| kind.count).sum();
+            if self.draft.missing() > 0 && fewest_routes(&self.draft) <= vehicles {
+                self.squeeze(alns, &mut part, SHARE_FOR_ALL, by_absence(self.start.instance), false);
+            }
+            if self.draft.missing() > 0 {
+                self.serve_most(alns, &mut part);
+            }
+            if drops {
+                self.squeeze(alns, &mut part, 1.0, by_absence(self.start.instance), true);
+            }
+            budget.spend(part.done());
             if self.draft.best_score().rank < self.draft.true_score().rank {
                 self.draft.restart(self.draft.best());
             }
         }
     }
 
-    /// Where trucks leave nearly full, the cheapest plans use the fewest, but cost alone seldom gets rid of the last spare
-    /// one. This drops the routes that go easily, in up to `search.surplus_share` of the budget, and says whether it tried.
-    pub fn drop_surplus(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget) -> bool {
-        const NEARLY_FULL: f64 = 0.85;
-        // On a larger problem one truck matters less than the good first plan that this would shuffle.
-        const LARGEST: usize = 2000;
-        let (draft, instance, share) = (&self.draft, self.start.instance, self.settings.search.surplus_share);
-        let suits = draft.objective == Objective::Cost
-            && draft.solution.absent().is_empty()
-            && instance.kinds.len() == 1
-            && !instance.tracks_loads;
-        let tries = suits
-            && instance.tasks <= LARGEST
-            && share > 0.0
-            && fewest_routes(draft) as f64 >= NEARLY_FULL * draft.solution.driven().len() as f64;
-        if tries {
-            self.squeeze(alns, budget, share, true);
+    /// Trades bulky requests for small ones. Then takes the smallest that is left out, and tries to serve it with the rest.
+    fn serve_most(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget) {
+        let bulk = by_bulk(self.start.instance);
+        self.squeeze(alns, budget, SHARE_FOR_TRADING, bulk.clone(), false);
+        while !budget.is_spent() && self.draft.missing() > 0 {
+            let (absent, mut chosen) = (self.draft.solution.absent(), by_absence(self.start.instance));
+            let smallest = absent.iter().max_by(|&&a, &&b| bulk.weights[a].total_cmp(&bulk.weights[b]));
+            absent
+                .iter()
+                .filter(|&request| Some(request) != smallest)
+                .for_each(|&request| chosen.weights[request] = 0.0);
+            self.squeeze(alns, budget, 1.0, chosen, false);
         }
-        tries
+    }
+
+    /// Finds room for what has been shed, or else goes back to the best plan.
+    pub fn serve_again(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget) {
+        let mut placer = Placer::new(self.settings.recreate);
+        construct::insert_all(&mut self.draft, &mut placer, Pricing::PLAIN, false, &mut self.rng);
+        if self.draft.missing() > 0 {
+            self.squeeze(alns, budget, SHARE_AFTER_SHEDDING, by_absence(self.start.instance), false);
+        }
+        if self.draft.best_score().rank < self.draft.true_score().rank {
+            self.draft.restart(self.draft.best());
+        }
+    }
+
+    /// No single step saves a fixed cost unless a route is nearly empty. This drops routes for a share of the budget that
+    /// grows with what one would save, and says whether any went.
+    pub fn drop_surplus(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget) -> bool {
+        let (solution, settings) = (&self.draft.solution, self.settings.search);
+        let (instance, routes) = (solution.instance, solution.driven().len());
+        let fixed: f64 =
+            solution.driven().iter().map(|&index| instance.kinds[solution.route(index).kind].fixed_cost).sum();
+        let suits = self.draft.objective == Objective::Cost && instance.hubs.is_empty() && self.draft.missing() == 0;
+        if suits && fixed > 0.0 && settings.surplus_share > 0.0 {
+            let share = settings.surplus_share + SHARE_PER_SAVING * fixed / routes as f64 / solution.cost();
+            self.squeeze(alns, budget, share.min(settings.fleet_share), by_absence(instance), true);
+        }
+        self.draft.solution.driven().len() < routes
     }
 
     /// Leaves the draft at the best rank found, and of those with the fewest routes.
-    fn squeeze(&mut self, alns: &mut Alns<'a, Draft<'a>>, whole: &mut Budget, share: f64, drops: bool) {
+    fn squeeze(
+        &mut self,
+        alns: &mut Alns<'a, Draft<'a>>,
+        whole: &mut Budget,
+        share: f64,
+        absences: Absences,
+        drops: bool,
+    ) {
         let standing = |draft: &Draft| (draft.true_score().rank, draft.solution.driven().len());
         let (mut budget, mut fallback) =
             (whole.part(share, None), (standing(&self.draft), self.draft.solution.clone()));
-        let requests = self.start.instance.requests.iter();
-        self.draft.absences =
-            Some(requests.map(|request| f64::from(u8::from(request.prize.is_none() && !request.hopeless))).collect());
-        while !budget.is_spent() && (self.draft.missing() > 0 || (drops && drop_route(&mut self.draft))) {
+        let is_fixed = !absences.grow;
+        self.draft.absences = Some(absences);
+        while !budget.is_spent() && (self.draft.score().cost > 0.0 || (drops && drop_route(&mut self.draft))) {
             let mut step = budget.part(1.0, Some(STEP));
             alns.run(&mut self.draft, &mut Annealing::new(0.0, 0.0), &mut step, self.observer, &mut self.rng);
             budget.spend(step.done().max(1));
-            if standing(&self.draft) < fallback.0 {
+            // With fixed weights the search never goes back, so the later of two equals is the better.
+            if standing(&self.draft) < fallback.0
+                || (is_fixed && budget.is_spent() && standing(&self.draft).0 == fallback.0.0)
+            {
                 fallback = (standing(&self.draft), self.draft.solution.clone());
             }
         }
@@ -70,10 +123,40 @@ impl<'a> Search<'a, '_> {
     }
 }
 
+fn is_needed(request: &Request) -> bool {
+    request.prize.is_none() && !request.hopeless
+}
+
+fn by_absence(instance: &Instance) -> Absences {
+    Absences {
+        weights: instance.requests.iter().map(|request| f64::from(u8::from(is_needed(request)))).collect(),
+        grow: true,
+    }
+}
+
+/// Any two requests outweigh one, and of two the one that takes less of the fleet's room and time weighs more.
+fn by_bulk(instance: &Instance) -> Absences {
+    let supply = |own: &dyn Fn(&VehicleType) -> f64| {
+        instance.kinds.iter().map(|kind| kind.count as f64 * own(kind)).sum::<f64>()
+    };
+    let room: Vec<f64> = (0..instance.dimensions).map(|k| supply(&|kind| kind.capacity[k])).collect();
+    let time =
+        supply(&|kind| kind.max_duration.min(instance.nodes[kind.start].late - instance.nodes[kind.start].early));
+    let bulk = |(index, request): (usize, &Request)| {
+        let service: f64 = request.nodes().map(|node| instance.nodes[node].service).sum();
+        let shares = instance.load(index).iter().zip(&room).map(|(load, room)| load / room).chain([service / time]);
+        if is_needed(request) { shares.filter(|share| share.is_finite()).sum() } else { f64::NAN }
+    };
+    let bulks: Vec<f64> = instance.requests.iter().enumerate().map(bulk).collect();
+    let bulkiest = bulks.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let weight = |bulk: f64| if bulk.is_nan() { 0.0 } else { (FULL_WEIGHT * (1.0 - 0.5 * bulk / bulkiest)).round() };
+    Absences { weights: bulks.into_iter().map(weight).collect(), grow: false }
+}
+
 /// Empties the route whose requests have been easiest to place, and forbids its return.
 fn drop_route(draft: &mut Draft) -> bool {
     let (solution, instance) = (&draft.solution, draft.solution.instance);
-    let absences = draft.absences.as_deref().unwrap_or_default();
+    let absences = draft.absences.as_ref().map_or(&[][..], |absences| &absences.weights);
     let difficulty =
         |&index: &usize| solution.route(index).requests(instance).map(|request| absences[request]).sum::<f64>();
     let optional =
@@ -94,7 +177,7 @@ fn drop_route(draft: &mut Draft) -> bool {
 /// A lower bound on the routes, from the goods that must leave a depot.
 fn fewest_routes(draft: &Draft) -> usize {
     let instance = draft.solution.instance;
-    let needed = || instance.requests.iter().filter(|request| request.prize.is_none() && !request.hopeless);
+    let needed = || instance.requests.iter().filter(|request| is_needed(request));
     let outbound: f64 = needed().filter(|request| request.pickup.is_none()).map(|request| request.weight).sum();
     let trips = |kind: &VehicleType| kind.capacity[0] * (1.0 + kind.most_reloads as f64);
     ((outbound / instance.kinds.iter().map(trips).fold(0.0, f64::max) - 1e-6).ceil() as usize)

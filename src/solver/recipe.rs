@@ -36,16 +36,18 @@ fn suitability(operator: &str, instance: &Instance, stage: &Stage) -> f64 {
         _ if !stage.uses(operator) => 0.0,
         // Loads that must follow their stops seldom survive a swap of tails.
         "reconnect" if linked && instance.requests.len() > SMALL => 1.0 / FAVOUR / FAVOUR.sqrt(),
-        "reconnect" if instance.tracks_loads => 1.0 / FAVOUR.sqrt(),
+        "reconnect" if !instance.hubs.is_empty() || instance.has_trips => 1.0 / FAVOUR.sqrt(),
         "random" if tiny => FAVOUR * FAVOUR,
         "random" if linked && instance.requests.len() <= SMALL => FAVOUR * FAVOUR.sqrt(),
         "routes" if tiny => FAVOUR,
         "vehicle" if instance.kinds.len() < 2 => 0.0,
         "vehicle" if linked && !tiny => 1.0 / FAVOUR,
+        "vehicle" | "investing" if instance.mixed && !linked => FAVOUR,
         "trips" if !instance.has_reloads => 0.0,
         "investing" if linked && instance.requests.len() > SMALL => INVESTING_ONCE_OPEN,
         "investing" if linked || tiny => FAVOUR,
-        "blind" if !tiny && !instance.has_shortcuts => 0.0,
+        "blind" if !tiny => f64::from(u8::from(instance.has_shortcuts)) / FAVOUR,
+        "bridge" if !instance.has_shortcuts => 0.0,
         _ => 1.0,
     }
 }
@@ -79,6 +81,7 @@ pub(super) fn alns<'a>(instance: &Instance, stage: &Stage, settings: &Settings) 
         investing: Greedy::investing(placing, transfers),
         regret: Regret::new(placing),
         blind: Blind::new(Greedy::plain(placing, transfers)),
+        bridge: Bridge::new(Greedy::plain(placing, transfers)),
     );
     alns
 }

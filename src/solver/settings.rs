@@ -117,6 +117,7 @@ pub(crate) struct RecreateWeights {
     pub investing: f64,
     pub regret: f64,
     pub blind: f64,
+    pub bridge: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

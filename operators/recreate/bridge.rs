@@ -1,0 +1,126 @@
+use std::cmp::Reverse;
+use std::collections::hash_map::Entry;
+use std::collections::{BinaryHeap, HashMap};
+
+use ordered_float::OrderedFloat;
+use rand::RngExt;
+use rand::seq::{IndexedRandom, IteratorRandom};
+
+use super::Greedy;
+use crate::kernel::alns::Recreate;
+use crate::kernel::{Rng, Score};
+use crate::operators::Draft;
+use crate::propagation::{Access, Host, Solution};
+
+/// A way goes on from a stop to one of so many neighbours.
+const WIDTH: usize = 12;
+/// Each arc counts for up to so much more than its time, so that different ways get tried.
+const NOISE: f64 = 0.5;
+/// The most stops that make way for a chain, which may then use them.
+const LONGEST_GAP: usize = 4;
+
+/// Serves a request that was left out by the quickest way there and back through other absent ones, and leaves the rest to greedy
+/// insertion. Where long legs are missing or forbidden, no stop of such a chain fits without the others.
+///
+/// ```text
+/// a           b
+/// a x y R z   b
+/// ```
+pub struct Bridge {
+    rest: Greedy,
+    chain: Vec<usize>,
+}
+
+impl Bridge {
+    pub fn new(rest: Greedy) -> Self {
+        Self { rest, chain: Vec::new() }
+    }
+
+    /// Adds to the chain the stops on a quick way between two nodes, by Dijkstra's algorithm.
+    fn extend(&mut self, solution: &Solution, kind: usize, (from, to): (usize, usize), own: usize, rng: &mut Rng) {
+        let instance = solution.instance;
+        let is_free = |&task: &usize| {
+            instance.request_at(task).filter(|&other| other != own && solution.is_absent(other)).is_some_and(|other| {
+                let details = &instance.requests[other];
+                !details.is_paired() && !details.hopeless && instance.access(other, kind).allows(Access::DIRECT)
+            })
+        };
+        // The stops of the chain so far count as reached, so that none comes twice.
+        let mut before: HashMap<usize, usize> =
+            self.chain.iter().filter(|&&node| node != from).map(|&node| (node, node)).collect();
+        let mut open = BinaryHeap::from([Reverse((OrderedFloat(0.0), from, from))]);
+        while let Some(Reverse((time, node, last))) = open.pop() {
+            let Entry::Vacant(entry) = before.entry(node) else { continue };
+            entry.insert(last);
+            if node == to {
+                break;
+            }
+            // Only tasks have neighbours, so from a depot every absent request is tried.
+            let (near, all) = if node < instance.tasks {
+                (instance.neighbours.of(node), &[][..])
+            } else {
+                (&[][..], solution.absent())
+            };
+            let near = near.iter().map(|&task| task as usize).filter(is_free).take(WIDTH);
+            let all = all.iter().map(|&request| instance.requests[request].node).filter(is_free);
+            for next in near.chain(all).chain([to]) {
+                let leg = instance.time(kind, node, next) * (1.0 + NOISE * rng.random::<f64>());
+                open.push(Reverse((time + leg, next, node)));
+            }
+            solution.count_work(4 * WIDTH);
+        }
+        let first = self.chain.len();
+        self.chain.extend(
+            std::iter::successors(Some(before[&to]), |node| Some(before[node])).take_while(|&node| node != from),
+        );
+        self.chain[first..].reverse();
+    }
+
+    /// Says whether the solution is still whole.
+    fn build(&mut self, draft: &mut Draft, request: usize, rng: &mut Rng) -> bool {
+        let (solution, instance) = (&draft.solution, draft.solution.instance);
+        let new = solution.new_routes().filter(|_| solution.driven().len() < draft.route_limit).choose(rng);
+        let old = solution.driven().choose(rng).map(|&index| Host::Route(index));
+        let Some(host) = (if rng.random_ratio(1, 4) { new.or(old) } else { old.or(new) }) else { return false };
+        let kind = solution.kind_of(host);
+        if !instance.access(request, kind).allows(Access::DIRECT) {
+            return false;
+        }
+        let start = instance.kinds[kind].start;
+        let (mut from, mut end) = (start, start + 1);
+        if let Host::Route(index) = host {
+            let after = rng.random_range(0..solution.route(index).end());
+            (from, end) = make_gap(draft, index, after, rng);
+        }
+        let solution = &draft.solution;
+        let first = from;
+        self.chain.clear();
+        for task in instance.requests[request].nodes() {
+            self.extend(solution, kind, (from, task), request, rng);
+            self.chain.push(task);
+            from = task;
+        }
+        self.extend(solution, kind, (from, end), request, rng);
+        draft.solution.insert_block_after(host, first, &self.chain);
+        draft.pending.retain(|&other| draft.solution.is_absent(other));
+        draft.solution.settle()
+    }
+}
+
+/// Removes a few deliveries or collections after a position, and returns the nodes on either side.
+fn make_gap(draft: &mut Draft, index: usize, after: usize, rng: &mut Rng) -> (usize, usize) {
+    let (instance, route) = (draft.solution.instance, draft.solution.route(index));
+    let nodes: Vec<usize> = route.stops[after..].iter().take(LONGEST_GAP + 2).map(|stop| stop.node as usize).collect();
+    let is_single =
+        |&&node: &&usize| instance.request_at(node).is_some_and(|request| !instance.requests[request].is_paired());
+    let gap = nodes[1..].iter().take_while(is_single).count().min(rng.random_range(0..=LONGEST_GAP));
+    nodes[1..=gap].iter().for_each(|&node| draft.remove_at(node));
+    (nodes[0], nodes[gap + 1])
+}
+
+impl Recreate<Draft<'_>> for Bridge {
+    fn recreate(&mut self, draft: &mut Draft, limit: Score, rng: &mut Rng) -> bool {
+        let left_out = draft.pending.get(draft.removed..).and_then(|retried| retried.choose(rng)).copied();
+        left_out.is_none_or(|request| self.build(draft, request, rng)) && self.rest.recreate(draft, limit, rng)
+    }
+}
