@@ -28,6 +28,8 @@ pub struct Pool {
     positions: HashMap<u64, usize, BuildHasherDefault<Verbatim>>,
     /// Whether the last plan offered was good enough, so that only its edited routes can be new.
     following: bool,
+    /// While it is shown only a region, the cost of the rest of the plan.
+    elsewhere: f64,
 }
 
 impl Pool {
@@ -47,6 +49,11 @@ impl Pool {
         self.entries.into_iter().map(|entry| (entry.kind, entry.tasks, entry.cost)).collect()
     }
 
+    /// The same pool for a region of a plan whose other parts cost so much.
+    pub fn beside(self, elsewhere: f64) -> Self {
+        Self { elsewhere, following: false, ..self }
+    }
+
     pub fn emptied(&self) -> Self {
         Self { margin: self.margin, ..Self::default() }
     }
@@ -57,13 +64,17 @@ impl Pool {
         let good = solution.cost() <= best * (1.0 + self.margin);
         let routes = if std::mem::replace(&mut self.following, good) { solution.edited() } else { solution.driven() };
         if good {
-            self.add_routes(solution, routes, solution.cost());
+            self.add_routes(solution, routes, solution.cost() + self.elsewhere);
         }
     }
 
     /// Routes of lower `merit` are the last to be trimmed.
     pub fn add_routes(&mut self, solution: &Solution, routes: &[usize], merit: f64) {
-        for route in routes.iter().map(|&index| solution.route(index)).filter(|route| route.is_driven()) {
+        for route in routes
+            .iter()
+            .map(|&index| solution.route(index))
+            .filter(|route| route.is_driven() && !route.is_overloaded())
+        {
             self.add_route(route.kind, route.stops.iter().map(|stop| stop.node as usize), route.cost, merit);
         }
     }
@@ -118,7 +129,7 @@ impl Pool {
     }
 
     /// A cheaper plan than `best` that serves the same mandatory requests with at most `most_routes` of the pool's
-    /// routes, if one is found within `work` steps. `stop` is asked now and then.
+    /// routes, if one is found within `work` steps. `best` may be a region. `stop` is asked now and then.
     pub fn recombine<'a>(
         &mut self,
         best: &Solution<'a>,
@@ -128,30 +139,38 @@ impl Pool {
     ) -> Option<Solution<'a>> {
         let instance = best.instance;
         self.add_routes(best, best.driven(), -1.0);
-        self.trim();
-        let column = |entry: &Entry| {
-            let requests = entry
-                .tasks
-                .iter()
-                .filter_map(|&task| instance.request_at(task).filter(|&at| instance.requests[at].node == task));
-            Column::new(requests.map(|request| request as u32).collect(), entry.cost, Some(entry.kind))
+        let counts = |task: usize| instance.request_at(task).filter(|&at| instance.requests[at].node == task);
+        let stops = best.driven().iter().flat_map(|&index| best.route(index).visits());
+        let served: Vec<usize> = stops.filter_map(|stop| counts(stop.node as usize)).collect();
+        let mut rows = vec![None; instance.requests.len()];
+        served.iter().chain(best.absent()).zip(0..).for_each(|(&request, row)| rows[request] = Some(row));
+        let row_of = |&task: &usize| counts(task).map(|request| rows[request]);
+        let mut entries: Vec<&Entry> = self
+            .entries
+            .iter()
+            .filter(|entry| entry.tasks.iter().filter_map(row_of).all(|row| row.is_some()))
+            .collect();
+        entries.sort_by(|a, b| a.merit.total_cmp(&b.merit));
+        entries.truncate(MOST_COLUMNS);
+        let column = |entry: &&Entry| {
+            Column::new(entry.tasks.iter().filter_map(row_of).flatten().collect(), entry.cost, Some(entry.kind))
         };
-        let left_out = (0..instance.requests.len()).filter_map(|request| {
+        let left_out = served.iter().chain(best.absent()).zip(0..).filter_map(|(&request, row)| {
             let cost = instance.requests[request].prize.or(best.is_absent(request).then_some(0.0))?;
-            Some(Column::new(vec![request as u32], cost, None))
+            Some(Column::new(vec![row], cost, None))
         });
-        let columns: Vec<Column> = self.entries.iter().map(column).chain(left_out).collect();
-        let group_limits = instance.kinds.iter().map(|kind| kind.count).collect();
         let chosen = Partition {
-            rows: instance.requests.len(),
-            columns,
-            group_limits,
+            rows: served.len() + best.absent().len(),
+            columns: entries.iter().map(column).chain(left_out).collect(),
+            group_limits: (0..instance.kinds.len()).map(|kind| best.fleet(kind)).collect(),
             total_limit: most_routes,
             budgets: Vec::new(),
         }
         .improve(best.cost(), work, stop)?;
-        let mut solution = Solution::empty(instance).ok()?;
-        for entry in chosen.into_iter().filter_map(|column| self.entries.get(column)) {
+        let mut solution = best.clone();
+        served.into_iter().for_each(|request| solution.remove(request));
+        solution.settle();
+        for entry in chosen.into_iter().filter_map(|column| entries.get(column)) {
             solution.insert_block(Host::New(entry.kind), 0, &entry.tasks);
         }
         solution.settle().then_some(())?;

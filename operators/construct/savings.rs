@@ -34,8 +34,8 @@ pub fn merge_by_savings(draft: &mut Draft, shape: f64) {
                 .neighbours
                 .of(a)
                 .iter()
-                .map(|&b| (saving(b as usize) as f32, a as u32, b))
-                .filter(|join| join.0 > 0.0),
+                .filter(|&&b| saving(b as usize) > 0.0)
+                .map(|&b| ((saving(b as usize) - (shape - 1.0) * instance.length(a, b as usize)) as f32, a as u32, b)),
         );
     }
     joins.sort_unstable_by(|x, y| y.0.total_cmp(&x.0).then((x.1, x.2).cmp(&(y.1, y.2))));

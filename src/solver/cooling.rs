@@ -42,6 +42,13 @@ fn configured(settings: &Accept, instance: &Instance, scale: f64) -> Box<dyn Acc
 /// A criterion that goes through only a part of its schedule.
 pub(super) struct Stretch(Box<dyn Acceptance>, Range<f64>);
 
+impl Stretch {
+    /// Goes on with another part.
+    pub fn cover(&mut self, part: Range<f64>) {
+        self.1 = part;
+    }
+}
+
 impl Acceptance for Stretch {
     fn advance(&mut self, progress: f64) {
         self.0.advance(self.1.start + (self.1.end - self.1.start) * progress);

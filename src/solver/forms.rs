@@ -154,7 +154,7 @@ impl<'a> Search<'a, '_> {
         let (observer, (stats, milestones)) = (&mut *self.observer, Default::default());
         let mut search =
             Search { job, stage, settings, threads, start, draft, observer, rng, stats, helped: 0, milestones };
-        search.construct(Method::Auto);
+        search.construct(Method::Auto, budget);
         search.show_first_plan();
         search.run_rounds(budget, from..1.0);
         let Search { draft, stats, helped, .. } = search;

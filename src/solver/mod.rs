@@ -1,5 +1,7 @@
 //! From a problem and a config to a checked plan.
 
+mod anneal;
+mod areas;
 mod config;
 mod cooling;
 mod effort;
@@ -10,6 +12,7 @@ mod forms;
 mod outcome;
 mod outlines;
 mod pass;
+mod pilots;
 mod plan_builder;
 mod prizes;
 mod progress;

@@ -6,8 +6,10 @@ use std::ops::Range;
 use rand::RngExt;
 
 use super::cooling;
+use super::rounds::likely_iterations;
 use super::search::Search;
 use super::threads::side_by_side;
+use crate::kernel::alns::Alns;
 use crate::kernel::{Budget, Snapshot, State};
 use crate::operators::Draft;
 use crate::propagation::Solution;
@@ -36,7 +38,13 @@ impl<'a> Search<'a, '_> {
         wanted && instance.floors.is_empty()
     }
 
-    pub fn cool_by_regions(&mut self, budget: &mut Budget, cooling: Range<f64>, scale: f64) {
+    pub fn cool_by_regions(
+        &mut self,
+        alns: &mut Alns<'a, Draft<'a>>,
+        budget: &mut Budget,
+        cooling: Range<f64>,
+        scale: f64,
+    ) {
         let (instance, settings) = (self.start.instance, self.settings);
         let threads = self.threads.min((2 * instance.tasks).div_ceil(settings.search.regions_from.max(1))).max(1);
         let own = &self.job.extensions.acceptance;
@@ -44,6 +52,7 @@ impl<'a> Search<'a, '_> {
         while !budget.is_spent() {
             let progress = budget.progress();
             let heat = cooling.start + (cooling.end - cooling.start) * progress;
+            self.set_leeway(alns, budget, heat, scale);
             let epoch = budget.part(
                 LONGEST_EPOCH / (1.0 - progress),
                 Some(ITERATIONS_PER_STOP * (instance.tasks / threads) as u64 + 1),
@@ -52,6 +61,7 @@ impl<'a> Search<'a, '_> {
             let results = side_by_side(jobs, &mut |_: &Snapshot| {}, |((alns, rng), mut draft), observer| {
                 let mut part = epoch.part(1.0, None);
                 if !draft.seeds.is_empty() {
+                    draft.cover_within(likely_iterations(&part));
                     alns.run(
                         &mut draft,
                         &mut cooling::acceptance(own, &settings.accept, instance, scale, heat..heat),
@@ -105,16 +115,8 @@ impl<'a> Search<'a, '_> {
             let spare: Vec<usize> = (0..instance.kinds.len())
                 .map(|kind| (solution.spare(kind) + (number + first) % count) / count)
                 .collect();
-            let mut draft =
-                Draft::new(solution.region(&routes, &absent, &spare), self.settings.objective, self.settings.recreate);
-            let served = routes.iter().flat_map(|&index| solution.route(index).visits()).map(|stop| stop.node as usize);
-            draft.seeds = served
-                .filter(|&node| node < instance.tasks)
-                .chain(absent.iter().flat_map(|&at| instance.requests[at].nodes()))
-                .collect();
-            draft.seeds.sort_unstable();
+            let mut draft = self.draft.region(&routes, &absent, &spare);
             draft.turns = turns;
-            draft.transfers = self.draft.transfers;
             draft.route_limit =
                 routes.len().saturating_add(self.draft.route_limit.saturating_sub(solution.driven().len()) / count);
             draft

@@ -1,4 +1,4 @@
-//! ALNS in rounds. A round is the fleet phase and one cooling; between rounds, threads pool what they have found.
+//! ALNS in rounds. A round is the fleet phase, one cooling and the reworking of areas; between rounds, threads pool what they have found.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -8,8 +8,7 @@ use rand::RngExt;
 use super::cooling;
 use super::search::Search;
 use super::stage::Method;
-use crate::kernel::alns::Alns;
-use crate::kernel::{Budget, OperatorStats, State};
+use crate::kernel::{Budget, OperatorStats, Score, State};
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::pool::Pool;
@@ -22,8 +21,10 @@ pub(super) const PARTITION_UP_TO: usize = 320;
 
 /// A round that starts afresh begins at most this far into the cooling.
 const COOLEST_START: f64 = 0.55;
-/// The share of the cooling for which a fleet without surplus is held.
-const FLEET_HELD_UNTIL: f64 = 0.6;
+/// With fewer iterations than this for each stop, a plan would not recover from the full heat, and begins cooler.
+const FULL_HEAT_PER_STOP: f64 = 70.0;
+/// Areas are reworked in the plan that a cooling ends with if it is within this share of the best, and else in the best.
+const WORTH_REWORKING: f64 = 0.005;
 /// The share of the budget that a round leaves for the set partitioning after it.
 pub(super) const PARTITION_SHARE: f64 = 0.03;
 /// A round's length grows with the square of the requests and so many more, so that a tiny problem's is not over at once.
@@ -46,7 +47,9 @@ struct Rounds {
     length: u64,
     /// Whether threads share a round by regions, rather than each running its own.
     divided: bool,
-    /// Whether set partitioning follows each.
+    /// Whether the routes of good plans are kept for set partitioning.
+    pooled: bool,
+    /// Whether that of the whole plan follows each round.
     recombined: bool,
 }
 
@@ -72,12 +75,15 @@ pub(super) fn likely_iterations(budget: &Budget) -> f64 {
 impl<'a> Search<'a, '_> {
     /// Searches until the budget is spent. The first round covers the given part of the cooling schedule.
     pub fn run_rounds(&mut self, budget: &mut Budget, mut cooling: Range<f64>) {
-        let (settings, rounds) = (self.settings.search, self.plan_rounds());
+        let (settings, rounds) = (self.settings.search, self.plan_rounds(budget));
         if cooling == (0.0..1.0) {
-            cooling.start = self.affordable_start(budget);
+            cooling.start = (1.0 - self.effort_per_stop(budget) / FULL_HEAT_PER_STOP).max(0.0);
         }
-        if rounds.recombined || self.job.keeps_routes {
+        if rounds.pooled || self.job.keeps_routes {
             self.draft.pool.get_or_insert_with(|| Pool::new(settings.pool_margin));
+        }
+        if self.stage.method == Method::Auto && self.start.instance.hubs.is_empty() {
+            self.fly_pilots(budget, rounds.length);
         }
         let mut round = Round { number: 0, length: rounds.length, cooling, duration: None };
         while !budget.is_spent() {
@@ -106,14 +112,20 @@ impl<'a> Search<'a, '_> {
         self.draft.pool.take_if(|_| !self.job.keeps_routes);
     }
 
-    fn plan_rounds(&self) -> Rounds {
+    fn plan_rounds(&self, budget: &Budget) -> Rounds {
         let (settings, instance) = (self.settings.search, self.start.instance);
         let short = instance.hubs.is_empty() && instance.requests.len() <= PARTITION_UP_TO;
         let size = (instance.requests.len() as f64 + ROUND_PADDING) * if short { 1.0 } else { LONG_ROUND };
         let divided = self.can_divide();
         let wants_pool = self.stage.method == Method::Auto && settings.pool_margin > 0.0;
-        let recombined = wants_pool && short && !divided && Pool::can_recombine(instance);
-        Rounds { length: (settings.round_length * size * size).ceil() as u64, divided, recombined }
+        let pooled =
+            wants_pool && !divided && Pool::can_recombine(instance) && (short || self.area_share(budget) > 0.0);
+        Rounds {
+            length: (settings.round_length * size * size).ceil() as u64,
+            divided,
+            pooled,
+            recombined: pooled && short,
+        }
     }
 
     /// One thread's round, from the present plan or from a new one.
@@ -122,68 +134,51 @@ impl<'a> Search<'a, '_> {
         // Starting afresh is a waste unless a whole round fits.
         let fits = budget.iterations_left() == round.length && budget.time_left() >= round.duration;
         if !(is_due && fits) {
-            return self.run_round(budget, round.cooling.clone(), thread.is_multiple_of(2));
+            return self.run_round(budget, round.cooling.clone(), false);
         }
         // Every hot round tends to the same plan. Cooler ones from different first plans keep more variety.
         self.draft.restart(self.start.clone());
         let method = if self.rng.random() { Method::Insertion } else { Method::Auto };
-        self.construct(method);
+        self.construct(method, budget);
         let start =
             if self.rng.random_ratio(1, FULL_HEAT_EVERY) { 0.0 } else { self.rng.random::<f64>() * COOLEST_START };
-        self.run_round(budget, start..1.0, true);
+        let drops_surplus = self.rng.random();
+        self.run_round(budget, start..1.0, drops_surplus);
     }
 
-    /// How far into the cooling to begin. A very large plan with only a few iterations for each stop would not recover
-    /// from the full heat.
-    fn affordable_start(&self, budget: &Budget) -> f64 {
-        const LARGE: usize = 2000;
-        const ENOUGH_PER_STOP: f64 = 80.0;
-        let tasks = self.start.instance.tasks;
-        let per_stop = likely_iterations(budget) * self.threads as f64 / tasks as f64;
-        if tasks < LARGE { 0.0 } else { (1.0 - per_stop / ENOUGH_PER_STOP).max(0.0) }
+    /// The iterations that a budget is likely to have for each stop.
+    pub fn effort_per_stop(&self, budget: &Budget) -> f64 {
+        likely_iterations(budget) * self.threads as f64 / self.start.instance.tasks as f64
     }
 
-    fn run_round(&mut self, budget: &mut Budget, mut cooling: Range<f64>, drops_surplus: bool) {
+    fn run_round(&mut self, budget: &mut Budget, cooling: Range<f64>, drops_surplus: bool) {
         let mut alns = self.alns(self.stage);
         let scale = cooling::cost_scale(&self.draft.solution);
         self.tighten_fleet(&mut alns, budget);
-        if drops_surplus
-            && self.stage.method == Method::Auto
-            && cooling.start == 0.0
-            && self.drop_surplus(&mut alns, budget)
-        {
-            // The heat would bring the routes straight back.
-            self.draft.route_limit = self.draft.solution.driven().len();
-            self.cool(&mut alns, budget, FLEET_HELD_UNTIL, 0.0..FLEET_HELD_UNTIL, scale);
-            (self.draft.route_limit, cooling.start) = (usize::MAX, FLEET_HELD_UNTIL);
+        if drops_surplus && self.stage.method == Method::Auto {
+            self.drop_surplus(&mut alns, budget);
         }
-        self.cool(&mut alns, budget, 1.0, cooling, scale);
+        let for_areas = self.area_share(budget);
+        self.cool(&mut alns, budget, 1.0 - for_areas, cooling, scale);
         self.record(alns.stats());
+        if self.draft.solution.is_overloaded() {
+            self.draft.restart(self.draft.best());
+        }
         // Even a round that ends well above the best may have found a few good routes.
         let Draft { pool, solution, .. } = &mut self.draft;
         pool.iter_mut().for_each(|pool| pool.add_routes(solution, solution.driven(), 0.0));
-    }
-
-    fn cool(
-        &mut self,
-        alns: &mut Alns<'a, Draft<'a>>,
-        budget: &mut Budget,
-        share: f64,
-        cooling: Range<f64>,
-        scale: f64,
-    ) {
-        let mut part = budget.part(share, None);
-        if self.can_divide() {
-            self.cool_by_regions(&mut part, cooling, scale);
-        } else {
-            let own = &self.job.extensions.acceptance;
-            let mut acceptance = cooling::acceptance(own, &self.settings.accept, self.start.instance, scale, cooling);
-            alns.run(&mut self.draft, &mut acceptance, &mut part, self.observer, &mut self.rng);
+        if for_areas > 0.0 {
+            let (own, best) = (self.draft.true_score(), self.draft.best_score());
+            if best.beats(Score { cost: own.cost * (1.0 - WORTH_REWORKING), ..own }) {
+                self.draft.restart(self.draft.best());
+            }
+            self.draft.solution.forbid_overloads();
+            self.rework_areas(budget);
         }
-        budget.spend(part.done());
     }
 
-    fn recombine(&mut self, work: u64, budget: &Budget) {
+    /// Set partitioning over the pool, within `work` steps.
+    pub fn recombine(&mut self, work: u64, budget: &Budget) {
         let Some(mut pool) = self.draft.pool.take() else { return };
         let best = self.draft.best();
         let most_routes = if self.settings.objective == Objective::Vehicles { best.driven().len() } else { usize::MAX };

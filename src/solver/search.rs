@@ -17,6 +17,11 @@ use crate::propagation::Solution;
 /// With prizes, a first plan is charged this much of the usual share of a new route.
 const PRIZE_ROUTE_SHARE: f64 = 0.3;
 
+/// Plain savings make long, thin routes, which a search takes long to undo. Compact ones cost more at first and less in
+/// the end. So joins weigh their own arc up to so many times, rising from so many iterations for each stop to twice that.
+const COMPACTNESS: f64 = 5.0;
+const COMPACT_FROM: f64 = 12.0;
+
 /// What all stages and threads of a solve share.
 #[derive(Clone, Copy)]
 pub(super) struct Job<'a> {
@@ -88,7 +93,7 @@ impl<'a, 'o> Search<'a, 'o> {
             }
             let has_forms = self.wants_forms();
             if (index == 0 && !has_forms) || stage.method.builds() {
-                self.construct(stage.method);
+                self.construct(stage.method, budget);
                 self.show_first_plan();
             }
             if !has_forms {
@@ -116,14 +121,16 @@ impl<'a, 'o> Search<'a, 'o> {
 
     /// Serves the absent requests by a first-plan method, or for any other method by the one that suits the problem.
     /// Insertion places whatever is left.
-    pub fn construct(&mut self, method: Method) {
+    pub fn construct(&mut self, method: Method, budget: &Budget) {
         let (settings, instance) = (self.settings, self.start.instance);
-        let plain = !instance.tracks_loads
-            && !instance.mixed
+        let plain = instance.may_overload()
+            && instance.requests.iter().all(|request| !request.is_paired())
+            && (!instance.mixed || instance.has_many_kinds())
             && instance.floors.is_empty()
             && settings.objective == Objective::Cost;
         if method == Method::Savings || (plain && !method.builds() && self.draft.solution.driven().is_empty()) {
-            construct::merge_by_savings(&mut self.draft);
+            let searched = if method.builds() { 0.0 } else { self.effort_per_stop(budget) / COMPACT_FROM - 1.0 };
+            construct::merge_by_savings(&mut self.draft, 1.0 + (COMPACTNESS - 1.0) * searched.clamp(0.0, 1.0));
         } else if method == Method::Sweep {
             construct::sweep(&mut self.draft, &mut self.rng);
         }

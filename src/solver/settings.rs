@@ -44,6 +44,10 @@ pub(crate) struct Search {
     pub regions_from: usize,
     pub fleet_share: f64,
     pub surplus_share: f64,
+    pub overload_share: f64,
+    pub prize_bonus: f64,
+    pub area_share: f64,
+    pub area_size: usize,
     pub neighbours: usize,
     pub table_limit: usize,
     pub vectorised: bool,
@@ -212,11 +216,11 @@ pub(crate) fn range(key: &str) -> (f64, f64) {
         "table_limit" => (0.0, 30_000.0),
         "reaction" | "fleet_share" | "split_chance" | "relay_chance" | "reheat" | "surplus_share"
         | "timetabled_share" | "flatness" | "weight" => (0.0, 1.0),
-        "blink_chance" => (0.0, 0.9),
+        "blink_chance" | "overload_share" | "area_share" => (0.0, 0.9),
         "new_route_share" | "new_call_share" => (1e-6, 1.0),
         "round_length" | "start_temperature" | "end_temperature" | "untimed_factor" | "hub_factor" => (1e-9, 1e9),
         "neighbours" | "mean_removed" | "longest_string" | "most_routes" | "regret_up_to" | "hubs_tried"
-        | "longest_run" | "set_moves" | "width" | "diversify_size" | "kick_size" => (1.0, 1000.0),
+        | "longest_run" | "set_moves" | "width" | "diversify_size" | "kick_size" | "area_size" => (1.0, 1000.0),
         "least_area" => (1e-6, 0.25),
         "hubs" => (0.0, 1000.0),
         "segment" | "spread" | "greed" | "grow_after" | "shrink_after" | "diversify_after" | "least_customers" => {
