@@ -2,6 +2,7 @@
 
 mod auction;
 mod bad_input;
+mod blind_spots;
 mod checker;
 mod cli;
 mod common;
