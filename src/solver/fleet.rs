@@ -18,8 +18,8 @@ use crate::propagation::{Instance, Request, VehicleType};
 const STEP: u64 = 32;
 /// The share of the phase that may go to serving every request, before it settles for the most.
 const SHARE_FOR_ALL: f64 = 0.6;
-/// The share of the rest that goes to choosing which to serve.
-const SHARE_FOR_TRADING: f64 = 0.4;
+/// Serving the most takes so many turns at its two steps.
+const TURNS: u32 = 4;
 /// The share of what is left of a cooling that may go to the requests that were shed.
 const SHARE_AFTER_SHEDDING: f64 = 0.3;
 /// A route that would save one percent of the cost is worth so many percent of the budget.
@@ -53,15 +53,15 @@ impl<'a> Search<'a, '_> {
     /// Trades bulky requests for small ones. Then takes the smallest that is left out, and tries to serve it with the rest.
     fn serve_most(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget) {
         let bulk = by_bulk(self.start.instance);
-        self.squeeze(alns, budget, SHARE_FOR_TRADING, bulk.clone(), false);
-        while !budget.is_spent() && self.draft.missing() > 0 {
+        for turns_left in (1..=TURNS).rev().map(f64::from) {
+            self.squeeze(alns, budget, 0.5 / turns_left, bulk.clone(), false);
             let (absent, mut chosen) = (self.draft.solution.absent(), by_absence(self.start.instance));
             let smallest = absent.iter().max_by(|&&a, &&b| bulk.weights[a].total_cmp(&bulk.weights[b]));
             absent
                 .iter()
                 .filter(|&request| Some(request) != smallest)
                 .for_each(|&request| chosen.weights[request] = 0.0);
-            self.squeeze(alns, budget, 1.0, chosen, false);
+            self.squeeze(alns, budget, 0.5 / (turns_left - 0.5), chosen, false);
         }
     }
 

@@ -17,9 +17,9 @@ use crate::propagation::Solution;
 /// With prizes, a first plan is charged this much of the usual share of a new route.
 const PRIZE_ROUTE_SHARE: f64 = 0.3;
 
-/// Plain savings make long, thin routes, which a search takes long to undo. Compact ones cost more at first and less in
-/// the end. So joins weigh their own arc up to so many times, rising from so many iterations for each stop to twice that.
-const COMPACTNESS: f64 = 5.0;
+/// For compact routes, savings count a join's own arc so many times. That sets in from so many requests for each truck and
+/// iterations for each stop, and is complete at twice that.
+const COMPACT_SHAPE: f64 = 5.0;
 const COMPACT_FROM: f64 = 12.0;
 
 /// What all stages and threads of a solve share.
@@ -129,8 +129,8 @@ impl<'a, 'o> Search<'a, 'o> {
             && instance.floors.is_empty()
             && settings.objective == Objective::Cost;
         if method == Method::Savings || (plain && !method.builds() && self.draft.solution.driven().is_empty()) {
-            let searched = if method.builds() { 0.0 } else { self.effort_per_stop(budget) / COMPACT_FROM - 1.0 };
-            construct::merge_by_savings(&mut self.draft, 1.0 + (COMPACTNESS - 1.0) * searched.clamp(0.0, 1.0));
+            let shape = if method.builds() { 1.0 } else { self.savings_shape(budget) };
+            construct::merge_by_savings(&mut self.draft, shape);
         } else if method == Method::Sweep {
             construct::sweep(&mut self.draft, &mut self.rng);
         }
@@ -149,6 +149,15 @@ impl<'a, 'o> Search<'a, 'o> {
             construct::insert_all(draft, &mut placer, pricing, true, &mut self.rng);
         }
         construct::insert_all(draft, &mut placer, pricing, false, &mut self.rng);
+    }
+
+    /// Plain savings make long routes thin, which a search is slow to undo. Compact ones leave trucks part empty, and so
+    /// cost more at first. They are worth that where routes are long and there is time to fill them.
+    fn savings_shape(&self, budget: &Budget) -> f64 {
+        let requests = &self.start.instance.requests;
+        let per_truck = requests.len() as f64 / requests.iter().map(|request| request.size).sum::<f64>();
+        let ramp = |value: f64| (value / COMPACT_FROM - 1.0).clamp(0.0, 1.0);
+        1.0 + (COMPACT_SHAPE - 1.0) * ramp(per_truck) * ramp(self.effort_per_stop(budget))
     }
 
     pub fn show_first_plan(&mut self) {

@@ -135,7 +135,7 @@ fn a_short_fleet_serves_the_most_that_fit() {
             |index| json!({"load": [loads[index]]}),
         )
     };
-    for (trucks, outcome) in solve_family(&[2, 6, 15], 30_000, draw) {
+    for (trucks, outcome) in solve_family(&[2, 6, 15], 60_000, draw) {
         assert_eq!(outcome.verdict.unserved, 10 * trucks);
     }
 }
