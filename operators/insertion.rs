@@ -16,7 +16,7 @@ pub struct Insertion {
 }
 
 impl Insertion {
-    /// What it adds to its route's cost.
+    /// What it adds to its route's cost, with the fine if the search is letting that route be overloaded.
     pub fn cost(&self) -> f64 {
         self.cost
     }
