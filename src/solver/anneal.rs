@@ -27,7 +27,7 @@ const SHED_AT: f64 = 0.86;
 const OVERLOAD_DECAY: f64 = 0.3;
 
 impl<'a> Search<'a, '_> {
-    /// Goes through a part of the schedule in a share of the budget. The draft may be left overloaded if that is cut short.
+    /// Goes through a part of the schedule in a share of the budget.
     pub fn cool(
         &mut self,
         alns: &mut Alns<'a, Draft<'a>>,
@@ -43,6 +43,11 @@ impl<'a> Search<'a, '_> {
             self.cool_in_steps(alns, &mut part, cooling, scale);
         }
         (self.draft.prices, self.draft.bonus) = (None, 0.0);
+        if self.draft.solution.is_overloaded() {
+            // It has been cut short, and is likely to be far ahead of the best.
+            self.draft.shed_overloads(&mut self.rng);
+            self.serve_again(alns, &mut part);
+        }
         self.draft.offer_best();
         budget.spend(part.done());
     }

@@ -161,9 +161,6 @@ impl<'a> Search<'a, '_> {
         let for_areas = self.area_share(budget);
         self.cool(&mut alns, budget, 1.0 - for_areas, cooling, scale);
         self.record(alns.stats());
-        if self.draft.solution.is_overloaded() {
-            self.draft.restart(self.draft.best());
-        }
         // Even a round that ends well above the best may have found a few good routes.
         let Draft { pool, solution, .. } = &mut self.draft;
         pool.iter_mut().for_each(|pool| pool.add_routes(solution, solution.driven(), 0.0));
