@@ -18,6 +18,9 @@ use crate::operators::prices::Prices;
 const STEPS: u32 = 32;
 /// A cooling goes over the map at least so many times.
 const LEAST_SWEEPS: f64 = 6.0;
+/// Ruins grow to twice their size over these ranges of requests on a route, and of iterations for each stop.
+const LONG_ROUTES: Range<f64> = 20.0..55.0;
+const AMPLE_EFFORT: Range<f64> = 150.0..500.0;
 /// The points of the schedule at which prizes are true again, at which overloads are to end, and at which any that are
 /// left are shed.
 const BONUS_UNTIL: f64 = 0.7;
@@ -70,6 +73,20 @@ impl<'a> Search<'a, '_> {
         }
     }
 
+    /// The operators for a cooling with this budget. A long route changes its shape only by large ruins and swaps of tails.
+    /// Those are slow, and so they are favoured only if there is time.
+    pub fn alns_for(&self, budget: &Budget) -> Alns<'a, Draft<'a>> {
+        let (instance, mut settings) = (self.start.instance, self.settings.clone());
+        if self.stage.method == Method::Auto && instance.may_overload() {
+            let served = instance.requests.len() - self.draft.solution.absent().len();
+            let per_route = served as f64 / self.draft.solution.driven().len().max(1) as f64;
+            let factor = 1.0 + ramp(per_route, LONG_ROUTES) * ramp(self.effort_per_stop(budget), AMPLE_EFFORT);
+            settings.ruin.mean_removed *= factor;
+            settings.weights.ruin.reconnect *= factor;
+        }
+        self.alns_with(self.stage, &settings)
+    }
+
     /// Leeway is of use only with an acceptance that follows the present plan, and not a record or a history.
     fn has_leeway(&self) -> bool {
         let anneals = self.settings.accept.criterion == Criterion::Annealing;
@@ -101,4 +118,9 @@ impl<'a> Search<'a, '_> {
             self.serve_again(alns, budget);
         }
     }
+}
+
+/// Rises from 0 to 1 over a range.
+pub(super) fn ramp(value: f64, over: Range<f64>) -> f64 {
+    ((value - over.start) / (over.end - over.start)).clamp(0.0, 1.0)
 }

@@ -48,7 +48,7 @@ impl<'a> Search<'a, '_> {
         let (instance, settings) = (self.start.instance, self.settings);
         let threads = self.threads.min((2 * instance.tasks).div_ceil(settings.search.regions_from.max(1))).max(1);
         let own = &self.job.extensions.acceptance;
-        let mut searches: Vec<_> = (0..threads).map(|_| (self.alns(self.stage), self.fork_rng())).collect();
+        let mut searches: Vec<_> = (0..threads).map(|_| (self.alns_for(budget), self.fork_rng())).collect();
         while !budget.is_spent() {
             let progress = budget.progress();
             let heat = cooling.start + (cooling.end - cooling.start) * progress;

@@ -158,7 +158,8 @@ impl<'a> Search<'a, '_> {
         if drops_surplus && self.stage.method == Method::Auto {
             self.drop_surplus(&mut alns, budget);
         }
-        let for_areas = self.area_share(budget);
+        self.record(alns.stats());
+        let (mut alns, for_areas) = (self.alns_for(budget), self.area_share(budget));
         self.cool(&mut alns, budget, 1.0 - for_areas, cooling, scale);
         self.record(alns.stats());
         // Even a round that ends well above the best may have found a few good routes.

@@ -2,6 +2,9 @@
 
 use rand::SeedableRng;
 
+use std::ops::Range;
+
+use super::anneal::ramp;
 use super::extensions::Extensions;
 use super::recipe;
 use super::settings::Settings;
@@ -17,10 +20,10 @@ use crate::propagation::Solution;
 /// With prizes, a first plan is charged this much of the usual share of a new route.
 const PRIZE_ROUTE_SHARE: f64 = 0.3;
 
-/// For compact routes, savings count a join's own arc so many times. That sets in from so many requests for each truck and
-/// iterations for each stop, and is complete at twice that.
+/// For compact routes, savings count a join's own arc so many times. That sets in over this range of requests for each truck,
+/// and of iterations for each stop.
 const COMPACT_SHAPE: f64 = 5.0;
-const COMPACT_FROM: f64 = 12.0;
+const COMPACT_OVER: Range<f64> = 12.0..24.0;
 
 /// What all stages and threads of a solve share.
 #[derive(Clone, Copy)]
@@ -156,8 +159,7 @@ impl<'a, 'o> Search<'a, 'o> {
     fn savings_shape(&self, budget: &Budget) -> f64 {
         let requests = &self.start.instance.requests;
         let per_truck = requests.len() as f64 / requests.iter().map(|request| request.size).sum::<f64>();
-        let ramp = |value: f64| (value / COMPACT_FROM - 1.0).clamp(0.0, 1.0);
-        1.0 + (COMPACT_SHAPE - 1.0) * ramp(per_truck) * ramp(self.effort_per_stop(budget))
+        1.0 + (COMPACT_SHAPE - 1.0) * ramp(per_truck, COMPACT_OVER) * ramp(self.effort_per_stop(budget), COMPACT_OVER)
     }
 
     pub fn show_first_plan(&mut self) {
@@ -166,7 +168,11 @@ impl<'a, 'o> Search<'a, 'o> {
     }
 
     pub fn alns(&self, stage: &Stage) -> Alns<'a, Draft<'a>> {
-        let mut alns = recipe::alns(self.start.instance, stage, self.settings);
+        self.alns_with(stage, self.settings)
+    }
+
+    pub fn alns_with(&self, stage: &Stage, settings: &Settings) -> Alns<'a, Draft<'a>> {
+        let mut alns = recipe::alns(self.start.instance, stage, settings);
         self.job.extensions.operators.iter().for_each(|(_, add)| add(&mut alns));
         alns
     }
