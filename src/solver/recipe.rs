@@ -37,6 +37,10 @@ fn suitability(operator: &str, instance: &Instance, stage: &Stage) -> f64 {
         // Loads that must follow their stops seldom survive a swap of tails.
         "reconnect" if linked && instance.requests.len() > SMALL => 1.0 / FAVOUR / FAVOUR.sqrt(),
         "reconnect" if !instance.hubs.is_empty() || instance.has_trips => 1.0 / FAVOUR.sqrt(),
+        // Cuts between pairs are the one way for long parts of their routes to change places.
+        "reconnect" if instance.timed && (0..instance.requests.len()).any(|at| instance.is_free_pair(at)) => {
+            FAVOUR.sqrt()
+        }
         "random" if tiny => FAVOUR * FAVOUR,
         "random" if linked && instance.requests.len() <= SMALL => FAVOUR * FAVOUR.sqrt(),
         "routes" if tiny => FAVOUR,
