@@ -31,6 +31,8 @@ pub(super) const PARTITION_SHARE: f64 = 0.03;
 const ROUND_PADDING: f64 = 5.0;
 /// Where set partitioning cannot combine short rounds, a problem counts as so many times its size.
 pub(super) const LONG_ROUND: f64 = 2.0;
+/// Where it can, many short rounds give it more to choose from. Each would have to drop vehicles anew, if those count.
+const SHORT_ROUND: f64 = 0.65;
 /// Where meetings open is mostly settled by a round's first plan, so with hubs most rounds are short: one in so many is
 /// this many times shorter than the longest, by the first line that applies.
 const SHORTER_WITH_HUBS: [(usize, u64); 3] = [(64, 1), (8, 6), (1, 32)];
@@ -115,11 +117,16 @@ impl<'a> Search<'a, '_> {
     fn plan_rounds(&self, budget: &Budget) -> Rounds {
         let (settings, instance) = (self.settings.search, self.start.instance);
         let short = instance.hubs.is_empty() && instance.requests.len() <= PARTITION_UP_TO;
-        let size = (instance.requests.len() as f64 + ROUND_PADDING) * if short { 1.0 } else { LONG_ROUND };
         let divided = self.can_divide();
         let wants_pool = self.stage.method == Method::Auto && settings.pool_margin > 0.0;
         let pooled =
             wants_pool && !divided && Pool::can_recombine(instance) && (short || self.area_share(budget) > 0.0);
+        let factor = match short {
+            true if pooled && self.settings.objective == Objective::Cost => SHORT_ROUND,
+            true => 1.0,
+            false => LONG_ROUND,
+        };
+        let size = (instance.requests.len() as f64 + ROUND_PADDING) * factor;
         Rounds {
             length: (settings.round_length * size * size).ceil() as u64,
             divided,
