@@ -5,27 +5,16 @@ use rand::seq::IndexedRandom;
 
 use super::pool::Pool;
 use super::prices::Prices;
-use super::recreate;
+use super::{Absences, recreate};
 use crate::kernel::{Rng, Score, State};
 use crate::model::Objective;
 use crate::propagation::{Route, Solution};
-
-/// The most absent requests, mandatory ones and others each, that one iteration tries to serve.
-const MOST_RETRIES: usize = 12;
 
 /// Seeds are drawn from so many consecutive tasks, and the window moves on by one after so many iterations.
 const SEED_WINDOW: usize = 128;
 const TURNS_PER_STEP: usize = 4;
 /// The width of each count within a rank.
 const BITS: u32 = 22;
-
-/// What it costs to leave each request out, while nothing else counts.
-#[derive(Clone, Debug)]
-pub(crate) struct Absences {
-    pub weights: Vec<f64>,
-    /// Whether a request's weight grows with each iteration that it spends absent. One of 0 does not, and is not tried.
-    pub grow: bool,
-}
 
 /// The plan that a search is working on, in dense numbers: nodes, routes and positions.
 #[derive(Clone, Debug)]
@@ -194,7 +183,7 @@ impl<'a> Draft<'a> {
     /// Floors come first since a plan that misses one is invalid, then requests served, then perhaps routes. Gives the
     /// rank that would remain if so many more mandatory and optional requests were served at best.
     #[inline]
-    fn rank(&self, mandatory: usize, optional: usize) -> u64 {
+    pub(super) fn rank(&self, mandatory: usize, optional: usize) -> u64 {
         let solution = &self.solution;
         let shortfall = solution.shortfall().saturating_sub(mandatory + optional).min((1 << 20) - 1);
         let routes = if self.objective == Objective::Vehicles { solution.driven().len() } else { 0 };
@@ -204,29 +193,6 @@ impl<'a> Draft<'a> {
     /// The unserved requests of a solution with this rank.
     pub(crate) fn unserved_at(rank: u64) -> usize {
         (rank >> BITS & ((1 << BITS) - 1)) as usize
-    }
-
-    /// How much more may be spent on serving all of `waiting` without exceeding `limit`, or `None` if it is too late.
-    #[inline]
-    pub(crate) fn allowance(&self, limit: Score, waiting: &Waiting) -> Option<f64> {
-        if self.absences.is_some() {
-            return (self.score().cost - waiting.absences <= limit.cost).then_some(f64::INFINITY);
-        }
-        let rank = self.rank(waiting.mandatory, waiting.optional);
-        if rank != limit.rank {
-            return (rank <= limit.rank).then_some(f64::INFINITY);
-        }
-        let forgone = self.bonus * (self.declined() - waiting.optional) as f64;
-        let allowance = limit.cost - (self.solution.hopeful_cost() - waiting.prizes + forgone);
-        // The margin lets a move of equal cost through, rounding and all.
-        (allowance >= 0.0).then_some(allowance + limit.cost * 1e-12 + f64::MIN_POSITIVE)
-    }
-
-    /// Whether a recreated plan is worth scoring, which takes time where linked routes pay for waiting.
-    #[inline]
-    pub(crate) fn may_pass(&self, limit: Score) -> bool {
-        let hopeful = || Score { rank: self.rank(0, 0), cost: self.solution.hopeful_cost() };
-        !self.solution.instance.pays_waiting || self.absences.is_some() || hopeful() <= limit
     }
 
     /// The pickup or delivery around which to ruin. While mandatory requests are absent it is often one of theirs.
@@ -277,70 +243,6 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Ends a ruin: settles the solution, and lets recreating also try some absent requests near the seed.
-    /// Returns `false` if the ruined solution breaks a rule, as it can where a detour is a shortcut.
-    #[inline]
-    pub fn end_ruin(&mut self, seed: usize, rng: &mut Rng) -> bool {
-        self.removed = self.pending.len();
-        if !self.solution.settle() {
-            // Where few stops can be taken out at all, those left out must be tried all the same.
-            if !(self.solution.instance.has_shortcuts && self.has_left_out()) {
-                return false;
-            }
-            self.solution.rollback();
-            self.pending.clear();
-            self.removed = 0;
-        }
-        if self.has_left_out() {
-            self.retry_absent(seed, rng);
-        }
-        true
-    }
-
-    /// After a ruin, whether some requests were absent before it.
-    #[inline]
-    pub(crate) fn has_left_out(&self) -> bool {
-        self.solution.absent().len() > self.removed
-    }
-
-    /// Whether a request is absent, could be served, and is not pending yet.
-    #[inline]
-    pub(crate) fn may_retry(&self, request: usize) -> bool {
-        let is_wanted = || match &self.absences {
-            Some(absences) => absences.weights[request] > 0.0,
-            None => !self.solution.instance.requests[request].hopeless,
-        };
-        self.solution.is_absent(request) && is_wanted() && !self.pending.contains(&request)
-    }
-
-    fn retry_absent(&mut self, seed: usize, rng: &mut Rng) {
-        let (instance, removed) = (self.solution.instance, self.removed);
-        let is_mandatory = |request: usize| instance.requests[request].prize.is_none();
-        let left_out = self.missing() - self.pending.iter().filter(|&&request| is_mandatory(request)).count();
-        // What is left to take, of optional and of mandatory requests.
-        let mut quotas = [rng.random_range(1..=MOST_RETRIES), MOST_RETRIES.min(left_out)];
-        let near = [seed as u32].into_iter().chain(instance.neighbours.of(seed).iter().copied());
-        let near = near.filter_map(|task| instance.request_at(task as usize));
-        let absent = self.solution.absent();
-        let (before, after) = absent.split_at(rng.random_range(0..absent.len()));
-        let anywhere = after.iter().chain(before).copied().filter(|&request| is_mandatory(request));
-        for request in near.chain(anywhere.take(if quotas[1] > 0 { usize::MAX } else { 0 })) {
-            let quota = &mut quotas[usize::from(is_mandatory(request))];
-            if *quota > 0 && self.may_retry(request) {
-                *quota -= 1;
-                self.pending.push(request);
-            }
-            if quotas == [0, 0] {
-                break;
-            }
-        }
-        // Where not all can be served, the others would only take the room of those that matter most.
-        if let Some(Absences { weights, grow: false }) = &self.absences {
-            self.pending[removed..].sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
-            self.pending.truncate(removed + rng.random_range(1..=2));
-        }
-    }
-
     /// Ends an iteration by a commit or a rollback.
     #[inline]
     fn end_iteration(&mut self, end: fn(&mut Solution<'a>)) {
@@ -368,34 +270,6 @@ impl<'a> Draft<'a> {
 #[inline]
 pub(super) fn creeping_seed(turns: usize, count: usize, rng: &mut Rng) -> usize {
     (turns / TURNS_PER_STEP + rng.random_range(0..count.min(SEED_WINDOW))) % count
-}
-
-/// Totals over the requests that a recreate has yet to try.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Waiting {
-    pub mandatory: usize,
-    pub optional: usize,
-    prizes: f64,
-    absences: f64,
-}
-
-impl Waiting {
-    #[inline]
-    pub fn of(draft: &Draft, requests: &[usize]) -> Self {
-        let mut waiting = Self::default();
-        requests.iter().for_each(|&request| waiting.count(draft, request, 1));
-        waiting
-    }
-
-    /// Adds a request, or with a sign of -1 takes it off.
-    #[inline]
-    pub fn count(&mut self, draft: &Draft, request: usize, sign: i8) {
-        let prize = draft.solution.instance.requests[request].prize;
-        let tally = if prize.is_some() { &mut self.optional } else { &mut self.mandatory };
-        *tally = tally.wrapping_add_signed(sign.into());
-        self.prizes = if self.optional == 0 { 0.0 } else { self.prizes + f64::from(sign) * prize.unwrap_or(0.0) };
-        self.absences += draft.absences.as_ref().map_or(0.0, |absences| f64::from(sign) * absences.weights[request]);
-    }
 }
 
 impl State for Draft<'_> {

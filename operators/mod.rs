@@ -6,6 +6,7 @@
 //! constraint: propagation does. [`Solver`](crate::Solver) runs them with the built-in ones, as `examples/extend.rs`
 //! and `examples/recreate.rs` show.
 
+mod allowance;
 pub(crate) mod construct;
 mod draft;
 pub(crate) mod gather;
@@ -18,6 +19,7 @@ pub(crate) mod outline;
 pub(crate) mod pool;
 pub(crate) mod prices;
 pub(crate) mod recreate;
+mod retry;
 pub(crate) mod ruin;
 mod super_move;
 #[cfg(test)]
@@ -25,8 +27,8 @@ mod tests;
 pub(crate) mod transfer;
 mod view;
 
+pub(crate) use self::{allowance::Waiting, retry::Absences};
 pub use draft::Draft;
-pub(crate) use draft::{Absences, Waiting};
 pub use insertion::Insertion;
 
 pub use crate::propagation::Move;
