@@ -278,6 +278,14 @@ fn try_insertion(problem: &Problem, solution: &mut Solution, rng: &mut Rng, tall
     let unchecked = with_journey(solution, request, &legs);
     let visits_asked = visits(solution) + legs.iter().flat_map(Leg::new_nodes).count();
     let had_placements = solution.routes.iter().any(|route| route.placement().is_some());
+    // In a row of pickups at one site only the last place is offered. The test of `cheapest` shows that it is no dearer.
+    let is_within_row = legs.iter().any(|leg| match (leg.host.route(), leg.on) {
+        (Some(index), Anchor::After(position, node)) => {
+            let (own, next) = (&instance.nodes[node], solution.route(index).node(instance, position + 1));
+            own.site == next.site && matches!((own.role, next.role), (Role::Pickup(_), Role::Pickup(_)))
+        }
+        _ => false,
+    });
     let (before, feasible) = (solution.cost(), solution.insert(request, &legs));
     assert_verdict(feasible, problem, &unchecked, &format!("{context}: {legs:?}"));
     *if feasible { &mut tally.transfers_taken } else { &mut tally.transfers_refused } += usize::from(legs.len() > 1);
@@ -289,7 +297,7 @@ fn try_insertion(problem: &Problem, solution: &mut Solution, rng: &mut Rng, tall
         // A tied route's bounds include its breaks where they are, which an insertion may change.
         // Through a hub, a new trip is offered only if no old one will do.
         let reloads = legs.iter().flat_map(Leg::new_nodes).any(|node| instance.is_reload(node));
-        let may_miss = !instance.tracks_loads || had_placements || (reloads && legs.len() > 1);
+        let may_miss = !instance.tracks_loads || had_placements || is_within_row || (reloads && legs.len() > 1);
         assert!(!feasible || offers.is_some() || may_miss, "{context}: {legs:?} was not offered");
         if legs.len() == 1
             && !instance.gapped
