@@ -24,6 +24,8 @@ const TURNS: u32 = 4;
 const SHARE_AFTER_SHEDDING: f64 = 0.3;
 /// A route that would save one percent of the cost is worth so many percent of the budget.
 const SHARE_PER_SAVING: f64 = 4.0;
+/// As the number of routes to drop to, none is dropped.
+const KEEP_ALL: usize = usize::MAX;
 /// The weight of a request that takes nothing. The bulkiest has half of that. Whole numbers add up exactly.
 const FULL_WEIGHT: f64 = 65_536.0;
 
@@ -35,13 +37,13 @@ impl<'a> Search<'a, '_> {
             let mut part = budget.part(self.settings.search.fleet_share, None);
             let vehicles: usize = self.start.instance.kinds.iter().map(|kind| kind.count).sum();
             if self.draft.missing() > 0 && fewest_routes(&self.draft) <= vehicles {
-                self.squeeze(alns, &mut part, SHARE_FOR_ALL, by_absence(self.start.instance), false);
+                self.squeeze(alns, &mut part, SHARE_FOR_ALL, by_absence(self.start.instance), KEEP_ALL);
             }
             if self.draft.missing() > 0 {
                 self.serve_most(alns, &mut part);
             }
             if drops {
-                self.squeeze(alns, &mut part, 1.0, by_absence(self.start.instance), true);
+                self.squeeze(alns, &mut part, 1.0, by_absence(self.start.instance), 0);
             }
             budget.spend(part.done());
             if self.draft.best_score().rank < self.draft.true_score().rank {
@@ -54,14 +56,14 @@ impl<'a> Search<'a, '_> {
     fn serve_most(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget) {
         let bulk = by_bulk(self.start.instance);
         for turns_left in (1..=TURNS).rev().map(f64::from) {
-            self.squeeze(alns, budget, 0.5 / turns_left, bulk.clone(), false);
+            self.squeeze(alns, budget, 0.5 / turns_left, bulk.clone(), KEEP_ALL);
             let (absent, mut chosen) = (self.draft.solution.absent(), by_absence(self.start.instance));
             let smallest = absent.iter().max_by(|&&a, &&b| bulk.weights[a].total_cmp(&bulk.weights[b]));
             absent
                 .iter()
                 .filter(|&request| Some(request) != smallest)
                 .for_each(|&request| chosen.weights[request] = 0.0);
-            self.squeeze(alns, budget, 0.5 / (turns_left - 0.5), chosen, false);
+            self.squeeze(alns, budget, 0.5 / (turns_left - 0.5), chosen, KEEP_ALL);
         }
     }
 
@@ -70,7 +72,7 @@ impl<'a> Search<'a, '_> {
         let mut placer = Placer::new(self.settings.recreate);
         construct::insert_all(&mut self.draft, &mut placer, Pricing::PLAIN, false, &mut self.rng);
         if self.draft.missing() > 0 {
-            self.squeeze(alns, budget, SHARE_AFTER_SHEDDING, by_absence(self.start.instance), false);
+            self.squeeze(alns, budget, SHARE_AFTER_SHEDDING, by_absence(self.start.instance), KEEP_ALL);
         }
         if self.draft.best_score().rank < self.draft.true_score().rank {
             self.draft.restart(self.draft.best());
@@ -86,8 +88,11 @@ impl<'a> Search<'a, '_> {
             solution.driven().iter().map(|&index| instance.kinds[solution.route(index).kind].fixed_cost).sum();
         let suits = self.draft.objective == Objective::Cost && instance.hubs.is_empty() && self.draft.missing() == 0;
         if suits && fixed > 0.0 && settings.surplus_share > 0.0 {
+            // Nothing here minds the loss of a prize, so every route that only collects prizes would go.
+            let has_prizes = instance.requests.iter().any(|request| request.prize.is_some());
+            let least = if has_prizes { routes - 1 } else { 0 };
             let share = settings.surplus_share + SHARE_PER_SAVING * fixed / routes as f64 / solution.cost();
-            self.squeeze(alns, budget, share.min(settings.fleet_share), by_absence(instance), true);
+            self.squeeze(alns, budget, share.min(settings.fleet_share), by_absence(instance), least);
         }
         self.draft.solution.driven().len() < routes
     }
@@ -99,14 +104,14 @@ impl<'a> Search<'a, '_> {
         whole: &mut Budget,
         share: f64,
         absences: Absences,
-        drops: bool,
+        drop_to: usize,
     ) {
         let standing = |draft: &Draft| (draft.true_score().rank, draft.solution.driven().len());
         let (mut budget, mut fallback) =
             (whole.part(share, None), (standing(&self.draft), self.draft.solution.clone()));
         let is_fixed = !absences.grow;
         self.draft.absences = Some(absences);
-        while !budget.is_spent() && (self.draft.score().cost > 0.0 || (drops && drop_route(&mut self.draft))) {
+        while !budget.is_spent() && (self.draft.score().cost > 0.0 || drop_route(&mut self.draft, drop_to)) {
             let mut step = budget.part(1.0, Some(STEP));
             alns.run(&mut self.draft, &mut Annealing::new(0.0, 0.0), &mut step, self.observer, &mut self.rng);
             budget.spend(step.done().max(1));
@@ -153,8 +158,11 @@ fn by_bulk(instance: &Instance) -> Absences {
     Absences { weights: bulks.into_iter().map(weight).collect(), grow: false }
 }
 
-/// Empties the route whose requests have been easiest to place, and forbids its return.
-fn drop_route(draft: &mut Draft) -> bool {
+/// Empties the route whose requests have been easiest to place, and forbids its return, if there are more than `drop_to`.
+fn drop_route(draft: &mut Draft, drop_to: usize) -> bool {
+    if draft.solution.driven().len() <= drop_to {
+        return false;
+    }
     let (solution, instance) = (&draft.solution, draft.solution.instance);
     let absences = draft.absences.as_ref().map_or(&[][..], |absences| &absences.weights);
     let difficulty =
