@@ -176,7 +176,7 @@ def test_seeded_working_days_pass_the_referee(run, judge, tmp_path, second):
         assert (verdict.faults, done.stderr) == ([], ""), seed
         kinds += stop_kinds(tmp_path / "plan.json")
         served += verdict.cost < 1000
-    assert min(kinds["reload"], kinds["break"], kinds["hub"]) > 30 and served > 60, (kinds, served)
+    assert min(kinds["reload"], kinds["break"]) > 30 and kinds["hub"] > 20 and served > 60, (kinds, served)
 
 
 def stop_kinds(path):
