@@ -1,6 +1,10 @@
 //! Families of problems with planted answers, which no sequence of feasible, paying steps leads to.
 
-use cohaul::{Config, Outcome, parse_problem, solve};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use cohaul::kernel::Snapshot;
+use cohaul::{Config, Outcome, Solver, parse_problem, solve};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
@@ -181,4 +185,28 @@ fn trucks_that_must_leave_exactly_full_get_the_planted_routes_or_better() {
         let planted = trucks as f64 * (200.0 + 3.0 * 200.0 * (sector(trucks) / 8.0).sin());
         assert!(outcome.plan.cost < planted + 1e-6, "{trucks}: {} for {planted}", outcome.plan.cost);
     }
+}
+
+#[test]
+fn a_search_that_is_stopped_while_hot_is_near_one_that_was_given_only_that_long() {
+    const STOP_AT: u64 = 30_000;
+    let points = scatter(400, 100.0, &mut Rng::seed_from_u64(1));
+    let request = |index: usize| {
+        let opens = 200 + index * 37 % 600;
+        json!({"load": [1 + index * 7 % 25], "delivery": {"windows": [[opens, opens + 100]], "service": 10}})
+    };
+    let problem =
+        parse_problem(&on_plane(json!({"count": 400, "capacity": [150]}), &points, request).to_string()).unwrap();
+    let config = |iterations| Config::default().with_iterations(iterations).with_threads(1);
+    let (flag, mut done, long) = (Arc::new(AtomicBool::new(false)), 0, config(20 * STOP_AT));
+    let observer = |snapshot: &Snapshot| {
+        done += snapshot.iterations;
+        flag.store(done >= STOP_AT, Ordering::Relaxed);
+    };
+    let stopped = Solver::new(&problem, &long).interrupt_on(flag.clone()).with_observer(observer).run().unwrap();
+    assert!(
+        done < 2 * STOP_AT && stopped.verdict.is_valid() && stopped.verdict.unserved == 0 && stopped.notes.is_empty()
+    );
+    let [first, short] = [0, STOP_AT].map(|iterations| solve(&problem, &config(iterations)).unwrap().plan.cost);
+    assert!(first > 1.2 * short && stopped.plan.cost < 1.06 * short, "{first}, {short}, {}", stopped.plan.cost);
 }
