@@ -11,7 +11,7 @@ use super::crew::Crew;
 use super::served::{Common, are_comparable};
 use super::split::Game;
 use super::{Level, Split, SplitMethod, parts, site};
-use crate::error::{Error, Result, figure};
+use crate::error::{Error, Result};
 use crate::model::{Objective, Plan, Problem, Rule, Sharing, check};
 use crate::solver::{Config, prizes_note};
 
@@ -167,14 +167,17 @@ impl<'a> Comparer<'a> {
         let (siting, terms) = (site(self.problem, self.crew.config)?, &self.crew.config.settings.site);
         notes.extend(siting.notes);
         if !siting.sites.is_empty() {
-            let dwell = terms.max_dwell.map_or("any time".into(), |limit| format!("up to {}", figure(limit)));
+            let spec = &self.problem.spec;
+            let dwell = terms.max_dwell.map_or("any time".into(), |limit| format!("up to {}", spec.show_span(limit)));
             let cost = match [terms.fixed_cost, terms.handling_cost] {
                 [0.0, 0.0] => "they cost nothing".into(),
-                [fixed, handling] => format!("each costs {} and {} a request", figure(fixed), figure(handling)),
+                [fixed, handling] => {
+                    format!("each costs {} and {} a request", spec.show_cost(fixed), spec.show_cost(handling))
+                }
             };
             notes.push(format!(
                 "the hubs are proposals: {cost}, a call takes {} and loads may wait {dwell}",
-                figure(terms.service)
+                spec.show_span(terms.service)
             ));
         }
         Ok((siting.problem, !siting.sites.is_empty()))

@@ -4,13 +4,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::Result;
+use crate::model::spec::Request;
 use crate::model::{Plan, Problem, Unassigned};
 
 /// The positions of the requests that a plan leaves out without paying for that. A prize makes up for a request in the
 /// cost; a priority is no money, and does not.
 fn unpaid(problem: &Problem, plan: &Plan) -> BTreeSet<usize> {
     let absent = plan.unassigned.iter().map(|entry| problem.ids.requests.of(&entry.request));
-    absent.filter(|&at| problem.spec.requests[at].prize.is_none() || problem.has_priorities).collect()
+    let is_unpaid = |request: &Request| request.prize.is_none() || request.priority.is_some();
+    absent.filter(|&at| is_unpaid(&problem.spec.requests[at])).collect()
 }
 
 pub(super) fn are_comparable(problem: &Problem, one: &Plan, other: &Plan) -> bool {

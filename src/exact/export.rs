@@ -126,7 +126,9 @@ impl<'a> Exporter<'a> {
     ///
     /// If the plan is not valid, no valid plan is found, the model would be too large, or routes are asked for with hubs.
     pub fn run(self) -> Result<Export> {
-        let (began, graph) = (Instant::now(), Graph::new(self.problem, self.config.sharing())?);
+        let priced = self.problem.with_optional_priced();
+        let problem = priced.as_ref().unwrap_or(self.problem);
+        let (began, graph) = (Instant::now(), Graph::new(problem, self.config.sharing())?);
         let by_routes = self.formulation == Formulation::Routes;
         if by_routes && !graph.instance.hubs.is_empty() {
             return Err(Error::input(
@@ -188,7 +190,7 @@ impl<'a> Exporter<'a> {
             caps.routes
                 .map(|most| format!("the model minimises cost with at most the start's number of routes, {most}")),
         );
-        notes.extend(prizes_note(self.problem, &plan, self.config.objective()));
+        notes.extend(prizes_note(problem, &plan, self.config.objective()));
         if (start_cost - plan.cost).abs() > 1e-6 * plan.cost.max(1.0) {
             notes.push(format!(
                 "with its waiting cut short, the start costs {} rather than {}",

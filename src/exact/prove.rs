@@ -10,7 +10,7 @@ use super::graph::Graph;
 use super::price::{Goal, MANY_LABELS, MOST_PAIRS, Tree, enumerate};
 use super::program::Caps;
 use crate::error::{Error, Result};
-use crate::model::{Objective, Plan, Problem, Verdict};
+use crate::model::{Objective, Plan, Problem, Verdict, annotate};
 use crate::solver::{Config, prizes_note};
 
 const USUAL_SECONDS: f64 = 60.0;
@@ -104,7 +104,18 @@ impl<'a> Prover<'a> {
     ///
     /// If transfers are allowed and there are hubs, the problem is far too large, or as for [`solve`](crate::solve).
     pub fn run(self) -> Result<Proof> {
-        let (graph, settings) = (Graph::new(self.problem, self.config.sharing())?, &self.config.settings);
+        let Some(priced) = self.problem.with_optional_priced() else { return self.prove(self.problem) };
+        let mut proof = self.prove(&priced)?;
+        // The bound is then on the plans that serve as much.
+        let with_prizes = proof.cost;
+        proof.cost = annotate(self.problem, &mut proof.plan).cost;
+        proof.lower_bound = proof.lower_bound.map(|bound| (bound - (with_prizes - proof.cost)).clamp(0.0, proof.cost));
+        proof.gap = proof.lower_bound.map(|bound| gap(bound, proof.cost));
+        Ok(proof)
+    }
+
+    fn prove(&self, problem: &Problem) -> Result<Proof> {
+        let (graph, settings) = (Graph::new(problem, self.config.sharing())?, &self.config.settings);
         if !graph.instance.hubs.is_empty() {
             let cause = "prove does not cover transfers; `cohaul export` writes a MIP that does, and --sharing pool leaves them out";
             return Err(Error::input(cause).at_key("hubs"));
@@ -140,7 +151,7 @@ impl<'a> Prover<'a> {
             caps.unserved = best.as_ref().map_or(0, |(_, verdict)| verdict.unserved);
             if settings.objective == Objective::Vehicles && best.is_some() {
                 // The tree would shed routes by leaving out priorities, which rank above them.
-                let fewest = !self.problem.has_priorities && first(Goal::Routes, caps, &mut best);
+                let fewest = !problem.has_priorities && first(Goal::Routes, caps, &mut best);
                 notes.extend((!fewest).then(|| "a plan with fewer routes has not been ruled out".to_owned()));
                 (settled, caps.routes) = (settled && fewest, best.as_ref().map(|(plan, _)| plan.routes.len()));
             }
@@ -163,13 +174,13 @@ impl<'a> Prover<'a> {
 
         let is_valid = best.is_some();
         let (plan, verdict) = best.unwrap_or(found);
-        notes.extend(prizes_note(self.problem, &plan, settings.objective));
+        notes.extend(prizes_note(problem, &plan, settings.objective));
         let simple = simple_bound(&graph, verdict.unserved);
         if simple > bound && !proved && is_valid {
             notes.push("column generation gave no better bound than each stop's cheapest arc does".into());
         }
         let lower_bound = is_valid.then(|| bound.max(simple).min(plan.cost));
-        let gap = lower_bound.map(|bound| if plan.cost > 0.0 { 1.0 - bound / plan.cost } else { 0.0 });
+        let gap = lower_bound.map(|bound| gap(bound, plan.cost));
         Ok(Proof {
             version: 1,
             lower_bound,
@@ -205,4 +216,8 @@ fn simple_bound(graph: &Graph, unserved: usize) -> f64 {
     }
     mandatory.sort_by(|a, b| b.total_cmp(a));
     (optional + mandatory.iter().skip(unserved).sum::<f64>()) * (1.0 - 1e-12)
+}
+
+fn gap(bound: f64, cost: f64) -> f64 {
+    if cost > 0.0 { 1.0 - bound / cost } else { 0.0 }
 }

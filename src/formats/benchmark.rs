@@ -144,7 +144,7 @@ impl<'a> Layout<'a> {
             nodes.extend(request.tasks().enumerate().map(|(index, task)| Node {
                 location: problem.location(&task.location),
                 window: task.windows()[0],
-                service: task.service,
+                service: task.service + task.setup,
                 load,
                 collected,
                 is_pickup: paired && index == 0,

@@ -76,12 +76,3 @@ pub fn write_used(header: Vec<String>, rows: Vec<Vec<Cell>>, kept: usize) -> Res
         |cells: Vec<Cell>| cells.into_iter().zip(&used).filter(|(_, used)| **used).map(|(cell, _)| cell).collect();
     write([header.into_iter().map(Cell::Plain).collect()].into_iter().chain(rows).map(keep))
 }
-
-/// Minutes since midnight as `08:30`, with seconds if there are any. The next day goes on from `24:00`.
-pub fn clock(minutes: f64) -> String {
-    let micros = (minutes as u128).saturating_mul(60_000_000).saturating_add((minutes.fract() * 60e6).round() as u128);
-    let (whole, seconds) = (micros / 60_000_000, (micros % 60_000_000) as f64 / 1e6);
-    let seconds =
-        if seconds == 0.0 { String::new() } else { format!(":{}{seconds}", if seconds < 10.0 { "0" } else { "" }) };
-    format!("{:02}:{:02}{seconds}", whole / 60, whole % 60)
-}

@@ -16,10 +16,19 @@ impl Problem {
         let of_tasks = |test: fn(&Task) -> bool| of_requests(&|request| request.tasks().any(test));
         let of_vehicles = |test: fn(&Vehicle) -> bool| ("vehicles", spec.vehicles.iter().position(test));
         let lacks_roads = spec.travel.matrices().flatten().flatten().any(|entry| entry.is_infinite());
+        let has_odometer = |vehicle: &Vehicle| {
+            vehicle.max_distance.is_some() && spec.travel.mode(vehicle.profile.as_deref()).odometer.is_some()
+        };
+        let stops = self.stops_by_location();
+        let may_spare_setup = |task: &Task| task.setup > 0.0 && stops[self.location(&task.location)] > 1;
         let firsts = [
             ("skills on a stop", of_tasks(|task| !task.skills.is_empty())),
             ("skills on a hub", ("hubs", spec.hubs.iter().position(|hub| !hub.skills.is_empty()))),
-            ("setup", of_tasks(|task| task.setup > 0.0)),
+            ("setup", of_requests(&|request| request.tasks().any(may_spare_setup))),
+            ("times by type", of_tasks(|task| !task.by_type.is_empty())),
+            ("service_cost", of_vehicles(|vehicle| vehicle.service_cost > 0.0)),
+            ("max_distance by an odometer", ("vehicles", spec.vehicles.iter().position(has_odometer))),
+            ("max_load", of_vehicles(|vehicle| vehicle.breaks.iter().any(|own| !own.max_load.is_empty()))),
             ("max_ride", of_requests(&|request| request.max_ride.is_some())),
             ("profiles", of_vehicles(|vehicle| vehicle.profile.is_some())),
             ("max_stops", of_vehicles(|vehicle| vehicle.max_stops.is_some())),
@@ -33,5 +42,15 @@ impl Problem {
         let own =
             self.rules.iter().map(|rule| Further { name: format!("the rule {:?}", rule.name()), key: "rules".into() });
         all.map(|(name, key)| Further { name: name.into(), key }).chain(own).collect()
+    }
+
+    /// The stops that another could follow. Where a task is the only one, its setup is simply more service.
+    fn stops_by_location(&self) -> Vec<usize> {
+        let (spec, mut stops) = (&self.spec, vec![0; self.spec.locations.len()]);
+        let tasks = spec.requests.iter().flat_map(Request::tasks).map(|task| &task.location);
+        let depots = spec.vehicles.iter().flat_map(|vehicle| vehicle.reload_locations().iter().chain([&vehicle.start]));
+        let hubs = spec.hubs.iter().map(|hub| &hub.location);
+        tasks.chain(depots).chain(hubs).for_each(|id| stops[self.location(id)] += 1);
+        stops
     }
 }

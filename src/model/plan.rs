@@ -280,12 +280,7 @@ impl Stop {
             StopKind::Delivery => &problem.request(self.id()).delivery,
         };
         let task = task.as_ref().expect("the plan's ids have been checked");
-        StopRules {
-            location: &task.location,
-            windows: task.windows(),
-            service: task.service,
-            setup: task.setup,
-            skills: &task.skills,
-        }
+        let [service, setup] = task.times_of(vehicle);
+        StopRules { location: &task.location, windows: task.windows(), service, setup, skills: &task.skills }
     }
 }

@@ -2,9 +2,9 @@
 
 use super::ids::Ids;
 use super::network::Network;
-use super::spec::{Carrier, Hub, Location, Metric, Request, Spec, Vehicle};
+use super::spec::{Carrier, Hub, Location, Metric, Request, Spec, Units, Vehicle};
 use super::validate::validate;
-use super::{CustomRule, Grain, Rounding, RouteRule};
+use super::{CustomRule, Grain, Plan, Rounding, RouteRule};
 use crate::error::{Error, Result};
 
 /// The paths between every two of them are kept in memory.
@@ -24,6 +24,9 @@ pub struct Problem {
     /// On a road network, one for each profile in use.
     pub(super) networks: Vec<(Option<String>, Network)>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) headings: Vec<String>,
+    /// The routes from which its file asks a search to start.
+    pub(crate) start: Option<Plan>,
     /// Whether the prizes stand for priorities, which rank above the number of routes, rather than for money.
     pub(crate) has_priorities: bool,
     pub(crate) rules: Vec<CustomRule>,
@@ -41,6 +44,8 @@ impl Problem {
             grain,
             networks: Vec::new(),
             warnings,
+            headings: Vec::new(),
+            start: None,
             has_priorities: false,
             rules: Vec::new(),
         };
@@ -65,6 +70,21 @@ impl Problem {
     /// A problem that is written differently but keeps what no file says.
     pub(crate) fn rebuilt(&self, spec: Spec) -> Result<Self> {
         Ok(Self { has_priorities: self.has_priorities, rules: self.rules.clone(), ..Self::new(spec)? })
+    }
+
+    /// The same problem without what only describes it.
+    pub(crate) fn undescribed(&self) -> Self {
+        let mut copy = self.clone();
+        let Spec { date, units, locations, vehicles, requests, hubs, .. } = &mut copy.spec;
+        (*date, *units) = Default::default();
+        locations.iter_mut().for_each(|location| location.details.clear());
+        hubs.iter_mut().for_each(|hub| hub.details.clear());
+        vehicles.iter_mut().for_each(Vehicle::forget_details);
+        for request in requests {
+            request.details.clear();
+            request.pickup.iter_mut().chain(&mut request.delivery).for_each(|task| task.details.clear());
+        }
+        copy
     }
 
     /// The same problem with another rounding. It has no effect on a matrix or a road network.
@@ -96,6 +116,16 @@ impl Problem {
     /// The name that the file gives, if any.
     pub fn name(&self) -> Option<&str> {
         self.spec.name.as_deref()
+    }
+
+    /// The units of its numbers, as far as they are known.
+    pub fn units(&self) -> &Units {
+        &self.spec.units
+    }
+
+    /// How each column of its sheets was understood, a line for each sheet. Other formats have none.
+    pub fn headings(&self) -> &[String] {
+        &self.headings
     }
 
     /// Its locations, in order.

@@ -34,6 +34,8 @@ impl Problem {
             locations: kept.iter().map(|&at| whole.locations[at].clone()).collect(),
             carriers: whole.carriers.iter().zip(present).map(floor).collect(),
             hubs: whole.hubs.clone(),
+            clock: whole.clock,
+            units: whole.units.clone(),
             vehicles,
             requests,
             ..Spec::new(None, travel_among(&whole.travel, &kept))
@@ -81,11 +83,13 @@ fn travel_among(travel: &Travel, kept: &[usize]) -> Travel {
         rows.as_ref().map(|rows| kept.iter().map(|&a| kept.iter().map(|&b| rows[a][b]).collect()).collect())
     };
     let profile = |(name, own): (&String, &Profile)| {
-        (name.clone(), Profile { speed: own.speed, distances: cut(&own.distances), durations: cut(&own.durations) })
+        let [distances, durations, odometer] = [&own.distances, &own.durations, &own.odometer].map(cut);
+        (name.clone(), Profile { speed: own.speed, distances, durations, odometer })
     };
     Travel {
         distances: cut(&travel.distances),
         durations: cut(&travel.durations),
+        odometer: cut(&travel.odometer),
         edges: travel.edges.clone(),
         profiles: travel.profiles.iter().map(profile).collect(),
         ..*travel

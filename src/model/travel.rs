@@ -35,6 +35,15 @@ impl Problem {
         Leg { distance: rounding.apply(length), time: rounding.apply(length / mode.speed) }
     }
 
+    /// Whether a location only stands for the start of a route that begins at its first stop.
+    pub(crate) fn is_anywhere(&self, location: usize) -> bool {
+        let place = &self.spec.locations[location];
+        let mut matrices = self.spec.travel.matrices().peekable();
+        place.x.or(place.lon).is_none()
+            && matrices.peek().is_some()
+            && matrices.all(|rows| rows[location].iter().all(|&entry| entry == 0.0))
+    }
+
     /// Whether every location that a route can visit has coordinates.
     pub(crate) fn has_points(&self) -> bool {
         let mut visited = self.visited_locations().into_iter().map(|at| &self.spec.locations[at]);

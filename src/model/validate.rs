@@ -34,7 +34,11 @@ pub(super) fn validate(spec: &Spec, ids: &Ids) -> Result<usize> {
     spec.vehicles.iter().enumerate().try_for_each(|(i, vehicle)| validator.vehicle(i, vehicle))?;
     spec.requests.iter().enumerate().try_for_each(|(i, request)| validator.request(i, request))?;
     spec.hubs.iter().enumerate().try_for_each(|(i, hub)| validator.hub(i, hub))?;
-    Ok(validator.dimensions.map_or(0, |(count, _)| count))
+    let (dimensions, named) = (validator.dimensions.map_or(0, |(count, _)| count), spec.units.loads.len());
+    if named != 0 && dimensions != 0 && named != dimensions {
+        return fail(format_args!("units.loads"), format!("has {named} entries for {dimensions} load dimensions"));
+    }
+    Ok(dimensions)
 }
 
 struct Validator<'a> {
@@ -61,6 +65,7 @@ impl Validator<'_> {
         for (key, given, metric, name, needed) in [
             ("distances", travel.distances.is_some(), Metric::Matrix, "matrix", !all_have_own),
             ("durations", travel.durations.is_some(), Metric::Matrix, "matrix", false),
+            ("odometer", travel.odometer.is_some(), Metric::Matrix, "matrix", false),
             ("edges", travel.edges.is_some(), Metric::Network, "network", true),
         ] {
             if given && travel.metric != metric {
@@ -70,7 +75,9 @@ impl Validator<'_> {
                 return fail(format_args!("travel"), format!("the {name} metric needs \"{key}\""));
             }
         }
-        for (key, matrix) in [("distances", &travel.distances), ("durations", &travel.durations)] {
+        for (key, matrix) in
+            [("distances", &travel.distances), ("durations", &travel.durations), ("odometer", &travel.odometer)]
+        {
             matrix.iter().try_for_each(|matrix| self.matrix(key, matrix))?;
         }
         travel.profiles.iter().try_for_each(|(name, profile)| self.profile(name, profile))?;
@@ -85,7 +92,9 @@ impl Validator<'_> {
 
     fn profile(&self, name: &str, profile: &Profile) -> Result<()> {
         speed(format_args!("travel.profiles.{name}.speed"), profile.speed.unwrap_or(1.0))?;
-        for (key, matrix) in [("distances", &profile.distances), ("durations", &profile.durations)] {
+        for (key, matrix) in
+            [("distances", &profile.distances), ("durations", &profile.durations), ("odometer", &profile.odometer)]
+        {
             let (key, Some(matrix)) = (format!("profiles.{name}.{key}"), matrix) else { continue };
             if self.spec.travel.metric != Metric::Matrix {
                 return fail(format_args!("travel.{key}"), "is only used with \"metric\": \"matrix\"");
@@ -152,11 +161,15 @@ impl Validator<'_> {
             ("fixed_cost", vehicle.fixed_cost),
             ("distance_cost", vehicle.distance_cost),
             ("duration_cost", vehicle.duration_cost),
+            ("service_cost", vehicle.service_cost),
         ] {
             amount(format_args!("vehicles[{i}].{key}"), value)?;
         }
         self.reload(i, vehicle)?;
         breaks(i, vehicle)?;
+        for (j, own) in vehicle.breaks.iter().enumerate() {
+            self.load(format_args!("vehicles[{i}].breaks[{j}].max_load"), &own.max_load)?;
+        }
         self.required += if vehicle.required { u64::from(vehicle.count) } else { 0 };
         if self.required > MOST_REQUIRED_VEHICLES {
             let cause = format!("at most {MOST_REQUIRED_VEHICLES} vehicles can be required");
@@ -208,6 +221,10 @@ impl Validator<'_> {
     fn task(&self, key: Arguments, task: &Task) -> Result<()> {
         known(format_args!("{key}.location"), &self.ids.locations, Some(&task.location))?;
         windows(format_args!("{key}.windows"), task.windows())?;
+        for (name, times) in &task.by_type {
+            amount(format_args!("{key}.by_type.{name}.service"), times.service.unwrap_or(0.0))?;
+            amount(format_args!("{key}.by_type.{name}.setup"), times.setup.unwrap_or(0.0))?;
+        }
         amount(format_args!("{key}.setup"), task.setup)?;
         amount(format_args!("{key}.service"), task.service)
     }

@@ -8,7 +8,9 @@ use super::instance::{Hub, Instance, Request};
 use super::neighbours::Neighbours;
 use super::pruning::{self, Arcs};
 use super::rules::Rules;
+use super::schedule::Duty;
 use super::sieve::Frame;
+use super::stays::Stays;
 use super::{Node, Role, Route};
 use crate::model::spec::{self, Window};
 use crate::model::{Problem, Sharing};
@@ -82,6 +84,7 @@ impl Instance {
             has_reloads: false,
             has_releases: false,
             has_breaks: false,
+            weighs_breaks: false,
             keeps_busy: false,
             has_shortcuts: false,
             needs_verdicts: false,
@@ -97,6 +100,7 @@ impl Instance {
             goods: Vec::new(),
             per_mean_load: Vec::new(),
             node_loads: Vec::new(),
+            stays: Stays::default(),
             access: Vec::new(),
         };
         instance.add_requests(problem, &site);
@@ -105,7 +109,7 @@ impl Instance {
         instance.add_reloads(problem, &site);
         instance.node_loads = instance.tabulate_loads();
         instance.per_mean_load = instance.measure_loads();
-        instance.fold_setups();
+        instance.settle_stays(problem);
         instance.add_releases(problem);
         instance.rules = Rules::compile(problem, &mut instance);
         instance.note_features(problem);
@@ -231,15 +235,6 @@ impl Instance {
         }
     }
 
-    /// At a site where no other stop can come before, the setup is simply more service.
-    fn fold_setups(&mut self) {
-        let mut stops = vec![0_u32; self.distances.nowhere() as usize + 1];
-        self.nodes.iter().for_each(|node| stops[node.site as usize] += 1);
-        for node in self.nodes.iter_mut().filter(|node| stops[node.site as usize] == 1) {
-            node.service += std::mem::take(&mut node.setup);
-        }
-    }
-
     fn note_features(&mut self, problem: &Problem) {
         let minds_time = |kind: &VehicleType| kind.minds_duration() || kind.max_driving.is_finite();
         let goes_back = |request: &Request| request.pickup.is_some() || request.takes_back;
@@ -249,6 +244,8 @@ impl Instance {
         self.has_trips = self.has_reloads || self.has_releases;
         self.has_breaks = self.kinds.iter().any(|kind| kind.duty.is_some());
         self.tracks_loads = linked || self.has_trips || self.dimensions > 1 || self.requests.iter().any(goes_back);
+        self.weighs_breaks = self.kinds.iter().flat_map(|kind| &kind.duty).any(Duty::minds_load);
+        self.tracks_loads |= self.weighs_breaks;
         self.gapped = self.nodes.iter().any(|node| !node.gaps.is_empty());
         self.has_spans = self.requests.iter().any(|request| request.span.is_finite());
         self.keeps_busy = self.has_spans || self.has_releases;

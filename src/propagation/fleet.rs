@@ -113,6 +113,7 @@ pub(super) fn kinds(problem: &Problem, sharing: Sharing, between: Between, first
             .clone()
             .filter(|_| sharing == Sharing::None || floor.is_some() || between == Between::Carriers);
         let mut traits = Vehicle { id: String::new(), count: 0, carrier, ..vehicle.clone() };
+        traits.forget_details();
         // A rule of the user's may tell any two entries apart.
         let entry = (!problem.rules.is_empty()).then_some(index);
         let kind = *known.entry((entry, format!("{traits:?}"))).or_insert(kinds.len());
@@ -158,7 +159,9 @@ pub(super) fn kinds(problem: &Problem, sharing: Sharing, between: Between, first
 impl VehicleType {
     fn new(problem: &Problem, vehicle: &Vehicle, floor: Option<usize>, start: usize) -> Self {
         let dimensions = problem.dimensions.max(1);
-        let limits = [vehicle.max_duration, vehicle.max_driving, vehicle.max_distance];
+        // A limit on what an odometer shows is a rule of its own.
+        let is_metered = problem.spec.travel.mode(vehicle.profile.as_deref()).odometer.is_some();
+        let limits = [vehicle.max_duration, vehicle.max_driving, vehicle.max_distance.filter(|_| !is_metered)];
         let [max_duration, max_driving, max_distance] = limits.map(|limit| limit.unwrap_or(f64::INFINITY));
         Self {
             members: Vec::new(),

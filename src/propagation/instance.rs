@@ -6,6 +6,7 @@ use super::neighbours::Neighbours;
 use super::pruning::Arcs;
 use super::rules::Rules;
 use super::sieve::Frame;
+use super::stays::Stays;
 use super::yards::Yard;
 use super::{LoadSegment, Node, Role, Route, Slack, TOLERANCE};
 use crate::model::{Problem, Sharing};
@@ -96,6 +97,8 @@ pub struct Instance {
     pub has_releases: bool,
     /// Whether some vehicle has breaks or must rest.
     pub has_breaks: bool,
+    /// Whether what is aboard decides where a break can go.
+    pub(super) weighs_breaks: bool,
     /// Whether every route keeps its busy time at each stop.
     pub(super) keeps_busy: bool,
     /// Whether adding a stop can make a route shorter or quicker under some profile.
@@ -123,6 +126,7 @@ pub struct Instance {
     pub(super) per_mean_load: Vec<f64>,
     /// For each node, what it does to the load, dimension by dimension.
     pub(super) node_loads: Vec<LoadSegment>,
+    pub(super) stays: Stays,
     pub(super) access: Vec<Access>,
 }
 

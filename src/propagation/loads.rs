@@ -122,6 +122,13 @@ impl Route {
         (0..to).rfind(|&position| !self.holds(position, goods, capacity)).map_or(0, |blocked| blocked + 1)
     }
 
+    /// Whether the load on the arc that leaves a position keeps to some limits, of which there may be none.
+    #[inline]
+    pub(super) fn carries_within(&self, position: usize, limits: &[f64]) -> bool {
+        let aboard = self.loads.iter().skip(position * limits.len());
+        limits.iter().zip(aboard).all(|(limit, load)| *load <= limit + TOLERANCE)
+    }
+
     /// The capacity left, in the first dimension, on the arc that leaves a position.
     #[inline]
     pub fn room_after(&self, instance: &Instance, position: usize) -> f64 {

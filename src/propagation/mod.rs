@@ -40,6 +40,7 @@ mod settle;
 mod sieve;
 mod solution;
 mod sparse_set;
+mod stays;
 mod stop;
 #[cfg(test)]
 pub(crate) mod tests;

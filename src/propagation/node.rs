@@ -20,8 +20,9 @@ pub struct Node {
     pub early: f64,
     /// The latest start of service.
     pub late: f64,
+    /// The least that any vehicle stays.
     pub service: f64,
-    /// What a vehicle needs on top of that if it comes from another site.
+    /// The most that one needs on top of that, by coming from another site or by its type.
     pub setup: f64,
     /// The open intervals between two windows, in order.
     pub gaps: Box<[(f64, f64)]>,
@@ -51,12 +52,6 @@ impl Node {
             Role::Pickup(request) | Role::Delivery(request) => Some(request as usize),
             Role::Depot | Role::Hub(_) | Role::Reload => None,
         }
-    }
-
-    /// How long a vehicle stays that comes from a site.
-    #[inline(always)]
-    pub fn service_after(&self, site: u32) -> f64 {
-        if self.setup > 0.0 && site != self.site { self.service + self.setup } else { self.service }
     }
 
     /// When the first window opens that an arrival can make. If it can make none, that is past `late` or the arrival is.

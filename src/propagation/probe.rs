@@ -1,6 +1,5 @@
 //! What one leg would do to its route beyond the detour: working limits, duration, and the times at its hubs.
 
-use super::distances::Distances;
 use super::node::{earlier, later};
 use super::stop::Stop;
 use super::{Anchor, Instance, Leg, Role, Route, Slack, TOLERANCE, TimeSegment};
@@ -20,7 +19,7 @@ pub struct Probe {
 /// The stretch of a route that a leg changes or needs to know about, with the leg's new stops in place.
 struct Stretch<'a> {
     instance: &'a Instance,
-    travel: &'a Distances,
+    kind: usize,
     stops: &'a [Stop],
     /// The indices in the stretch of the leg's two ends, and the node of each that is new.
     ends: [(usize, Option<usize>); 2],
@@ -63,8 +62,7 @@ pub(super) fn probe(instance: &Instance, route: &Route, leg: &Leg, detour: f64) 
     let (on, off) = (leg.on.new_node(), leg.off.new_node());
     let len = last - first + 1 + usize::from(on.is_some()) + usize::from(off.is_some());
     let ends = [(usize::from(on.is_some()), on), (len - 1 - usize::from(off.is_some()), off)];
-    let stretch =
-        Stretch { instance, travel: instance.travel(route.kind), stops: &route.stops[first..=last], ends, len };
+    let stretch = Stretch { instance, kind: route.kind, stops: &route.stops[first..=last], ends, len };
 
     let mut probe = Probe::default();
     let call = |position| route.calls.iter().find(|call| call.position == position);
@@ -98,14 +96,15 @@ pub(super) fn probe(instance: &Instance, route: &Route, leg: &Leg, detour: f64) 
 #[inline]
 fn forward(stretch: &Stretch, mut so_far: TimeSegment, probe: &mut Probe) -> Option<TimeSegment> {
     let (mut site, mut boarded) = (stretch.stops[0].site, so_far.busy);
+    let travel = stretch.instance.travel(stretch.kind);
     for index in 1..stretch.len {
         let (stop, is_new) = stretch.get(index);
         let node = &stretch.instance.nodes[stop.node as usize];
-        let reached = so_far.reach(stretch.travel.time(site, stop.site), node).then(0.0, stop.suffix());
+        let reached = so_far.reach(travel.time(site, stop.site), node).then(0.0, stop.suffix());
         if !reached.on_time {
             return None;
         }
-        so_far = reached.serve(node.service_after(site));
+        so_far = reached.serve(stretch.instance.stay(stretch.kind, node, site));
         if !is_new && (stretch.instance.has_releases || matches!(node.role, Role::Hub(_))) {
             so_far = so_far.then(0.0, stop.prefix());
         }
@@ -128,7 +127,8 @@ fn backward(stretch: &Stretch, probe: &mut Probe) {
     let mut next = stretch.stops[stretch.stops.len() - 1];
     for index in (0..stretch.len - 1).rev() {
         let (mut stop, _) = stretch.get(index);
-        let (node, drive) = (&instance.nodes[stop.node as usize], stretch.travel.time(stop.site, next.site));
+        let (node, drive) =
+            (&instance.nodes[stop.node as usize], stretch.instance.travel(stretch.kind).time(stop.site, next.site));
         let latest = next.suffix().back_to(drive, node.service, node).latest_start;
         if let Role::Hub(hub) = node.role {
             stop.latest = earlier(latest, stop.latest);

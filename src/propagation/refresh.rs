@@ -105,7 +105,7 @@ impl Route {
         let mut site = self.stops[0].site;
         for (position, stop) in (0..).zip(&self.stops) {
             let node = &instance.nodes[stop.node as usize];
-            let service = node.service_after(std::mem::replace(&mut site, stop.site));
+            let service = instance.stay(self.kind, node, std::mem::replace(&mut site, stop.site));
             let (Role::Pickup(request) | Role::Delivery(request)) = node.role else { continue };
             let longest = instance.requests[request as usize].span;
             let span = Span {
@@ -144,7 +144,7 @@ impl Route {
             let time = travel.driving_along(pair[0].site, pair[1].site, pair[0].arc);
             driving += time;
             clock += service + travel.grain.duration(time);
-            (*busy, service) = (clock, instance.nodes[pair[1].node as usize].service_after(pair[0].site));
+            (*busy, service) = (clock, instance.stay(self.kind, &instance.nodes[pair[1].node as usize], pair[0].site));
         }
         self.driving = driving;
         self.distance <= kind.max_distance + TOLERANCE && driving <= kind.max_driving + TOLERANCE

@@ -149,7 +149,7 @@ impl Route {
     /// How long a stop takes, with any setup.
     #[inline]
     pub fn service(&self, instance: &Instance, position: usize) -> f64 {
-        self.node(instance, position).service_after(self.stops[position.saturating_sub(1)].site)
+        instance.stay(self.kind, self.node(instance, position), self.stops[position.saturating_sub(1)].site)
     }
 
     /// The travel time from a position to the next.

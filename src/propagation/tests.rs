@@ -154,7 +154,9 @@ fn ride_floor(problem: &Problem, stop: &model::Stop, routes: &[model::Route]) ->
 /// A drawn problem, with further rules in two of three.
 pub(crate) fn drawn(seed: u64, size: Size) -> Problem {
     let rules = if seed % 3 == 1 { &[][..] } else { &draw::FURTHER_RULES };
-    crate::parse_problem(&draw::with_rules(draw::problem(seed, size), seed, rules).to_string()).unwrap()
+    let json = draw::with_rules(draw::problem(seed, size), seed, rules);
+    let rarer = if seed % 6 == 2 { &draw::RARER_RULES[..] } else { &[] };
+    crate::parse_problem(&draw::with_rules(json, !seed, rarer).to_string()).unwrap()
 }
 
 /// A journey with positions drawn blindly, and the ports of each leg.

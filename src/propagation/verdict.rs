@@ -23,7 +23,8 @@ impl Route {
 
     /// Whether an edited route can be driven. Without trips its loads must be known to fit. It works out only what its cost needs.
     fn holds_up(&mut self, instance: &Instance) -> bool {
-        let fits = self.refresh_path(instance) && (!instance.has_trips || self.refresh_loads(instance));
+        let needs_loads = instance.has_trips || instance.weighs_breaks;
+        let fits = self.refresh_path(instance) && (!needs_loads || self.refresh_loads(instance));
         let allowed = fits && self.can_be_timed(instance) && self.obeys_rules(instance);
         self.reprice(instance);
         allowed

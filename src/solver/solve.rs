@@ -137,20 +137,23 @@ impl<'a> Solver<'a> {
 
     /// Also returns the pool of the routes met, if asked to keep them.
     pub(crate) fn run_keeping(mut self, keeps_routes: bool) -> Result<(Outcome, Option<Pool>)> {
-        let Self { problem, config, settings, initial, .. } = self;
+        let Self { problem: given, config, settings, .. } = self;
+        let (priced, initial) = (given.with_priorities_priced(|_| true), self.initial.or(given.start.as_ref()));
+        let problem = priced.as_ref().unwrap_or(given);
         let began = self.began.unwrap_or_else(Instant::now);
         let deadline = self.search_time().and_then(|time| began.checked_add(time));
         let mut budget = Budget::new(deadline, settings.iterations).interrupted_by(Arc::clone(&self.interrupt));
         let mut reporter = Reporter::new(self.listener.take(), self.observer.take(), began, budget.clone());
 
         let pass = Pass { problem, config, initial, extensions: &self.extensions, keeps_routes };
-        let Found { checked: Checked { plan, verdict }, score, mut notes, fell_back, operators, helped, pool } =
+        let Found { checked, score, mut notes, fell_back, operators, helped, pool } =
             if problem.has_priorities && settings.objective == Objective::Vehicles {
                 priorities_first(pass, &mut budget, &mut reporter)?
             } else {
                 pass.run(&mut budget, &mut reporter)?
             };
         reporter.report(&Snapshot { iterations: 0, current: score, best: score, operators: &operators }, true);
+        let Checked { plan, verdict } = if priced.is_some() { Checked::new(given, checked.plan) } else { checked };
 
         notes.extend(self.extensions.unused(&config.recipe()?));
         notes.extend(prizes_note(problem, &plan, settings.objective));

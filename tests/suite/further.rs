@@ -31,6 +31,8 @@ type Changes = Vec<(&'static str, Value)>;
 fn cases() -> Vec<(&'static str, Changes, f64, Rule)> {
     let second = ("/vehicles/-", json!({"id": "lorry", "start": "yard", "skills": ["lift"], "fixed_cost": 7}));
     let slow = [("/travel", json!({"profiles": {"bike": {"speed": 0.5}}})), ("/vehicles/0/profile", json!("bike"))];
+    // Where no other stop could come before it, a setup is only more service.
+    let idle = ("/vehicles/-", json!({"id": "idle", "start": "a", "count": 0}));
     vec![
         (
             "skills on a stop",
@@ -38,7 +40,7 @@ fn cases() -> Vec<(&'static str, Changes, f64, Rule)> {
             67.0,
             Rule::Skills,
         ),
-        ("setup", vec![("/requests/0/pickup/setup", json!(4))], 80.0, Rule::Service),
+        ("setup", vec![("/requests/0/pickup/setup", json!(4)), idle], 80.0, Rule::Service),
         ("null legs", vec![("/travel", without_roads(&[(1, 2)]))], 80.0, Rule::Travel),
         ("profiles", [slow.to_vec(), vec![second.clone()]].concat(), 67.0, Rule::Travel),
         ("max_stops", vec![second, ("/vehicles/0/max_stops", json!(2))], 67.0, Rule::MaxStops),

@@ -16,7 +16,7 @@ pub fn breaks(row: Row) -> Result<Vec<Break>> {
     for prefix in numbers.iter().map(|number| format!("break{number}_")) {
         let (windows, required) = (row.windows(&prefix)?, row.flag(&format!("{prefix}required"))?);
         match row.time(&format!("{prefix}length"))? {
-            Some(service) => breaks.push(Break { service, windows, required }),
+            Some(service) => breaks.push(Break { windows, required, ..Break::new(service) }),
             None if windows.is_some() || required => return Err(row.fail("this row has a break but no break_length")),
             None => {}
         }

@@ -82,6 +82,7 @@ pub fn request<'a>(row: Row<'a>, dimensions: &Dimensions, places: &mut Places<'a
             service: row.time(&format!("{prefix}service"))?.unwrap_or(0.0),
             setup: row.time(&format!("{prefix}setup"))?.unwrap_or(0.0),
             skills: row.list(&format!("{prefix}stop_skills")),
+            ..Task::default()
         })
     };
     let kind = row.get("type").map(|kind| kind.to_lowercase().replace([' ', '-', '_'], ""));
@@ -114,6 +115,7 @@ pub fn request<'a>(row: Row<'a>, dimensions: &Dimensions, places: &mut Places<'a
         skills,
         max_ride: row.time("max_ride")?,
         release: row.time("release")?,
+        ..Request::default()
     })
 }
 
@@ -159,11 +161,9 @@ pub fn vehicle<'a>(row: Row<'a>, dimensions: &Dimensions, places: &mut Places<'a
         required: row.flag("required")?,
         profile: row.text("profile"),
         max_stops: row.count("max_stops")?,
-        reload: None,
         breaks: day::breaks(row)?,
         rest: day::rest(row)?,
-        id,
-        start,
+        ..Vehicle::new(id, start)
     })
 }
 
@@ -189,6 +189,7 @@ pub fn hub<'a>(row: Row<'a>, places: &mut Places<'a>) -> Result<Hub> {
         skills: row.list("skills"),
         cluster: row.text("cluster").as_deref().map(corners).transpose()?,
         id,
+        ..Hub::default()
     })
 }
 

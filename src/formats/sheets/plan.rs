@@ -1,8 +1,8 @@
 //! A plan as a driver's sheet: a row for each stop, then one for each request left out.
 
 use crate::error::{Result, figure};
-use crate::formats::spreadsheet::{Cell, clock, write_used};
-use crate::model::{Plan, Problem, StopKind};
+use crate::formats::spreadsheet::{Cell, write_used};
+use crate::model::{Plan, Problem, StopKind, clock};
 
 const ALWAYS: [&str; 10] =
     ["route", "vehicle", "stop", "kind", "request", "location", "arrival", "start", "depart", "distance"];

@@ -7,11 +7,18 @@ use super::speed::PER_UNIT;
 use super::travel::NO_ROAD;
 use crate::error::{Error, Result};
 use crate::formats::OutputFile;
-use crate::formats::spreadsheet::{Cell, clock, write, write_used};
-use crate::model::Problem;
+use crate::formats::benchmark::cannot_hold;
+use crate::formats::spreadsheet::{Cell, write, write_used};
 use crate::model::spec::{Break, End, Metric, Request, Spec, Task, Vehicle, Window};
+use crate::model::{Problem, clock};
+
+/// The rules that have no columns.
+const NOT_HELD: [&str; 4] = ["times by type", "service_cost", "max_distance by an odometer", "max_load"];
 
 pub fn write_problem(folder: &Path, problem: &Problem) -> Result<()> {
+    if let Some(rule) = problem.further_rules().iter().find(|rule| NOT_HELD.contains(&rule.name.as_str())) {
+        return Err(cannot_hold("CSV", &rule.name).at_key(&rule.key));
+    }
     let sheets = Writer { spec: &problem.spec, dimensions: problem.dimensions }.sheets()?;
     std::fs::create_dir_all(folder).map_err(|error| Error::io("make the folder", folder, &error))?;
     let path = |sheet: &str| folder.join(format!("{sheet}.csv"));

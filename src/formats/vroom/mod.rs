@@ -160,7 +160,7 @@ impl Translator<'_, '_> {
             self.refuse_rest(&format!("{key}.breaks[{index}]."), &own.other)?;
             let mut windows = own.time_windows.as_deref().map(windows);
             windows.iter_mut().for_each(|windows| windows.sort_by(|a, b| a.from.total_cmp(&b.from)));
-            Ok(Break { service: own.service, windows, required: true })
+            Ok(Break { windows, required: true, ..Break::new(own.service) })
         };
         given.iter().enumerate().map(translate).collect()
     }
@@ -174,7 +174,7 @@ impl Translator<'_, '_> {
         }
         let setup = if job.setup > 0.0 && !self.reading.ignores("setup") { job.setup } else { 0.0 };
         let windows = job.time_windows.as_deref().map(windows);
-        Ok(Task { location, windows, service: job.service, setup, skills: Vec::new() })
+        Ok(Task { location, windows, service: job.service, setup, ..Task::default() })
     }
 
     /// Counts jobs in a further load dimension, as if each took one token from the start.

@@ -1,36 +1,45 @@
 //! One route's breaks: those that its vehicle lists, and the limit on driving between rests.
 
 use super::fault::{Faults, Place, Rule, exceeds};
-use crate::error::figure;
-use crate::model::spec::{Break, Vehicle};
+use crate::model::spec::{Break, Spec, Vehicle};
 use crate::model::{Route, Stop, StopKind};
 
-/// `drives` is the travel time up to each entry from the one before.
-pub(super) fn follow(
+/// `loads` is what is aboard on leaving each entry.
+pub(super) fn follow_listed(
+    spec: &Spec,
     vehicle: &Vehicle,
-    route: &Route,
-    number: usize,
-    drives: &[f64],
+    (number, route): (usize, &Route),
+    loads: &[Vec<f64>],
     finish: f64,
     faults: &mut Faults,
 ) {
-    let mut untried = route.stops.iter().filter(|stop| stop.kind == StopKind::Break);
+    let mut untried = route.stops.iter().zip(loads).filter(|(stop, _)| stop.kind == StopKind::Break);
     for (own, rank) in vehicle.breaks.iter().zip(1..) {
         let leaves = route.stops[0].depart;
         if own.excuse().is_some_and(|span| !(exceeds(span.from, leaves) && exceeds(finish, span.to))) {
             continue;
         }
         let mut search = untried.clone();
-        if search.any(|stop| counts_as(stop, own)) {
+        if search.any(|(stop, load)| counts_as(stop, load, own)) {
             untried = search;
         } else {
             faults.add(
                 Place::route(number),
                 Rule::Break,
-                format!("break {rank} of {:?}, {}, is not taken", vehicle.id, own.terms()),
+                format!("break {rank} of {:?}, {}, is not taken", vehicle.id, spec.show_break(own)),
             );
         }
     }
+}
+
+/// `drives` is the travel time up to each entry from the one before.
+pub(super) fn follow_rest(
+    spec: &Spec,
+    vehicle: &Vehicle,
+    (number, route): (usize, &Route),
+    drives: &[f64],
+    faults: &mut Faults,
+) {
     let Some(rest) = vehicle.rest else { return };
     let mut at_the_wheel = 0.0;
     for (i, (stop, drive)) in route.stops.iter().zip(drives).enumerate() {
@@ -41,7 +50,7 @@ pub(super) fn follow(
                 format!(
                     "{:?} has driven for {driving} without a rest of {}, and may for {after}",
                     vehicle.id,
-                    figure(rest.service)
+                    spec.show_span(rest.service)
                 )
             });
             at_the_wheel = 0.0;
@@ -53,8 +62,9 @@ fn lasts(stop: &Stop, service: f64) -> bool {
     !exceeds(stop.start + service, stop.depart)
 }
 
-fn counts_as(stop: &Stop, own: &Break) -> bool {
+fn counts_as(stop: &Stop, load: &[f64], own: &Break) -> bool {
     let mut windows = own.windows().iter();
     lasts(stop, own.service)
+        && load.iter().zip(&own.max_load).all(|(&load, &most)| !exceeds(load, most))
         && windows.any(|window| !exceeds(window.from, stop.start) && !exceeds(stop.start, window.to))
 }

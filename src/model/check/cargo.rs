@@ -85,8 +85,9 @@ pub(super) fn follow(
             load.fill(0.0);
         }
         for (k, (&load, &capacity)) in load.iter().zip(&vehicle.capacity).enumerate() {
-            faults.at_most(place, Rule::Capacity, load, capacity, |load, capacity| {
-                let dimension = if problem.dimensions > 1 { format!(" in dimension {}", k + 1) } else { String::new() };
+            faults.at_most(place, Rule::Capacity, load, capacity, |_, _| {
+                let dimension = problem.spec.show_dimension(k, problem.dimensions);
+                let [load, capacity] = [load, capacity].map(|amount| problem.spec.show_load(k, amount));
                 format!("the load{dimension} is {load}, but {:?} holds {capacity}", vehicle.id)
             });
         }

@@ -2,9 +2,8 @@
 
 use super::breaks;
 use super::fault::{Faults, Place, Rule, exceeds};
-use crate::error::figure;
 use crate::model::plan::StopRules;
-use crate::model::spec::Vehicle;
+use crate::model::spec::{Spec, Vehicle};
 use crate::model::{Leg, Plan, Problem, Route, Sharing, Stop, StopKind};
 
 #[derive(Default)]
@@ -16,7 +15,8 @@ pub struct Drive {
     pub cost: f64,
 }
 
-pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut Faults) -> Drive {
+/// `loads` is what is aboard on leaving each stop.
+pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, loads: &[Vec<f64>], faults: &mut Faults) -> Drive {
     check_shape(problem, plan, number, faults);
     let route = &plan.routes[number];
     let vehicle = problem.vehicle(&route.vehicle);
@@ -25,6 +25,8 @@ pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut
 
     // The travel time up to each entry from the one before, and what breaks have put behind them of the present leg.
     let (mut drives, mut behind) = (Vec::with_capacity(route.stops.len()), 0.0);
+    let (odometer, mut mileage, mut serving) =
+        (problem.spec.travel.mode(vehicle.profile.as_deref()).odometer, 0.0, 0.0);
     let (mut at, mut clock) = (vehicle.start.as_str(), first.start);
     for (i, stop) in route.stops.iter().enumerate() {
         let (place, terms) = (Place::stop(number, i), stop.terms(problem, vehicle));
@@ -40,9 +42,11 @@ pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut
         let leg =
             if i == 0 { Leg::default() } else { problem.leg_of(vehicle, problem.location(at), problem.location(to)) };
         let ahead = leg.time - behind;
-        faults.at_most(place, Rule::Travel, std::mem::take(&mut behind), leg.time, |behind, time| {
+        faults.at_most(place, Rule::Travel, behind, leg.time, |_, _| {
+            let [behind, time] = [behind, leg.time].map(|span| problem.spec.show_span(span));
             format!("the breaks before {to:?} come after driving for {behind}, but the leg takes {time}")
         });
+        behind = 0.0;
         if leg == Leg::NO_ROAD {
             faults.add(place, Rule::Travel, format!("no road leads from {at:?} to {to:?}"));
         } else {
@@ -51,9 +55,13 @@ pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut
             });
             drive.distance += leg.distance;
             drive.driving += leg.time;
+            let metered = odometer.filter(|_| i > 0).map(|rows| rows[problem.location(at)][problem.location(to)]);
+            mileage += metered.unwrap_or(leg.distance);
         }
         drives.push(if leg == Leg::NO_ROAD { 0.0 } else { ahead });
-        check_stop(stop, &terms, if to == at { 0.0 } else { terms.setup }, place, faults);
+        let setup = if to == at { 0.0 } else { terms.setup };
+        check_stop(&problem.spec, stop, &terms, setup, place, faults);
+        serving += if stop.request.is_some() { terms.service + setup } else { 0.0 };
         for skill in terms.skills.iter().filter(|skill| !vehicle.skills.contains(skill)) {
             faults.add(
                 place,
@@ -74,12 +82,13 @@ pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut
     if behind > 0.0 {
         faults.add(place, Rule::Shape, "the route drives on after its last stop".into());
     }
-    breaks::follow(vehicle, route, number, &drives, finish, faults);
+    breaks::follow_listed(&problem.spec, vehicle, (number, route), loads, finish, faults);
+    breaks::follow_rest(&problem.spec, vehicle, (number, route), &drives, faults);
     check_reloads(vehicle, route, number, faults);
     drive.duration = finish - first.depart;
     let tasks = route.stops.iter().filter(|stop| stop.request.is_some()).count();
     for (rule, what, value, limit) in [
-        (Rule::MaxDistance, "distance", drive.distance, vehicle.max_distance),
+        (Rule::MaxDistance, "distance", mileage, vehicle.max_distance),
         (Rule::MaxDriving, "driving time", drive.driving, vehicle.max_driving),
         (Rule::MaxDuration, "duration", drive.duration, vehicle.max_duration),
         (Rule::MaxStops, "number of pickups and deliveries", tasks as f64, vehicle.max_stops.map(f64::from)),
@@ -89,6 +98,7 @@ pub(super) fn follow(problem: &Problem, plan: &Plan, number: usize, faults: &mut
         });
     }
     drive.cost = vehicle.fixed_cost + vehicle.distance_cost * drive.distance + vehicle.duration_cost * drive.duration;
+    drive.cost += vehicle.service_cost * serving;
     drive
 }
 
@@ -124,7 +134,7 @@ fn check_reloads(vehicle: &Vehicle, route: &Route, number: usize, faults: &mut F
     });
 }
 
-fn check_stop(stop: &Stop, terms: &StopRules, setup: f64, place: Place, faults: &mut Faults) {
+fn check_stop(spec: &Spec, stop: &Stop, terms: &StopRules, setup: f64, place: Place, faults: &mut Faults) {
     let location = terms.location;
     if let Some(stated) = stop.location.as_deref().filter(|&stated| stated != location) {
         faults.add(place, Rule::Shape, format!("the stop is at {location:?}, not at {stated:?}"));
@@ -135,8 +145,9 @@ fn check_stop(stop: &Stop, terms: &StopRules, setup: f64, place: Place, faults: 
         let (miss, window) = misses.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a stop has a window");
         let at_depot = matches!(stop.kind, StopKind::Start | StopKind::End);
         let (rule, noun) = if at_depot { (Rule::Shift, "shift") } else { (Rule::Window, "window") };
-        let (start, from, to) = (figure(stop.start), figure(window.from), figure(window.to));
-        faults.add_by(place, rule, miss, format!("at {location:?}, {start} is outside the {noun} [{from}, {to}]"));
+        let start = if stop.start > window.to { spec.show_late(stop.start) } else { spec.show_moment(stop.start) };
+        let window = spec.show_window(*window);
+        faults.add_by(place, rule, miss, format!("at {location:?}, {start} is outside the {noun} {window}"));
     }
     faults.at_most(place, Rule::Service, stop.start + terms.service + setup, stop.depart, |done, depart| {
         let what = if setup > 0.0 { "service with its setup" } else { "service" };

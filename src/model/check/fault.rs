@@ -5,6 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::error::figure;
+use crate::model::spec::Spec;
 
 /// A rule that a plan can break.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -124,10 +125,13 @@ impl Place {
     }
 }
 
-#[derive(Default)]
-pub(super) struct Faults(Vec<Fault>);
+pub(super) struct Faults<'a>(Vec<Fault>, &'a Spec);
 
-impl Faults {
+impl<'a> Faults<'a> {
+    pub fn of(spec: &'a Spec) -> Self {
+        Self(Vec::new(), spec)
+    }
+
     pub fn add(&mut self, place: Place, rule: Rule, message: String) {
         self.0.push(Fault::new(place, rule, None, message));
     }
@@ -136,10 +140,21 @@ impl Faults {
         self.0.push(Fault::new(place, rule, Some(excess), message));
     }
 
-    /// Requires `value <= limit`. The wording is given both as text.
+    /// Requires `value <= limit`. The wording is given both as text, in the units of the rule.
     pub fn at_most(&mut self, place: Place, rule: Rule, value: f64, limit: f64, word: impl Fn(&str, &str) -> String) {
         if exceeds(value, limit) {
-            self.add_by(place, rule, value - limit, word(&figure(value), &figure(limit)));
+            let spec = self.1;
+            let [shown, allowed] = match rule {
+                Rule::Travel | Rule::Window | Rule::Shift | Rule::Service | Rule::Release | Rule::Synchronisation => {
+                    [spec.show_late(value), spec.show_moment(limit)]
+                }
+                Rule::MaxDriving | Rule::MaxDuration | Rule::MaxDwell | Rule::MaxRide | Rule::Rest => {
+                    [value, limit].map(|span| spec.show_span(span))
+                }
+                Rule::MaxDistance => [value, limit].map(|distance| spec.show_distance(distance)),
+                _ => [value, limit].map(figure),
+            };
+            self.add_by(place, rule, value - limit, word(&shown, &allowed));
         }
     }
 

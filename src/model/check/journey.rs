@@ -35,14 +35,14 @@ pub(super) fn follow_all(
     credited
 }
 
-struct Tracker<'a, 'b> {
+struct Tracker<'a, 'b, 's> {
     problem: &'a Problem,
     plan: &'a Plan,
     verdict: &'b mut Verdict,
-    faults: &'b mut Faults,
+    faults: &'b mut Faults<'s>,
 }
 
-impl<'a> Tracker<'a, '_> {
+impl<'a> Tracker<'a, '_, '_> {
     /// Returns the vehicle that the request counts for, if its journey is whole.
     fn follow(&mut self, request: &Request, rides: &[Ride]) -> Option<&'a Vehicle> {
         let (source, noun) = match request.pickup {

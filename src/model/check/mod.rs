@@ -14,6 +14,7 @@ pub(crate) use ids::check_ids;
 use self::cargo::Cargo;
 use self::drive::Drive;
 use self::fault::{Faults, Place};
+use super::priority::Shortfall;
 use super::{Objective, Plan, Problem, Sharing, StopKind};
 use crate::error::{Result, figure};
 
@@ -33,6 +34,7 @@ pub struct Verdict {
     pub transfers: usize,
     /// The requests without a prize that no vehicle carries.
     pub unserved: usize,
+    pub(crate) shortfall: Shortfall,
 }
 
 impl Verdict {
@@ -47,9 +49,9 @@ impl Verdict {
     }
 
     /// What its plan is ranked by. Less is better.
-    pub(crate) fn standing(&self, plan: &Plan, objective: Objective) -> (usize, usize, usize, f64) {
+    pub(crate) fn standing(&self, plan: &Plan, objective: Objective) -> (usize, Shortfall, usize, f64) {
         let routes = if objective == Objective::Vehicles { plan.routes.len() } else { 0 };
-        (self.faults.len(), self.unserved, routes, self.cost)
+        (self.faults.len(), self.shortfall, routes, self.cost)
     }
 }
 
@@ -81,16 +83,17 @@ pub(super) struct Findings {
 }
 
 pub(super) fn examine(problem: &Problem, plan: &Plan) -> Findings {
-    let (mut faults, mut verdict) = (Faults::default(), Verdict::default());
+    let (mut faults, mut verdict) = (Faults::of(&problem.spec), Verdict::default());
     let mut rides = vec![Vec::new(); problem.request_count()];
     let mut routes = Vec::with_capacity(plan.routes.len());
     for number in 0..plan.routes.len() {
-        let mut drive = drive::follow(problem, plan, number, &mut faults);
+        let cargo = cargo::follow(problem, plan, number, &mut rides, &mut faults);
+        let mut drive = drive::follow(problem, plan, number, &cargo.loads, &mut faults);
         drive.cost += custom::follow(problem, plan, number, &mut faults);
         verdict.cost += drive.cost;
         verdict.distance += drive.distance;
         verdict.duration += drive.duration;
-        routes.push((drive, cargo::follow(problem, plan, number, &mut rides, &mut faults)));
+        routes.push((drive, cargo));
     }
     check_fleet(problem, plan, &mut faults);
     verdict.cost += hub_fixed_costs(problem, plan);
@@ -102,6 +105,8 @@ pub(super) fn examine(problem: &Problem, plan: &Plan) -> Findings {
             faults.add_by(Place::PLAN, Rule::MinRequests, (floor - count) as f64, text);
         }
     }
+    let absent = problem.spec.requests.iter().zip(&rides).filter(|(_, rides)| rides.is_empty());
+    verdict.shortfall = Shortfall::of(absent.map(|(request, _)| request));
     verdict.faults = faults.into_sorted();
     Findings { verdict, routes, credited }
 }

@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Window;
 use super::field::{is_default, maybe_whole};
-use crate::error::figure;
+use super::{Details, Window};
 
 /// Where a vehicle may call on its way, to load and unload as it does at its start and its end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -36,6 +35,12 @@ pub struct Break {
     /// Whether even a route that does not work through all of its windows must take it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub required: bool,
+    /// The most that may be aboard while it is taken, for each load dimension.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub max_load: Vec<f64>,
+    /// Text that describes it and changes no rule.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub details: Details,
 }
 
 /// A limit on driving without a break.
@@ -53,15 +58,6 @@ pub struct Rest {
 impl Break {
     pub(crate) fn windows(&self) -> &[Window] {
         self.windows.as_deref().unwrap_or(&[Window::ALWAYS])
-    }
-
-    /// In words, for faults and reasons.
-    pub(crate) fn terms(&self) -> String {
-        let window = |window: &Window| format!("[{}, {}]", figure(window.from), figure(window.to));
-        let windows: Vec<String> = self.windows.iter().flatten().map(window).collect();
-        let when =
-            if windows.is_empty() { "at any time".into() } else { format!("from within {}", windows.join(" or ")) };
-        format!("{} long {when}", figure(self.service))
     }
 
     /// A route that leaves no sooner than this opens, or finishes no later than it closes, need not take the break.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::field::{is_default, is_one, maybe_whole, one, whole};
-use super::{Break, Reload, Rest, Window};
+use super::{Break, Details, Reload, Rest, Window};
 
 /// A company that owns vehicles and requests.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,6 +62,12 @@ pub struct Vehicle {
     /// Paid for each unit of a route's duration.
     #[serde(default, skip_serializing_if = "is_default")]
     pub duration_cost: f64,
+    /// Paid for each unit of service and setup at pickups and deliveries.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub service_cost: f64,
+    /// Their `type`, for stops that take some vehicles longer than others.
+    #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
+    pub type_name: Option<String>,
     /// What they can do.
     #[serde(default, skip_serializing_if = "is_default")]
     pub skills: Vec<String>,
@@ -83,6 +89,9 @@ pub struct Vehicle {
     /// The limit on driving without a break.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rest: Option<Rest>,
+    /// Text that describes it and changes no rule.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub details: Details,
 }
 
 impl Vehicle {
@@ -102,6 +111,8 @@ impl Vehicle {
             fixed_cost: 0.0,
             distance_cost: 1.0,
             duration_cost: 0.0,
+            service_cost: 0.0,
+            type_name: None,
             skills: Vec::new(),
             required: false,
             profile: None,
@@ -109,7 +120,13 @@ impl Vehicle {
             reload: None,
             breaks: Vec::new(),
             rest: None,
+            details: Details::new(),
         }
+    }
+
+    pub(crate) fn forget_details(&mut self) {
+        self.details.clear();
+        self.breaks.iter_mut().for_each(|own| own.details.clear());
     }
 
     /// The first of some skills that it does not have.

@@ -8,7 +8,10 @@ mod places;
 mod request;
 mod setters;
 mod travel;
+mod units;
 mod window;
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
@@ -17,10 +20,15 @@ use self::field::is_default;
 pub use self::field::whole;
 pub use self::fleet::{Carrier, End, Vehicle};
 pub use self::places::{Hub, Location};
-pub use self::request::{Request, Task};
+pub use self::request::{Request, Task, Times};
 pub(super) use self::setters::rows;
 pub use self::travel::{Edge, Metric, Profile, Rows, Travel};
+pub(super) use self::units::with_unit;
+pub use self::units::{Measure, Units};
 pub use self::window::Window;
+
+/// Text that describes something and changes no rule, such as a `customer` or an `address`, by its name.
+pub type Details = BTreeMap<String, String>;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -34,6 +42,11 @@ pub struct Spec {
     /// Whether times are minutes since midnight, to be shown as clock times.
     #[serde(default, skip_serializing_if = "is_default")]
     pub clock: bool,
+    /// The day from whose midnight those minutes count.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub date: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub units: Units,
     #[serde(default, skip_serializing_if = "is_default")]
     pub travel: Travel,
     pub locations: Vec<Location>,

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Window;
 use super::field::is_default;
+use super::{Details, Window};
 
 /// A place. It needs the coordinates that the way of travel uses, if any.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -25,6 +25,9 @@ pub struct Location {
     /// Degrees east.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lon: Option<f64>,
+    /// Text that describes it and changes no rule.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub details: Details,
 }
 
 impl Location {
@@ -64,4 +67,7 @@ pub struct Hub {
     /// The corners `[x, y]` or `[lon, lat]` of the rectangle whose customers the published method tries at this hub.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cluster: Option<[[f64; 2]; 2]>,
+    /// Text that describes it and changes no rule.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub details: Details,
 }

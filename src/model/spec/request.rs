@@ -1,9 +1,11 @@
 //! Requests and their stops.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use super::Window;
-use super::field::is_default;
+use super::field::{is_default, maybe_whole};
+use super::{Details, Vehicle, Window};
 
 /// Something to be carried.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -34,6 +36,9 @@ pub struct Request {
     /// Makes it optional, at this cost if it is left out.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub prize: Option<f64>,
+    /// Where not all can be served, each of its stops counts for this much. It ranks above cost, and is no part of it.
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "maybe_whole")]
+    pub priority: Option<u32>,
     /// What every vehicle that carries it needs.
     #[serde(default, skip_serializing_if = "is_default")]
     pub skills: Vec<String>,
@@ -43,6 +48,9 @@ pub struct Request {
     /// It cannot leave the place where it is loaded before then.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub release: Option<f64>,
+    /// Text that describes it and changes no rule.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub details: Details,
 }
 
 impl Request {
@@ -69,12 +77,38 @@ pub struct Task {
     /// How much longer it takes if the stop before was at another location.
     #[serde(default, skip_serializing_if = "is_default")]
     pub setup: f64,
+    /// The times that hold instead for vehicles of a `type`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub by_type: BTreeMap<String, Times>,
     /// What the vehicle that makes this stop needs.
     #[serde(default, skip_serializing_if = "is_default")]
     pub skills: Vec<String>,
+    /// Text that describes it and changes no rule.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub details: Details,
+}
+
+/// How long a stop takes one type of vehicle. What is not given is the stop's own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields, expecting = "an object with service, setup or both")]
+#[non_exhaustive]
+pub struct Times {
+    /// In place of [`Task::service`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub service: Option<f64>,
+    /// In place of [`Task::setup`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setup: Option<f64>,
 }
 
 impl Task {
+    /// The service and the setup that a vehicle needs here.
+    pub(crate) fn times_of(&self, vehicle: &Vehicle) -> [f64; 2] {
+        let own = vehicle.type_name.as_ref().and_then(|name| self.by_type.get(name)).copied().unwrap_or_default();
+        [own.service.unwrap_or(self.service), own.setup.unwrap_or(self.setup)]
+    }
+
     pub(crate) fn windows(&self) -> &[Window] {
         self.windows.as_deref().unwrap_or(&[Window::ALWAYS])
     }

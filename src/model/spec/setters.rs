@@ -1,6 +1,9 @@
 //! Making the parts of a problem in code. Nothing is checked until the problem is built.
 
-use super::{Break, Carrier, Edge, End, Hub, Location, Profile, Reload, Request, Rest, Rows, Task, Vehicle, Window};
+use super::{
+    Break, Carrier, Details, Edge, End, Hub, Location, Profile, Reload, Request, Rest, Rows, Task, Times, Vehicle,
+    Window,
+};
 
 /// A method `with_x` for each field, which takes a value of the given type and makes the field's from it.
 macro_rules! setters {
@@ -96,6 +99,8 @@ impl Vehicle {
         with_fixed_cost(fixed_cost: f64) => fixed_cost;
         with_distance_cost(distance_cost: f64) => distance_cost;
         with_duration_cost(duration_cost: f64) => duration_cost;
+        with_service_cost(service_cost: f64) => service_cost;
+        with_type_name(type_name: impl Into<String>) => Some(type_name.into());
         with_skills(skills: impl IntoIterator<Item = impl Into<String>>) => words(skills);
         with_required(required: bool) => required;
         with_profile(profile: impl Into<String>) => Some(profile.into());
@@ -126,7 +131,7 @@ impl Reload {
 impl Break {
     /// A break of this length that every route takes, at any time.
     pub fn new(service: f64) -> Self {
-        Self { service, windows: None, required: false }
+        Self { service, windows: None, required: false, max_load: Vec::new(), details: Details::new() }
     }
 
     /// Adds one of the [`windows`](field@Self::windows).
@@ -138,6 +143,7 @@ impl Break {
 
     setters! {
         with_required(required: bool) => required;
+        with_max_load(max_load: impl Into<Vec<f64>>) => max_load.into();
     }
 }
 
@@ -169,6 +175,7 @@ impl Request {
         with_load(load: impl Into<Vec<f64>>) => load.into();
         with_return_load(return_load: impl Into<Vec<f64>>) => return_load.into();
         with_depot(depot: impl Into<String>) => Some(depot.into());
+        with_priority(priority: u32) => Some(priority);
         with_prize(prize: f64) => Some(prize);
         with_skills(skills: impl IntoIterator<Item = impl Into<String>>) => words(skills);
         with_max_ride(max_ride: f64) => Some(max_ride);
@@ -186,6 +193,13 @@ impl Task {
     #[must_use]
     pub fn with_window(mut self, from: f64, to: f64) -> Self {
         self.windows.get_or_insert_default().push(Window { from, to });
+        self
+    }
+
+    /// Adds to [`by_type`](Self::by_type).
+    #[must_use]
+    pub fn with_times_for(mut self, type_name: impl Into<String>, service: f64, setup: f64) -> Self {
+        self.by_type.insert(type_name.into(), Times { service: Some(service), setup: Some(setup) });
         self
     }
 

@@ -37,6 +37,10 @@ pub struct Travel {
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "matrix")]
     #[cfg_attr(feature = "schema", schemars(with = "Option<Vec<Vec<Option<f64>>>>"))]
     pub durations: Option<Rows>,
+    /// What `max_distance` goes by, where `distances` are really costs.
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "matrix")]
+    #[cfg_attr(feature = "schema", schemars(with = "Option<Vec<Vec<Option<f64>>>>"))]
+    pub odometer: Option<Rows>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub edges: Option<Vec<Edge>>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -56,6 +60,9 @@ pub struct Profile {
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "matrix")]
     #[cfg_attr(feature = "schema", schemars(with = "Option<Vec<Vec<Option<f64>>>>"))]
     pub(crate) durations: Option<Rows>,
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "matrix")]
+    #[cfg_attr(feature = "schema", schemars(with = "Option<Vec<Vec<Option<f64>>>>"))]
+    pub(crate) odometer: Option<Rows>,
 }
 
 /// What holds for one profile.
@@ -64,6 +71,7 @@ pub struct Mode<'a> {
     pub speed: f64,
     pub distances: Option<&'a Rows>,
     pub durations: Option<&'a Rows>,
+    pub odometer: Option<&'a Rows>,
 }
 
 impl Travel {
@@ -74,6 +82,7 @@ impl Travel {
             speed: own.and_then(|own| own.speed).unwrap_or(self.speed()),
             distances: own.and_then(|own| own.distances.as_ref()).or(self.distances.as_ref()),
             durations: own.and_then(|own| own.durations.as_ref()).or(self.durations.as_ref()),
+            odometer: own.and_then(|own| own.odometer.as_ref()).or(self.odometer.as_ref()),
         }
     }
 

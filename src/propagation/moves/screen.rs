@@ -103,7 +103,8 @@ impl Solution<'_> {
         let (mut so_far, mut site) = (first.prefix(), first.site);
         let walked = self.all_stops(steps, |stop| {
             let node = &instance.nodes[stop.node as usize];
-            let done = so_far.reach(travel.time(site, stop.site), node).serve(node.service_after(site));
+            let stay = instance.stay(old.kind, node, site);
+            let done = so_far.reach(travel.time(site, stop.site), node).serve(stay);
             (so_far, site) = (TimeSegment::ending(done.earliest_end), stop.site);
             done.on_time
         });

@@ -5,7 +5,6 @@
 use std::sync::Arc;
 
 use super::Propagator;
-use crate::error::figure;
 use crate::kernel::local::Screening;
 use crate::model::Problem;
 use crate::propagation::{Anchor, Instance, Leg, Moment, Route, TOLERANCE};
@@ -43,7 +42,8 @@ impl Propagator for MaxRide {
         let (span, from, to) = overrun.or_else(waiting)?;
         let origin = instance.requests[span.request as usize].origin;
         let (id, (ride, service)) = (&problem.spec.requests[origin].id, limit(problem, origin)?);
-        let (least, ride) = (figure(route.busy[to] - route.busy[from] - service), figure(ride));
+        let [least, ride] =
+            [route.busy[to] - route.busy[from] - service, ride].map(|span| problem.spec.show_span(span));
         Some(match overrun {
             Some(_) => format!("{id:?} would ride for at least {least}, and its max_ride is {ride}"),
             None => format!("waiting for windows would keep {id:?} aboard beyond its max_ride of {ride}"),

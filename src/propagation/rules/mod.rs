@@ -8,6 +8,8 @@ mod custom;
 mod hub_skills;
 mod max_ride;
 mod max_stops;
+mod odometer;
+mod service_cost;
 
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -21,7 +23,14 @@ use crate::model::Problem;
 type Compile = fn(&Problem, &mut Instance) -> Option<Arc<dyn Propagator>>;
 
 /// The cheapest to ask come first.
-const RULES: [Compile; 4] = [max_stops::compile, hub_skills::compile, max_ride::compile, custom::compile];
+const RULES: [Compile; 6] = [
+    max_stops::compile,
+    hub_skills::compile,
+    max_ride::compile,
+    odometer::compile,
+    service_cost::compile,
+    custom::compile,
+];
 
 trait Propagator: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// What the rule adds to the cost of a route that keeps to time and load, or `None` if it forbids it. `times` is

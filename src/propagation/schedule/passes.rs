@@ -51,8 +51,9 @@ impl Route {
             if !reached.on_time {
                 return false;
             }
-            let mut depart =
-                reached.serve(if PLAIN { node.service } else { node.service_after(previous.site) }).earliest_end;
+            let mut depart = reached
+                .serve(if PLAIN { node.service } else { instance.stay(self.kind, node, previous.site) })
+                .earliest_end;
             if let Some(day) = day {
                 depart = later(depart, day.ready(at));
             }
@@ -104,7 +105,7 @@ impl Route {
                 None => (travel.time_along(stop.site, next.site, stop.arc), next.suffix()),
             };
             let mut latest = match before.last().filter(|_| !PLAIN) {
-                Some(before) => onward.back_to(drive, node.service_after(before.site), node).latest_start,
+                Some(before) => onward.back_to(drive, instance.stay(self.kind, node, before.site), node).latest_start,
                 None => TimeSegment::visit(node, node.service).then(drive, onward).latest_start,
             };
             if !PLAIN && let Role::Hub(hub) = node.role {

@@ -2,7 +2,6 @@
 
 use super::impossible::suits;
 use super::trial::{Obstacle, Trial};
-use crate::error::figure;
 use crate::model::Problem;
 use crate::propagation::{Blinks, Host, Instance, Route, Solution, TOLERANCE};
 
@@ -23,8 +22,8 @@ pub(super) fn explain(problem: &Problem, solution: &mut Solution, request: usize
             (Some(cost), Some(prize), _) if cost >= prize - TOLERANCE => {
                 return format!(
                     "not worth its prize of {}: serving it would cost {} more",
-                    figure(prize),
-                    figure(cost)
+                    problem.spec.show_cost(prize),
+                    problem.spec.show_cost(cost)
                 );
             }
             (Some(_), Some(_), Host::New(_)) => {
@@ -97,8 +96,8 @@ fn nearest_miss(problem: &Problem, solution: &Solution, routes: &[usize], reques
     let (excess, k, kind) = tightest?;
     let (load, vehicle) =
         (instance.load(request)[k].max(instance.return_load(request)[k]), Trial { problem, instance, kind }.vehicle());
-    let dimension = if instance.dimensions > 1 { format!(" in dimension {}", k + 1) } else { String::new() };
-    let (load, room) = (figure(load), figure((load - excess).max(0.0)));
+    let dimension = problem.spec.show_dimension(k, instance.dimensions);
+    let [load, room] = [load, (load - excess).max(0.0)].map(|amount| problem.spec.show_load(k, amount));
     let trips = if vehicle.reload.is_some() { ", which cannot make another trip for it" } else { "" };
     Some(format!(
         "capacity is the limit: it needs {load}{dimension}, and the most left is {room}, on {:?}{trips}",
@@ -111,7 +110,8 @@ fn waiting_limit(trial: &Trial, route: &Route) -> String {
     let vehicle = trial.vehicle();
     match vehicle.max_duration.filter(|_| route.calls.is_empty()) {
         Some(limit) => {
-            format!("waiting for windows would take {:?} past its max_duration of {}", vehicle.id, figure(limit))
+            let limit = trial.problem.spec.show_span(limit);
+            format!("waiting for windows would take {:?} past its max_duration of {limit}", vehicle.id)
         }
         None => format!("{:?} could no longer meet its partners at the hubs", vehicle.id),
     }

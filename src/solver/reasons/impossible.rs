@@ -1,8 +1,7 @@
 //! What would keep a request out even if it were the only one.
 
 use super::trial::{Limit, Trial};
-use crate::error::figure;
-use crate::model::spec::{Request, Vehicle};
+use crate::model::spec::{Request, Spec, Vehicle};
 use crate::model::{Problem, Sharing};
 use crate::propagation::{Access, Instance, TOLERANCE};
 
@@ -53,8 +52,10 @@ pub(super) fn explain(problem: &Problem, instance: &Instance, index: usize) -> O
         }
         let loads = [("load", instance.load(index)), ("return load", instance.return_load(index))];
         let mut loads = loads.into_iter().take(if part == Access::FIRST { 1 } else { 2 });
-        if let Some(reason) = loads.find_map(|(noun, load)| too_heavy(instance, &able, noun, load, narrowed(&able))) {
-            return Some(reason);
+        let excess = |(noun, load)| too_heavy(&problem.spec, instance, &able, noun, load);
+        if let Some(excess) = loads.find_map(excess) {
+            let advice = "--split-large splits it into full loads and a rest";
+            return Some(format!("heavier than any vehicle{}: {excess}; {advice}", narrowed(&able)));
         }
     }
     out_of_reach(problem, instance, index)
@@ -73,21 +74,20 @@ fn lacking_skill<'a>(
     (!skilled).then(|| format!("no one vehicle{narrowed} has all the skills {:?}", request.skills))
 }
 
-fn too_heavy(instance: &Instance, kinds: &[usize], noun: &str, load: &[f64], narrowed: &str) -> Option<String> {
+fn too_heavy(spec: &Spec, instance: &Instance, kinds: &[usize], noun: &str, load: &[f64]) -> Option<String> {
     if kinds.iter().any(|&kind| holds(instance, kind, load)) {
         return None;
     }
     let largest = |k: usize| kinds.iter().map(|&kind| instance.kinds[kind].capacity[k]).fold(0.0, f64::max);
     Some(match (0..load.len()).find(|&k| load[k] > largest(k) + TOLERANCE) {
         Some(k) => {
-            let dimension = if load.len() > 1 { format!(" in dimension {}", k + 1) } else { String::new() };
-            let (load, largest) = (figure(load[k]), figure(largest(k)));
-            format!(
-                "heavier than any vehicle{narrowed}: its {noun}{dimension} is {load}, and the largest capacity is {largest}"
-            )
+            let dimension = spec.show_dimension(k, load.len());
+            let [load, largest] = [load[k], largest(k)].map(|amount| spec.show_load(k, amount));
+            format!("its {noun}{dimension} is {load}, and the largest capacity is {largest}")
         }
         None => {
-            format!("heavier than any vehicle{narrowed}: none has the capacity for all of its {noun} {load:?} at once")
+            let amounts: Vec<String> = load.iter().enumerate().map(|(k, &amount)| spec.show_load(k, amount)).collect();
+            format!("none has the capacity for all of its {noun} [{}] at once", amounts.join(", "))
         }
     })
 }

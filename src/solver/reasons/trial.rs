@@ -1,8 +1,7 @@
 //! Driving a list of stops on trial, to find the first rule that it breaks.
 
-use crate::error::figure;
 use crate::model::Problem;
-use crate::model::spec::{Task, Vehicle};
+use crate::model::spec::{Task, Vehicle, Window};
 use crate::propagation::{Instance, Node, Role, TOLERANCE, TimeSegment};
 
 /// The rules in the order in which they are tried, so that a later one is a nearer miss.
@@ -66,7 +65,7 @@ impl<'a> Trial<'a> {
                 let limit = if to.role == Role::Depot { Limit::Shift } else { Limit::Window };
                 return obstacle(limit, reached.earliest_end, to.late);
             }
-            so_far = reached.serve(to.service_after(from.site));
+            so_far = reached.serve(instance.stay(self.kind, &to, from.site));
             (distance, driving) = (distance + instance.travel(self.kind).length(from.site, to.site), driving + time);
         }
         let limits = [
@@ -119,16 +118,36 @@ impl<'a> Trial<'a> {
         }
     }
 
+    /// How to write a window that is over before the shift begins, but would fall in it on the next day.
+    fn after_midnight(&self, node: usize) -> String {
+        const DAY: f64 = 1440.0;
+        let (spec, shift) = (&self.problem.spec, self.vehicle().shift);
+        let mut windows = self.task(node).map_or(&[][..], Task::windows).iter();
+        let meant = windows.find(|window| spec.clock && window.to < shift.from && window.from + DAY <= shift.to);
+        meant.map_or(String::new(), |window| {
+            let next = spec.show_window(Window { from: window.from + DAY, to: window.to + DAY });
+            format!("; if that is after midnight, write {next}")
+        })
+    }
+
     /// What the vehicle would do wrong, as a clause.
     pub fn word(&self, &Obstacle { limit, value, allowed, arc: (from, to), held, ref objection }: &Obstacle) -> String {
-        let (id, value, allowed) = (&self.vehicle().id, figure(value), figure(allowed));
+        let (id, spec, hint) = (&self.vehicle().id, &self.problem.spec, self.after_midnight(to));
+        let [value, allowed] = match limit {
+            Limit::Window | Limit::Shift => [spec.show_late(value), spec.show_moment(allowed)],
+            Limit::Distance => [value, allowed].map(|distance| spec.show_distance(distance)),
+            _ => [value, allowed].map(|span| spec.show_span(span)),
+        };
         let location = |node: usize| self.instance.location(self.problem, node);
-        let after = held.map_or(String::new(), |time| format!(", after a release at {}", figure(time)));
+        let after = held.map_or(String::new(), |time| format!(", after a release at {}", spec.show_moment(time)));
         match limit {
             Limit::Rule => objection.clone(),
             Limit::Road => format!("no road leads from {:?} to {:?}", location(from), location(to)),
             Limit::Window => {
-                format!("{id:?} would reach {:?} at {value}{after}, and the window closes at {allowed}", location(to))
+                format!(
+                    "{id:?} would reach {:?} at {value}{after}, and the window closes at {allowed}{hint}",
+                    location(to)
+                )
             }
             Limit::Shift => format!("{id:?} would finish at {value}{after}, and its shift ends at {allowed}"),
             Limit::Distance => format!("{id:?} would drive a distance of {value}, and its max_distance is {allowed}"),

@@ -75,7 +75,7 @@ impl Campaign {
         make_folder(&folder)?;
         let (mut runs, mut unmatched, mut notes) = (Vec::new(), BTreeMap::<String, HashSet<usize>>::new(), Vec::new());
         for (index, (path, problem)) in problems.iter().enumerate() {
-            let (records, print) = (Records::find(path, problem), digest([&*problem_to_json(problem)?]));
+            let (records, print) = (Records::find(path, problem), digest([&*problem_to_json(&problem.undescribed())?]));
             notes.extend(problem.warnings().iter().map(|warning| format!("{}: {warning}", path.display())));
             for (name, config) in configs {
                 let best_known = records

@@ -62,6 +62,9 @@ pub fn problem(seed: u64, size: Size) -> Value {
 pub const FURTHER_RULES: [&str; 10] =
     ["skills", "null", "setup", "profiles", "max_stops", "max_ride", "release", "reload", "breaks", "rest"];
 
+/// It can also add these, which come from VROOM and have no columns in sheets. They go after the others.
+pub const RARER_RULES: [&str; 4] = ["by_type", "service_cost", "odometer", "max_load"];
+
 /// A drawn problem with some of these further rules, in any combination.
 pub fn with_rules(mut json: Value, seed: u64, rules: &[&str]) -> Value {
     let count = |key: &str| json[key].as_array().unwrap().len();
@@ -301,6 +304,32 @@ impl Drawer {
                     |draw| json!({"after": draw.limit(8, 40), "service": draw.number(1, 12)}),
                 );
             }),
+            _ => self.add_rarer_rule(json, rule),
+        }
+    }
+
+    fn add_rarer_rule(&mut self, json: &mut Value, rule: &str) {
+        match rule {
+            "by_type" => {
+                for task in tasks(json) {
+                    let times = |draw: &mut Self| json!({"a": {"service": draw.number(0, 12)}, "b": {"setup": draw.number(0, 9)}});
+                    self.maybe(task, "by_type", 1.2, times);
+                }
+                for vehicle in entries(json, "vehicles") {
+                    self.maybe(vehicle, "type", 1.5, |draw| json!(["a", "b"].choose(&mut draw.rng)));
+                }
+            }
+            "service_cost" => entries(json, "vehicles")
+                .for_each(|vehicle| self.maybe(vehicle, "service_cost", 1.2, |draw| draw.number(1, 3))),
+            "odometer" => {
+                let factor = if json["travel"]["metric"] == "matrix" { 2.0 } else { 0.0 };
+                self.maybe(&mut json["travel"], "odometer", factor, Self::matrix);
+            }
+            "max_load" => {
+                self.dimensions = json["requests"][0]["load"].as_array().unwrap().len();
+                let breaks = entries(json, "vehicles").filter_map(|vehicle| vehicle.get_mut("breaks")?.as_array_mut());
+                breaks.flatten().for_each(|own| self.maybe(own, "max_load", 1.4, |draw| draw.load(0, 6)));
+            }
             _ => unreachable!("{rule}"),
         }
     }

@@ -36,6 +36,8 @@ pub(super) struct Listed {
     pub close: f64,
     /// A route that leaves no sooner than this opens, or finishes no later than it closes, need not take it.
     pub excuse: Option<Window>,
+    /// The most that may be aboard meanwhile, or nothing if there is no limit.
+    pub max_load: Vec<f64>,
 }
 
 /// Hours to which a route could keep, and a bit for each break that is due then.
@@ -53,6 +55,7 @@ impl Duty {
             length: grain.duration(own.service),
             close: own.windows().iter().fold(0.0, |close, window| window.to.max(close)),
             excuse: own.excuse(),
+            max_load: own.max_load.clone(),
         });
         let (after, rest) =
             vehicle.rest.map_or((f64::INFINITY, 0.0), |rest| (rest.after, grain.duration(rest.service)));
@@ -64,11 +67,17 @@ impl Duty {
         let id = IDS.fetch_add(1, Ordering::Relaxed);
         let mut duty = Self { id, hours: Vec::new(), courses: Vec::new(), breaks, after, rest };
         duty.hours = duty.all_hours();
-        if duty.breaks.iter().map(|own| own.windows.len()).sum::<usize>() <= MOST_WINDOWS_IN_FRONTS {
+        let windows: usize = duty.breaks.iter().map(|own| own.windows.len()).sum();
+        // A front knows the stops on one side of an arc, and its load depends on both.
+        if windows <= MOST_WINDOWS_IN_FRONTS && !duty.minds_load() {
             let both = |hours: &Hours| [false, true].map(|may_tire| Course::both(&duty, hours.due, may_tire, grain));
             duty.courses = duty.hours.iter().flat_map(both).collect();
         }
         duty
+    }
+
+    pub fn minds_load(&self) -> bool {
+        self.breaks.iter().any(|own| !own.max_load.is_empty())
     }
 
     #[inline]

@@ -143,7 +143,7 @@ impl Search<'_> {
             labels.arrived.push(Label { time: arrival, wheel: if needs_rest { wheel } else { 0.0 }, ..label });
         }
         let position = arc.position;
-        if let Some(own) = duty.next(label.due) {
+        if let Some(own) = duty.next(label.due).filter(|own| self.route.carries_within(position, &own.max_load)) {
             let (taken, soonest) = (Label { due: label.due & (label.due - 1), ..label }, label.time.then(0.0, sliding));
             for window in own.windows.iter().filter(|window| soonest.earliest_end <= window.to + TOLERANCE) {
                 let pause = Pause { position, left: None, open: window.from, close: window.to, length: own.length };

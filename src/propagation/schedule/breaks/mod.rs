@@ -20,7 +20,6 @@ pub use self::duty::Duty;
 use self::labels::{Label, Labels, Search};
 use self::lengths::Length;
 pub use self::placement::Placement;
-use crate::error::figure;
 use crate::kernel::local::Screening;
 use crate::model::Problem;
 use crate::propagation::node::{earlier, later};
@@ -145,11 +144,12 @@ impl Route {
             LABELS.with_borrow_mut(|labels| Search { instance, route: self, duty, minds_duration: true }.run(labels))
         };
         fits(0, f64::INFINITY).then_some(())?;
-        let rest = |after: f64| format!("its rest of {} after {} of driving", figure(duty.rest), figure(after));
+        let span = |span: f64| problem.spec.show_span(span);
+        let rest = |after: f64| format!("its rest of {} after {} of driving", span(duty.rest), span(after));
         let what = match (0..=duty.breaks.len()).find(|&count| !fits(count, duty.after))? {
             0 => rest(duty.after),
             count => {
-                let own = format!("its break {count}, {}", vehicle.breaks[count - 1].terms());
+                let own = format!("its break {count}, {}", problem.spec.show_break(&vehicle.breaks[count - 1]));
                 if fits(count, f64::INFINITY) { format!("both {own}, and {}", rest(duty.after)) } else { own }
             }
         };

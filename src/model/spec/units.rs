@@ -1,0 +1,70 @@
+//! What the numbers of a problem measure. No rule depends on it: it only puts them in words.
+
+use serde::{Deserialize, Serialize};
+
+use super::field::is_default;
+use crate::error::figure;
+
+/// The units of a problem's numbers, as far as they are known.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields, expecting = "an object with distance, time, currency or loads")]
+#[non_exhaustive]
+pub struct Units {
+    /// Such as `km`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distance: Option<String>,
+    /// Such as `min`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<String>,
+    /// A symbol or a code, such as `€` or `CHF`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
+    /// One for each load dimension, or none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub loads: Vec<Measure>,
+}
+
+/// What one load dimension measures.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields, expecting = "an object with a name, a unit or both")]
+#[non_exhaustive]
+pub struct Measure {
+    /// Such as `weight`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// Such as `kg` or `pallets`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
+}
+
+impl Units {
+    /// A cost as `€1,204.50`, if there is a currency.
+    pub fn show_cost(&self, cost: f64) -> Option<String> {
+        let (currency, sum) = (self.currency.as_ref()?, grouped(&format!("{cost:.2}")));
+        Some(if currency.chars().count() == 1 { format!("{currency}{sum}") } else { format!("{sum} {currency}") })
+    }
+
+    /// A distance as `1,204.5 km`, if there is a unit.
+    pub fn show_distance(&self, distance: f64) -> Option<String> {
+        Some(with_unit(distance, self.distance.as_ref()?))
+    }
+}
+
+/// Two decimals at most, unless that would leave nothing of it.
+pub(crate) fn with_unit(value: f64, unit: &str) -> String {
+    let rounded = if value.abs() < 1.0 { value } else { (value * 100.0).round() / 100.0 };
+    format!("{} {unit}", grouped(&figure(rounded)))
+}
+
+/// A number with commas between its thousands.
+fn grouped(number: &str) -> String {
+    let (mut text, first) = (number.to_owned(), usize::from(number.starts_with('-')));
+    let mut end = first + number[first..].bytes().take_while(u8::is_ascii_digit).count();
+    while end > first + 3 {
+        end -= 3;
+        text.insert(end, ',');
+    }
+    text
+}
