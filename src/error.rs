@@ -177,3 +177,16 @@ pub(crate) fn figure(value: f64) -> String {
     let text = format!("{value:.*}", if value.abs() >= 1.0 { 3 } else { 6 });
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
+
+/// The known word that another is a slip of the pen away from. A short word is as near to many that mean something else.
+pub(crate) fn misspelling<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let most = match word.chars().count() {
+        6..=9 => 1,
+        10..=60 => 2,
+        _ => 0,
+    };
+    let near = known.into_iter().filter(|candidate| candidate.len().abs_diff(word.len()) <= most);
+    let slips = near.map(|candidate| (strsim::damerau_levenshtein(&word, candidate), candidate));
+    slips.filter(|&(count, _)| count <= most).min().map(|(_, candidate)| candidate)
+}

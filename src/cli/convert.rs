@@ -19,10 +19,10 @@ pub struct Args {
     /// .json, .vrp, .txt (Solomon, or Li & Lim for pairs), a folder for CSV files, or - for JSON on stdout
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// json, csv, vrplib, solomon or li-lim [default: by the extension]
-    #[arg(long, value_name = "FORMAT", conflicts_with = "plan")]
+    /// json, csv, vrplib (as PyVRP reads it), lkh, solomon or li-lim; or with --plan, vroom [default: by the extension]
+    #[arg(long, value_name = "FORMAT")]
     to: Option<ProblemFormat>,
-    /// Convert this .json or .sol plan of the problem instead, to any format that solve writes
+    /// Convert this .json, .sol or .tour plan of the problem instead, to any format that solve writes
     #[arg(long)]
     plan: Option<PathBuf>,
     /// Do not name the file written
@@ -33,7 +33,11 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let (problem, to_stdout) = (args.problem.read()?, args.output == Path::new("-"));
     if let Some(plan) = &args.plan {
+        if args.to.is_some_and(|format| format != ProblemFormat::Vroom) {
+            return Err("with --plan, --to can only be vroom; otherwise the extension picks the format".into());
+        }
         let outputs = Outputs::new(std::slice::from_ref(&args.output), &mut args.problem.files(), &problem)?;
+        let outputs = outputs.for_vroom(args.to.is_some());
         outputs.finish(&problem, &args.problem.read_plan(plan, &problem)?, &[], (!args.quiet).then(String::new))?;
         return Ok(Status::Done);
     }

@@ -49,6 +49,13 @@ impl<'a> Outputs<'a> {
         Self { is_fresh: true, ..self }
     }
 
+    /// Writes VROOM's solution in place of cohaul's own JSON.
+    pub fn for_vroom(mut self, wanted: bool) -> Self {
+        let own = self.sinks.iter_mut().filter(|sink| wanted && sink.format == Some(PlanFormat::Json));
+        own.for_each(|sink| sink.format = Some(PlanFormat::Vroom));
+        self
+    }
+
     pub fn has(&self, format: PlanFormat) -> bool {
         self.sinks.iter().any(|sink| sink.format == Some(format))
     }
@@ -112,6 +119,7 @@ fn described(format: Option<PlanFormat>) -> &'static str {
         Some(PlanFormat::Json) => "the JSON plan",
         Some(PlanFormat::Sol) => "the .sol plan",
         Some(PlanFormat::Csv) => "the drivers' sheet",
+        Some(PlanFormat::Vroom) => "VROOM's solution",
         Some(_) => "the map",
     }
 }

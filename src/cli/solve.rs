@@ -21,10 +21,13 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     problem: ProblemOptions,
-    /// Write the plan as .json, .sol, .csv, .geojson or .html, or as JSON to stdout with -; repeatable
+    /// Write the plan as .json, .sol, .tour, .vroom, .csv, .geojson or .html, or as JSON to stdout with -; repeatable
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
-    /// Start from a .json or .sol plan, repairing what no longer fits
+    /// Write VROOM's solution wherever -o asks for JSON
+    #[arg(long, value_name = "FORMAT", value_parser = ["vroom"], requires = "output")]
+    to: Option<String>,
+    /// Start from a .json, .sol or .tour plan, repairing what no longer fits
     #[arg(long, value_name = "PLAN")]
     initial: Option<PathBuf>,
     #[command(flatten)]
@@ -45,7 +48,7 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let config = args.search.config()?;
     let problem = args.problem.read()?;
     let mut files = args.problem.files().reading("the config", args.search.config_path());
-    let outputs = Outputs::new(&args.output, &mut files, &problem)?.of_search();
+    let outputs = Outputs::new(&args.output, &mut files, &problem)?.of_search().for_vroom(args.to.is_some());
     // A better plan may take the place of the initial one, but a trace may not.
     let mut files = files.reading("the initial plan", &args.initial);
     let trace = args.trace.as_ref().map(|path| files.claim("the trace", path)).transpose()?;

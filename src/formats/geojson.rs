@@ -6,8 +6,8 @@ use crate::error::{Error, Result};
 use crate::model::{Plan, Problem, Route, StopKind};
 
 pub(super) fn suits(problem: &Problem) -> Result<()> {
-    let mut visited = problem.visited_locations().into_iter().map(|at| &problem.spec.locations[at]);
-    visited.find(|location| location.lat.is_none()).map_or(Ok(()), |location| {
+    let visited = problem.visited_locations().into_iter().filter(|&at| !problem.is_anywhere(at));
+    visited.map(|at| &problem.spec.locations[at]).find(|location| location.lat.is_none()).map_or(Ok(()), |location| {
         Err(Error::input(format!("GeoJSON needs latitude and longitude, and location {:?} has none", location.id)))
     })
 }
@@ -22,7 +22,11 @@ pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
     let feature = |kind: &str, coordinates: Value, properties: Value| json!({"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties});
     let mut features = Vec::new();
     for (number, route) in (1..).zip(&plan.routes) {
-        let line: Vec<[f64; 2]> = route.visits().filter_map(|stop| stop.location.as_deref()).map(position).collect();
+        // A route without a start of its own begins at its first stop.
+        let places = || route.visits().filter_map(|stop| stop.location.as_deref());
+        let is_real = |id: &&str| !problem.is_anywhere(problem.location(id));
+        let Some(first) = places().find(is_real) else { continue };
+        let line: Vec<[f64; 2]> = places().map(|id| position(Some(id).filter(is_real).unwrap_or(first))).collect();
         if line.len() > 1 {
             let properties = json!({
                 "kind": "route", "route": number, "vehicle": route.vehicle, "carrier": route.carrier,

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{OutputFile, geojson, json, sheets, sol, text};
+use super::{OutputFile, geojson, json, sheets, sol, text, vroom};
 use crate::error::{Error, Result};
 use crate::extension::extension;
 use crate::model::{Plan, Problem, Rounding, Sharing, Verdict, annotated, check, check_ids};
@@ -19,6 +19,8 @@ pub enum PlanFormat {
     Csv,
     /// Routes and stops for a map, if locations have latitude and longitude. It is not read back.
     GeoJson,
+    /// VROOM's solution, for programs that were written to read that. It has no transfers or reloads, and is not read back.
+    Vroom,
 }
 
 impl PlanFormat {
@@ -33,8 +35,11 @@ impl PlanFormat {
             Some("sol") => Ok(Self::Sol),
             Some("csv") => Ok(Self::Csv),
             Some("geojson") => Ok(Self::GeoJson),
-            _ => Err(Error::input("the extension picks the plan's format, and must be .json, .sol, .csv or .geojson")
-                .in_file(path)),
+            Some("vroom") => Ok(Self::Vroom),
+            _ => Err(Error::input(
+                "the extension picks the plan's format, and must be .json, .sol, .tour, .vroom, .csv or .geojson",
+            )
+            .in_file(path)),
         }
     }
 
@@ -45,7 +50,7 @@ impl PlanFormat {
     /// If it cannot.
     pub fn suits(self, problem: &Problem) -> Result<()> {
         match self {
-            Self::Json | Self::Csv => Ok(()),
+            Self::Json | Self::Csv | Self::Vroom => Ok(()),
             Self::GeoJson => geojson::suits(problem),
             Self::Sol => sol::stops_by_location(problem).map(drop),
         }
@@ -61,6 +66,7 @@ impl PlanFormat {
         match self {
             Self::Json => json::write(plan, 4),
             Self::Sol => sol::write(problem, plan),
+            Self::Vroom => vroom::write_solution(problem, &annotated(problem, plan)),
             Self::Csv => sheets::write_plan(problem, &annotated(problem, plan)),
             Self::GeoJson => geojson::write(problem, &annotated(problem, plan)),
         }
@@ -127,11 +133,26 @@ pub fn check_plan_file(
         let problem = problem.clone().with_rounding(rounding.unwrap_or_default());
         let (mut plan, stated) = written.map_or_else(|| sol::parse(&problem, &text, None), |plan| Ok((plan, None)))?;
         (plan.sharing, plan.round) = (sharing.unwrap_or(plan.sharing), problem.rounding());
-        let verdict = check(&problem, &plan).map_err(|error| json::locate(&text, error))?;
-        let warning = stated.and_then(|stated| sol::cost_warning(&problem, &text, stated, verdict.cost));
+        let mut verdict = check(&problem, &plan).map_err(|error| json::locate(&text, error))?;
+        let mut warning = stated.and_then(|stated| sol::cost_warning(&problem, &text, stated, verdict.cost));
+        if counts_priorities_as_cost(&problem, &plan, verdict.cost) {
+            warning = Some("its stated cost includes prizes for the priorities left out, which are no cost".into());
+            plan.cost = verdict.cost;
+            verdict = check(&problem, &plan)?;
+        }
         Ok((PlanFile { plan, warnings: warning.into_iter().collect() }, verdict))
     };
     judge().map_err(|error: Error| error.in_file(&path))
+}
+
+/// The first release added a power of ten to the cost for each stop left out, and many for each point of priority.
+fn counts_priorities_as_cost(problem: &Problem, plan: &Plan, cost: f64) -> bool {
+    let step = (2 * problem.request_count()).min(100) as f64;
+    let absent = plan.unassigned.iter().map(|entry| problem.request(&entry.request));
+    let shares =
+        absent.filter_map(|request| Some(request.tasks().count() as f64 + step * f64::from(request.priority?)));
+    let power = ((plan.cost - cost) / shares.sum::<f64>()).log10();
+    power > -0.5 && (power - power.round()).abs() < 1e-6
 }
 
 fn parse_json(text: &str) -> Result<Plan> {

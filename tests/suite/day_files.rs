@@ -117,10 +117,8 @@ fn vroom(breaks: Value) -> Value {
 fn vrooms_breaks_are_always_due() {
     let folder = Folder::new();
     folder.put("p.json", vroom(json!([{"id": 1, "service": 5, "time_windows": [[300, 400], [100, 200]]}])).to_string());
-    let own = json!([{"service": 5.0, "windows": [[100.0, 200.0], [300.0, 400.0]], "required": true}]);
+    let own = json!([{"service": 5.0, "windows": [[100.0, 200.0], [300.0, 400.0]], "required": true, "details": {"id": "1"}}]);
     assert_eq!(read(&folder, "p.json")["vehicles"][0]["breaks"], own);
-    folder.put("p.json", vroom(json!([{"id": 1, "max_load": [1]}])).to_string());
-    folder.run("solve p.json").expect(2, &["vehicles[0].breaks[0].max_load"]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! VROOM's request as it is written. Keys that are not named here end up in `other`, to be refused by name.
+//! VROOM's request as it is written. Keys that are not named here end up in `other`, to be judged by name.
 
 use std::collections::BTreeMap;
 
@@ -23,6 +23,19 @@ impl TryFrom<Number> for Whole {
     }
 }
 
+/// Longitude and latitude, or with a matrix any two numbers. An altitude may follow.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "Vec<f64>")]
+pub struct Point(pub [f64; 2]);
+
+impl TryFrom<Vec<f64>> for Point {
+    type Error = &'static str;
+
+    fn try_from(numbers: Vec<f64>) -> Result<Self, Self::Error> {
+        numbers.first_chunk().copied().map(Self).ok_or("expected [longitude, latitude]")
+    }
+}
+
 #[derive(Deserialize)]
 pub struct Input {
     pub vehicles: Vec<Vehicle>,
@@ -40,12 +53,14 @@ pub struct Input {
     pub other: Other,
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, expecting = "an object with durations")]
+#[derive(Default, Deserialize)]
+#[serde(expecting = "an object with durations")]
 pub struct Matrices {
-    pub durations: Matrix,
+    pub durations: Option<Matrix>,
     pub distances: Option<Matrix>,
     pub costs: Option<Matrix>,
+    #[serde(flatten)]
+    pub other: Other,
 }
 
 /// A job, or one step of a shipment.
@@ -53,17 +68,19 @@ pub struct Matrices {
 #[serde(expecting = "an object with an id and a location")]
 pub struct Job {
     pub id: Whole,
-    pub location: Option<[f64; 2]>,
+    pub location: Option<Point>,
     pub location_index: Option<Whole>,
     #[serde(default)]
     pub setup: f64,
     #[serde(default)]
     pub service: f64,
     pub time_windows: Option<Vec<[f64; 2]>>,
-    #[serde(default, alias = "amount")]
-    pub delivery: Vec<f64>,
-    #[serde(default)]
-    pub pickup: Vec<f64>,
+    pub setup_per_type: Option<BTreeMap<String, f64>>,
+    pub service_per_type: Option<BTreeMap<String, f64>>,
+    pub delivery: Option<Vec<f64>>,
+    pub pickup: Option<Vec<f64>>,
+    /// The older spelling of `delivery`, which counts only without either of those.
+    pub amount: Option<Vec<f64>>,
     #[serde(default)]
     pub skills: Vec<Whole>,
     #[serde(default)]
@@ -92,9 +109,9 @@ pub struct Shipment {
 pub struct Vehicle {
     pub id: Whole,
     pub profile: Option<String>,
-    pub start: Option<[f64; 2]>,
+    pub start: Option<Point>,
     pub start_index: Option<Whole>,
-    pub end: Option<[f64; 2]>,
+    pub end: Option<Point>,
     pub end_index: Option<Whole>,
     #[serde(default)]
     pub capacity: Vec<f64>,
@@ -108,6 +125,7 @@ pub struct Vehicle {
     pub max_travel_time: Option<f64>,
     pub max_distance: Option<f64>,
     pub breaks: Option<Vec<Break>>,
+    pub steps: Option<Vec<Step>>,
     #[serde(flatten)]
     pub other: Other,
 }
@@ -115,13 +133,33 @@ pub struct Vehicle {
 #[derive(Deserialize)]
 #[serde(expecting = "a break: an object with an id")]
 pub struct Break {
-    #[serde(rename = "id")]
-    _id: Option<Whole>,
+    pub id: Option<Whole>,
+    pub max_load: Option<Vec<f64>>,
     pub time_windows: Option<Vec<[f64; 2]>>,
     #[serde(default)]
     pub service: f64,
     #[serde(flatten)]
     pub other: Other,
+}
+
+/// Only its order counts for a search, so its times are not read.
+#[derive(Deserialize)]
+#[serde(expecting = "a step: an object with a type")]
+pub struct Step {
+    #[serde(rename = "type")]
+    pub kind: StepKind,
+    pub id: Option<Whole>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum StepKind {
+    Start,
+    Job,
+    Pickup,
+    Delivery,
+    Break,
+    End,
 }
 
 #[derive(Default, Deserialize)]
@@ -132,6 +170,8 @@ pub struct Costs {
     pub per_hour: Option<f64>,
     #[serde(default)]
     pub per_km: f64,
+    #[serde(default)]
+    pub per_task_hour: f64,
     #[serde(flatten)]
     pub other: Other,
 }

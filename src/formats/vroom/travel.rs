@@ -1,184 +1,267 @@
-//! A VROOM request's places, travel and costs.
+//! How a request's vehicles travel, and what they pay for it.
 //!
-//! VROOM charges for seconds of travel and for metres, and cohaul for one distance. So the distance becomes whatever
-//! the vehicles pay for: seconds unless a request says otherwise.
+//! VROOM charges for seconds of travel and for metres, and cohaul for one distance. So on a matrix the distance becomes
+//! whatever a vehicle pays for, and the metres go to the odometer. Vehicles that differ in that get a profile each.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
-use super::input::{Input, Matrices, Matrix, Vehicle, Whole};
+use super::input::{self, Input, Matrices, Matrix};
+use super::places::ANYWHERE;
 use crate::error::{Error, Result};
 use crate::formats::MOST_TABULATED;
 use crate::formats::reading::Reading;
 use crate::model::great_circle;
-use crate::model::spec::{Location, Metric, Spec, Travel};
+use crate::model::spec::{Location, Metric, Profile, Spec, Travel};
 
-/// Where a vehicle without a start begins. It is no distance from anywhere.
-pub const ANYWHERE: &str = "anywhere";
+/// The largest entry that VROOM takes, which its users write where there is no road.
+const NO_ROAD: f64 = u32::MAX as f64;
+/// The profiles that are made for unlike vehicles may hold this many entries in all, which is 2 GiB.
+const MOST_ENTRIES: usize = 1 << 28;
+/// What a second and a metre add to the distance, if that is only the one or only the other.
+const SECONDS: [f64; 2] = [1.0, 0.0];
+const METRES: [f64; 2] = [0.0, 1.0];
 
-pub struct Roads {
-    pub travel: Travel,
-    pub locations: Vec<Location>,
-    known: HashMap<[u64; 2], usize>,
-    /// What a second and a metre add to the distance. `None` where a matrix of costs is the distance.
-    blend: Option<[f64; 2]>,
+type ByProfile = BTreeMap<String, Matrices>;
+
+fn profile(vehicle: &input::Vehicle) -> &str {
+    vehicle.profile.as_deref().unwrap_or("car")
 }
 
-impl Roads {
-    pub fn new(input: &mut Input, reading: &mut Reading) -> Result<Self> {
-        let first = input.vehicles.first().ok_or_else(|| Error::input("there is none").at_key("vehicles"))?;
-        let profile = |vehicle: &Vehicle| vehicle.profile.clone().unwrap_or_else(|| "car".into());
-        let factor = first.speed_factor.unwrap_or(1.0);
-        if !(0.01..=5.0).contains(&factor) {
-            return Err(Error::input("must be from 0.01 to 5").at_key("vehicles[0].speed_factor"));
-        }
-        for (index, vehicle) in input.vehicles.iter().enumerate() {
-            for (key, same) in [
-                ("profile", profile(vehicle) == profile(first)),
-                ("speed_factor", vehicle.speed_factor.unwrap_or(1.0) == factor),
-            ] {
-                if !same && !reading.ignores(key) {
-                    let cause = "differs from the first vehicle's, but in cohaul all vehicles travel alike";
-                    return Err(Error::input(cause).at_key(format!("vehicles[{index}].{key}")));
-                }
-            }
-        }
-        let name = profile(first);
-        let (key, given) = match (input.matrix.take(), input.matrices.remove(&name)) {
-            (None, None) if input.matrices.is_empty() => {
-                let speed = Some(factor * reading.crow_speed() / 3600.0);
-                let travel = Travel { metric: Metric::Haversine, speed, ..Travel::default() };
-                return Ok(Self { travel, locations: Vec::new(), known: HashMap::new(), blend: None });
-            }
-            (None, None) => return Err(Error::input(format!("has none for the profile {name:?}")).at_key("matrices")),
-            (Some(_), Some(_)) => return Err(Error::input("contradicts \"matrices\"").at_key("matrix")),
-            (Some(durations), None) => ("matrix".to_owned(), Matrices { durations, distances: None, costs: None }),
-            (None, Some(given)) => (format!("matrices.{name}"), given),
-        };
-        let size = given.durations.len();
-        let is_sound = |matrix: &Matrix| {
-            matrix.len() == size
-                && matrix.iter().all(|row| row.len() == size && row.iter().all(|entry| (0.0..1e50).contains(entry)))
-        };
-        if ![Some(&given.durations), given.distances.as_ref(), given.costs.as_ref()].into_iter().flatten().all(is_sound)
-        {
-            return Err(
-                Error::input(format!("each matrix must have {size} rows of {size} numbers, none negative")).at_key(key)
-            );
-        }
-        Self::of_matrices(given, factor, &input.vehicles, reading)
-    }
+fn given(own: &Matrices) -> impl Iterator<Item = &Matrix> {
+    [&own.durations, &own.distances, &own.costs].into_iter().flatten()
+}
 
-    fn of_matrices(mut given: Matrices, factor: f64, vehicles: &[Vehicle], reading: &mut Reading) -> Result<Self> {
-        given.durations.iter_mut().flatten().for_each(|seconds| *seconds /= factor);
-        let paying = vehicles.iter().map(|vehicle| vehicle.costs.rates()).find(|rates| *rates != [0.0; 2]);
-        let blend = match paying.unwrap_or([1.0, 0.0]) {
-            [_, 0.0] => [1.0, 0.0],
-            [0.0, _] => [0.0, 1.0],
+/// The rows that all the matrices have, if there are any.
+pub fn size(matrices: &ByProfile) -> Option<usize> {
+    matrices.values().flat_map(given).map(Vec::len).min()
+}
+
+/// Takes the matrices of each profile that a vehicle has, cut to one size.
+pub fn in_use(input: &mut Input) -> Result<ByProfile> {
+    if input.matrix.is_some() && input.vehicles.iter().any(|vehicle| input.matrices.contains_key(profile(vehicle))) {
+        return Err(Error::input("contradicts \"matrices\"").at_key("matrix"));
+    }
+    let mut matrices = ByProfile::new();
+    for name in input.vehicles.iter().map(profile) {
+        if matrices.contains_key(name) {
+            continue;
+        }
+        let key = if input.matrix.is_some() { "matrix".into() } else { format!("matrices.{name}") };
+        let older = || Matrices { durations: input.matrix.clone(), ..Matrices::default() };
+        let own = input.matrices.remove(name).unwrap_or_else(older);
+        let size = given(&own).next().map_or(0, Vec::len);
+        let is_sound = |row: &Vec<f64>| row.len() == size && row.iter().all(|entry| (0.0..1e50).contains(entry));
+        if !given(&own).all(|matrix| matrix.len() == size && matrix.iter().all(is_sound)) {
+            let cause = format!("each matrix must have {size} rows of {size} numbers, none negative");
+            return Err(Error::input(cause).at_key(key));
+        }
+        matrices.insert(name.to_owned(), own);
+    }
+    let size = size(&matrices).unwrap_or(0);
+    for matrix in
+        matrices.values_mut().flat_map(|own| [&mut own.durations, &mut own.distances, &mut own.costs]).flatten()
+    {
+        matrix.truncate(size);
+        matrix.iter_mut().for_each(|row| row.truncate(size));
+        matrix.iter_mut().flatten().filter(|entry| **entry == NO_ROAD).for_each(|entry| *entry = f64::INFINITY);
+    }
+    Ok(matrices)
+}
+
+/// Gives a problem that has its locations and vehicles its travel, and each vehicle its profile and its distance cost.
+pub fn lay(matrices: ByProfile, vehicles: &[input::Vehicle], spec: &mut Spec, reading: &mut Reading) -> Result<()> {
+    let is_odd = |vehicle: &input::Vehicle| vehicle.speed_factor.is_some_and(|factor| !(1e-6..=5.0).contains(&factor));
+    if let Some(index) = vehicles.iter().position(is_odd) {
+        return Err(Error::input("must be above 0 and at most 5").at_key(format!("vehicles[{index}].speed_factor")));
+    }
+    spec.units.time = Some("s".into());
+    if size(&matrices).is_some() {
+        on_matrices(completed(matrices, vehicles, spec, reading)?, vehicles, spec, reading)?;
+    } else {
+        in_straight_lines(vehicles, spec, reading);
+    }
+    add_anywhere(spec)
+}
+
+fn in_straight_lines(vehicles: &[input::Vehicle], spec: &mut Spec, reading: &mut Reading) {
+    let (hourly, factor) = (reading.crow_speed(), |vehicle: &input::Vehicle| vehicle.speed_factor.unwrap_or(1.0));
+    let speed = |vehicle: &input::Vehicle| factor(vehicle) * hourly / 3600.0;
+    spec.travel = Travel { metric: Metric::Haversine, speed: Some(speed(&vehicles[0])), ..Travel::default() };
+    spec.units.distance = Some("km".into());
+    for (given, vehicle) in vehicles.iter().zip(&mut spec.vehicles) {
+        let [second, metre] = given.costs.rates();
+        vehicle.distance_cost = second / speed(given) + 1000.0 * metre;
+        vehicle.max_distance = vehicle.max_distance.map(|metres| metres / 1000.0);
+        if factor(given) != factor(&vehicles[0]) {
+            let name = vehicle.profile.insert(format!("speed_factor {}", factor(given)));
+            spec.travel.profiles.insert(name.clone(), Profile::default().with_speed(speed(given)));
+        }
+    }
+}
+
+/// Straight lines stand in for what VROOM would ask of a road server. Either all profiles end up with metres, or none.
+fn completed(
+    mut matrices: ByProfile,
+    vehicles: &[input::Vehicle],
+    spec: &Spec,
+    reading: &mut Reading,
+) -> Result<ByProfile> {
+    let minds_metres = |vehicle: &input::Vehicle| vehicle.costs.per_km > 0.0 || vehicle.max_distance.is_some();
+    let keeps_metres = vehicles.iter().any(minds_metres) || matrices.values().all(|own| own.distances.is_some());
+    let size = spec.locations.len();
+    if matrices.len().saturating_mul(2 * size * size) > MOST_ENTRIES && matrices.len() > 1 {
+        return Err(too_many(matrices.len(), size));
+    }
+    for (name, own) in &mut matrices {
+        let kilometres = |lack: &str| {
+            let tasks = spec.requests.iter().flat_map(|request| request.tasks()).map(|task| &*task.location);
+            let mut visited = tasks.chain(spec.vehicles.iter().flat_map(|vehicle| vehicle.depots()));
+            let is_placed = |id: &str| id.parse().map_or(true, |at: usize| spec.locations[at].lat.is_some());
+            let cause = format!("has no {lack} for the profile {name:?}, and not every place has coordinates to go by");
+            visited
+                .all(is_placed)
+                .then(|| tabulated(&spec.locations))
+                .ok_or_else(|| Error::input(cause).at_key("matrices"))
+        };
+        if own.durations.is_none() {
+            own.durations = Some(scaled(&kilometres("durations")?, 3600.0 / reading.crow_speed()));
+        }
+        if !keeps_metres {
+            own.distances = None;
+        } else if own.distances.is_none() && vehicles.iter().any(|other| profile(other) == name && minds_metres(other))
+        {
+            own.distances = Some(scaled(&kilometres("distances, which per_km and max_distance need,")?, 1000.0));
+            reading.warn(format!("the profile {name:?} has no matrix of distances, so its metres are straight lines"));
+        } else {
+            own.distances.get_or_insert_with(|| vec![vec![0.0; size]; size]);
+        }
+    }
+    Ok(matrices)
+}
+
+fn too_many(ways: usize, size: usize) -> Error {
+    let cause =
+        format!("they travel or pay in {ways} ways, and matrices of {size} rows for each would take over 2 GiB");
+    Error::input(cause).at_key("vehicles")
+}
+
+/// One way to travel and to pay for it.
+struct Way<'a> {
+    profile: &'a str,
+    speed_factor: f64,
+    /// What a second and a metre add to its distance.
+    blend: [f64; 2],
+}
+
+impl<'a> Way<'a> {
+    fn of(vehicle: &'a input::Vehicle) -> Self {
+        let blend = match vehicle.costs.rates() {
+            [_, 0.0] => SECONDS,
+            [0.0, _] => METRES,
             rates => rates,
         };
-        let has_costs = given.costs.is_some();
-        let distances = match (given.costs, given.distances) {
-            (Some(costs), _) => {
-                reading.warn("the plan's distances are entries of the matrix of costs");
-                costs
-            }
-            (None, None) if blend[1] > 0.0 => {
-                return Err(Error::input("per_km needs a matrix of distances").at_key("matrices"));
-            }
-            (None, None) => given.durations.clone(),
-            (None, Some(mut metres)) => {
-                for (metres, seconds) in metres.iter_mut().flatten().zip(given.durations.iter().flatten()) {
-                    *metres = blend[0] * seconds + blend[1] * *metres;
-                }
-                if blend != [0.0, 1.0] {
-                    reading.warn("vehicles pay for travel time, so the plan's distances measure that and not metres");
-                }
-                metres
-            }
-        };
-        let locations =
-            (0..distances.len()).map(|index| Location { id: index.to_string(), ..Location::default() }).collect();
-        let travel = Travel { durations: Some(given.durations), ..Travel::matrix(distances) };
-        Ok(Self { travel, locations, known: HashMap::new(), blend: Some(blend).filter(|_| !has_costs) })
+        Self { profile: profile(vehicle), speed_factor: vehicle.speed_factor.unwrap_or(1.0), blend }
     }
 
-    /// The id of a place given by coordinates or an index, whichever this request goes by. `key` is that of the coordinates.
-    pub fn place(&mut self, point: Option<[f64; 2]>, index: Option<Whole>, key: &str) -> Result<Option<String>> {
-        if point.is_some_and(|[lon, lat]| lon.abs() > 180.0 || lat.abs() > 90.0) {
-            return Err(Error::input("is not a [longitude, latitude]").at_key(key));
-        }
-        let index = match (self.travel.metric, point, index.map(|index| index.0 as usize)) {
-            (_, None, None) => return Ok(None),
-            (Metric::Matrix, _, Some(index)) if index < self.locations.len() => index,
-            (Metric::Matrix, _, Some(index)) => {
-                let cause = format!("{index} is beyond the {} rows of the matrix", self.locations.len());
-                return Err(Error::input(cause).at_key(format!("{key}_index")));
-            }
-            (Metric::Matrix, _, None) => return Err(Error::input("with a matrix, this needs an index too").at_key(key)),
-            (_, None, _) => {
-                return Err(Error::input("there is no matrix for this index").at_key(format!("{key}_index")));
-            }
-            (_, Some(point), _) => *self.known.entry(point.map(f64::to_bits)).or_insert_with(|| {
-                self.locations.push(Location { id: self.locations.len().to_string(), ..Location::default() });
-                self.locations.len() - 1
-            }),
-        };
-        if let Some([lon, lat]) = point {
-            (self.locations[index].lon, self.locations[index].lat) = (Some(lon), Some(lat));
-        }
-        Ok(Some(index.to_string()))
+    fn is_as_quick_as(&self, other: &Self) -> bool {
+        (self.profile, self.speed_factor) == (other.profile, other.speed_factor)
     }
 
-    /// A vehicle's cost for a unit of our distance, if its rates can be put so.
-    pub fn distance_cost(&self, vehicle: &Vehicle) -> Option<f64> {
-        let [second, metre] = vehicle.costs.rates();
-        match self.blend {
-            _ if self.travel.metric == Metric::Haversine => Some(second / self.travel.speed() + 1000.0 * metre),
-            None => ([second, metre] == [1.0, 0.0]).then_some(1.0),
-            Some([a, b]) => ((second * b - metre * a).abs() <= 1e-12 * second * b).then(|| (second + metre) / (a + b)),
-        }
+    /// What a vehicle pays for a unit of its distance, if it goes this way.
+    fn rate(&self, vehicle: &input::Vehicle) -> Option<f64> {
+        let ([second, metre], [a, b]) = (vehicle.costs.rates(), self.blend);
+        let is_in_ratio = (second * b - metre * a).abs() <= 1e-12 * second * b;
+        (is_in_ratio && self.is_as_quick_as(&Way::of(vehicle))).then(|| (second + metre) / (a + b))
     }
 
-    /// Metres in units of our distance, if that is a length.
-    pub fn length(&self, metres: f64) -> Option<f64> {
-        match self.travel.metric {
-            Metric::Haversine => Some(metres / 1000.0),
-            _ => (self.blend == Some([0.0, 1.0])).then_some(metres),
+    /// All but the odometer.
+    fn matrices(&self, given: &Matrices) -> Profile {
+        // VROOM keeps two decimals of the factor for its times, and more for its costs.
+        let seconds = given.durations.as_deref().unwrap_or_default();
+        let durations = scaled(seconds, (100.0 / self.speed_factor).round() / 100.0);
+        let mut distances = given.costs.clone().unwrap_or_else(|| scaled(seconds, 1.0 / self.speed_factor));
+        let metres = given.distances.iter().flatten().flatten().filter(|_| given.costs.is_none());
+        for (entry, metres) in distances.iter_mut().flatten().zip(metres) {
+            let is_road = (*entry + metres).is_finite();
+            *entry = if is_road { self.blend[0] * *entry + self.blend[1] * metres } else { f64::INFINITY };
         }
-    }
-
-    /// No leg is longer.
-    pub fn longest(&self) -> f64 {
-        match (&self.travel.distances, self.locations.first()) {
-            (Some(rows), _) => rows.iter().flatten().copied().fold(0.0, f64::max),
-            (None, None) => 0.0,
-            (None, Some(first)) => 2.0 * self.locations.iter().map(|other| apart(first, other)).fold(0.0, f64::max),
-        }
-    }
-
-    /// Moves the travel and the locations into a problem, with [`ANYWHERE`] if a vehicle starts there.
-    pub fn lay(mut self, spec: &mut Spec) -> Result<()> {
-        if let Some(index) = spec.vehicles.iter().position(|vehicle| vehicle.start == ANYWHERE) {
-            if self.travel.metric == Metric::Haversine {
-                if self.locations.len() > MOST_TABULATED {
-                    let cause = format!("without a matrix, a vehicle needs a start above {MOST_TABULATED} locations");
-                    return Err(Error::input(cause).at_key(format!("vehicles[{index}]")));
-                }
-                let rows = self.locations.iter().map(|a| self.locations.iter().map(|b| apart(a, b)).collect());
-                self.travel = Travel { speed: self.travel.speed, ..Travel::matrix(rows.collect()) };
-            }
-            self.locations.push(Location { id: ANYWHERE.into(), ..Location::default() });
-            for rows in [&mut self.travel.distances, &mut self.travel.durations].into_iter().flatten() {
-                rows.iter_mut().for_each(|row| row.push(0.0));
-                rows.push(vec![0.0; self.locations.len()]);
-            }
-        }
-        (spec.travel, spec.locations) = (self.travel, self.locations);
-        Ok(())
+        Profile { distances: Some(distances), durations: Some(durations), ..Profile::default() }
     }
 }
 
-fn apart(a: &Location, b: &Location) -> f64 {
-    let [a, b] = [a, b].map(|location| [location.lon, location.lat].map(Option::unwrap_or_default));
-    great_circle(a, b)
+fn on_matrices(matrices: ByProfile, vehicles: &[input::Vehicle], spec: &mut Spec, reading: &mut Reading) -> Result<()> {
+    // A vehicle that pays nothing can go any way, so it chooses last.
+    let mut order: Vec<usize> = (0..vehicles.len()).collect();
+    order.sort_by_key(|&index| vehicles[index].costs.rates() == [0.0; 2]);
+    let (mut ways, size) = (Vec::<Way>::new(), spec.locations.len());
+    let name = |at: usize, way: &Way| format!("{} ({})", way.profile, at + 1);
+    for index in order {
+        let (given, vehicle) = (&vehicles[index], &mut spec.vehicles[index]);
+        let [second, metre] = given.costs.rates();
+        let refuse = |cause: &str| Err(Error::input(cause).at_key(format!("vehicles[{index}].costs")));
+        if second < 0.0 || metre < 0.0 {
+            return refuse("a cost cannot be negative");
+        }
+        if matrices[profile(given)].costs.is_some() && [second, metre] != SECONDS {
+            return refuse("per_hour and per_km contradict the matrix of costs");
+        }
+        let at = ways.iter().position(|way| way.rate(given).is_some()).unwrap_or(ways.len());
+        ways.extend((at == ways.len()).then(|| Way::of(given)));
+        vehicle.distance_cost = ways[at].rate(given).unwrap_or(1.0);
+        vehicle.profile = (at > 0).then(|| name(at, &ways[at]));
+    }
+    if ways.len() > 1 && ways.len().saturating_mul(2 * size * size) > MOST_ENTRIES {
+        return Err(too_many(ways.len(), size));
+    }
+    let has_costs = matrices.values().any(|own| own.costs.is_some());
+    let in_metres = !has_costs && ways.iter().all(|way| way.blend == METRES);
+    let odometer = |way: &Way| matrices[way.profile].distances.clone().filter(|_| !in_metres);
+    let Profile { distances, durations, .. } = ways[0].matrices(&matrices[ways[0].profile]);
+    spec.travel =
+        Travel { metric: Metric::Matrix, distances, durations, odometer: odometer(&ways[0]), ..Travel::default() };
+    for (at, way) in ways.iter().enumerate().skip(1) {
+        let mut own = way.matrices(&matrices[way.profile]);
+        own.durations.take_if(|_| way.is_as_quick_as(&ways[0]));
+        own.odometer = (way.profile != ways[0].profile).then(|| odometer(way)).flatten();
+        spec.travel.profiles.insert(name(at, way), own);
+    }
+    spec.units.distance = in_metres.then(|| "m".into());
+    if has_costs {
+        reading.warn("the plan's distances are entries of the matrix of costs");
+    } else if spec.travel.odometer.is_some() {
+        reading.warn("vehicles pay for travel time, so the plan's distances measure that and not metres");
+    }
+    Ok(())
+}
+
+/// Adds [`ANYWHERE`] if a vehicle starts there.
+fn add_anywhere(spec: &mut Spec) -> Result<()> {
+    let Some(index) = spec.vehicles.iter().position(|vehicle| vehicle.start == ANYWHERE) else { return Ok(()) };
+    let Spec { travel, locations, .. } = spec;
+    if travel.metric == Metric::Haversine {
+        if locations.len() > MOST_TABULATED {
+            let cause = format!("without a matrix, a vehicle needs a start above {MOST_TABULATED} locations");
+            return Err(Error::input(cause).at_key(format!("vehicles[{index}]")));
+        }
+        (travel.metric, travel.distances) = (Metric::Matrix, Some(tabulated(locations)));
+    }
+    locations.push(Location::new(ANYWHERE));
+    let others =
+        travel.profiles.values_mut().flat_map(|own| [&mut own.distances, &mut own.durations, &mut own.odometer]);
+    for rows in [&mut travel.distances, &mut travel.durations, &mut travel.odometer].into_iter().chain(others).flatten()
+    {
+        rows.iter_mut().for_each(|row| row.push(0.0));
+        rows.push(vec![0.0; locations.len()]);
+    }
+    Ok(())
+}
+
+fn scaled(rows: &[Vec<f64>], factor: f64) -> Matrix {
+    rows.iter().map(|row| row.iter().map(|entry| entry * factor).collect()).collect()
+}
+
+/// Kilometres in straight lines.
+fn tabulated(locations: &[Location]) -> Matrix {
+    let point = |location: &Location| [location.lon, location.lat].map(Option::unwrap_or_default);
+    locations.iter().map(|a| locations.iter().map(|b| great_circle(point(a), point(b))).collect()).collect()
 }

@@ -1,0 +1,247 @@
+//! A plan as VROOM's solution, which is in whole seconds and metres, and knows everything by a number.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::entries::TASKS;
+use crate::error::{Error, Result};
+use crate::model::spec::{Details, Metric, Request, Task, Vehicle};
+use crate::model::{Plan, Problem, Route, Stop, StopKind};
+
+/// What a route and the summary both have.
+#[derive(Default, Serialize)]
+struct Sums {
+    cost: u64,
+    setup: u64,
+    service: u64,
+    duration: u64,
+    waiting_time: u64,
+    priority: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    distance: Option<u64>,
+    #[serde(skip)]
+    delivery: Vec<f64>,
+    #[serde(skip)]
+    pickup: Vec<f64>,
+}
+
+struct Writer<'a> {
+    problem: &'a Problem,
+    /// The seconds in a unit of time, and the metres in a unit of distance if that is known.
+    seconds: f64,
+    metres: Option<f64>,
+    dimensions: usize,
+    /// Whether the vehicles' and the requests' ids are numbers. If not they are counted from 1, and described by their ids.
+    numbered: [bool; 2],
+}
+
+/// `7`, or `7 (2)` for a second vehicle with that id.
+fn vehicle_number(id: &str) -> Option<u64> {
+    id.split_once(" (").map_or(id, |(number, _)| number).parse().ok()
+}
+
+/// Those of its pickup and its delivery.
+fn task_numbers(request: &Request) -> Option<[u64; 2]> {
+    let (pickup, delivery) =
+        request.id.split_once('-').filter(|_| is_shipment(request)).unwrap_or((&request.id, &request.id));
+    Some([pickup.parse().ok()?, delivery.parse().ok()?])
+}
+
+fn is_shipment(request: &Request) -> bool {
+    request.tasks().count() == 2
+}
+
+fn whole(value: f64) -> u64 {
+    value.round() as u64
+}
+
+/// The plan is annotated.
+pub fn write_solution(problem: &Problem, plan: &Plan) -> Result<String> {
+    if plan
+        .routes
+        .iter()
+        .flat_map(|route| &route.stops)
+        .any(|stop| matches!(stop.kind, StopKind::Hub | StopKind::Reload))
+    {
+        return Err(Error::input("VROOM's solution has no steps for transfers or reloads; write cohaul's own JSON"));
+    }
+    let writer = Writer::new(problem);
+    let (mut total, mut routes) = (writer.no_sums(), Vec::new());
+    for route in plan.routes.iter().filter(|route| route.stops.iter().any(|stop| stop.request.is_some())) {
+        let (written, sums) = writer.route(route);
+        total.add(&sums);
+        routes.push(written);
+    }
+    let mut unassigned = Vec::new();
+    for request in plan.unassigned.iter().map(|entry| problem.request(&entry.request)) {
+        for (kind, task) in [(StopKind::Pickup, &request.pickup), (StopKind::Delivery, &request.delivery)] {
+            unassigned.extend(task.as_ref().map(|task| writer.task(request, kind, task)));
+        }
+    }
+    let mut summary = writer.with_amounts(&total);
+    (summary["routes"], summary["unassigned"]) = (routes.len().into(), unassigned.len().into());
+    crate::formats::json::write(&json!({"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}), 4)
+}
+
+impl Sums {
+    fn add(&mut self, other: &Self) {
+        self.cost = self.cost.saturating_add(other.cost);
+        self.setup = self.setup.saturating_add(other.setup);
+        self.service = self.service.saturating_add(other.service);
+        self.duration = self.duration.saturating_add(other.duration);
+        self.waiting_time = self.waiting_time.saturating_add(other.waiting_time);
+        self.priority += other.priority;
+        self.distance = self.distance.zip(other.distance).map(|(own, other)| own.saturating_add(other));
+        self.carry(&other.delivery, &other.pickup);
+    }
+
+    fn carry(&mut self, delivery: &[f64], pickup: &[f64]) {
+        for (sums, amounts) in [(&mut self.delivery, delivery), (&mut self.pickup, pickup)] {
+            sums.iter_mut().zip(amounts).for_each(|(sum, amount)| *sum += amount);
+        }
+    }
+}
+
+impl<'a> Writer<'a> {
+    fn new(problem: &'a Problem) -> Self {
+        let spec = &problem.spec;
+        let seconds = match spec.units.time.as_deref() {
+            Some("h") => 3600.0,
+            Some("min") => 60.0,
+            None if spec.clock => 60.0,
+            _ => 1.0,
+        };
+        let metres = match spec.units.distance.as_deref() {
+            _ if spec.travel.odometer.is_some() => Some(1.0),
+            Some("m") => Some(1.0),
+            Some("mi") => Some(1609.344),
+            unit => (unit == Some("km") || spec.travel.metric == Metric::Haversine).then_some(1000.0),
+        };
+        let counts_tasks = spec.units.loads.last().is_some_and(|last| last.unit.as_deref() == Some(TASKS));
+        let numbered = [
+            spec.vehicles.iter().all(|vehicle| vehicle_number(&vehicle.id).is_some()),
+            spec.requests.iter().all(|request| task_numbers(request).is_some()),
+        ];
+        Self { problem, seconds, metres, dimensions: problem.dimensions.saturating_sub(counts_tasks.into()), numbered }
+    }
+
+    fn no_sums(&self) -> Sums {
+        let nothing = vec![0.0; self.dimensions];
+        Sums { distance: self.metres.map(|_| 0), delivery: nothing.clone(), pickup: nothing, ..Sums::default() }
+    }
+
+    fn amounts(&self, amounts: &[f64]) -> Value {
+        let number =
+            |&amount: &f64| if (amount - amount.round()).abs() < 1e-9 { json!(whole(amount)) } else { json!(amount) };
+        amounts.iter().take(self.dimensions).map(number).collect()
+    }
+
+    fn with_amounts(&self, sums: &Sums) -> Value {
+        let mut written = json!(sums);
+        written["violations"] = json!([]);
+        if self.dimensions > 0 {
+            (written["delivery"], written["pickup"]) = (self.amounts(&sums.delivery), self.amounts(&sums.pickup));
+            written["amount"] = written["delivery"].clone();
+        }
+        written
+    }
+
+    fn locate(&self, step: &mut Value, id: &str) {
+        let (spec, index) = (&self.problem.spec, self.problem.location(id));
+        let location = &spec.locations[index];
+        if let Some(point) = location.lon.zip(location.lat).or(location.x.zip(location.y)) {
+            step["location"] = json!(point);
+        }
+        if spec.travel.metric == Metric::Matrix && spec.travel.durations.is_some() {
+            step["location_index"] = index.into();
+        }
+    }
+
+    fn describe(entry: &mut Value, details: &Details, id: Option<&String>) {
+        details.get("description").or(id).into_iter().for_each(|text| entry["description"] = json!(text));
+    }
+
+    fn task(&self, request: &Request, kind: StopKind, task: &Task) -> Value {
+        let counted = [self.problem.ids.requests.of(&request.id) as u64 + 1; 2];
+        let id = task_numbers(request).filter(|_| self.numbered[1]).unwrap_or(counted)
+            [usize::from(kind == StopKind::Delivery)];
+        let mut step = json!({"id": id, "type": if is_shipment(request) { kind.name() } else { "job" }});
+        self.locate(&mut step, &task.location);
+        Self::describe(&mut step, &task.details, (!self.numbered[1]).then_some(&request.id));
+        step
+    }
+
+    fn route(&self, route: &Route) -> (Value, Sums) {
+        let (problem, vehicle) = (self.problem, self.problem.vehicle(&route.vehicle));
+        // VROOM drops the fraction of a cost.
+        let mut sums = Sums { cost: (route.cost.unwrap_or(0.0) + 1e-6) as u64, ..self.no_sums() };
+        let places: Vec<&str> = route.visits().map(|stop| stop.terms(problem, vehicle).location).collect();
+        let is_real = |id: &&str| !problem.is_anywhere(problem.location(id));
+        let (mut steps, mut passed, mut pauses) = (Vec::new(), 0, 0);
+        // The travel time and the distance up to the last stop, the time driven since, and when the last step was over.
+        let (mut driven, mut since, mut free) = ([0.0; 2], 0.0, route.stops[0].depart);
+        let last = route.stops.last().filter(|stop| stop.kind != StopKind::End);
+        let end = last.map(|last| Stop { load: last.load.clone(), ..Stop::new(StopKind::End, None) });
+        let mut load = Vec::new();
+        for stop in route.stops.iter().chain(&end) {
+            let [from, to] = [passed.max(1) - 1, passed]
+                .map(|at| places.get(at).or(places.last()).copied().unwrap_or(&vehicle.start));
+            let leg = if (1..places.len()).contains(&passed) { self.leg(vehicle, from, to) } else { [0.0; 2] };
+            let drive = if stop.kind == StopKind::Break { stop.driven.unwrap_or(0.0) } else { leg[0] - since };
+            let (arrival, terms) = (free + drive, stop.terms(problem, vehicle));
+            let start =
+                if matches!(stop.kind, StopKind::Start | StopKind::End) { arrival } else { stop.start.max(arrival) };
+            let (mut setup, mut service, mut step) = (0.0, 0.0, json!({"type": stop.kind.name()}));
+            if stop.kind == StopKind::Break {
+                let details = vehicle.breaks.get(pauses).map(|own| own.details.clone()).unwrap_or_default();
+                (pauses, since, service) = (pauses + 1, since + drive, stop.depart - stop.start);
+                step["id"] = details.get("id").and_then(|id| id.parse().ok()).unwrap_or(pauses as u64).into();
+                Self::describe(&mut step, &details, None);
+            } else {
+                (passed, since, driven) = (passed + 1, 0.0, [driven[0] + leg[0], driven[1] + leg[1]]);
+                self.locate(&mut step, Some(to).filter(is_real).or(places.iter().copied().find(is_real)).unwrap_or(to));
+            }
+            if let Some(request) = stop.request.as_ref().map(|id| problem.request(id)) {
+                let is_pickup = stop.kind == StopKind::Pickup;
+                let task = if is_pickup { &request.pickup } else { &request.delivery };
+                step = task.as_ref().map_or(step, |task| self.task(request, stop.kind, task));
+                step["job"] = step["id"].clone();
+                (setup, service) = (if from == to { 0.0 } else { terms.setup }, terms.service);
+                sums.priority += u64::from(request.priority.unwrap_or(0));
+                if is_pickup { sums.carry(&[], &request.load) } else { sums.carry(&request.load, &request.return_load) }
+            }
+            // At its end VROOM still shows what is brought back.
+            load = stop.load.clone().filter(|_| stop.kind != StopKind::End).unwrap_or(load);
+            free = start + setup + service;
+            let [arrival, start, setup, service, duration] =
+                [arrival, start, setup, service, driven[0] + since].map(|time| whole(self.seconds * time));
+            let share = if since > 0.0 { leg[1] * since / leg[0] } else { 0.0 };
+            let distance = self.metres.map(|metres| whole(metres * (driven[1] + share)));
+            let waiting_time = start - arrival;
+            sums.add(&Sums { setup, service, waiting_time, distance, ..Sums::default() });
+            (sums.duration, sums.distance) = (duration, distance);
+            let times = [("arrival", arrival), ("duration", duration), ("setup", setup), ("service", service)];
+            let figures =
+                times.into_iter().chain([("waiting_time", waiting_time)]).chain(distance.map(|own| ("distance", own)));
+            figures.for_each(|(key, figure)| step[key] = figure.into());
+            step["violations"] = json!([]);
+            if self.dimensions > 0 {
+                step["load"] = self.amounts(&load);
+            }
+            steps.push(step);
+        }
+        let (mut written, counted) = (self.with_amounts(&sums), problem.ids.vehicles.of(&vehicle.id) as u64 + 1);
+        written["vehicle"] = vehicle_number(&vehicle.id).filter(|_| self.numbered[0]).unwrap_or(counted).into();
+        written["steps"] = steps.into();
+        Self::describe(&mut written, &vehicle.details, (!self.numbered[0]).then_some(&vehicle.id));
+        (written, sums)
+    }
+
+    /// Its travel time and its true length.
+    fn leg(&self, vehicle: &Vehicle, from: &str, to: &str) -> [f64; 2] {
+        let [from, to] = [from, to].map(|id| self.problem.location(id));
+        let leg = self.problem.leg_of(vehicle, from, to);
+        let odometer = self.problem.spec.travel.mode(vehicle.profile.as_deref()).odometer;
+        [leg.time, odometer.map_or(leg.distance, |rows| rows[from][to])]
+    }
+}
