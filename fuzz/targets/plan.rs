@@ -9,11 +9,13 @@ static PROBLEMS: LazyLock<[Problem; 2]> = LazyLock::new(|| {
         .map(|text| parse_problem(text).expect("the samples are valid"))
 });
 
-// Both spellings of a `.sol`, and JSON.
+// Both spellings of a `.sol`, a tour, and JSON.
 libfuzzer_sys::fuzz_target!(|text: &str| {
     for problem in &*PROBLEMS {
         if let Ok(file) = parse_plan(text, problem) {
-            let _ = (check(problem, &file.plan), PlanFormat::Csv.render(problem, &file.plan));
+            let _ = check(problem, &file.plan);
+            let _ =
+                [PlanFormat::Csv, PlanFormat::Vroom, PlanFormat::Tour].map(|format| format.render(problem, &file.plan));
         }
     }
 });

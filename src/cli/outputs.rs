@@ -119,6 +119,7 @@ fn described(format: Option<PlanFormat>) -> &'static str {
         Some(PlanFormat::Json) => "the JSON plan",
         Some(PlanFormat::Sol) => "the .sol plan",
         Some(PlanFormat::Csv) => "the drivers' sheet",
+        Some(PlanFormat::Tour) => "the tour",
         Some(PlanFormat::Vroom) => "VROOM's solution",
         Some(_) => "the map",
     }

@@ -12,9 +12,9 @@ pub(super) struct Node<'a> {
     pub window: Window,
     pub service: f64,
     /// What is delivered here, or picked up for the sibling.
-    pub load: f64,
+    pub load: Vec<f64>,
     /// What is taken from here to the depot.
-    pub collected: f64,
+    pub collected: Vec<f64>,
     pub is_pickup: bool,
     /// The position of the other node of a pair.
     pub sibling: Option<usize>,
@@ -126,27 +126,29 @@ impl<'a> Layout<'a> {
         if !vehicles.iter().all(|vehicle| vehicle.reload_locations().iter().all(|id| is_open(vehicle, id))) {
             return Err(cannot_hold(format, "a reload where no vehicle starts on the same shift").at_key("vehicles"));
         }
+        let whole =
+            |load: &[f64]| (0..problem.dimensions.max(1)).map(|k| load.get(k).copied().unwrap_or(0.0)).collect();
         let depot = |(location, window)| Node {
             location,
             window,
             service: 0.0,
-            load: 0.0,
-            collected: 0.0,
+            load: whole(&[]),
+            collected: whole(&[]),
             is_pickup: false,
             sibling: None,
             request: None,
         };
         let mut nodes: Vec<Node> = shifts.into_iter().map(depot).collect();
         for request in &problem.spec.requests {
-            let [load, back] = [&request.load, &request.return_load].map(|load| load.first().copied().unwrap_or(0.0));
-            let (load, collected) = if request.delivery.is_some() { (load, back) } else { (0.0, load) };
+            let (load, back) = (&request.load[..], &request.return_load[..]);
+            let (load, collected) = if request.delivery.is_some() { (load, back) } else { (&[][..], load) };
             let (first, paired) = (nodes.len(), request.tasks().count() == 2);
             nodes.extend(request.tasks().enumerate().map(|(index, task)| Node {
                 location: problem.location(&task.location),
                 window: task.windows()[0],
                 service: task.service + task.setup,
-                load,
-                collected,
+                load: whole(load),
+                collected: whole(collected),
                 is_pickup: paired && index == 0,
                 sibling: paired.then(|| first + 1 - index),
                 request: Some(request),
@@ -172,13 +174,13 @@ impl<'a> Layout<'a> {
     }
 
     /// A vehicle's capacity, or one that all loads together fit if it has none.
-    pub fn capacity_of(&self, vehicle: &Vehicle) -> f64 {
-        let total = || self.nodes.iter().map(|node| node.load + node.collected).sum::<f64>().ceil() + 1.0;
-        vehicle.capacity.first().copied().unwrap_or_else(total)
+    pub fn capacity_of(&self, vehicle: &Vehicle, k: usize) -> f64 {
+        let total = || self.nodes.iter().map(|node| node.load[k] + node.collected[k]).sum::<f64>().ceil() + 1.0;
+        vehicle.capacity.get(k).copied().unwrap_or_else(total)
     }
 
     pub fn capacity(&self) -> f64 {
-        self.capacity_of(self.vehicles[0])
+        self.capacity_of(self.vehicles[0], 0)
     }
 
     pub fn bounds(&self, window: Window) -> [f64; 2] {
@@ -188,10 +190,7 @@ impl<'a> Layout<'a> {
     /// The problem's name as one line that no reader takes for data.
     pub fn title(&self) -> String {
         let name = self.problem.name().unwrap_or_default().split_whitespace().collect::<Vec<_>>().join("_");
-        if name.starts_with(char::is_alphanumeric) && !name.eq_ignore_ascii_case("nr") {
-            name
-        } else {
-            "problem".into()
-        }
+        let is_keyword = name.eq_ignore_ascii_case("nr") || name.contains("EOF") || name.contains("_SECTION");
+        if name.starts_with(char::is_alphanumeric) && !is_keyword { name } else { "problem".into() }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::vrplib::Dialect;
 use super::{OutputFile, ProblemFormat, li_lim, parse_problem, problem_to_json, sheets, solomon, vrplib};
 use crate::error::{Error, Result};
 use crate::extension::extension;
@@ -20,14 +21,18 @@ pub fn write_problem(path: impl AsRef<Path>, problem: &Problem, format: Option<P
     let path = path.as_ref();
     let write = || {
         refuse_own_rules(problem)?;
-        let text = match format.map_or_else(|| format_of(path, problem), Ok)? {
+        let format = format.map_or_else(|| format_of(path, problem), Ok)?;
+        let priced = problem.with_optional_priced().filter(|_| format != ProblemFormat::Json);
+        let (mut warnings, problem) = (losses(problem, format), priced.as_ref().unwrap_or(problem));
+        let text = match format {
             ProblemFormat::Json => problem_to_json(problem)?,
-            ProblemFormat::Vrplib => vrplib::write(problem)?,
+            ProblemFormat::Vrplib => vrplib::write(problem, Dialect::PyVrp, &mut warnings)?,
+            ProblemFormat::Lkh => vrplib::write(problem, Dialect::Lkh, &mut warnings)?,
             ProblemFormat::Solomon => solomon::write(problem)?,
             ProblemFormat::LiLim => li_lim::write(problem)?,
             ProblemFormat::Csv => {
                 sheets::write_problem(path, problem)?;
-                return Ok(rounding_lost(problem, Some(Rounding::None)).into_iter().collect());
+                return Ok(warnings.into_iter().chain(rounding_lost(problem, Some(Rounding::None))).collect());
             }
             other => return Err(Error::input(format!("cohaul reads the format {other}, but does not write it"))),
         };
@@ -36,7 +41,7 @@ pub fn write_problem(path: impl AsRef<Path>, problem: &Problem, format: Option<P
         OutputFile::new(path)?.write(text.as_bytes())?;
         let renamed = problem.spec.requests.iter().any(|request| copy.ids.requests.get(&request.id).is_none());
         let renamed = renamed.then(|| "this format has no ids, so requests and locations are numbered".to_owned());
-        Ok(renamed.into_iter().chain(rounding_lost(problem, copy.rounding())).collect())
+        Ok(warnings.into_iter().chain(renamed).chain(rounding_lost(problem, copy.rounding())).collect())
     };
     write().map_err(|error| error.in_file(path))
 }
@@ -46,6 +51,19 @@ pub(super) fn refuse_own_rules(problem: &Problem) -> Result<()> {
         Err(Error::input(format!("no file can hold the rule {name:?}; write the problem before adding it")))
     };
     problem.rules.first().map_or(Ok(()), |rule| refuse(rule.name()))
+}
+
+fn losses(problem: &Problem, format: ProblemFormat) -> Vec<String> {
+    let is_ranked = |request: &Request| request.priority.is_some() && request.prize.is_some();
+    let ranks = format != ProblemFormat::Json && problem.spec.requests.iter().any(is_ranked);
+    let all = [
+        (ranks, "this format has no priorities, so they become prizes, which count in the cost"),
+        (
+            problem.start.is_some(),
+            "the vehicles' steps are not kept; solve the request and give that plan to --initial",
+        ),
+    ];
+    all.into_iter().filter(|loss| loss.0).map(|loss| loss.1.to_owned()).collect()
 }
 
 fn rounding_lost(problem: &Problem, kept: Option<Rounding>) -> Option<String> {

@@ -57,8 +57,8 @@ pub(super) fn write(problem: &Problem) -> Result<String> {
     for (number, node) in layout.nodes.iter().enumerate() {
         let ([x, y], [from, to]) = (problem.point(node.location), layout.bounds(node.window));
         let (demand, pickup, delivery) = match node.sibling {
-            Some(sibling) if node.is_pickup => (node.load, 0, sibling),
-            sibling => (0.0 - node.load, sibling.unwrap_or(0), 0),
+            Some(sibling) if node.is_pickup => (node.load[0], 0, sibling),
+            sibling => (0.0 - node.load[0], sibling.unwrap_or(0), 0),
         };
         text += &format!("{number}\t{x}\t{y}\t{demand}\t{from}\t{to}\t{}\t{pickup}\t{delivery}\n", node.service);
     }

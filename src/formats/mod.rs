@@ -13,6 +13,7 @@ mod plan_file;
 mod reader;
 mod reading;
 mod rows;
+mod sartori;
 #[cfg(feature = "schema")]
 mod schema;
 pub(crate) mod sheets;
@@ -20,6 +21,7 @@ pub(crate) mod sol;
 mod solomon;
 pub(crate) mod spreadsheet;
 pub(crate) mod text;
+mod tour;
 mod two_echelon;
 mod vroom;
 mod vrplib;

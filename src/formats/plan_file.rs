@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{OutputFile, geojson, json, sheets, sol, text, vroom};
+use super::{OutputFile, geojson, json, sheets, sol, text, tour, vroom};
 use crate::error::{Error, Result};
 use crate::extension::extension;
 use crate::model::{Plan, Problem, Rounding, Sharing, Verdict, annotated, check, check_ids};
@@ -21,6 +21,8 @@ pub enum PlanFormat {
     GeoJson,
     /// VROOM's solution, for programs that were written to read that. It has no transfers or reloads, and is not read back.
     Vroom,
+    /// TSPLIB's tour, in which LKH-3's copies of the depot part the routes.
+    Tour,
 }
 
 impl PlanFormat {
@@ -36,6 +38,7 @@ impl PlanFormat {
             Some("csv") => Ok(Self::Csv),
             Some("geojson") => Ok(Self::GeoJson),
             Some("vroom") => Ok(Self::Vroom),
+            Some("tour") => Ok(Self::Tour),
             _ => Err(Error::input(
                 "the extension picks the plan's format, and must be .json, .sol, .tour, .vroom, .csv or .geojson",
             )
@@ -51,6 +54,7 @@ impl PlanFormat {
     pub fn suits(self, problem: &Problem) -> Result<()> {
         match self {
             Self::Json | Self::Csv | Self::Vroom => Ok(()),
+            Self::Tour => tour::suits(problem),
             Self::GeoJson => geojson::suits(problem),
             Self::Sol => sol::stops_by_location(problem).map(drop),
         }
@@ -66,6 +70,7 @@ impl PlanFormat {
         match self {
             Self::Json => json::write(plan, 4),
             Self::Sol => sol::write(problem, plan),
+            Self::Tour => tour::write(problem, plan),
             Self::Vroom => vroom::write_solution(problem, &annotated(problem, plan)),
             Self::Csv => sheets::write_plan(problem, &annotated(problem, plan)),
             Self::GeoJson => geojson::write(problem, &annotated(problem, plan)),

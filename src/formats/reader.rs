@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::reading::Reading;
-use super::{cordeau, json, li_lim, lyu_yu, rows, sheets, solomon, text, two_echelon, vroom, vrplib};
+use super::{cordeau, json, li_lim, lyu_yu, rows, sartori, sheets, solomon, text, two_echelon, vroom, vrplib};
 use crate::error::{Error, Result, figure, suggestion};
 use crate::model::{Problem, Rounding};
 
@@ -31,9 +31,13 @@ pub enum ProblemFormat {
     Cordeau,
     /// Breunig and others', for trucks that feed satellites. It is not written.
     TwoEchelon,
+    /// Sartori and Buriol's, for pairs on road times. It is not written.
+    Sartori,
+    /// VRPLIB as LKH-3 understands it, where that differs from PyVRP. Both are read alike.
+    Lkh,
 }
 
-const NAMES: [(&str, ProblemFormat); 9] = [
+const NAMES: [(&str, ProblemFormat); 11] = [
     ("json", ProblemFormat::Json),
     ("csv", ProblemFormat::Csv),
     ("vroom", ProblemFormat::Vroom),
@@ -43,6 +47,8 @@ const NAMES: [(&str, ProblemFormat); 9] = [
     ("lyu-yu", ProblemFormat::LyuYu),
     ("cordeau", ProblemFormat::Cordeau),
     ("two-echelon", ProblemFormat::TwoEchelon),
+    ("sartori", ProblemFormat::Sartori),
+    ("lkh", ProblemFormat::Lkh),
 ];
 
 impl FromStr for ProblemFormat {
@@ -134,7 +140,8 @@ impl Reader {
             ProblemFormat::Json => Problem::new(json::parse(text)?).map_err(|error| json::locate(text, error)),
             ProblemFormat::Csv => Err(Error::input(sheets::WHAT_IT_IS)),
             ProblemFormat::Vroom => vroom::parse(text, reading),
-            ProblemFormat::Vrplib => vrplib::parse(text, reading),
+            ProblemFormat::Vrplib | ProblemFormat::Lkh => vrplib::parse(text, reading),
+            ProblemFormat::Sartori => sartori::parse(text),
             ProblemFormat::Solomon => solomon::parse(text),
             ProblemFormat::LiLim => li_lim::parse(text),
             ProblemFormat::LyuYu => lyu_yu::parse(text),
@@ -176,7 +183,8 @@ fn recognise(text: &str) -> Result<ProblemFormat> {
         return Ok(if vroom::recognises(text) { ProblemFormat::Vroom } else { ProblemFormat::Json });
     }
     type Test = fn(&str) -> bool;
-    let tests: [(Test, _); 6] = [
+    let tests: [(Test, _); 7] = [
+        (sartori::recognises, ProblemFormat::Sartori),
         (two_echelon::recognises, ProblemFormat::TwoEchelon),
         (vrplib::recognises, ProblemFormat::Vrplib),
         (solomon::recognises, ProblemFormat::Solomon),
@@ -189,7 +197,7 @@ fn recognise(text: &str) -> Result<ProblemFormat> {
         None => Error::input("the file is empty"),
         Some(first) if first.text.matches([',', ';']).count() > 1 => first.error(sheets::WHAT_IT_IS),
         Some(first) => first.error(
-            "this is not the start of a JSON, VRPLIB, Solomon, Li & Lim, Lyu-Yu, Cordeau or two-echelon problem; \
+            "this is not the start of a JSON, VRPLIB, Solomon, Li & Lim, Lyu-Yu, Cordeau, Sartori or two-echelon problem; \
              --format names one",
         ),
     })

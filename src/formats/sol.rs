@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::rows::{Row, Word, rows};
+use super::tour;
 use crate::error::{Error, Result, figure};
 use crate::model::spec::Vehicle;
 use crate::model::{Plan, Problem, Rounding, Route, Sharing, Stop, StopKind, Unassigned, annotate};
@@ -73,6 +74,9 @@ pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
 
 /// Returns the plan, timed and with its true totals, and the cost that the file states.
 pub(crate) fn parse(problem: &Problem, text: &str, notes: Option<&mut Vec<String>>) -> Result<(Plan, Option<f64>)> {
+    if tour::recognises(text) {
+        return Ok((tour::parse(problem, text)?, None));
+    }
     let (stops, mut notes) = (stops_by_location(problem)?, notes);
     // Given somewhere to note them, references to what the problem lacks are passed over.
     let mut excuse = |error: Error| match &mut notes {
@@ -144,7 +148,7 @@ fn vehicle_of(last_numbers: &[u64], number: u32) -> Option<usize> {
     }
 }
 
-fn route(problem: &Problem, vehicle: usize, visits: Vec<Stop>) -> Route {
+pub(super) fn route(problem: &Problem, vehicle: usize, visits: Vec<Stop>) -> Route {
     let vehicle = &problem.spec.vehicles[vehicle];
     let end = vehicle.end_location().map(|_| Stop::new(StopKind::End, None));
     let stops = [Stop::new(StopKind::Start, None)].into_iter().chain(visits).chain(end).collect();
@@ -152,7 +156,7 @@ fn route(problem: &Problem, vehicle: usize, visits: Vec<Stop>) -> Route {
 }
 
 /// Adds what the format leaves unsaid: required vehicles without stops, and the optional requests left out.
-fn complete(problem: &Problem, mut routes: Vec<Route>) -> Plan {
+pub(super) fn complete(problem: &Problem, mut routes: Vec<Route>) -> Plan {
     let mut driven = vec![0; problem.spec.vehicles.len()];
     routes.iter().for_each(|route| driven[problem.ids.vehicles.of(&route.vehicle)] += 1);
     for (index, vehicle) in problem.spec.vehicles.iter().enumerate().filter(|(_, vehicle)| vehicle.required) {

@@ -75,7 +75,7 @@ pub(super) fn write(problem: &Problem) -> Result<String> {
     text += "CUSTOMER\nCUST NO.   XCOORD.    YCOORD.     DEMAND READY TIME   DUE DATE SERVICE TIME\n\n";
     for (number, node) in layout.nodes.iter().enumerate() {
         let ([x, y], [from, to]) = (problem.point(node.location), layout.bounds(node.window));
-        text += &format!("{number:>7} {x:>10} {y:>10} {:>10} {from:>10} {to:>10} {:>12}\n", node.load, node.service);
+        text += &format!("{number:>7} {x:>10} {y:>10} {:>10} {from:>10} {to:>10} {:>12}\n", node.load[0], node.service);
     }
     Ok(text)
 }

@@ -181,9 +181,9 @@ fn what_is_not_modelled_is_refused_unless_ignored() {
         .run("solve p --iterations 50 --ignore stacking_section")
         .expect(0, &["is ignored, as asked", "Cost       14\n"]);
     folder
-        .put("p", triangle("BACKHAUL_SECTION\n2 -1"))
+        .put("p", triangle("BACKHAUL_SECTION\n1 0 0\n2 1 1\n3 1 1"))
         .run("solve p")
-        .expect(2, &["BACKHAUL_SECTION means backhaul order"]);
+        .expect(2, &["BACKHAUL_SECTION has 2 load dimensions, but DEMAND_SECTION has 1"]);
     folder.put("p", triangle("")).run("solve p --format solomon").expect(2, &["p:2: the number of vehicles"]);
 }
 
@@ -281,4 +281,59 @@ fn an_open_route_from_a_solution_file_ends_within_its_shift() {
         "requests": [{"id": "a", "delivery": {"location": "a", "windows": [[0, 5], [60, 70]]}},
                      {"id": "b", "delivery": {"location": "b", "windows": [[20, 90]]}}]}"#;
     Folder::new().put("p", problem).put("s", "Route #1: 1 2").run("check p s").expect(0, &["Cost 18,"]);
+}
+
+#[test]
+fn vrplib_has_several_demands_and_pickups_in_any_order() {
+    let head = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\n";
+    for (rest, expected) in [
+        ("CAPACITY: 9 3\nDEMAND_SECTION\n1 0 0\n2 4 1\n3 4 2", 12.0),
+        ("CAPACITY_SECTION\n1 9 2\n2 9 2\nDEMAND_SECTION\n1 0 0\n2 4 1\n3 4 2", 16.0),
+        ("CAPACITY_SECTION\n1 9 3\nDEMAND_SECTION\n1 0 0\n2 4 1\n3 4 2", 12.0),
+        ("CAPACITY_SECTION\n1 5 2 5\nDEMAND_SECTION\n1 0\n2 4\n3 4", 16.0),
+        ("CAPACITY: 8\nDEMAND_SECTION\n1 0\n2 4\n3 4\nBACKHAUL_SECTION\n1 0\n2 4\n3 4", 12.0),
+        ("CAPACITY: 8\nDEMAND_SECTION\n1 0\n2 4\n3 4\nBACKHAUL_SECTION\n1 0\n2 5\n3 4", 16.0),
+    ] {
+        assert_eq!(cost(&format!("{head}{rest}")), expected, "{rest}");
+    }
+    let folder = Folder::new();
+    folder.put("p", format!("TYPE: VRPB\n{head}")).run("solve p").expect(2, &["backhaul order"]);
+    folder.put("p", head).run("convert p --round none -o l.vrp --to lkh").expect(0, &[]);
+    assert!(folder.text("l.vrp").contains("EXACT_2D"));
+}
+
+#[test]
+fn sartori_and_buriols_format() {
+    let text = "NAME: s\nLOCATION: Town\nTYPE: PDPTW\nSIZE: 3\nROUTE-TIME: 60\nCAPACITY: 5\nNODES\n0 41.1 2.1 0 0 60 0 0 0\n\
+        1 41.2 2.2 5 0 50 5 0 2\n2 41.3 2.3 -5 0 50 5 1 0\nEDGES\n0 2 9\n9 0 3\n4 9 0\nEOF\n";
+    assert_eq!(cost(text), 9.0);
+    for (from, to, message) in [
+        ("SIZE: 3", "SIZE: 4", "line 4: the SIZE \"4\" does not fit"),
+        ("4 9 0", "4 9", "EDGES has 8 entries"),
+        ("LOCATION", "FLEET", "line 2: FLEET is not a keyword"),
+        ("41.3", "141.3", "line 10: the latitude"),
+    ] {
+        let error = cohaul::parse_problem(&text.replace(from, to)).unwrap_err().to_string();
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn a_tour_may_begin_anywhere_and_copies_of_the_depot_part_its_routes() {
+    let folder = Folder::new();
+    folder.put("p", "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\n");
+    for (nodes, code, text) in [
+        ("3 1\n2\n-1\nEOF", 0, "Cost 12,"),
+        ("1 2 4 3 -1", 0, "Cost 16,"),
+        ("1 2", 1, "neither carried nor listed"),
+        ("0 1 2", 2, "t.tour:4: the node \"0\""),
+        ("2 3", 2, "does not pass the depot"),
+        ("1 2 3 -1 1 3 2 -1", 2, "a plan is one tour"),
+    ] {
+        folder.put("t.tour", format!("NAME : t\nTYPE : TOUR\nTOUR_SECTION\n{nodes}\n"));
+        folder.run("check p t.tour").expect(code, &[text]);
+    }
+    folder.put("two.sol", "Route #1: 1\nRoute #2: 2\n").run("convert p --plan two.sol -o two.tour").expect(0, &[]);
+    assert!(folder.text("two.tour").ends_with("DIMENSION : 4\nTOUR_SECTION\n1\n2\n4\n3\n-1\nEOF\n"));
+    folder.run("solve p --initial two.tour --iterations 50").expect(0, &["Cost       12"]);
 }

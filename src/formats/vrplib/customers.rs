@@ -9,39 +9,45 @@ use crate::model::spec::{Request, Task};
 
 /// LKH-3's table of demand, window, service time, and then either the two siblings or the two amounts.
 const COMBINED: &str = "PICKUP_AND_DELIVERY_SECTION";
+/// The sections with a column for each load dimension.
+const LOADS: [&str; 3] = ["DEMAND_SECTION", "LINEHAUL_SECTION", "BACKHAUL_SECTION"];
 
 pub(super) fn read(document: &Document, nodes: &Nodes) -> Result<Vec<Request>> {
     document.at_most_one(&["SERVICE_TIME", "SERVICE_TIME_SECTION"])?;
     document.at_most_one(&["DEMAND_SECTION", "LINEHAUL_SECTION"])?;
     let (count, kind) = (nodes.numbers.len(), document.kind());
     let simultaneous = ["VRPSPD", "VRPSD", "VRPMPD"].iter().any(|prefix| kind.starts_with(prefix));
-    if let Some(section) = document.section("BACKHAUL_SECTION").filter(|_| !simultaneous) {
-        return Err(section.error("means backhaul order, which cohaul cannot model; TYPE VRPSPD allows any order"));
-    }
     let combined = document.table::<6>(COMBINED, count)?;
     // A quantity may have a section of its own, a column of the combined one, or both if they agree.
-    let column = |name: &str, index: Option<usize>, what: &str| -> Result<Option<Vec<Word>>> {
-        let own = document.table::<1>(name, count)?.map(|rows| rows.into_iter().map(|[word]| word).collect::<Vec<_>>());
-        let shared =
-            combined.as_ref().zip(index).map(|(rows, index)| rows.iter().map(|row| row[index]).collect::<Vec<_>>());
+    let column = |name: &str, index: Option<usize>, what: &str| -> Result<Option<Vec<Vec<Word>>>> {
+        let own = match LOADS.contains(&name) {
+            true => document.loads(name, count)?,
+            false => document.table::<1>(name, count)?.map(|rows| rows.into_iter().map(Vec::from).collect()),
+        };
+        let shared = combined
+            .as_ref()
+            .zip(index)
+            .map(|(rows, index)| rows.iter().map(|row| vec![row[index]]).collect::<Vec<_>>());
         for (own, shared) in own.iter().flatten().zip(shared.iter().flatten()) {
-            if own.number(what)? != shared.number(what)? {
-                return Err(own.error(what, &format!("in {name} contradicts {COMBINED} on line {}", shared.line)));
+            if own.len() > 1 || own[0].number(what)? != shared[0].number(what)? {
+                return Err(own[0].error(what, &format!("in {name} contradicts {COMBINED} on line {}", shared[0].line)));
             }
         }
         let words = own.or(shared);
-        words
-            .iter()
-            .try_for_each(|words| nodes.depots.iter().try_for_each(|&depot| zero_at_depot(words[depot], what)))?;
+        let at_depots = words.iter().flat_map(|words| nodes.depots.iter().flat_map(|&depot| &words[depot]));
+        at_depots.copied().try_for_each(|word| zero_at_depot(word, what))?;
         Ok(words)
     };
-    let amount = |words: &Option<Vec<Word>>, node: usize, what: &str| {
-        words.as_ref().map(|words| words[node].amount(what)).transpose()
+    let amounts = |words: &Option<Vec<Vec<Word>>>, node: usize, what: &str| -> Result<Vec<f64>> {
+        words.iter().flat_map(|words| &words[node]).map(|word| word.amount(what)).collect()
     };
+    let amount = |words, node: usize, what: &str| amounts(words, node, what).map(|all| all.first().copied());
 
     let deliveries = if document.section("LINEHAUL_SECTION").is_some() { "LINEHAUL_SECTION" } else { "DEMAND_SECTION" };
     let demands = column(deliveries, Some(if simultaneous { 5 } else { 0 }), "demand")?;
-    if let Some(capacity) = document.keyword("CAPACITY").filter(|_| demands.is_none()) {
+    if let Some(capacity) =
+        document.keyword("CAPACITY").filter(|_| demands.is_none() && document.section(LOADS[2]).is_none())
+    {
         return Err(Error::input("there is a CAPACITY but no DEMAND_SECTION").at_line(capacity.line));
     }
     let (services, common) =
@@ -49,7 +55,7 @@ pub(super) fn read(document: &Document, nodes: &Nodes) -> Result<Vec<Request>> {
     let task = |node: usize| {
         let service = match (amount(&services, node, "service time")?, common) {
             (Some(own), Some(common)) if own != 0.0 && own != common => {
-                let line = services.as_ref().map_or(1, |words| words[node].line);
+                let line = services.as_ref().map_or(1, |words| words[node][0].line);
                 return Err(Error::input("this service time contradicts SERVICE_TIME").at_line(line));
             }
             (own, common) => common.or(own).unwrap_or(0.0),
@@ -66,6 +72,7 @@ pub(super) fn read(document: &Document, nodes: &Nodes) -> Result<Vec<Request>> {
     if let Some(rows) = combined.as_ref().filter(|_| !simultaneous) {
         document.at_most_one(&["RELEASE_TIME_SECTION", COMBINED])?;
         document.at_most_one(&["PRIZE_SECTION", COMBINED])?;
+        document.at_most_one(&["BACKHAUL_SECTION", COMBINED])?;
         let half = |node: usize| {
             let [demand, _, _, _, pickup, delivery] = rows[node];
             Ok(Half { number: nodes.numbers[node], task: task(node)?, demand, pickup, delivery })
@@ -75,11 +82,12 @@ pub(super) fn read(document: &Document, nodes: &Nodes) -> Result<Vec<Request>> {
     let (returns, prizes) = (column("BACKHAUL_SECTION", Some(4), "pickup")?, column("PRIZE_SECTION", None, "prize")?);
     let releases = column("RELEASE_TIME_SECTION", None, "release time")?;
     let request = |node: usize| {
+        let returned = amounts(&returns, node, "pickup")?;
         Ok(Request {
             id: nodes.id(node),
             delivery: Some(task(node)?),
-            load: amount(&demands, node, "demand")?.into_iter().collect(),
-            return_load: amount(&returns, node, "pickup")?.into_iter().filter(|&load| load > 0.0).collect(),
+            load: amounts(&demands, node, "demand")?,
+            return_load: if returned.iter().any(|&load| load > 0.0) { returned } else { Vec::new() },
             // In the published prize-collecting files a prize of 0 marks a customer who must be served.
             prize: amount(&prizes, node, "prize")?.filter(|&prize| prize > 0.0),
             release: amount(&releases, node, "release time")?.filter(|&release| release > 0.0),

@@ -5,6 +5,9 @@ use std::collections::BTreeMap;
 use crate::error::{Error, Result, suggestion};
 use crate::formats::reading::Reading;
 use crate::formats::rows::{Row, Word, rows};
+use crate::model::Rounding;
+
+pub(super) const STATED_ROUNDING: &str = "cohaul --round ";
 
 const KEYWORDS: [&str; 16] = [
     "VEHICLES_MAX_RELOADS",
@@ -140,6 +143,13 @@ impl<'a> Document<'a> {
         self.keyword(name).map(|word| word.amount(name)).transpose()
     }
 
+    /// A keyword's one or more values, or none if it is not given.
+    pub fn amounts(&self, name: &str) -> Result<Vec<f64>> {
+        let Some(Word { line, text }) = self.keyword(name) else { return Ok(Vec::new()) };
+        let words = Row { line, text }.words().chain(text.is_empty().then_some(Word { line, text }));
+        words.map(|word| word.amount(name)).collect()
+    }
+
     pub fn section(&self, name: &str) -> Option<&Section<'a>> {
         self.sections.get(name)
     }
@@ -147,6 +157,16 @@ impl<'a> Document<'a> {
     /// A section's `N` values for each of `count` nodes or vehicles, if the file has it.
     pub fn table<const N: usize>(&self, name: &str, count: usize) -> Result<Option<Vec<[Word<'a>; N]>>> {
         self.section(name).map(|section| section.table(count)).transpose()
+    }
+
+    /// Like [`table`](Self::table), for a section that may have a value for each of several load dimensions.
+    pub fn loads(&self, name: &str, count: usize) -> Result<Option<Vec<Vec<Word<'a>>>>> {
+        self.section(name).map(|section| section.entries(section.width(count), count)).transpose()
+    }
+
+    /// The rounding that a `COMMENT` names, as in `rounding dimacs`. No keyword for it is known to other solvers.
+    pub fn stated_rounding(&self) -> Option<Rounding> {
+        self.keyword("COMMENT")?.text.strip_prefix(STATED_ROUNDING)?.parse().ok()
     }
 
     /// Fails if two of these are given, since one would have to be ignored.
@@ -172,22 +192,44 @@ impl<'a> Section<'a> {
         Error::input(format!("{} {cause}", self.name)).at_line(self.line)
     }
 
-    /// Entries of a number and `N` values, wrapped anywhere and in any order, put in order of number. Numbers run from
-    /// 1, or from 0 if there is a 0.
+    /// The values beside each number: all those of a row if each of so many entries has one, and otherwise one.
+    pub fn width(&self, count: usize) -> usize {
+        let words = self.rows.first().map_or(0, |row| row.words().count());
+        let is_regular = self.rows.len() == count && self.rows.iter().all(|row| row.words().count() == words);
+        if is_regular && words > 2 { words - 1 } else { 1 }
+    }
+
+    /// Its rows, unless its words are pairs that count up from 1, however they are wrapped.
+    pub fn likely_count(&self) -> usize {
+        let numbers = self.numbers(1).unwrap_or_default();
+        let are_pairs =
+            self.words().count() == 2 * numbers.len() && numbers.iter().copied().eq(1..=numbers.len() as u32);
+        if are_pairs { numbers.len() } else { self.rows.len() }
+    }
+
     fn table<const N: usize>(&self, count: usize) -> Result<Vec<[Word<'a>; N]>> {
+        Ok(self.entries(N, count)?.into_iter().map(|entry| std::array::from_fn(|k| entry[k])).collect())
+    }
+
+    /// Entries of a number and `width` values, wrapped anywhere and in any order, put in order of number. Numbers run from
+    /// 1, or from 0 if there is a 0.
+    fn entries(&self, width: usize, count: usize) -> Result<Vec<Vec<Word<'a>>>> {
         let words: Vec<Word> = self.words().collect();
-        if words.len() / (N + 1) != count || !words.len().is_multiple_of(N + 1) {
-            let odd = self.rows.iter().find(|row| row.words().count() != N + 1);
+        if words.len() / (width + 1) != count || !words.len().is_multiple_of(width + 1) {
+            let odd = self.rows.iter().find(|row| row.words().count() != width + 1);
             return Err(match odd {
-                Some(row) => {
-                    row.error(format!("a row of {} needs {} values, but has {}", self.name, N + 1, row.words().count()))
-                }
+                Some(row) => row.error(format!(
+                    "a row of {} needs {} values, but has {}",
+                    self.name,
+                    width + 1,
+                    row.words().count()
+                )),
                 None => self.error(&format!("has {} rows, but should have {count}", self.rows.len())),
             });
         }
         let mut entries = Vec::with_capacity(count);
-        for entry in words.chunks(N + 1) {
-            entries.push((entry[0].count("row number")? as usize, entry[0], std::array::from_fn(|k| entry[k + 1])));
+        for entry in words.chunks(width + 1) {
+            entries.push((entry[0].count("row number")? as usize, entry[0], entry[1..].to_vec()));
         }
         entries.sort_by_key(|entry| entry.0);
         if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {

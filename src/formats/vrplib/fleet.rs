@@ -11,13 +11,13 @@ use crate::model::spec::{End, Reload, Request, Vehicle};
 type Setter = fn(&mut Vehicle, f64);
 
 /// The sections with a number for each vehicle.
-const COLUMNS: [(&str, Setter); 5] = [
-    ("CAPACITY_SECTION", |vehicle, value| vehicle.capacity = vec![value]),
+const COLUMNS: [(&str, Setter); 4] = [
     ("VEHICLES_FIXED_COST_SECTION", |vehicle, value| vehicle.fixed_cost = value),
     ("VEHICLES_UNIT_DISTANCE_COST_SECTION", |vehicle, value| vehicle.distance_cost = value),
     ("VEHICLES_MAX_DURATION_SECTION", |vehicle, value| vehicle.max_duration = Some(value)),
     ("VEHICLES_MAX_DISTANCE_SECTION", |vehicle, value| vehicle.max_distance = Some(value)),
 ];
+const CAPACITIES: &str = "CAPACITY_SECTION";
 const DEPOTS: &str = "VEHICLES_DEPOT_SECTION";
 const RELOAD_DEPOTS: &str = "VEHICLES_RELOAD_DEPOT_SECTION";
 const MOST_RELOADS: [&str; 2] = ["VEHICLES_MAX_RELOADS", "VEHICLES_MAX_RELOADS_SECTION"];
@@ -25,11 +25,11 @@ const ALLOWED: &str = "VEHICLES_ALLOWED_CLIENTS_SECTION";
 
 /// Without `VEHICLES`, a TSP has one vehicle, and otherwise each depot has one for every request.
 pub(super) fn read(document: &Document, nodes: &Nodes, requests: &mut [Request]) -> Result<Vec<Vehicle>> {
-    document.at_most_one(&["CAPACITY", "CAPACITY_SECTION"])?;
+    document.at_most_one(&["CAPACITY", CAPACITIES])?;
     document.at_most_one(&["DISTANCE", "VEHICLES_MAX_DURATION", "VEHICLES_MAX_DURATION_SECTION"])?;
     document.at_most_one(&["VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DISTANCE_SECTION"])?;
     let common = Vehicle {
-        capacity: document.amount("CAPACITY")?.into_iter().collect(),
+        capacity: document.amounts("CAPACITY")?,
         end: if document.kind() == "OVRP" { End::Open } else { End::AtStart },
         // `DISTANCE` limits travel and service together. LKH-3's files write 0 for no limit.
         max_duration: document
@@ -44,9 +44,9 @@ pub(super) fn read(document: &Document, nodes: &Nodes, requests: &mut [Request])
         Vehicle { start: nodes.id(depot), shift, ..common.clone() }
     };
     let stated = document.keyword("VEHICLES").map(|word| word.count("VEHICLES")).transpose()?;
-    let listed = COLUMNS
-        .iter()
-        .map(|column| column.0)
+    let listed = [CAPACITIES]
+        .into_iter()
+        .chain(COLUMNS.map(|column| column.0))
         .chain([DEPOTS, ALLOWED, RELOAD_DEPOTS])
         .find_map(|name| document.section(name));
     document.at_most_one(&MOST_RELOADS)?;
@@ -68,8 +68,16 @@ pub(super) fn read(document: &Document, nodes: &Nodes, requests: &mut [Request])
         return Ok(nodes.depots.iter().map(|&depot| Vehicle { id: id(depot), count, ..based_at(depot) }).collect());
     };
 
-    let rows =
-        if [ALLOWED, RELOAD_DEPOTS].contains(&listed.name) { listed.rows.len() } else { listed.words().count() / 2 };
+    let width = if listed.name == CAPACITIES {
+        listed.width(stated.map_or(listed.likely_count(), |count| count as usize))
+    } else {
+        1
+    };
+    let rows = if [ALLOWED, RELOAD_DEPOTS].contains(&listed.name) {
+        listed.rows.len()
+    } else {
+        listed.words().count() / (width + 1)
+    };
     let count = stated.map_or(rows, |count| count as usize);
     if count != rows {
         return Err(listed.error(&format!("has {rows} rows, but there are {count} VEHICLES")));
@@ -82,6 +90,9 @@ pub(super) fn read(document: &Document, nodes: &Nodes, requests: &mut [Request])
         Some(rows) => rows.into_iter().map(depot).collect::<Result<_>>()?,
         None => vec![based_at(nodes.depots[0]); count],
     };
+    for (vehicle, words) in vehicles.iter_mut().zip(document.loads(CAPACITIES, count)?.unwrap_or_default()) {
+        vehicle.capacity = words.iter().map(|word| word.amount("value in CAPACITY_SECTION")).collect::<Result<_>>()?;
+    }
     for (name, set) in COLUMNS {
         for (vehicle, [word]) in vehicles.iter_mut().zip(document.table(name, count)?.unwrap_or_default()) {
             set(vehicle, word.amount(&format!("value in {name}"))?);

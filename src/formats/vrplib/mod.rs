@@ -7,14 +7,14 @@ mod travel;
 mod write;
 
 pub(super) use document::recognises;
-pub(super) use write::write;
+pub(super) use write::{Dialect, write};
 
 use self::document::Document;
 use super::reading::Reading;
 use super::rows::{Word, window};
 use crate::error::{Error, Result};
 use crate::model::Problem;
-use crate::model::spec::{Spec, Window};
+use crate::model::spec::{Request, Spec, Window};
 
 const TYPES: [&str; 28] = [
     "VRP", "CVRP", "ACVRP", "DCVRP", "ADCVRP", "OVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "HFVRP", "PCVRPTW",
@@ -59,7 +59,26 @@ pub(super) fn parse(text: &str, reading: &mut Reading) -> Result<Problem> {
     }
     spec.requests = customers::read(&document, &nodes)?;
     spec.vehicles = fleet::read(&document, &nodes, &mut spec.requests)?;
+    check_dimensions(&document, &spec)?;
     Problem::new(spec)
+}
+
+fn check_dimensions(document: &Document, spec: &Spec) -> Result<()> {
+    let widest = |load: fn(&Request) -> usize| spec.requests.iter().map(load).max().unwrap_or(0);
+    let demands = document.section("DEMAND_SECTION").or(document.section("LINEHAUL_SECTION"));
+    let capacity = spec.vehicles.first().map_or(0, |vehicle| vehicle.capacity.len());
+    let mut known = ("the capacity", capacity);
+    for (section, width) in [
+        (demands, widest(|request| request.load.len())),
+        (document.section("BACKHAUL_SECTION"), widest(|request| request.return_load.len())),
+    ] {
+        let Some(section) = section.filter(|_| width > 0) else { continue };
+        if ![0, width].contains(&known.1) {
+            return Err(section.error(&format!("has {width} load dimensions, but {} has {}", known.0, known.1)));
+        }
+        known = (section.name, width);
+    }
+    Ok(())
 }
 
 fn windows(document: &Document, count: usize) -> Result<Option<Vec<Window>>> {

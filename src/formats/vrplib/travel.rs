@@ -73,7 +73,7 @@ fn computed(document: &Document, kind: Word, points: &[Point]) -> Result<Travel>
     let name = kind.text.to_ascii_uppercase();
     let (rule, axes) = name.split_once('_').unwrap_or((&name, "2D"));
     let rounding = match (rule, scale) {
-        ("EUC", None) => Some(convention(document)),
+        ("EUC", None) => Some(document.stated_rounding().unwrap_or_else(|| convention(document))),
         ("EUC", Some(1.0)) => Some(Rounding::Nearest),
         ("EUC", Some(1000.0)) => Some(Rounding::Thousandth),
         ("EXACT", _) => Some(Rounding::None),

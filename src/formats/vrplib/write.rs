@@ -1,14 +1,17 @@
 //! Writing a problem as VRPLIB.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 
+use super::document::STATED_ROUNDING;
 use crate::error::{Error, Result};
 use crate::formats::MOST_TABULATED;
 use crate::formats::benchmark::{Layout, Node, cannot_hold, minds_time};
 use crate::model::spec::{End, Metric, Vehicle};
 use crate::model::{Problem, Rounding};
 
-const HOLDS: [&str; 12] = [
+const HOLDS: [&str; 13] = [
+    "several load dimensions",
     "distances other than straight lines on a plane",
     "open routes",
     "max_duration",
@@ -25,27 +28,44 @@ const HOLDS: [&str; 12] = [
 /// A mixed fleet has a row for each vehicle in each of its sections.
 const MOST_LISTED: usize = 100_000;
 
-pub fn write(problem: &Problem) -> Result<String> {
-    let layout = Layout::new(problem, "VRPLIB", &HOLDS, false)?;
+/// The two solvers take some of the same words to mean different things.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    /// Depots come first, whoever reads the file chooses its rounding, and `TYPE` changes nothing.
+    PyVrp,
+    Lkh,
+}
+
+pub fn write(problem: &Problem, dialect: Dialect, warnings: &mut Vec<String>) -> Result<String> {
+    let layout = Layout::new(problem, "VRPLIB", &HOLDS, dialect == Dialect::PyVrp)?;
     let nodes = &layout.nodes;
     let kind = kind(&layout)?;
     let (fleet_keywords, fleet_sections) = fleet(&layout)?;
-    let (travel_keywords, travel_sections) = travel(&layout)?;
+    let (travel_keywords, travel_sections) = travel(&layout, dialect)?;
+    let is_combined = kind == "PDPTW" || (kind.starts_with("VRPSPD") && dialect == Dialect::Lkh);
+    if is_combined && problem.dimensions > 1 {
+        return Err(cannot_hold("VRPLIB", "several load dimensions in a table of pickups and deliveries"));
+    }
+    let doubt = beyond_pyvrp(&layout, kind).filter(|_| dialect == Dialect::PyVrp);
+    warnings.extend(doubt.map(|what| format!("PyVRP would not read this file as it is meant, since it has {what}")));
     let mut text = format!("NAME : {}\nTYPE : {kind}\nDIMENSION : {}\n", layout.title(), nodes.len());
     text += &(fleet_keywords + &travel_keywords + &travel_sections);
 
     let window = |node: &Node| layout.bounds(node.window).map(|time| time.to_string()).join(" ");
-    if kind == "PDPTW" || kind.starts_with("VRPSPD") {
+    if is_combined {
         let row = |node: &Node| match node.sibling {
             Some(sibling) if node.is_pickup => {
-                format!("{} {} {} 0 {}", node.load, window(node), node.service, sibling + 1)
+                format!("{} {} {} 0 {}", node.load[0], window(node), node.service, sibling + 1)
             }
-            Some(sibling) => format!("{} {} {} {} 0", 0.0 - node.load, window(node), node.service, sibling + 1),
-            None => format!("0 {} {} {} {}", window(node), node.service, node.collected, node.load),
+            Some(sibling) => format!("{} {} {} {} 0", 0.0 - node.load[0], window(node), node.service, sibling + 1),
+            None => format!("0 {} {} {} {}", window(node), node.service, node.collected[0], node.load[0]),
         };
         text += &section("PICKUP_AND_DELIVERY", nodes.iter().map(row));
     } else {
-        text += &section("DEMAND", nodes.iter().map(|node| node.load));
+        text += &section("DEMAND", nodes.iter().map(|node| spaced(&node.load)));
+        if kind.starts_with("VRPSPD") {
+            text += &section("BACKHAUL", nodes.iter().map(|node| spaced(&node.collected)));
+        }
         if minds_time(problem) && nodes.iter().any(|node| node.window != Default::default()) {
             text += &section("TIME_WINDOW", nodes.iter().map(window));
         }
@@ -68,6 +88,28 @@ pub fn write(problem: &Problem) -> Result<String> {
     Ok(format!("{text}{fleet_sections}DEPOT_SECTION\n{depots}-1\nEOF\n"))
 }
 
+fn spaced(values: &[f64]) -> String {
+    values.iter().map(f64::to_string).collect::<Vec<_>>().join(" ")
+}
+
+/// What PyVRP's reader gets wrong however it is written.
+fn beyond_pyvrp(layout: &Layout, kind: &str) -> Option<&'static str> {
+    let has = |test: fn(&Vehicle) -> bool| layout.vehicles.iter().any(|vehicle| test(vehicle));
+    let depots = layout.nodes.iter().filter(|node| node.request.is_none()).count();
+    let all = [
+        (kind == "PDPTW" && depots > 1, "pairs and several depots"),
+        (has(|vehicle| vehicle.distance_cost.fract() != 0.0), "a distance cost that is no whole number"),
+        (kind == "OVRP" && !has_free_return(layout), "open routes with reloads, or too many nodes for a matrix"),
+    ];
+    all.into_iter().find(|doubt| doubt.0).map(|doubt| doubt.1)
+}
+
+/// Whether open routes can be written as closed ones whose way back is 0.
+fn has_free_return(layout: &Layout) -> bool {
+    layout.nodes.len() <= MOST_TABULATED
+        && layout.vehicles.iter().all(|vehicle| vehicle.end == End::Open && vehicle.reload.is_none())
+}
+
 fn section(name: &str, rows: impl Iterator<Item = impl Display>) -> String {
     [format!("{name}_SECTION\n")]
         .into_iter()
@@ -79,7 +121,8 @@ fn kind(layout: &Layout) -> Result<&'static str> {
     let requests = &layout.problem.spec.requests;
     let pairs = requests.iter().filter(|request| request.tasks().count() == 2).count();
     let open = layout.vehicles.iter().filter(|vehicle| vehicle.end == End::Open).count();
-    let (collects, timed) = (layout.nodes.iter().any(|node| node.collected > 0.0), minds_time(layout.problem));
+    let (collects, timed) =
+        (layout.nodes.iter().any(|node| node.collected.iter().any(|&load| load > 0.0)), minds_time(layout.problem));
     let lack = match (pairs, open) {
         (1.., _) if pairs < requests.len() => "pairs among other requests",
         (1.., _) if requests.iter().any(|request| request.prize.is_some()) => "pairs with prizes",
@@ -94,18 +137,21 @@ fn kind(layout: &Layout) -> Result<&'static str> {
 }
 
 /// Keywords and sections.
-fn travel(layout: &Layout) -> Result<(String, String)> {
+fn travel(layout: &Layout, dialect: Dialect) -> Result<(String, String)> {
     let (problem, nodes) = (layout.problem, &layout.nodes);
     let point = |node: &Node| problem.point(node.location).map(|value| value.to_string()).join(" ");
-    if problem.spec.travel.metric == Metric::Euclidean {
+    let returns_free = dialect == Dialect::PyVrp && has_free_return(layout);
+    if problem.spec.travel.metric == Metric::Euclidean && !returns_free {
+        let stated = format!("EUC_2D\nCOMMENT : {STATED_ROUNDING}{}", problem.spec.travel.round);
         let rule = match problem.spec.travel.round {
+            Rounding::Floor => "FLOOR_2D",
+            Rounding::Ceiling => "CEIL_2D",
+            _ if dialect == Dialect::PyVrp => &stated,
             Rounding::None => "EXACT_2D",
             Rounding::Nearest if !minds_time(problem) && nodes.iter().all(|node| node.sibling.is_none()) => "EUC_2D",
             Rounding::Nearest => "EUC_2D\nSCALE : 1",
             Rounding::Dimacs => "FLOOR_2D\nSCALE : 10",
             Rounding::Thousandth => "EUC_2D\nSCALE : 1000",
-            Rounding::Floor => "FLOOR_2D",
-            Rounding::Ceiling => "CEIL_2D",
         };
         return Ok((format!("EDGE_WEIGHT_TYPE : {rule}\n"), section("NODE_COORD", nodes.iter().map(point))));
     }
@@ -116,11 +162,13 @@ fn travel(layout: &Layout) -> Result<(String, String)> {
     }
     let mut text = String::from("EDGE_WEIGHT_SECTION\n");
     for from in nodes {
-        let row: Vec<f64> = nodes.iter().map(|to| problem.leg(from.location, to.location).distance).collect();
+        let is_free = |to: &Node| returns_free && to.request.is_none();
+        let distance = |to: &Node| if is_free(to) { 0.0 } else { problem.leg(from.location, to.location).distance };
+        let row: Vec<f64> = nodes.iter().map(distance).collect();
         if row.iter().any(|distance| distance.is_infinite()) {
             return Err(cannot_hold("VRPLIB", "locations that no road joins").at_key("travel"));
         }
-        text += &(row.iter().map(f64::to_string).collect::<Vec<_>>().join(" ") + "\n");
+        text += &(spaced(&row) + "\n");
     }
     if problem.has_points() {
         text += &section("NODE_COORD", nodes.iter().map(point));
@@ -140,20 +188,20 @@ fn fleet(layout: &Layout) -> Result<(String, String)> {
         sections += &section(name, each().map(row));
         Ok(())
     };
-    let varies =
-        |value: &dyn Fn(&Vehicle) -> Option<f64>| layout.vehicles.iter().any(|other| value(other) != value(first));
-    let capacity = |vehicle: &Vehicle| Some(layout.capacity_of(vehicle));
     let unlimited = layout.bounds(Default::default())[1].max(1e15);
-    type Limit<'a> = &'a dyn Fn(&Vehicle) -> Option<f64>;
+    let capacity = |vehicle: &Vehicle| (0..problem.dimensions.max(1)).map(|k| layout.capacity_of(vehicle, k)).collect();
+    type Limit<'a> = &'a dyn Fn(&Vehicle) -> Vec<f64>;
     let limits: [(&str, Limit); 3] = [
         ("CAPACITY", &capacity),
-        ("VEHICLES_MAX_DURATION", &|vehicle| vehicle.max_duration),
-        ("VEHICLES_MAX_DISTANCE", &|vehicle| vehicle.max_distance),
+        ("VEHICLES_MAX_DURATION", &|vehicle| vehicle.max_duration.into_iter().collect()),
+        ("VEHICLES_MAX_DISTANCE", &|vehicle| vehicle.max_distance.into_iter().collect()),
     ];
-    for (name, value) in limits {
-        if varies(value) {
-            list(name, &|vehicle| value(vehicle).unwrap_or(unlimited).to_string())?;
-        } else if let Some(value) = value(first) {
+    for (name, values) in limits {
+        let common = values(first);
+        if common.len() > 1 || layout.vehicles.iter().any(|other| values(other) != common) {
+            let row = |values: Vec<f64>| if values.is_empty() { unlimited.to_string() } else { spaced(&values) };
+            list(name, &|vehicle| row(values(vehicle)))?;
+        } else if let [value] = common[..] {
             keywords += &format!("{name} : {value}\n");
         }
     }
@@ -161,9 +209,9 @@ fn fleet(layout: &Layout) -> Result<(String, String)> {
         list("VEHICLES_FIXED_COST", &|vehicle| vehicle.fixed_cost.to_string())?;
         list("VEHICLES_UNIT_DISTANCE_COST", &|vehicle| vehicle.distance_cost.to_string())?;
     }
-    // At one location the depot comes before any stop.
-    let depot =
-        |id: &String| (layout.nodes.partition_point(|node| node.location < problem.location(id)) + 1).to_string();
+    let depots = (1..).zip(&layout.nodes).filter(|(_, node)| node.request.is_none());
+    let depots: HashMap<usize, usize> = depots.map(|(number, node)| (node.location, number)).collect();
+    let depot = |id: &String| depots[&problem.location(id)].to_string();
     if layout.vehicles.iter().any(|other| other.start != first.start) {
         list("VEHICLES_DEPOT", &|vehicle| depot(&vehicle.start))?;
     }
