@@ -50,8 +50,8 @@ pub use exact::{Export, Exporter, Formulation, ModelFormat, Proof, Prover, Start
 #[cfg(feature = "schema")]
 pub use formats::Schema;
 pub use formats::{
-    OutputFile, PlanFile, PlanFormat, ProblemFormat, Reader, check_plan_file, parse_plan, parse_problem,
-    problem_to_json, read_config, read_plan, read_problem, read_solution, write_plan, write_problem,
+    DateOrder, DecimalMark, OutputFile, PlanFile, PlanFormat, ProblemFormat, Reader, check_plan_file, parse_plan,
+    parse_problem, problem_to_json, read_config, read_plan, read_problem, read_solution, write_plan, write_problem,
 };
 pub use model::{
     CarrierTotals, Fault, HubTotals, Objective, Plan, Problem, Rounding, Route, Rule, Sharing, Stop, StopKind,

@@ -2,15 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use cohaul::{Plan, Problem, ProblemFormat, Reader, Rounding, check_plan_file};
+use cohaul::{DateOrder, DecimalMark, Plan, Problem, ProblemFormat, Reader, Rounding, check_plan_file};
 
 use super::files::Files;
 use super::{Failure, print};
 
+const SHEETS: &str = "Reading sheets";
+
 /// The problem and how to read it.
 #[derive(clap::Args)]
 pub struct ProblemOptions {
-    /// The problem: JSON, a folder of CSV files, VROOM, VRPLIB, Solomon, Li & Lim, Lyu-Yu, Cordeau or two-echelon
+    /// The problem: JSON, a workbook, a folder of CSV files and workbooks, a VROOM request, or a benchmark file
     problem: PathBuf,
     #[command(flatten)]
     pub reading: ReadOptions,
@@ -19,7 +21,7 @@ pub struct ProblemOptions {
 /// How to read problems.
 #[derive(clap::Args)]
 pub struct ReadOptions {
-    /// json, csv, vroom, vrplib, solomon, li-lim, lyu-yu, cordeau or two-echelon [default: by content]
+    /// json, csv, vroom, vrplib, solomon, li-lim, lyu-yu, cordeau, sartori or two-echelon [default: by content]
     #[arg(long)]
     format: Option<ProblemFormat>,
     /// How distances and times computed from coordinates are rounded: none, nearest (integer), dimacs (down to one
@@ -32,6 +34,25 @@ pub struct ReadOptions {
     /// Solve without a VROOM key, VRPLIB section or CSV column that would be refused; repeatable
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     ignore: Vec<String>,
+    /// Split each request that is larger than any vehicle into full loads and a rest
+    #[arg(long)]
+    split_large: bool,
+    /// Say what a column or sheet means, as "Gew.=weight (t)" or "a.csv=orders of Acme", or name a TOML file of such
+    /// pairs; repeatable [default: the folder's mapping.toml]
+    #[arg(long, value_name = "NAME=MEANING|FILE", help_heading = SHEETS)]
+    map: Vec<String>,
+    /// The decimal mark, where 1,200 or 1.200 could be read two ways
+    #[arg(long, value_name = "MARK", value_parser = ["point", "comma"], help_heading = SHEETS)]
+    decimal: Option<String>,
+    /// The order of day and month, where 02/03/2026 could be read two ways
+    #[arg(long, value_name = "ORDER", value_parser = ["dmy", "mdy"], help_heading = SHEETS)]
+    dates: Option<String>,
+    /// Plan only the rows for this day, such as 2026-03-02
+    #[arg(long, value_name = "DATE", help_heading = SHEETS)]
+    day: Option<String>,
+    /// Plan this many days together, with the vehicles that have no date there on each
+    #[arg(long, value_name = "N", help_heading = SHEETS)]
+    days: Option<u32>,
 }
 
 impl ReadOptions {
@@ -39,11 +60,25 @@ impl ReadOptions {
         let reader = self.format.into_iter().fold(Reader::default(), Reader::with_format);
         let reader = self.round.into_iter().fold(reader, Reader::with_rounding);
         let reader = self.speed.into_iter().fold(reader, Reader::with_speed);
+        let reader = if self.split_large { reader.splitting_large() } else { reader };
+        let mark =
+            self.decimal.as_ref().map(|mark| if mark == "point" { DecimalMark::Point } else { DecimalMark::Comma });
+        let order =
+            self.dates.as_ref().map(|order| if order == "dmy" { DateOrder::DayFirst } else { DateOrder::MonthFirst });
+        let reader = mark.into_iter().fold(reader, Reader::with_decimal_mark);
+        let reader = order.into_iter().fold(reader, Reader::with_date_order);
+        let reader = self.day.as_deref().into_iter().fold(reader, Reader::with_day);
+        let reader = self.days.into_iter().fold(reader, Reader::with_days);
+        let reader = self.map.iter().fold(reader, |reader, entry| match entry.rsplit_once('=') {
+            Some((name, meaning)) if !Path::new(entry).is_file() => reader.with_meaning(name, meaning),
+            _ => reader.with_mapping(entry),
+        });
         self.ignore.iter().fold(reader, |reader, name| reader.ignoring(name))
     }
 
     pub fn read(&self, path: &Path) -> Result<Problem, Failure> {
         let problem = self.reader().read(path)?;
+        problem.headings().iter().for_each(|line| print::legend(line));
         problem.warnings().iter().for_each(|warning| print::warn(&format!("{}: {warning}", path.display())));
         Ok(problem)
     }

@@ -28,7 +28,7 @@ mod tune;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 /// Vehicle routing for carriers that pool loads at depots and hand them between trucks at hubs.
 #[derive(Parser)]
@@ -81,7 +81,11 @@ type Failure = Box<dyn std::error::Error>;
 
 pub fn main() -> ExitCode {
     let began = Instant::now();
-    let result = match Cli::parse().command {
+    let matches = Cli::command().get_matches();
+    if matches.subcommand().is_some_and(|(_, own)| matches!(own.try_get_one("quiet"), Ok(Some(true)))) {
+        print::hush();
+    }
+    let result = match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
         Command::Solve(args) => solve::run(&args, began),
         Command::Check(args) => check::run(&args),
         Command::Compare(args) => compare::run(&args, began),

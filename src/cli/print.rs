@@ -1,6 +1,7 @@
 //! Text for people.
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Failure;
 
@@ -22,6 +23,36 @@ pub fn to_stderr(text: &str) {
 
 pub fn warn(message: &str) {
     to_stderr(&format!("warning: {message}\n"));
+}
+
+static IS_QUIET: AtomicBool = AtomicBool::new(false);
+
+/// From now on, nothing is said of how sheets are understood.
+pub fn hush() {
+    IS_QUIET.store(true, Ordering::Relaxed);
+}
+
+/// One of [`Problem::headings`](cohaul::Problem::headings): the sheet, and under it its columns in as few lines as fit.
+pub fn legend(line: &str) {
+    const WIDTH: usize = 100;
+    if IS_QUIET.load(Ordering::Relaxed) {
+        return;
+    }
+    let (mut text, mut used) = ("read".to_owned(), 0);
+    for (index, part) in line.split("; ").map(plain).enumerate() {
+        let length = part.chars().count() + 2;
+        let starts_line = index == 1 || (index > 1 && used + length > WIDTH);
+        text += if starts_line {
+            "\n  "
+        } else if index == 0 {
+            " "
+        } else {
+            ", "
+        };
+        text += &part;
+        used = if starts_line { length } else { used + length };
+    }
+    to_stderr(&(text + "\n"));
 }
 
 /// A user's text without the control characters that could break a line or steer the terminal.

@@ -19,6 +19,7 @@ mod schema;
 pub(crate) mod sheets;
 pub(crate) mod sol;
 mod solomon;
+mod split;
 pub(crate) mod spreadsheet;
 pub(crate) mod text;
 mod tour;
@@ -31,7 +32,7 @@ use std::path::Path;
 pub use convert::write_problem;
 pub use output::OutputFile;
 pub use plan_file::{PlanFile, PlanFormat, check_plan_file, parse_plan, read_plan, write_plan};
-pub use reader::{ProblemFormat, Reader};
+pub use reader::{DateOrder, DecimalMark, ProblemFormat, Reader};
 #[cfg(feature = "schema")]
 pub use schema::Schema;
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::reading::Reading;
-use super::{cordeau, json, li_lim, lyu_yu, rows, sartori, sheets, solomon, text, two_echelon, vroom, vrplib};
+use super::{cordeau, json, li_lim, lyu_yu, rows, sartori, sheets, solomon, split, text, two_echelon, vroom, vrplib};
 use crate::error::{Error, Result, figure, suggestion};
 use crate::model::{Problem, Rounding};
 
@@ -15,7 +15,7 @@ use crate::model::{Problem, Rounding};
 pub enum ProblemFormat {
     /// cohaul's own, which holds everything.
     Json,
-    /// A folder of spreadsheets.
+    /// A folder of spreadsheets, or a workbook. It is written as CSV files.
     Csv,
     /// VROOM's JSON request. It is not written.
     Vroom,
@@ -69,6 +69,25 @@ impl fmt::Display for ProblemFormat {
     }
 }
 
+/// What comes before the decimals in a sheet's numbers. The other parts thousands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DecimalMark {
+    /// `1,200.5`
+    Point,
+    /// `1.200,5`
+    Comma,
+}
+
+/// How a sheet writes a date such as `02/03/2026`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// That is in March.
+    DayFirst,
+    /// That is in February.
+    MonthFirst,
+}
+
 /// Reads problems, with options. What it assumes or passes over ends up in [`Problem::warnings`].
 ///
 /// ```
@@ -83,6 +102,8 @@ pub struct Reader {
     rounding: Option<Rounding>,
     speed: Option<f64>,
     ignored: Vec<String>,
+    splits_large: bool,
+    sheets: sheets::Options,
 }
 
 impl Reader {
@@ -107,23 +128,65 @@ impl Reader {
         self
     }
 
+    /// Splits each request that is larger than any vehicle into full loads and a rest.
+    pub fn splitting_large(self) -> Self {
+        Self { splits_large: true, ..self }
+    }
+
+    /// Says what a column means, by a heading that is known, `note` or `ignore`; or what a sheet holds, as in `orders of Acme`.
+    pub fn with_meaning(mut self, name: &str, meaning: &str) -> Self {
+        self.sheets.meanings.push((name.to_owned(), meaning.to_owned()));
+        self
+    }
+
+    /// Takes such meanings from a TOML file of `"name" = "meaning"` lines. Those given one by one overrule it.
+    pub fn with_mapping(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sheets.mapping_files.push(path.into());
+        self
+    }
+
+    /// Settles what `1,200` and `1.200` are, where a sheet does not show it.
+    pub fn with_decimal_mark(mut self, mark: DecimalMark) -> Self {
+        self.sheets.decimal_mark = Some(if mark == DecimalMark::Point { '.' } else { ',' });
+        self
+    }
+
+    /// Settles what `02/03/2026` is, where a sheet does not show it.
+    pub fn with_date_order(mut self, order: DateOrder) -> Self {
+        self.sheets.month_first = Some(order == DateOrder::MonthFirst);
+        self
+    }
+
+    /// Keeps only the rows of sheets that are for this day, such as `2026-03-02`, or have no date.
+    pub fn with_day(mut self, day: &str) -> Self {
+        self.sheets.day = Some(day.to_owned());
+        self
+    }
+
+    /// Plans so many days of sheets together, from the [day](Self::with_day) or else from that of the first order.
+    pub fn with_days(mut self, days: u32) -> Self {
+        self.sheets.days = Some(days);
+        self
+    }
+
     /// The files that [`read`](Self::read) would read for this path.
     pub fn sources(&self, path: impl AsRef<Path>) -> Vec<PathBuf> {
         match sheets::folder_of(path.as_ref()) {
-            Some(folder) => sheets::files(folder).unwrap_or_default().into_iter().map(|(_, path)| path).collect(),
-            None => vec![path.as_ref().to_owned()],
+            Some(folder) => sheets::sources(folder, &self.sheets),
+            None => [path.as_ref().to_owned()].into_iter().chain(self.sheets.mapping_files.clone()).collect(),
         }
     }
 
-    /// Reads a file, or a folder of CSV files.
+    /// Reads a file, or a folder of CSV files and workbooks.
     ///
     /// # Errors
     ///
     /// If it cannot be read, is malformed, or describes no valid problem or one that cohaul cannot model.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Problem> {
         let path = path.as_ref();
-        match sheets::folder_of(path).filter(|_| self.format.is_none_or(|format| format == ProblemFormat::Csv)) {
-            Some(folder) => self.run(|reading| sheets::read(folder, reading)),
+        let source = sheets::folder_of(path).or_else(|| sheets::is_workbook(path).then_some(path));
+        match source.filter(|_| self.format.is_none_or(|format| format == ProblemFormat::Csv)) {
+            Some(source) => self.run(|reading| sheets::read(source, &self.sheets, reading)),
             None => self.parse(&text::read(path)?),
         }
         .map_err(|error| error.in_file(path))
@@ -150,14 +213,13 @@ impl Reader {
         })
     }
 
-    /// Reads CSV files in memory, for fuzzing: `requests`, `vehicles`, `hubs`, `carriers`, `locations`, `distances`,
-    /// `durations` and `roads`, as far as the texts go.
-    #[cfg(feature = "internals")]
-    #[doc(hidden)]
-    pub fn parse_sheets<'a>(&self, texts: impl Iterator<Item = &'a str>) -> Result<Problem> {
-        let files = sheets::SHEETS.iter().zip(texts).filter(|(_, text)| !text.is_empty());
-        let files = files.map(|(&name, text)| (name, PathBuf::from(name), text.to_owned())).collect();
-        self.run(|reading| sheets::parse(files, None, reading))
+    /// Like [`read`](Self::read), for a folder in memory: each CSV file's or workbook's name and its content.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
+    pub fn parse_sheets<'a>(&self, files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Result<Problem> {
+        self.run(|reading| sheets::read_files(files.into_iter(), &self.sheets, reading))
     }
 
     fn run(&self, read: impl FnOnce(&mut Reading) -> Result<Problem>) -> Result<Problem> {
@@ -166,6 +228,10 @@ impl Reader {
         }
         let mut reading = Reading::new(&self.ignored, self.speed);
         let problem = read(&mut reading)?;
+        let problem = if self.splits_large { split::split_large(problem, &mut reading)? } else { problem };
+        if self.sheets != sheets::Options::default() && !reading.sheets_used {
+            reading.warn("--map, --decimal, --dates, --day and --days have no effect: this problem is not in sheets");
+        }
         if self.speed.is_some() && !reading.speed_used {
             reading.warn("--speed has no effect: this problem settles its own travel times");
         }

@@ -13,12 +13,13 @@ pub(super) struct Reading<'a> {
     speed: Option<f64>,
     pub warnings: BTreeSet<String>,
     pub speed_used: bool,
+    pub sheets_used: bool,
 }
 
 impl<'a> Reading<'a> {
     /// The names to ignore are in lower case.
     pub fn new(ignored: &'a [String], speed: Option<f64>) -> Self {
-        Self { ignored, speed, warnings: BTreeSet::new(), speed_used: false }
+        Self { ignored, speed, warnings: BTreeSet::new(), speed_used: false, sheets_used: false }
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {

@@ -13,6 +13,10 @@ const LARGEST_FILE: u64 = 1 << 30;
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. Lines end in `\n` or `\r\n`.
 pub(crate) fn read(path: &Path) -> Result<String> {
+    decode(&bytes(path)?).map_err(|error| error.in_file(path))
+}
+
+pub(super) fn bytes(path: &Path) -> Result<Vec<u8>> {
     let failed = |error| Error::io("read it", path, &error);
     let too_large = || Error::input("the file is larger than the limit of 1 GiB").in_file(path);
     let file = File::open(path).map_err(failed)?;
@@ -24,10 +28,10 @@ pub(crate) fn read(path: &Path) -> Result<String> {
     if bytes.len() as u64 > LARGEST_FILE {
         return Err(too_large());
     }
-    decode(&bytes).map_err(|error| error.in_file(path))
+    Ok(bytes)
 }
 
-fn decode(bytes: &[u8]) -> Result<String> {
+pub(super) fn decode(bytes: &[u8]) -> Result<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),

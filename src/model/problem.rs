@@ -123,7 +123,7 @@ impl Problem {
         &self.spec.units
     }
 
-    /// How each column of its sheets was understood, a line for each sheet. Other formats have none.
+    /// How each column of its sheets was understood, a line for each sheet. There are none if all have cohaul's own names.
     pub fn headings(&self) -> &[String] {
         &self.headings
     }

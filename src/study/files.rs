@@ -36,8 +36,8 @@ pub fn read_all(paths: &[PathBuf], reader: &Reader) -> Result<(Problems, Vec<Str
         if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
             continue;
         }
-        let is_collection = path.is_dir()
-            && sheets::files(&path).is_ok_and(|sheets| sheets.iter().all(|(sheet, _)| *sheet != "requests"));
+        // A folder of carriers' own files is known only by reading it.
+        let is_collection = path.is_dir() && !sheets::has_requests(&path) && !holds_one_problem(&path, reader);
         if is_collection {
             let may_be_problem = |path: &PathBuf| {
                 let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -80,4 +80,9 @@ pub fn class_of(path: &Path) -> String {
             .and_then(|path| Some(path.parent()?.file_name()?.to_string_lossy().into_owned()))
             .unwrap_or_default(),
     }
+}
+
+/// Whether a folder's sheets make a problem together, and none is a workbook that makes one alone.
+fn holds_one_problem(folder: &Path, reader: &Reader) -> bool {
+    reader.read(folder).is_ok() && reader.sources(folder).iter().all(|file| reader.read(file).is_err())
 }

@@ -40,10 +40,19 @@ fn json_and_csv_hold_everything() {
         let json = draw::problem(seed, Size { requests: 5, vehicles: 3, hubs: 2 });
         let mut json = draw::with_rules(json, seed, &draw::FURTHER_RULES);
         json["name"] = json!("p");
+        if seed % 3 == 0 {
+            let dimensions = json["requests"][0]["load"].as_array().unwrap().len();
+            let loads = [json!({"name": "weight", "unit": "t"}), json!({"unit": "=drums"})];
+            json["units"] = json!({"currency": "CHF", "loads": loads[..dimensions]});
+            json["date"] = json!("2026-03-02");
+            for list in ["requests", "vehicles", "hubs", "locations"] {
+                json[list][0]["details"] = json!({"address": "=1, High St", "Weight (t)": "n/a", "customer": "Ann"});
+            }
+        }
         json["clock"] = json!(seed.is_multiple_of(2) && json.to_string().contains("shift"));
         match json["travel"]["metric"].as_str() {
-            None => keep(&mut json["locations"], "id x y"),
-            Some("haversine") => keep(&mut json["locations"], "id lat lon"),
+            None => keep(&mut json["locations"], "id x y details"),
+            Some("haversine") => keep(&mut json["locations"], "id lat lon details"),
             Some(_) => {}
         }
         let text = json.to_string().replace("\"r1\"", r#""=é,\"a\";-1""#).replace("\"p3\"", "\" 'p\\n1\"");
@@ -58,6 +67,12 @@ fn json_and_csv_hold_everything() {
             let [mut copy, mut original] = [&copy, &problem].map(as_json);
             for json in [&mut copy, &mut original] {
                 give_each_vehicle_its_travel(json);
+            }
+            // Sheets state the units that degrees and clock times imply.
+            let implied =
+                [("distance", "km", json["travel"]["metric"] == "haversine"), ("time", "min", json["clock"] == true)];
+            for (quantity, unit, _) in implied.into_iter().filter(|own| own.2 && name == "p") {
+                original["units"][quantity] = unit.into();
             }
             assert_eq!(copy, original, "seed {seed}, {name}");
         }

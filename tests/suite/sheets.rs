@@ -20,6 +20,11 @@ fn read(files: &[(&str, &[u8])]) -> Result<Value, String> {
 #[test]
 fn every_spelling_gives_the_same_problem() {
     let expected = read(&[]).unwrap();
+    let rules = |mut json: Value| {
+        json["units"].take();
+        json["requests"][0].as_object_mut().unwrap().remove("details");
+        json
+    };
     let delivery = json!({"location": "Café", "windows": [[510.0, 780.0]], "service": 10.0});
     assert_eq!(expected["requests"][0], json!({"id": "Café", "delivery": delivery, "load": [1.5]}));
     assert_eq!(expected["travel"], json!({"metric": "haversine", "speed": 1.0}));
@@ -34,18 +39,23 @@ fn every_spelling_gives_the_same_problem() {
         REQUESTS.replace("08:30,13:00,10", " 8:30 AM , 1 pm,0:10").replace("1.5", "\"1,5\"").into_bytes(),
         REQUESTS.replace("service", "service (s),Notes").replace(",10\n", ",600,\"ring,\ntwice\"\n").into_bytes(),
     ] {
-        assert_eq!(read(&[("requests", &bytes)]), Ok(expected.clone()), "{}", String::from_utf8_lossy(&bytes));
+        assert_eq!(
+            read(&[("requests", &bytes)]).map(rules),
+            Ok(rules(expected.clone())),
+            "{}",
+            String::from_utf8_lossy(&bytes)
+        );
     }
 }
 
 #[test]
 fn errors_name_the_file_line_and_cause() {
     for (from, to, message) in [
-        ("1.5", "\"1,500\"", "requests.csv:2: load: \"1,500\" is ambiguous"),
+        ("1.5", "2 sacks", "requests.csv:2: load: \"2 sacks\" is not a number, or has a unit"),
         ("1.5", "1,5", "requests.csv:2: this row has 8 values, but the header has 7"),
         ("13:00", "13", "requests.csv:2: latest: \"13\" is ambiguous"),
         ("13:00", "02:00", "closes the window before it opens"),
-        ("13:00", "2026-01-02 13:00", "without a date"),
+        ("13:00", "2026-02-30 13:00", "is not a time"),
         ("\nb,", "\n\n\nCafé,", "requests.csv:5: id: \"Café\" is also the id of an earlier row"),
         ("50.125", "95", "requests.csv:3: lat: \"95\" is outside"),
         ("50.125", "", "requests.csv:3: this row has lon but no lat"),

@@ -4,10 +4,12 @@ use std::collections::BTreeSet;
 
 use super::table::Row;
 use crate::error::Result;
-use crate::model::spec::{Break, Reload, Rest, Spec};
+use crate::model::spec::{Break, Reload, Rest, Spec, Window};
 
 /// In `reload_at`, every place where a vehicle starts or a request has its depot.
 const ANY_DEPOT: [&str; 2] = ["any", "all"];
+/// A longer span without a length is as likely to be when a break may be taken as to be the break itself.
+const LONGEST_LUNCH: f64 = 90.0;
 
 pub fn breaks(row: Row) -> Result<Vec<Break>> {
     let number = |name: &str| name.strip_prefix("break")?.split_once('_')?.0.parse().ok();
@@ -15,11 +17,34 @@ pub fn breaks(row: Row) -> Result<Vec<Break>> {
     let mut breaks = Vec::new();
     for prefix in numbers.iter().map(|number| format!("break{number}_")) {
         let (windows, required) = (row.windows(&prefix)?, row.flag(&format!("{prefix}required"))?);
-        match row.time(&format!("{prefix}length"))? {
-            Some(service) => breaks.push(Break { windows, required, ..Break::new(service) }),
-            None if windows.is_some() || required => return Err(row.fail("this row has a break but no break_length")),
-            None => {}
-        }
+        let (length, over) = (row.time(&format!("{prefix}length"))?, row.moment(&format!("{prefix}over"))?);
+        let (windows, service) = match (windows.as_deref(), length, over) {
+            (None, None, None) if !required => continue,
+            (_, Some(service), None) => (windows, service),
+            // "12:00-12:45" alone is the break itself.
+            (Some(&[Window { from, to }]), None, None) if to - from <= LONGEST_LUNCH => {
+                (Some(vec![Window { from, to: from }]), to - from)
+            }
+            (Some(&[Window { from, to }]), length, Some(over))
+                if to.is_infinite() && from + length.unwrap_or(0.0) <= over =>
+            {
+                (
+                    Some(vec![Window { from, to: length.map_or(from, |length| over - length) }]),
+                    length.unwrap_or(over - from),
+                )
+            }
+            (.., Some(_)) => {
+                return Err(
+                    row.error(&format!("{prefix}over"), "does not fit the break's start and length in this row")
+                );
+            }
+            _ => {
+                return Err(
+                    row.fail("this row has a break but no break_length; a span is the break itself only up to 90 min")
+                );
+            }
+        };
+        breaks.push(Break { windows, required, ..Break::new(service) });
     }
     Ok(breaks)
 }

@@ -1,195 +1,212 @@
 //! What a column's heading means, however it is spelt.
 
-/// Each column's own name, then its other spellings in lower case without spaces or punctuation.
-type Names = &'static [(&'static str, &'static str)];
+use super::role::Role;
+use super::unit::{Rate, Unit};
+use super::vocabulary::{fold, key_of, key_of_folded, spellings, words};
 
-const POINT: Names = &[
-    ("x", "xcoord xcoordinate easting"),
-    ("y", "ycoord ycoordinate northing"),
-    ("lat", "latitude"),
-    ("lon", "lng long longitude"),
-];
-const STOP: Names = &[
-    ("location", "locationid place site"),
-    (
-        "earliest",
-        "earliesttime earliestarrival ready readytime open opens opening openingtime opentime windowstart windowfrom windowopen twstart twfrom timewindowstart timewindowfrom timefrom starttime after notbefore",
-    ),
-    (
-        "latest",
-        "latesttime latestarrival due duedate duetime deadline close closes closing closingtime closetime windowend windowto windowclose twend twto timewindowend timewindowto timeto endtime until before notafter",
-    ),
-    ("windows", "window timewindow timewindows tw hours openinghours"),
-    ("service", "servicetime serviceduration stoptime duration"),
-];
-const TASK: Names = &[("setup", "setuptime parking parkingtime"), ("stop_skills", "stopskill access")];
-/// After a word such as `pickup`, plain skills are the stop's.
-const OWN_SKILLS: Names = &[("stop_skills", "skills skill")];
-const REQUESTS: Names = &[
-    ("id", "request requestid order orderid orderno ordernumber job jobid customerid shipment shipmentid loadid"),
-    ("type", "kind"),
-    ("carrier", "carrierid owner company"),
-    ("depot", "depotid warehouse"),
-    ("prize", "penalty"),
-    ("skills", "skill needs requiredskills"),
-    ("max_ride", "maxridetime ridelimit"),
-    ("release", "releasetime releasedate released releasedat goodsready availablefrom"),
-];
-const VEHICLES: Names = &[
-    ("id", "vehicle vehicleid truck truckid van"),
-    ("carrier", "carrierid owner company"),
-    ("count", "vehicles numberofvehicles available quantity"),
-    ("start", "startlocation depot depotid location base home"),
-    ("end", "endlocation enddepot"),
-    ("open_route", "oneway"),
-    ("earliest", "shiftstart shiftfrom starttime earlieststart availablefrom windowstart twstart readytime"),
-    ("latest", "shiftend shiftto endtime latestend availableuntil windowend twend duetime"),
-    ("windows", "shift window timewindow workinghours"),
-    ("max_duration", "maxroutetime maxrouteduration maxworkingtime"),
-    ("max_driving", "maxdrivingtime maxtraveltime"),
-    ("max_distance", "range"),
-    ("fixed_cost", ""),
-    ("distance_cost", "costperkm costperdistance"),
-    ("duration_cost", "costperminute"),
-    ("hourly_cost", "costperhour"),
-    ("skills", "skill"),
-    ("required", ""),
-    ("speed", "averagespeed"),
-    ("profile", ""),
-    ("max_stops", "maxtasks maxdrops"),
-    ("trips", "maxtrips tripsaday tripsperday dailytrips numberoftrips"),
-    ("reload_at", "reload reloads reloadsat reloaddepot reloaddepots"),
-    ("loading_time", "loading loadtime reloadtime reloadingtime reloadservice turnaround"),
-    ("rest_after", "restevery maxcontinuousdriving"),
-    ("rest_length", "rest resttime restduration restservice"),
-];
-/// After `break` or `lunch`, and perhaps a number.
-const BREAK: Names = &[
-    ("windows", "window timewindow between"),
-    ("earliest", "from notbefore windowstart earlieststart"),
-    ("latest", "until notafter windowend lateststart"),
-    ("length", "duration service"),
-    ("required", "always"),
-];
-const HUBS: Names = &[
-    ("id", "hub hubid"),
-    ("max_dwell", "dwell maxdwelltime maxwait"),
-    ("fixed_cost", ""),
-    ("handling_cost", ""),
-    ("cluster", ""),
-    ("skills", "skill needs requiredskills"),
-];
-const CARRIERS: Names = &[("id", "carrier carrierid"), ("min_requests", "minimumrequests floor")];
-const LOCATIONS: Names = &[("id", "location locationid place")];
-const LEGS: Names = &[
-    ("from", "origin source fromid"),
-    ("to", "destination target toid"),
-    ("distance", "km length"),
-    ("duration", "time traveltime minutes"),
-];
-
-/// The columns that describe a row without changing the problem.
-const LABELS: &str = "name customer customername address street city town postcode postalcode zip zipcode country \
-    phone email contact note notes comment comments remark remarks description reference driver plate unnamed0";
-const LOADS: [&str; 5] = ["load", "demand", "quantity", "qty", "amount"];
+/// A heading that begins with one of these is a load, whatever follows.
 const MEASURES: [&str; 9] = ["weight", "volume", "pallets", "parcels", "boxes", "units", "items", "kg", "m3"];
-const UNITS: [&str; 10] = ["min", "mins", "minutes", "h", "hours", "s", "sec", "seconds", "km", "kmh"];
+/// What a heading of the form `note: gate code` begins with. It keeps any text.
+pub const NOTE: &str = "note:";
 
 #[derive(Clone, Debug, Default)]
 pub struct Heading {
     /// As written.
     pub text: String,
-    /// Our name for it, such as `pickup_lat` or `load:weight`. Empty if it is not known.
+    /// Our name for it, such as `pickup_lat` or `load:weight`. Empty if it sets no rule.
     pub name: String,
-    /// What is in brackets or a last word such as `min`, in lower case without punctuation.
+    /// For a column that only describes, the name under which its text is kept.
+    pub label: Option<String>,
+    /// What is in brackets, or a last word such as `min`, as written.
     pub unit: String,
-    pub is_label: bool,
+    /// That unit if it is known, or the one that the heading implies.
+    pub rate: Rate,
 }
 
 impl Heading {
-    pub fn new(sheet: &str, text: &str) -> Self {
-        const LONGEST: usize = 200;
-        let lower: String = text.chars().take(LONGEST).flat_map(char::to_lowercase).collect();
-        let (words, unit) = lower.split_once(['(', '[']).unwrap_or((&lower, ""));
-        let split = |text| str::split(text, |c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-        let (words, mut unit): (Vec<&str>, String) = (split(words).collect(), split(unit).collect());
-        let name = meaning(sheet, &words, &unit).or_else(|| {
-            let (last, rest) = words.split_last().filter(|(last, _)| UNITS.contains(last) && unit.is_empty())?;
-            unit = (*last).to_owned();
-            meaning(sheet, rest, &unit)
+    pub fn new(role: Role, text: &str) -> Self {
+        let mut heading = Self { text: text.to_owned(), ..Self::default() };
+        if let Some(name) = text.strip_prefix(NOTE) {
+            return Self { label: Some(name.trim().to_owned()), ..heading };
+        }
+        let (title, unit) = text.split_once(['(', '[']).unwrap_or((text, ""));
+        heading.set_unit(unit.trim_end_matches([')', ']', '*', ':', ' ']));
+        let abbreviate = |word: String| key_of_folded("most", &word).map_or(word, String::from);
+        let words: Vec<String> = words(title).into_iter().map(abbreviate).collect();
+        let whole = meaning(role, &words, &heading.unit);
+        // A unit may also end a heading without brackets, as in "Service in min" or "Cost €/km".
+        let tails = (1..=words.len().min(3)).filter(|_| heading.unit.is_empty()).filter_map(|count| {
+            let (mut rest, tail) = words.split_at(words.len() - count);
+            let unit = [tail.join("/"), tail.join(" ")].into_iter().find(|unit| Rate::named(unit).is_some())?;
+            while let [before @ .., last] = rest
+                && ["in", "en"].contains(&last.as_str())
+            {
+                rest = before;
+            }
+            Some((meaning(role, rest, &unit)?, unit))
         });
-        let joined = words.concat();
-        let is_label = name.is_none() && LABELS.split_whitespace().any(|label| label == joined);
-        Self { text: text.to_owned(), name: name.unwrap_or_default(), unit, is_label }
+        let is_load = |key: &str| key.contains(':');
+        let tail = tails.take(1).find(|(_, unit)| {
+            whole.as_deref().is_none_or(|key| is_load(key) && Unit::named(unit).is_some_and(Unit::is_of_load))
+        });
+        tail.iter().for_each(|(_, unit)| heading.set_unit(unit));
+        match whole.or(tail.map(|(key, _)| key)) {
+            // An amount of money is no load.
+            Some(key) if is_load(&key) && heading.rate.of.is_some_and(|unit| unit.kind == "money") => {}
+            Some(key) => heading.set_meaning(&key),
+            None => heading.label = label(role, &words.concat()),
+        }
+        heading
+    }
+
+    pub fn set_unit(&mut self, unit: &str) {
+        self.unit = unit.trim().chars().take(40).collect();
+        self.rate = Rate::named(&self.unit).unwrap_or_default().or(self.rate);
+    }
+
+    /// The key may end in the unit that it implies.
+    fn set_meaning(&mut self, key: &str) {
+        let (name, implied) = key.split_at(key.find([' ', '/']).unwrap_or(key.len()));
+        self.name = name.to_owned();
+        self.rate = self.rate.or(Rate::named(implied).unwrap_or_default());
+    }
+
+    pub fn is_known(&self) -> bool {
+        !self.name.is_empty() || self.label.is_some()
+    }
+
+    /// Its name without the stop or break that it belongs to.
+    pub fn field(&self) -> &str {
+        let numbered = || self.name.strip_prefix("break")?.split_once('_').map(|(_, field)| field);
+        self.name.strip_prefix("pickup_").or(self.name.strip_prefix("end_")).or_else(numbered).unwrap_or(&self.name)
+    }
+
+    pub fn holds_moments(&self) -> bool {
+        ["earliest", "latest", "over", "release", "windows"].contains(&self.field())
+    }
+
+    pub fn holds_numbers(&self) -> bool {
+        let names = ["", "id", "type", "carrier", "depot", "skills", "stop_skills", "profile", "reload_at", "location"];
+        !names.contains(&self.field()) && !["start", "end", "from", "to", "date"].contains(&self.field())
     }
 }
 
-fn look_up(lists: &[Names], word: &str) -> Option<String> {
-    let is_spelt = |(name, others): &&(&str, &str)| {
-        name.bytes().filter(|&byte| byte != b'_').eq(word.bytes())
-            || (others.contains(word) && others.split(' ').any(|other| other == word))
-    };
-    lists.iter().copied().flatten().find(is_spelt).map(|(name, _)| (*name).to_owned())
-}
-
-fn lists(sheet: &str) -> &'static [Names] {
-    match sheet {
-        "requests" => &[REQUESTS, POINT, STOP, TASK],
-        "vehicles" => &[VEHICLES, POINT],
-        "hubs" => &[HUBS, POINT, STOP],
-        "carriers" => &[CARRIERS],
-        "locations" => &[LOCATIONS, POINT],
-        "roads" => &[LEGS, &[("one_way", "")]],
-        _ => &[LEGS, &[("profile", "")]],
+fn groups(role: Role) -> &'static [&'static str] {
+    match role {
+        Role::Requests => &["requests", "owner", "skilled", "point", "stop", "task", "date"],
+        Role::Vehicles => &["vehicles", "owner", "skilled", "point", "date"],
+        Role::Hubs => &["hubs", "skilled", "point", "stop", "date"],
+        Role::Carriers => &["carriers"],
+        Role::Locations => &["locations", "point"],
+        Role::Roads => &["legs", "roads"],
+        Role::Distances | Role::Durations => &["legs", "by_profile"],
+        Role::Units => &[],
     }
 }
 
-/// Our names for a sheet's columns, to suggest one.
-pub fn known(sheet: &str) -> Vec<&'static str> {
-    let others =
-        [("requests", "load"), ("vehicles", "capacity"), ("vehicles", "break_window"), ("vehicles", "break_length")];
-    let load = others.into_iter().filter(|load| load.0 == sheet);
-    lists(sheet).iter().copied().flatten().map(|names| names.0).chain(load.map(|load| load.1)).collect()
+fn look_up(groups: &[&str], folded: &str) -> Option<String> {
+    groups.iter().find_map(|group| key_of_folded(group, folded)).map(String::from)
 }
 
-fn meaning(sheet: &str, words: &[&str], unit: &str) -> Option<String> {
-    let word = words.concat();
-    let prefixed = |prefixes: &[&str], own: &str, lists: &[Names]| {
-        let rest = |prefix: &&str| word.strip_prefix(*prefix).or(word.strip_suffix(*prefix));
-        let name = prefixes.iter().filter_map(rest).find_map(|rest| look_up(lists, rest))?;
-        Some(format!("{own}{name}"))
+/// Every spelling of a sheet's columns.
+pub fn known(role: Role) -> impl Iterator<Item = &'static str> {
+    let loads = ["load_word", "capacity_word", "measure"].into_iter().filter(move |_| role <= Role::Vehicles);
+    groups(role).iter().copied().chain(loads).chain(["label"]).flat_map(spellings).map(|(spelling, _)| spelling)
+}
+
+/// What is left of a heading without one of a group's words at its start or its end, with that word's key.
+fn without_affix(group: &'static str, folded: &str) -> impl Iterator<Item = (&'static str, String)> {
+    let cuts = || (0..=folded.len()).filter(|&at| folded.is_char_boundary(at)).map(|at| folded.split_at(at));
+    let parts = cuts().rev().chain(cuts().map(|(rest, affix)| (affix, rest)));
+    parts.filter_map(move |(affix, rest)| Some((key_of_folded(group, affix)?, rest.to_owned())))
+}
+
+fn label(role: Role, folded: &str) -> Option<String> {
+    let own = if role == Role::Vehicles { &["label", "vehicle_label"][..] } else { &["label"] };
+    let of_a_side = |(side, rest): (&str, String)| {
+        let label = look_up(own, &rest)?;
+        Some(if side == "pickup" { format!("pickup {label}") } else { label })
     };
-    let dimension =
-        |of: &str, rest: &[&str]| Some(format!("{of}:{}", if rest.is_empty() { unit.into() } else { rest.concat() }));
-    look_up(lists(sheet), &word).or_else(|| match (sheet, words) {
-        ("requests", ["origin"]) => Some("pickup_location".into()),
-        ("requests", ["destination"]) => Some("location".into()),
-        ("requests", ["return", rest @ ..]) if rest.first().is_some_and(|word| LOADS.contains(word)) => {
-            dimension("return_load", &rest[1..])
-        }
-        ("requests", [first, rest @ ..]) if LOADS.contains(first) && !rest.contains(&"time") => dimension("load", rest),
-        ("requests", [first, ..]) if MEASURES.contains(first) => dimension("load", &words[..1]),
-        ("requests", _) => prefixed(&["pickup", "origin", "from"], "pickup_", &[POINT, STOP, TASK, OWN_SKILLS])
-            .or_else(|| prefixed(&["delivery", "dropoff", "destination", "to"], "", &[POINT, STOP, TASK, OWN_SKILLS])),
-        ("vehicles", ["lunch", "break", rest @ ..] | ["lunch" | "break", rest @ ..]) => of_break(rest, unit),
-        ("vehicles", ["capacity", rest @ ..] | [rest @ .., "capacity"] | ["max", "load", rest @ ..]) => {
-            dimension("capacity", rest)
-        }
-        ("vehicles", ["max", measure, ..] | [measure, ..]) if MEASURES.contains(measure) => {
-            dimension("capacity", &[measure])
-        }
-        ("vehicles", _) => prefixed(&["start", "depot"], "", &[POINT]).or_else(|| prefixed(&["end"], "end_", &[POINT])),
+    let of_a_depot = || look_up(&["owner"], folded).filter(|_| role == Role::Locations);
+    look_up(own, folded).or_else(|| without_affix("side", folded).find_map(of_a_side)).or_else(of_a_depot)
+}
+
+fn meaning(role: Role, words: &[String], unit: &str) -> Option<String> {
+    let folded = fold(&words.concat());
+    let words: Vec<&str> = words.iter().map(String::as_str).collect();
+    look_up(groups(role), &folded).or_else(|| match role {
+        Role::Requests => load(&words, unit).or_else(|| {
+            without_affix("side", &folded).find_map(|(side, rest)| {
+                let name = look_up(&["point", "stop", "task", "own_skills", "date"], &rest)?;
+                Some(if side == "pickup" { format!("pickup_{name}") } else { name })
+            })
+        }),
+        Role::Vehicles => of_break(&folded, unit)
+            .or_else(|| capacity(&words, unit))
+            .or_else(|| {
+                let point =
+                    |affix: &str| look_up(&["point"], folded.strip_prefix(affix).or(folded.strip_suffix(affix))?);
+                let of_end = || point("end").map(|name| format!("end_{name}"));
+                ["start", "depot", "lager", "deposito"].into_iter().find_map(point).or_else(of_end)
+            })
+            .or_else(|| cost(&folded, unit)),
         _ => None,
     })
 }
 
-/// `break2_length` for the words that follow `break` in "Break 2 duration". A bare heading is the window, unless it has a unit.
-fn of_break(words: &[&str], unit: &str) -> Option<String> {
-    let number = words.first().and_then(|word| word.parse::<u8>().ok());
-    let field = match &words[usize::from(number.is_some())..] {
-        [] if UNITS.contains(&unit) => "length".into(),
-        [] => "windows".into(),
-        rest => look_up(&[BREAK], &rest.concat())?,
-    };
-    Some(format!("break{}_{field}", number.unwrap_or(1)))
+/// A plain "Cost" is known by its unit.
+fn cost(folded: &str, unit: &str) -> Option<String> {
+    let is_cost = ["cost", "costs", "rate", "kosten", "cout", "coste", "costo", "tarief", ""].contains(&folded);
+    let rate = Rate::named(unit).filter(|rate| is_cost && rate.of.is_none_or(|unit| unit.kind == "money"))?;
+    let names = [("length", "distance_cost"), ("time", "duration_cost"), ("day", "fixed_cost")];
+    names.into_iter().find(|(kind, _)| rate.per.is_some_and(|per| per.kind == *kind)).map(|(_, name)| name.into())
+}
+
+/// `weight` for "Gesamtgewicht", or `pallets` for "Number of pallets".
+fn measure(words: &[&str]) -> Option<&'static str> {
+    let word: String = words.iter().copied().filter(|word| key_of_folded("filler", word).is_none()).collect();
+    let counted = || Unit::named(&word).filter(|unit| unit.is_of_load() && word.len() > 1).map(|unit| unit.symbol);
+    key_of("measure", &word).or_else(counted)
+}
+
+/// The name of a dimension is what its heading has beside the word for a load or a capacity, or else its unit.
+fn dimension(side: &str, rest: &[&str], unit: &str) -> Option<String> {
+    let name = if rest.is_empty() { fold(unit) } else { measure(rest).map_or_else(|| rest.concat(), fold) };
+    Some(format!("{side}:{name}"))
+}
+
+fn load(words: &[&str], unit: &str) -> Option<String> {
+    let is_load = |word: &str| key_of_folded("load_word", word).is_some();
+    match words {
+        ["return", first, rest @ ..] if is_load(first) => dimension("return_load", rest, unit),
+        [first, rest @ ..] if is_load(first) && !rest.contains(&"time") => dimension("load", rest, unit),
+        [first, ..] if MEASURES.contains(first) => dimension("load", &words[..1], unit),
+        _ => measure(words).and_then(|_| dimension("load", words, unit)),
+    }
+}
+
+fn capacity(words: &[&str], unit: &str) -> Option<String> {
+    let is_capacity = |word: &str| key_of_folded("capacity_word", word).is_some();
+    match words {
+        ["max", "load", rest @ ..] => dimension("capacity", rest, unit),
+        [first, rest @ ..] if is_capacity(first) => dimension("capacity", rest, unit),
+        ["max" | "load", last] if is_capacity(last) => dimension("capacity", &[], unit),
+        [rest @ .., last] if is_capacity(last) => dimension("capacity", rest, unit),
+        ["max", first, ..] | [first, ..] if MEASURES.contains(first) => dimension("capacity", &[first], unit),
+        _ => measure(words).and_then(|_| dimension("capacity", words, unit)),
+    }
+}
+
+/// `break2_length` for "Break 2 duration". A bare heading is the window, unless it has a unit.
+fn of_break(folded: &str, unit: &str) -> Option<String> {
+    without_affix("break_word", folded).find_map(|(_, rest)| {
+        let field = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+        let number: u8 = if field.len() == rest.len() { 1 } else { rest[..rest.len() - field.len()].parse().ok()? };
+        let field = match field {
+            "" if Unit::named(unit).is_some() => "length",
+            "" => "windows",
+            field => key_of_folded("break", field)?,
+        };
+        Some(format!("break{number}_{field}"))
+    })
 }

@@ -1,137 +1,168 @@
-//! A problem as a folder of spreadsheets, and a plan as a driver's sheet.
+//! A problem as spreadsheets, and a plan as a driver's sheet.
+//!
+//! Files become grids of text; each grid gets a role and becomes a table; the tables agree on their conventions; and
+//! then their rows become the problem.
 
+mod assemble;
+mod calendar;
+mod columns;
+mod conventions;
 mod day;
 mod decimals;
 mod entries;
+mod grid;
 mod header;
+mod loads;
+mod mapping;
+mod owners;
 mod places;
 mod plan;
+mod plausible;
 mod quotes;
+mod role;
+mod source;
 mod speed;
+mod stamp;
 mod table;
+mod tidy;
+mod times;
 mod travel;
+mod unit;
 mod value;
+mod vocabulary;
+mod workbook;
 mod write;
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub(super) use plan::write_plan;
+pub(crate) use source::listing;
+pub(super) use source::{folder_of, is_workbook};
 pub(super) use write::write_problem;
 
-use self::places::Places;
+use self::grid::{Grid, Origin};
+use self::mapping::{Mapping, Said};
+use self::role::Role;
 use self::table::Table;
 use super::reading::Reading;
-use super::text;
 use crate::error::{Error, Result};
 use crate::model::Problem;
-use crate::model::spec::Spec;
 
-pub(super) const SHEETS: [&str; 8] =
-    ["requests", "vehicles", "hubs", "carriers", "locations", "distances", "durations", "roads"];
-pub(super) const WHAT_IT_IS: &str = "a problem in CSV is a folder with requests.csv and vehicles.csv; name the folder";
+pub(super) const WHAT_IT_IS: &str =
+    "a problem in CSV is a folder with a file of orders and one of vehicles; name the folder";
 
-/// The sheet that a file's name stands for.
-fn sheet_of(path: &Path) -> Option<&'static str> {
-    let name = path.file_name()?.to_string_lossy().to_lowercase();
-    match name.strip_suffix(".csv")? {
-        "distance" | "matrix" | "distance_matrix" | "distance-matrix" => Some("distances"),
-        "duration" | "times" | "travel_times" | "travel-times" => Some("durations"),
-        stem => SHEETS.into_iter().find(|&sheet| sheet == stem),
+/// What the user says about sheets.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Options {
+    pub mapping_files: Vec<PathBuf>,
+    /// Each heading or sheet with its meaning.
+    pub meanings: Vec<(String, String)>,
+    pub decimal_mark: Option<char>,
+    pub month_first: Option<bool>,
+    pub day: Option<String>,
+    pub days: Option<u32>,
+}
+
+impl Options {
+    /// The files of the mapping, beginning with a folder's own.
+    fn mapping_files(&self, folder: Option<&Path>) -> impl Iterator<Item = PathBuf> {
+        let own = folder.map(|folder| folder.join(mapping::FILE)).filter(|path| path.is_file());
+        own.into_iter().chain(self.mapping_files.iter().cloned())
+    }
+
+    fn mapping(&self, folder: Option<&Path>) -> Result<Mapping> {
+        let mut mapping = Mapping::default();
+        self.mapping_files(folder).try_for_each(|path| mapping.add_file(&path))?;
+        self.meanings.iter().for_each(|(key, meaning)| mapping.add(key, meaning));
+        Ok(mapping)
     }
 }
 
-/// The folder itself, or that of its `requests.csv`.
-pub(super) fn folder_of(path: &Path) -> Option<&Path> {
-    match path.parent().filter(|_| sheet_of(path) == Some("requests") && path.is_file()) {
-        Some(parent) if parent.as_os_str().is_empty() => Some(Path::new(".")),
-        parent => parent.or(path.is_dir().then_some(path)),
+/// Whether a folder has a `requests.csv`, and so is one problem whatever else it has.
+pub(crate) fn has_requests(folder: &Path) -> bool {
+    source::named_files(folder).is_ok_and(|files| files.iter().any(|file| file.0 == Role::Requests))
+}
+
+/// A folder's sheets, as those that are read and those that are not.
+fn files(folder: &Path, mapping: &Mapping) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
+    source::files(folder, |path| mapping.sheet(&Origin { path: path.to_owned(), tab: None }).is_some())
+}
+
+/// Every file that reading a folder takes.
+pub(super) fn sources(folder: &Path, options: &Options) -> Vec<PathBuf> {
+    let sheets = files(folder, &options.mapping(Some(folder)).unwrap_or_default()).unwrap_or_default().0;
+    sheets.into_iter().chain(options.mapping_files(Some(folder))).collect()
+}
+
+/// The path is a folder or a workbook.
+pub(super) fn read(path: &Path, options: &Options, reading: &mut Reading) -> Result<Problem> {
+    let (mapping, mut grids) = (options.mapping(Some(path).filter(|path| path.is_dir()))?, Vec::new());
+    let (paths, others) = if path.is_dir() { files(path, &mapping)? } else { (vec![path.to_owned()], Vec::new()) };
+    for name in others.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy())) {
+        reading.warn(format!("{name} is not read, since there are a requests.csv and a vehicles.csv; --map \"{name}=hubs\" or the like adds it"));
     }
-}
-
-pub(crate) fn listing(folder: &Path) -> Result<Vec<PathBuf>> {
-    let paths = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = paths.map_err(|error| Error::io("read it", folder, &error))?;
-    paths.sort();
-    Ok(paths)
-}
-
-pub(crate) fn files(folder: &Path) -> Result<Vec<(&'static str, PathBuf)>> {
-    Ok(listing(folder)?.into_iter().filter_map(|path| Some((sheet_of(&path)?, path))).collect())
-}
-
-pub(super) fn read(folder: &Path, reading: &mut Reading) -> Result<Problem> {
-    for path in listing(folder)?.iter().filter(|path| sheet_of(path).is_none()) {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        if name.to_lowercase().ends_with(".csv") && !name.to_lowercase().contains("plan") {
-            reading.warn(format!("{name} is not read; the sheets of a problem are {}", SHEETS.join(", ")));
+    for path in paths {
+        if !matches!(mapping.sheet(&Origin { path: path.clone(), tab: None }), Some(Said::Ignored)) {
+            grids.extend(source::grids(&path, reading)?);
         }
     }
-    let texts = files(folder)?.into_iter().map(|(sheet, path)| text::read(&path).map(|text| (sheet, path, text)));
-    let name = folder.canonicalize().ok().and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
-    parse(texts.collect::<Result<_>>()?, name, reading)
+    let whole = path.canonicalize().ok();
+    let name = whole.as_ref().and_then(|path| if path.is_dir() { path.file_name() } else { path.file_stem() });
+    parse(grids, name.map(|name| name.to_string_lossy().into_owned()), &mapping, options, reading)
 }
 
-/// Each file is its sheet, its path and its text.
-pub(super) fn parse(
-    files: Vec<(&'static str, PathBuf, String)>,
-    name: Option<String>,
+/// Each file is its name and its content.
+pub(super) fn read_files<'a>(
+    files: impl Iterator<Item = (&'a str, &'a [u8])>,
+    options: &Options,
     reading: &mut Reading,
 ) -> Result<Problem> {
-    let mut tables = BTreeMap::new();
-    for (sheet, path, text) in files {
-        let table = Table::parse(sheet, &path, &text, reading).map_err(|error| error.in_file(&path))?;
-        if let Some(first) = tables.insert(sheet, table) {
-            return Err(Error::input(format!("this is a second table of {sheet}, beside {}", first.path.display()))
-                .in_file(path));
-        }
+    let mut grids = Vec::new();
+    for (name, bytes) in files {
+        grids.extend(source::grids_in(Path::new(name), bytes, reading).map_err(|error| error.in_file(name))?);
     }
-    let needed =
-        |sheet: &str| tables.get(sheet).ok_or_else(|| Error::input(format!("there is no {sheet}.csv in this folder")));
-    let (requests, vehicles) = (needed("requests")?, needed("vehicles")?);
-    let mut spec = Spec { version: 1, name, clock: value::uses_clock(tables.values())?, ..Spec::default() };
-    let mut places = Places::default();
-    if let Some(table) = tables.get("locations") {
-        table.rows().try_for_each(|row| places.list(row))?;
-    }
-    travel::read(&tables, &mut places, &mut spec)?;
-    let dimensions = entries::dimensions(requests, vehicles)?;
-    spec.vehicles =
-        vehicles.rows().map(|row| entries::vehicle(row, &dimensions, &mut places)).collect::<Result<_>>()?;
-    let hubs = tables.get("hubs").into_iter().flat_map(Table::rows);
-    spec.hubs = hubs.map(|row| entries::hub(row, &mut places)).collect::<Result<_>>()?;
-    spec.requests =
-        requests.rows().map(|row| entries::request(row, &dimensions, &mut places)).collect::<Result<_>>()?;
-    spec.carriers = entries::carriers(tables.get("carriers"), &spec)?;
-    places.settle(&mut spec)?;
-    let depots = day::Depots::of(&spec);
-    for (row, vehicle) in vehicles.rows().zip(&mut spec.vehicles) {
-        vehicle.reload = depots.reload(row, &vehicle.start)?;
-    }
-    speed::set_speeds(vehicles, &mut spec, reading)?;
-
-    Problem::new(spec).map_err(|error| {
-        let row = error.entry().and_then(|(list, index)| tables.get(list)?.rows().nth(index));
-        match row.filter(|_| !error.key().is_some_and(|key| key.starts_with("locations"))) {
-            Some(row) if error.cause().contains("is already the id") => {
-                row.error("id", "is also the id of an earlier row")
-            }
-            Some(row) => row.fail(format!("{}: {}", column_of(error.key().unwrap_or_default()), error.cause())),
-            None => error,
-        }
-    })
+    parse(grids, None, &options.mapping(None)?, options, reading)
 }
 
-/// The column that gives a key such as `vehicles[0].rest.after`.
-fn column_of(key: &str) -> &str {
-    let mut names = key.rsplit('.').map(|part| part.split('[').next().unwrap_or(part));
-    match (names.next(), names.next()) {
-        (Some("at"), Some("reload")) => "reload_at",
-        (Some("service"), Some("reload")) => "loading_time",
-        (Some("windows"), Some("breaks")) => "break_window",
-        (Some("service"), Some("breaks")) => "break_length",
-        (Some("after"), Some("rest")) => "rest_after",
-        (Some("service"), Some("rest")) => "rest_length",
-        _ => key.rsplit('.').next().unwrap_or(key),
+fn parse(
+    grids: Vec<Grid>,
+    name: Option<String>,
+    mapping: &Mapping,
+    options: &Options,
+    reading: &mut Reading,
+) -> Result<Problem> {
+    let (mut tables, mut passed_over) = (Vec::new(), Vec::new());
+    for grid in grids {
+        let (role, owner) = match mapping.sheet(&grid.origin) {
+            Some(Said::Ignored) => continue,
+            Some(Said::Holds(role, owner)) => (Some(role), owner),
+            None => (role::tell(&grid, mapping)?, None),
+        };
+        match role {
+            Some(role) => tables.push(Table { owner, ..Table::new(grid, role, mapping, reading)? }),
+            None => passed_over.push(grid.origin.to_string()),
+        }
     }
+    columns::refuse_unknown(&tables, mapping)?;
+    for (role, noun) in [(Role::Requests, "orders"), (Role::Vehicles, "vehicles")] {
+        if tables.iter().all(|table| table.role != role) {
+            let told = tables.iter().map(|table| format!("{} has {}", table.origin, table.role.name()));
+            let found: Vec<String> =
+                told.chain(passed_over.iter().map(|name| format!("{name} has nothing known"))).collect();
+            return Err(Error::input(match found.is_empty() {
+                true => format!("there are no {noun}: no CSV file or workbook here has anything in it"),
+                false => format!(
+                    "there are no {noun} ({}); add their file, or say which has them with --map \"FILE={noun}\"",
+                    found.join(", ")
+                ),
+            }));
+        }
+    }
+    passed_over
+        .iter()
+        .for_each(|name| reading.warn(format!("{name} seems to be no part of the problem, and is not read")));
+    mapping.unused().for_each(|key| {
+        reading.warn(format!("the mapping of {key:?} has no effect: no column or sheet is called that"))
+    });
+    assemble::problem(tables, name, options, reading)
 }

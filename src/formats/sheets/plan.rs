@@ -8,6 +8,11 @@ const ALWAYS: [&str; 10] =
     ["route", "vehicle", "stop", "kind", "request", "location", "arrival", "start", "depart", "distance"];
 const IF_USED: [&str; 9] = ["carrier", "hub", "window", "load_here", "unload_here", "lat", "lon", "x", "y"];
 
+/// Whether a file begins as these do, and so is no part of a problem.
+pub fn recognises(start: &[u8]) -> bool {
+    start.strip_prefix("\u{feff}".as_bytes()).unwrap_or(start).starts_with(ALWAYS[..5].join(",").as_bytes())
+}
+
 /// The plan is annotated.
 pub fn write_plan(problem: &Problem, plan: &Plan) -> Result<String> {
     let time = |time: f64| if problem.spec.clock { clock(time.round()) } else { figure(time) };

@@ -1,6 +1,9 @@
 //! The vehicles' speeds, and the profiles that stand for them.
 
-use super::table::{Row, Table};
+use super::header::Heading;
+use super::plausible;
+use super::table::Row;
+use super::vocabulary::fold;
 use crate::error::Result;
 use crate::formats::reading::Reading;
 use crate::model::spec::{Metric, Spec};
@@ -8,26 +11,27 @@ use crate::model::spec::{Metric, Spec};
 /// The unit of a speed that is not per hour.
 pub const PER_UNIT: &str = "per time unit";
 
-/// With latitude and longitude or clock times, times are minutes and a speed is per hour.
-pub fn set_speeds(vehicles: &Table, spec: &mut Spec, reading: &mut Reading) -> Result<()> {
-    let on_earth = spec.travel.metric == Metric::Haversine;
-    for (name, own) in [("max_distance", &["", "km"][..]), ("speed", &["", "kmh", "kph", "pertimeunit"])] {
-        if let Some(heading) = vehicles.heading(name).filter(|heading| on_earth && !own.contains(&&*heading.unit)) {
-            return Err(vehicles
-                .fail(format!("the column {:?} must be in kilometres, as distances on the earth are", heading.text)));
-        }
-    }
-    let stated = vehicles.rows().map(stated_speed).collect::<Result<Vec<_>>>()?;
+pub fn is_per_unit(heading: &Heading) -> bool {
+    fold(&heading.unit) == fold(PER_UNIT)
+}
+
+/// A row's speed as it states it, and as distance for each unit of time.
+#[derive(Clone, Copy)]
+struct Speed {
+    stated: f64,
+    per_unit: f64,
+}
+
+/// There is a row for each vehicle.
+pub fn set_speeds(rows: &[Row], spec: &mut Spec, reading: &mut Reading) -> Result<()> {
+    let stated = rows.iter().map(|&row| stated_speed(row, spec, reading)).collect::<Result<Vec<_>>>()?;
     let timed_roads = spec.travel.edges.as_ref().is_some_and(|edges| edges.iter().all(|edge| edge.duration.is_some()));
     if spec.travel.durations.is_some() || timed_roads {
         if stated.iter().any(Option::is_some) {
             reading.warn("the vehicles' speed has no effect, since travel times are given");
         }
     } else {
-        let unit = vehicles.heading("speed").map_or("", |heading| &heading.unit);
-        let hourly = unit != PER_UNIT.replace(' ', "") && (on_earth || spec.clock || !unit.is_empty());
-        let per_unit = |speed: f64| if hourly { speed / 60.0 } else { speed };
-        let usual = share_out(vehicles, &stated, per_unit, spec, reading)?;
+        let usual = share_out(rows, &stated, spec, reading)?;
         spec.travel.speed = usual.or_else(|| assumed_speed(spec, reading));
     }
     for name in spec.travel.profiles.keys() {
@@ -44,38 +48,55 @@ pub fn set_speeds(vehicles: &Table, spec: &mut Spec, reading: &mut Reading) -> R
     Ok(())
 }
 
-fn stated_speed(row: Row) -> Result<Option<f64>> {
-    match row.amount("speed")? {
-        Some(speed) if speed < 1e-9 => Err(row.error("speed", "must be above 0")),
-        speed => Ok(speed),
+/// With latitude and longitude, clock times or a unit, times are minutes and a speed is per hour.
+fn stated_speed(row: Row, spec: &Spec, reading: &mut Reading) -> Result<Option<Speed>> {
+    let on_earth = spec.travel.metric == Metric::Haversine;
+    for (name, kind) in [("max_distance", "length"), ("speed", "speed")] {
+        let is_odd = |own: &&Heading| {
+            !fold(&own.unit).is_empty() && !is_per_unit(own) && own.rate.of.is_none_or(|unit| unit.kind != kind)
+        };
+        if let Some(heading) = row.table.heading(name).filter(|heading| on_earth && is_odd(heading)) {
+            return Err(row.table.fail(format!(
+                "the column {:?} must be in kilometres or miles, for distances on the earth",
+                heading.text
+            )));
+        }
     }
+    row.read("speed", |column, cell| {
+        let ((stated, rate), heading, own) =
+            (row.measured(column, cell, "speed")?, &row.table.headings[column], row.table.conventions);
+        if stated < 1e-9 {
+            return Err(row.error("speed", "must be above 0"));
+        }
+        let is_hourly =
+            rate.of.is_some() || (!is_per_unit(heading) && (on_earth || spec.clock || !heading.unit.is_empty()));
+        let hourly = rate.of.zip(own.length).map_or(stated, |(unit, length)| unit.convert(stated, length.size));
+        if on_earth && is_hourly {
+            plausible::check_speed(row, hourly, reading);
+        }
+        Ok(Speed { stated, per_unit: if is_hourly { hourly / 60.0 * own.minutes() } else { stated } })
+    })
 }
 
 /// Gives each profile the speed of its rows, and returns that of the first row without one. Other rows that differ from
 /// it get a profile that is named after their speed.
-fn share_out(
-    vehicles: &Table,
-    stated: &[Option<f64>],
-    per_unit: impl Fn(f64) -> f64,
-    spec: &mut Spec,
-    reading: &mut Reading,
-) -> Result<Option<f64>> {
+fn share_out(rows: &[Row], stated: &[Option<Speed>], spec: &mut Spec, reading: &mut Reading) -> Result<Option<f64>> {
     let given = reading.speed().map(|hourly| hourly / 60.0);
     let plain = spec.vehicles.iter().zip(stated).filter(|(vehicle, _)| vehicle.profile.is_none());
-    let speeds: Vec<f64> = plain.filter_map(|(_, speed)| *speed).collect();
+    let speeds: Vec<f64> = plain.filter_map(|(_, speed)| Some(speed.as_ref()?.per_unit)).collect();
     let differ = given.is_none() && speeds.iter().any(|&speed| speed != speeds[0]);
-    for ((row, vehicle), &speed) in vehicles.rows().zip(&mut spec.vehicles).zip(stated) {
+    for ((row, vehicle), &speed) in rows.iter().zip(&mut spec.vehicles).zip(stated) {
         if differ && vehicle.profile.is_none() {
             let speed = speed.ok_or_else(|| row.fail("this row needs a speed, since those of the others differ"))?;
-            vehicle.profile = (speed != speeds[0]).then(|| format!("speed {speed}"));
+            vehicle.profile = (speed.per_unit != speeds[0]).then(|| format!("speed {}", speed.stated));
         }
-        if let Some((name, speed)) = vehicle.profile.clone().zip(speed.map(&per_unit))
+        if let Some((name, speed)) = vehicle.profile.clone().zip(speed.map(|speed| speed.per_unit))
             && *spec.travel.profiles.entry(name).or_default().speed.get_or_insert(speed) != speed
         {
             return Err(row.error("speed", "is not that of an earlier row with the same profile"));
         }
     }
-    Ok(given.or(speeds.first().copied().map(per_unit)))
+    Ok(given.or(speeds.first().copied()))
 }
 
 /// For the vehicles that have been given none, if there are any.

@@ -3,8 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::places::Places;
+use super::role::Role;
 use super::table::{Row, Table};
+use super::vocabulary::key_of;
 use crate::error::Result;
+use crate::formats::reading::Reading;
 use crate::formats::spreadsheet::restored;
 use crate::model::spec::{Edge, Metric, Rows, Spec, Travel};
 
@@ -16,8 +19,9 @@ type Entries<'a> = Vec<(usize, usize, f64, Row<'a>)>;
 /// What one table has for each profile, and first of all for vehicles without one.
 type ByProfile<T> = BTreeMap<Option<String>, T>;
 
-pub fn read<'a>(tables: &'a BTreeMap<&str, Table>, places: &mut Places<'a>, spec: &mut Spec) -> Result<()> {
-    let [distances, durations, roads] = ["distances", "durations", "roads"].map(|sheet| tables.get(sheet));
+pub fn read<'a>(tables: &'a [Table], places: &mut Places<'a>, spec: &mut Spec, reading: &mut Reading) -> Result<()> {
+    let [distances, durations, roads] =
+        [Role::Distances, Role::Durations, Role::Roads].map(|role| tables.iter().find(|table| table.role == role));
     match (distances.or(durations), roads) {
         (None, None) => return Ok(()),
         (Some(_), Some(roads)) => return Err(roads.fail("a problem has roads or a table of distances, not both")),
@@ -28,14 +32,14 @@ pub fn read<'a>(tables: &'a BTreeMap<&str, Table>, places: &mut Places<'a>, spec
         (Some(first), None) => {
             let timed = durations.or(distances.filter(|table| table.column("duration").is_some()));
             if let Some(table) = distances.filter(|table| durations.is_some() && table.column("duration").is_some()) {
-                return Err(table.fail("has a column of durations, but there is also a durations.csv"));
+                return Err(table.fail("has a column of durations, but there is also a table of them"));
             }
             let measured = distances.or(durations.filter(|table| table.column("distance").is_some()));
             let lengths = measured.map(|table| entries(table, "distance", places)).transpose()?;
             let times = timed.map(|table| entries(table, "duration", places)).transpose()?;
-            let durations = matrices(timed.unwrap_or(first), times.unwrap_or_default(), places)?;
+            let durations = matrices(timed.unwrap_or(first), times.unwrap_or_default(), places, reading)?;
             let distances = match lengths {
-                Some(lengths) => matrices(first, lengths, places)?,
+                Some(lengths) => matrices(first, lengths, places, reading)?,
                 None => durations.clone(),
             };
             spec.travel = travel(distances, durations);
@@ -66,17 +70,22 @@ fn edge<'a>(row: Row<'a>, places: &mut Places<'a>) -> Result<Edge> {
         places.add(&id, Some(row));
         id
     });
-    let distance = row.amount("distance")?.ok_or_else(|| row.fail("this road has no distance"))?;
+    let distance = row.length("distance")?.ok_or_else(|| row.fail("this road has no distance"))?;
     Ok(Edge { from, to, distance, duration: row.time("duration")?, one_way: row.flag("one_way")? })
 }
 
 /// From a square table with ids above and to the left, or from rows of `from`, `to` and the quantity.
 fn entries<'a>(table: &'a Table, quantity: &str, places: &mut Places<'a>) -> Result<ByProfile<Entries<'a>>> {
-    let says_no_road = |cell: Option<&str>| cell.is_some_and(|cell| cell.eq_ignore_ascii_case(NO_ROAD));
-    let value = |row: Row, column| match quantity {
-        _ if says_no_road(row.at(column)) => Ok(Some(f64::INFINITY)),
-        "duration" => row.time_at(column),
-        _ => row.amount_at(column),
+    let says_no_road = |cell: Option<&str>| {
+        cell.is_some_and(|cell| cell.starts_with(char::is_alphabetic) && key_of("no_road", cell).is_some())
+    };
+    let value = |row: Row, column| {
+        let read = |cell| match quantity {
+            _ if says_no_road(Some(cell)) => Ok(f64::INFINITY),
+            "duration" => row.time_at(column, cell),
+            _ => row.length_at(column, cell),
+        };
+        row.at(column).map(read).transpose()
     };
     if table.is_square {
         let ids = table.headings.iter().skip(1).map(|heading| restored(&heading.text));
@@ -85,7 +94,7 @@ fn entries<'a>(table: &'a Table, quantity: &str, places: &mut Places<'a>) -> Res
         for row in table.rows() {
             let id = row.at(0).ok_or_else(|| row.fail("this row does not begin with a location"))?;
             let from = places.add(&restored(id), Some(row));
-            for (column, _) in row.cells().skip(1) {
+            for (column, _) in row.record.filled().skip(1) {
                 entries.extend(value(row, column)?.map(|value| (from, columns[column - 1], value, row)));
             }
         }
@@ -107,23 +116,47 @@ fn entries<'a>(table: &'a Table, quantity: &str, places: &mut Places<'a>) -> Res
     Ok(entries)
 }
 
-fn matrices(table: &Table, entries: ByProfile<Entries>, places: &Places) -> Result<ByProfile<Rows>> {
+fn matrices(
+    table: &Table,
+    entries: ByProfile<Entries>,
+    places: &Places,
+    reading: &mut Reading,
+) -> Result<ByProfile<Rows>> {
     let mut matrices = ByProfile::new();
     for (profile, entries) in entries {
-        let rows = matrix(table, entries, matrices.get(&None), places)?;
+        let rows = matrix(table, entries, matrices.get(&None), places, reading)?;
         matrices.insert(profile, rows);
     }
     Ok(matrices)
 }
 
 /// A leg that is missing is as long as its reverse, or else as in the `usual` matrix.
-fn matrix(table: &Table, entries: Entries, usual: Option<&Rows>, places: &Places) -> Result<Rows> {
+fn matrix(
+    table: &Table,
+    entries: Entries,
+    usual: Option<&Rows>,
+    places: &Places,
+    reading: &mut Reading,
+) -> Result<Rows> {
     let ids: Vec<&str> = places.ids().collect();
     let mut given = HashMap::with_capacity(entries.len());
     for (from, to, value, row) in entries {
         if given.insert((from, to), value).is_some_and(|other| other != value) {
             return Err(row.fail(format!("the leg from {:?} to {:?} is given twice", ids[from], ids[to])));
         }
+    }
+    // A triangle is meant to be mirrored, but a hole in a table that has legs both ways may be a slip.
+    let reverse = |&(from, to): &(usize, usize)| given.get(&(to, from)).filter(|_| from != to);
+    let is_directed = given.iter().any(|(leg, own)| reverse(leg).is_some_and(|other| table.is_square || other != own));
+    let holes = given.keys().filter(|leg| leg.0 != leg.1 && reverse(leg).is_none() && is_directed && usual.is_none());
+    if let Some(&(to, from)) = holes.clone().min() {
+        let more = Some(holes.count() - 1)
+            .filter(|&more| more > 0)
+            .map_or(String::new(), |more| format!(", like {more} more,"));
+        reading.warn(format!(
+            "the leg from {:?} to {:?}{more} is blank in {}, and is taken to be as long as its reverse; for no road, write {NO_ROAD}",
+            ids[from], ids[to], table.origin
+        ));
     }
     // Rows are built one by one, so a table that names many locations and few legs fails before it takes memory.
     let entry = |from: usize, to: usize| {

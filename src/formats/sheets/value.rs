@@ -1,57 +1,12 @@
-//! What a cell says: text, a number in either decimal convention, a time, a list or a yes.
+//! What a cell says: text, a list, a yes, or a number in the problem's units.
 
-use super::decimals::{Decimals, is_in_degrees};
-use super::table::{Row, Table};
+use super::decimals::Decimals;
+use super::table::Row;
+use super::unit::{self, Rate, Unit};
+use super::vocabulary::key_of;
 use crate::error::Result;
 use crate::formats::spreadsheet::restored;
-use crate::model::spec::Window;
-
-/// `8:30`, `08:30:15` or `8:30 pm` in minutes.
-fn clock_time(text: &str) -> Option<f64> {
-    let lower = text.to_ascii_lowercase().replace("a.m.", "am").replace("p.m.", "pm");
-    let half = ["am", "pm"].iter().position(|half| lower.ends_with(half));
-    let mut parts = lower[..lower.len() - half.map_or(0, |_| 2)].trim_end().split(':');
-    let is_plain = |part: &&str| part.starts_with(|c: char| c.is_ascii_digit());
-    let hours: u128 = parts.next().filter(is_plain)?.parse().ok()?;
-    let minutes: u32 =
-        parts.next().map_or(half.map(|_| 0), |part| Some(part).filter(|part| part.len() == 2)?.parse().ok())?;
-    let seconds: f64 =
-        parts.next().map_or(Some(0.0), |part| Some(part).filter(is_plain)?.replace(',', ".").parse().ok())?;
-    let hours = half.map_or(Some(hours), |half| (1..=12).contains(&hours).then_some(hours % 12 + 12 * half as u128))?;
-    (parts.next().is_none() && minutes < 60 && seconds < 60.0)
-        .then(|| hours as f64 * 60.0 + f64::from(minutes) + seconds / 60.0)
-}
-
-/// The two ends of each window in `08:00-10:00 | 14:00-16:00`. The second may be missing.
-fn spans(text: &str) -> impl Iterator<Item = Option<(&str, &str)>> {
-    text.split(['|', ';']).map(|span| {
-        let (from, to) = span.split_once(['-', '–', '—']).or_else(|| span.split_once(" to "))?;
-        Some((from.trim(), to.trim()))
-    })
-}
-
-/// Whether moments are clock times. A bare number among them could be hours, minutes or a fraction of a day.
-pub fn uses_clock<'a>(tables: impl Iterator<Item = &'a Table>) -> Result<bool> {
-    let (mut clock, mut bare) = (false, None);
-    for row in tables.filter(|table| !table.is_square).flat_map(Table::rows) {
-        for (column, cell) in row.cells() {
-            let moments: Vec<&str> = match row.table.headings[column].name.rsplit('_').next().unwrap_or_default() {
-                "earliest" | "latest" | "release" => vec![cell],
-                "windows" => spans(cell).flatten().flat_map(|(from, to)| [from, to]).collect(),
-                _ => continue,
-            };
-            clock |= moments.iter().any(|moment| clock_time(moment).is_some());
-            if bare.is_none()
-                && moments.iter().any(|moment| row.table.decimals.read(moment).is_ok_and(|time| time != 0.0))
-            {
-                bare = Some(
-                    row.error_at(column, "is ambiguous: other times are clock times, so write this one as HH:MM too"),
-                );
-            }
-        }
-    }
-    bare.filter(|_| clock).map_or(Ok(clock), Err)
-}
+use crate::model::spec::Details;
 
 impl Row<'_> {
     pub fn text(self, name: &str) -> Option<String> {
@@ -63,100 +18,102 @@ impl Row<'_> {
         text.split(['|', ';', ',']).map(str::trim).filter(|item| !item.is_empty()).map(String::from).collect()
     }
 
-    pub fn coordinate(self, name: &str) -> Result<Option<f64>> {
-        let degrees = Decimals::EITHER;
-        let decimals = if is_in_degrees(name) { degrees } else { self.table.decimals };
-        self.get(name).map(|cell| decimals.read(cell).map_err(|cause| self.error(name, cause))).transpose()
-    }
-
-    pub fn amount_at(self, column: usize) -> Result<Option<f64>> {
-        self.at(column).map(|cell| self.amount_in(column, cell)).transpose()
-    }
-
-    fn amount_in(self, column: usize, text: &str) -> Result<f64> {
-        match self.table.decimals.read(text) {
-            Ok(value) if value < 0.0 => Err(self.error_at(column, "is negative")),
-            value => value.map_err(|cause| self.error_at(column, cause)),
-        }
-    }
-
-    pub fn amount(self, name: &str) -> Result<Option<f64>> {
-        self.table.column(name).map_or(Ok(None), |column| self.amount_at(column))
-    }
-
-    pub fn count(self, name: &str) -> Result<Option<u32>> {
-        let whole = |value: f64| Some(value as u32).filter(|&whole| f64::from(whole) == value);
-        self.amount(name)?
-            .map(|value| whole(value).ok_or_else(|| self.error(name, "is not a whole number")))
-            .transpose()
+    pub fn details(self) -> Details {
+        let labels = self.table.headings.iter().enumerate();
+        labels.filter_map(|(column, heading)| Some((heading.label.clone()?, restored(self.at(column)?)))).collect()
     }
 
     pub fn flag(self, name: &str) -> Result<bool> {
-        match self.get(name).unwrap_or("no").to_lowercase().as_str() {
-            "yes" | "y" | "true" | "1" | "x" => Ok(true),
-            "no" | "n" | "false" | "0" => Ok(false),
-            _ => Err(self.error(name, "is neither yes nor no")),
-        }
+        let answer =
+            self.get(name).map_or(Some("no"), |cell| key_of("answer", cell).filter(|_| !cell.starts_with(['-', '.'])));
+        answer.map(|answer| answer == "yes").ok_or_else(|| self.error(name, "is neither yes nor no"))
     }
 
-    /// A clock time in minutes, or a number, which a unit in the heading turns into minutes.
-    fn time_in(self, column: usize, text: &str) -> Result<f64> {
-        if let Some(minutes) = clock_time(text) {
-            return Ok(minutes);
-        }
-        if text.contains([':', '/']) {
-            return Err(
-                self.error_at(column, "is not a time; write HH:MM without a date, and 26:00 for 2 am the next day")
-            );
-        }
-        let value = self.amount_in(column, text)?;
-        match self.table.headings[column].unit.as_str() {
-            "" | "min" | "mins" | "minutes" | "hhmm" => Ok(value),
-            "h" | "hr" | "hrs" | "hours" => Ok(value * 60.0),
-            "s" | "sec" | "secs" | "seconds" => Ok(value / 60.0),
-            _ => Err(self.error_at(column, "has a unit that is not minutes, hours or seconds")),
-        }
+    fn number(self, column: usize, text: &str) -> Result<f64> {
+        let decimals =
+            if self.record.exact.contains(column) { Decimals::default() } else { self.table.decimals[column] };
+        decimals.read(text).map_err(|cause| self.error_at(column, cause))
     }
 
-    pub fn time_at(self, column: usize) -> Result<Option<f64>> {
-        self.at(column).map(|cell| self.time_in(column, cell)).transpose()
+    /// Degrees may have their sign, and a letter for their side of the earth.
+    pub fn coordinate(self, name: &str) -> Result<Option<f64>> {
+        let Some((column, cell)) = self.table.column(name).zip(self.get(name)) else { return Ok(None) };
+        let [ahead, behind] = match self.table.headings[column].field() {
+            "lat" => ['N', 'S'],
+            "lon" => ['E', 'W'],
+            _ => return self.number(column, cell).map(Some),
+        };
+        let degrees = self.number(column, cell.trim_matches([ahead, behind, '°', ' ']))?;
+        Ok(Some(if cell.starts_with(behind) || cell.ends_with(behind) { -degrees.abs() } else { degrees }))
     }
 
-    pub fn time(self, name: &str) -> Result<Option<f64>> {
-        self.table.column(name).map_or(Ok(None), |column| self.time_at(column))
+    /// A number that is not negative, and the unit that stands beside it.
+    pub fn quantity(self, column: usize, text: &str) -> Result<(f64, Rate)> {
+        let Some((number, rate)) = unit::split(text) else {
+            let has_digits = text.contains(|c: char| c.is_ascii_digit());
+            let cause = if has_digits { "is not a number, or has a unit that is not known" } else { "is not a number" };
+            return Err(self.error_at(column, cause));
+        };
+        let value = self.number(column, number)?;
+        if value < 0.0 { Err(self.error_at(column, "is negative")) } else { Ok((value, rate)) }
     }
 
-    /// From the columns `earliest` and `latest`, or from `windows`.
-    pub fn windows(self, prefix: &str) -> Result<Option<Vec<Window>>> {
-        let [earliest, latest, listed] = ["earliest", "latest", "windows"].map(|name| format!("{prefix}{name}"));
-        let window =
-            |from: Option<f64>, to: Option<f64>, name: &str| match (from.unwrap_or(0.0), to.unwrap_or(f64::INFINITY)) {
-                (from, to) if to < from => {
-                    Err(self.error(name, "closes the window before it opens; after midnight, 02:00 is 26:00"))
+    /// A number with its own unit or else its column's, which must be of a kind. Of another kind, the column's is passed over.
+    pub fn measured(self, column: usize, text: &str, kind: &str) -> Result<(f64, Rate)> {
+        let ((value, own), mut common) = (self.quantity(column, text)?, self.table.headings[column].rate);
+        if own.of.is_some_and(|unit| unit.kind != kind) || (own.per.is_some() && kind != "money") {
+            return Err(self.error_at(column, &format!("is not in a unit of {kind}")));
+        }
+        common.of.take_if(|unit| unit.kind != kind);
+        Ok((value, own.or(common)))
+    }
+
+    /// What a function makes of the cell under a name, unless that is blank.
+    pub fn read<T>(self, name: &str, read: impl FnOnce(usize, &str) -> Result<T>) -> Result<Option<T>> {
+        self.table.column(name).zip(self.get(name)).map(|(column, cell)| read(column, cell)).transpose()
+    }
+
+    pub fn count(self, name: &str) -> Result<Option<u32>> {
+        self.read(name, |column, cell| {
+            let (value, _) = self.measured(column, cell, "pieces")?;
+            Some(value as u32)
+                .filter(|&whole| f64::from(whole) == value)
+                .ok_or_else(|| self.error(name, "is not a whole number"))
+        })
+    }
+
+    /// A cost, in whole money. One for each unit of something is converted to the problem's unit of that.
+    pub fn money(self, name: &str) -> Result<Option<f64>> {
+        self.read(name, |column, cell| {
+            let (value, Rate { of, per }) = self.measured(column, cell, "money")?;
+            let (value, own) = (of.map_or(value, |unit| unit.convert(value, 1.0)), &self.table.conventions);
+            let in_heading = self.table.headings[column].rate.of.filter(|unit| unit.kind != "money");
+            let per = per.or(in_heading).or(Unit::named("h").filter(|_| name == "hourly_cost"));
+            match (name, per) {
+                (_, None) => Ok(value),
+                ("distance_cost", Some(per)) if per.kind == "length" => {
+                    Ok(own.length.map_or(value, |own| own.convert(value, per.size)))
                 }
-                (from, to) => Ok(Window { from, to }),
-            };
-        match (self.time(&earliest)?, self.time(&latest)?, self.table.column(&listed).zip(self.get(&listed))) {
-            (None, None, None) => Ok(None),
-            (from, to, None) => Ok(Some(vec![window(from, to, &latest)?])),
-            (None, None, Some((column, cell))) => {
-                let read = |span: Option<(&str, &str)>| {
-                    let (from, to) = span.ok_or_else(|| self.error(&listed, "is not a window such as 08:00-10:00"))?;
-                    let to = (!to.is_empty()).then(|| self.time_in(column, to)).transpose()?;
-                    window(Some(self.time_in(column, from)?), to, &listed)
-                };
-                spans(cell).map(read).collect::<Result<_>>().map(Some)
+                ("duration_cost" | "hourly_cost", Some(per)) if per.kind == "time" => {
+                    Ok(value * own.minutes() / per.size)
+                }
+                ("distance_cost" | "duration_cost" | "hourly_cost", _) => {
+                    Err(self.error(name, "is a rate for something else"))
+                }
+                (_, Some(per)) if per.kind == "day" || per.kind == "pieces" || Some(per) == in_heading => Ok(value),
+                (_, Some(per)) => {
+                    Err(self.error(name, &format!("is a sum that is paid once, and cannot be for each {}", per.symbol)))
+                }
             }
-            _ => Err(self.error(&listed, "contradicts the earliest or latest time in this row")),
-        }
+        })
     }
 
-    /// For a shift or a hub, which has only one.
-    pub fn window(self) -> Result<Window> {
-        match self.windows("")?.as_deref() {
-            None => Ok(Window::ALWAYS),
-            Some(&[window]) => Ok(window),
-            Some(_) => Err(self.error("windows", "is several windows, but only a request can have more than one")),
-        }
+    pub fn length_at(self, column: usize, cell: &str) -> Result<f64> {
+        let (value, rate) = self.measured(column, cell, "length")?;
+        Ok(rate.of.zip(self.table.conventions.length).map_or(value, |(unit, own)| unit.convert(value, own.size)))
+    }
+
+    pub fn length(self, name: &str) -> Result<Option<f64>> {
+        self.read(name, |column, cell| self.length_at(column, cell))
     }
 }

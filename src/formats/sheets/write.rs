@@ -1,15 +1,18 @@
 //! Writing a problem as a folder of spreadsheets.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::files;
+use super::header::{Heading, NOTE};
+use super::role::Role;
+use super::source::named_files;
 use super::speed::PER_UNIT;
 use super::travel::NO_ROAD;
 use crate::error::{Error, Result};
 use crate::formats::OutputFile;
 use crate::formats::benchmark::cannot_hold;
 use crate::formats::spreadsheet::{Cell, write, write_used};
-use crate::model::spec::{Break, End, Metric, Request, Spec, Task, Vehicle, Window};
+use crate::model::spec::{Break, Details, End, Metric, Request, Spec, Task, Vehicle, Window};
 use crate::model::{Problem, clock};
 
 /// The rules that have no columns.
@@ -23,7 +26,7 @@ pub fn write_problem(folder: &Path, problem: &Problem) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(|error| Error::io("make the folder", folder, &error))?;
     let path = |sheet: &str| folder.join(format!("{sheet}.csv"));
     if let Some((_, stale)) =
-        files(folder)?.into_iter().find(|(_, old)| sheets.iter().all(|(sheet, _)| path(sheet) != *old))
+        named_files(folder)?.into_iter().find(|(_, old)| sheets.iter().all(|(sheet, _)| path(sheet) != *old))
     {
         return Err(Error::input("this would be read as part of the problem; remove it, or write to another folder")
             .in_file(stale));
@@ -49,6 +52,24 @@ fn flag(value: bool) -> Cell {
     Cell::maybe(value.then_some("yes"))
 }
 
+/// Like [`write_used`], with a further column for each name in the rows' details.
+fn write_described(
+    role: Role,
+    mut header: Vec<String>,
+    mut rows: Vec<Vec<Cell>>,
+    kept: usize,
+    details: &[&Details],
+) -> Result<String> {
+    for name in details.iter().flat_map(|details| details.keys()).collect::<BTreeSet<_>>() {
+        let is_known = Heading::new(role, name).label.as_ref() == Some(name) && name != "index";
+        header.push(if is_known { name.clone() } else { format!("{NOTE} {}", name.replace([';', '\t'], " ")) });
+        rows.iter_mut()
+            .zip(details)
+            .for_each(|(row, details)| row.push(Cell::maybe_text(details.get(name).map(String::as_str))));
+    }
+    write_used(header, rows, kept)
+}
+
 impl Writer<'_> {
     fn sheets(&self) -> Result<Vec<(&'static str, String)>> {
         self.check_texts()?;
@@ -59,7 +80,12 @@ impl Writer<'_> {
             let on_earth = [place.lat, place.lon].map(|value| value.filter(|_| travel.metric != Metric::Euclidean));
             [Cell::text(&place.id)].into_iter().chain(planar.into_iter().chain(on_earth).map(Cell::maybe)).collect()
         });
-        sheets.push(("locations", write_used(header("id x y lat lon"), places.collect(), 1)?));
+        let details: Vec<_> = locations.iter().map(|own| &own.details).collect();
+        sheets.push((
+            "locations",
+            write_described(Role::Locations, header("id x y lat lon"), places.collect(), 1, &details)?,
+        ));
+        sheets.extend(self.units()?.map(|text| ("units", text)));
         if !carriers.is_empty() {
             let rows = carriers.iter().map(|carrier| vec![Cell::text(&carrier.id), Cell::plain(carrier.min_requests)]);
             sheets.push(("carriers", write_used(header("id min_requests"), rows.collect(), 1)?));
@@ -81,6 +107,25 @@ impl Writer<'_> {
             sheets.push(("roads", write_used(header("from to distance duration one_way"), rows.collect(), 3)?));
         }
         Ok(sheets)
+    }
+
+    fn units(&self) -> Result<Option<String>> {
+        let (units, text) = (&self.spec.units, |text: &Option<String>| Cell::maybe_text(text.as_deref()));
+        let own = [
+            ("distance", &units.distance),
+            ("time", &units.time),
+            ("currency", &units.currency),
+            ("date", &self.spec.date),
+        ];
+        let own = own
+            .into_iter()
+            .filter(|own| own.1.is_some())
+            .map(|(name, unit)| vec![Cell::plain(name), text(unit), Cell::Blank]);
+        let loads = (1..)
+            .zip(&units.loads)
+            .map(|(k, own)| vec![Cell::Plain(format!("load_{k}")), text(&own.unit), text(&own.name)]);
+        let rows: Vec<_> = own.chain(loads).collect();
+        (!rows.is_empty()).then(|| write_used(header("quantity unit name"), rows, 3)).transpose()
     }
 
     /// Square tables; or if profiles have their own, a row for each leg of each.
@@ -207,7 +252,8 @@ impl Writer<'_> {
                 .collect()
         };
         let names = [header(names), self.load_header("load"), self.load_header("return_load")].concat();
-        write_used(names, self.spec.requests.iter().map(row).collect(), 1)
+        let details: Vec<_> = self.spec.requests.iter().map(|own| &own.details).collect();
+        write_described(Role::Requests, names, self.spec.requests.iter().map(row).collect(), 1, &details)
     }
 
     fn vehicles(&self) -> Result<String> {
@@ -266,7 +312,8 @@ impl Writer<'_> {
         let prefixes = (1..=breaks).map(|number| if number == 1 { "break".into() } else { format!("break_{number}") });
         let pauses = prefixes.flat_map(|own| header(&format!("{own}_window {own}_length {own}_required"))).collect();
         let names = [header(names), pauses, self.load_header("capacity"), vec![format!("speed ({PER_UNIT})")]].concat();
-        write_used(names, self.spec.vehicles.iter().map(row).collect(), 2)
+        let details: Vec<_> = self.spec.vehicles.iter().map(|own| &own.details).collect();
+        write_described(Role::Vehicles, names, self.spec.vehicles.iter().map(row).collect(), 2, &details)
     }
 
     fn hubs(&self) -> Result<String> {
@@ -279,10 +326,8 @@ impl Writer<'_> {
             let [cluster, skills] = [&corners, &hub.skills].map(|list| Cell::list(list));
             vec![id, location, from, to, service, Cell::maybe(hub.max_dwell), fixed, handling, cluster, skills]
         });
-        write_used(
-            header("id location earliest latest service max_dwell fixed_cost handling_cost cluster skills"),
-            rows.collect(),
-            2,
-        )
+        let names = header("id location earliest latest service max_dwell fixed_cost handling_cost cluster skills");
+        let details: Vec<_> = self.spec.hubs.iter().map(|own| &own.details).collect();
+        write_described(Role::Hubs, names, rows.collect(), 2, &details)
     }
 }

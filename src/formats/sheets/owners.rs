@@ -1,0 +1,180 @@
+//! Whose each row is, where every carrier sends a file of its own, and what follows from that.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::role::Role;
+use super::table::{Row, Table};
+use super::vocabulary::{fold, key_of_folded, words};
+use crate::error::Result;
+use crate::formats::reading::Reading;
+use crate::model::great_circle;
+use crate::model::spec::{Location, Request, Spec};
+
+/// The carriers, each as it is first spelt.
+#[derive(Default)]
+pub struct Owners {
+    pub names: Vec<String>,
+    /// By their spelling, and by that in lower case.
+    positions: HashMap<String, usize>,
+}
+
+/// What is left of a sheet's name without words such as "orders", and without dates.
+fn own_words(name: &str) -> Vec<&str> {
+    let is_own = |word: &&str| {
+        let folded = fold(word);
+        !folded.is_empty()
+            && key_of_folded("sheet", folded.trim_end_matches(|c: char| c.is_ascii_digit())).is_none()
+            && !folded.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    name.split(['_', '-', ' ', '.', '(', ')']).filter(is_own).collect()
+}
+
+/// A file that is called as `convert` calls it is everybody's.
+fn may_be_owned(table: &Table) -> bool {
+    table.role <= Role::Vehicles && Role::of_file(&table.origin.file_name()).is_none()
+}
+
+impl Owners {
+    /// Finds the carriers, and gives each table that has no column for them the one that its name says.
+    pub fn settle(tables: &mut [Table], reading: &mut Reading) -> Result<Self> {
+        let lacks_owner =
+            |table: &Table| may_be_owned(table) && table.owner.is_none() && table.column("carrier").is_none();
+        let mut owners = Self::default();
+        let listed = tables.iter().filter(|table| table.role == Role::Carriers).flat_map(Table::rows);
+        listed.filter_map(|row| row.text("id")).for_each(|id| owners.add(id));
+        let is_listed = tables.iter().any(|table| table.role == Role::Carriers);
+        if !is_listed {
+            let rows = tables.iter().filter(|table| table.role == Role::Vehicles).flat_map(Table::rows);
+            for id in rows.filter_map(|row| row.text("carrier").or(row.table.owner.clone())) {
+                owners.find(&id).is_none().then(|| owners.add(id));
+            }
+            // A fleet's name is a carrier's if some orders go by the same, and not if it is only "vans".
+            for fleet in tables.iter().filter(|table| table.role == Role::Vehicles && lacks_owner(table)) {
+                let orders = || tables.iter().filter(|table| table.role == Role::Requests);
+                let in_column =
+                    || orders().flat_map(Table::rows).filter_map(|row| row.text("carrier").or(row.table.owner.clone()));
+                let in_names = || orders().filter(|table| lacks_owner(table)).flat_map(|table| table.origin.names());
+                let is_one_of_several = tables.iter().filter(|table| table.role == Role::Vehicles).count() > 1;
+                let name = fleet.origin.names().find_map(|name| {
+                    let own = Some(own_words(&name).join(" ")).filter(|own| !own.is_empty() && is_one_of_several)?;
+                    in_column()
+                        .find(|id| is_named_after(&name, id))
+                        .or(in_names().any(|other| is_named_after(&other, &own)).then_some(own))
+                });
+                name.filter(|name| owners.find(name).is_none()).into_iter().for_each(|name| owners.add(name));
+            }
+        }
+        let several = tables.iter().filter(|table| table.role == Role::Requests).count() > 1;
+        for table in
+            tables.iter_mut().filter(|table| may_be_owned(table) && table.owner.is_none() && !owners.names.is_empty())
+        {
+            let is_blank = table.column("carrier").is_none_or(|column| table.cells(column).next().is_none());
+            table.owner = table.origin.names().find_map(|name| owners.named_in(&name)).filter(|_| is_blank);
+            if table.owner.is_none() && is_blank && !table.records.is_empty() {
+                let (origin, role, example) = (&table.origin, table.role.name(), &owners.names[0]);
+                let advice = format!("--map \"{origin}={role} of {example}\" names one");
+                if several && table.role == Role::Requests {
+                    let known = owners.names.join(", ");
+                    return Err(
+                        table.fail(format!("neither a column nor its name says whose it is ({known:.200}); {advice}"))
+                    );
+                }
+                reading.warn(format!("the {role} of {origin} have no carrier; {advice}"));
+            }
+        }
+        Ok(owners)
+    }
+
+    fn add(&mut self, name: String) {
+        self.positions.entry(key(&name)).or_insert(self.names.len());
+        self.positions.insert(name.clone(), self.names.len());
+        self.names.push(name);
+    }
+
+    fn find(&self, name: &str) -> Option<&String> {
+        self.positions.get(name).or_else(|| self.positions.get(&key(name))).map(|&at| &self.names[at])
+    }
+
+    /// The one carrier that a file or sheet is named after, or of several the one with the longest name.
+    fn named_in(&self, name: &str) -> Option<String> {
+        let mut named: Vec<&String> = self.names.iter().filter(|carrier| is_named_after(name, carrier)).collect();
+        named.sort_by_key(|carrier| std::cmp::Reverse(carrier.len()));
+        let is_part = |other: &&String| fold(named[0]).contains(&fold(other)) && fold(name).contains(&fold(named[0]));
+        named.first().filter(|_| named[1..].iter().all(is_part)).map(|carrier| (*carrier).clone())
+    }
+
+    /// A name that is no carrier's is left for validation to refuse.
+    pub fn of(&self, row: Row) -> Option<String> {
+        let name = row.text("carrier").or(row.table.owner.clone())?;
+        Some(self.find(&name).cloned().unwrap_or(name))
+    }
+}
+
+/// No spelling is like this, since it begins with a line break.
+fn key(name: &str) -> String {
+    format!("\n{}", name.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+/// "orders_rhein-fracht" is named after "Rheinfracht", and so is "Rheinfracht" after "Rheinfracht GmbH".
+fn is_named_after(name: &str, carrier: &str) -> bool {
+    let has_run = |text: &str, wanted: &str| {
+        let words = words(text);
+        !wanted.is_empty()
+            && (0..words.len()).any(|from| (from..words.len()).any(|to| fold(&words[from..=to].concat()) == wanted))
+    };
+    has_run(name, &fold(carrier)) || has_run(carrier, &fold(&own_words(name).concat()))
+}
+
+/// Puts the goods of a file that is one carrier's at that carrier's depot: of several, the nearest.
+pub fn tie_to_depots(rows: &[Row], spec: &mut Spec, reading: &mut Reading) {
+    let mut depots: BTreeMap<&String, Vec<&String>> = BTreeMap::new();
+    for (carrier, vehicle) in spec.vehicles.iter().filter_map(|vehicle| Some((vehicle.carrier.as_ref()?, vehicle))) {
+        let own = depots.entry(carrier).or_default();
+        own.extend(Some(&vehicle.start).filter(|start| !own.contains(start)));
+    }
+    let places: HashMap<&String, &Location> = spec.locations.iter().map(|location| (&location.id, location)).collect();
+    let apart = |a: &String, b: &String| match [a, b]
+        .map(|id| places.get(id).map(|own| (own.lon.zip(own.lat), own.x.zip(own.y))))
+    {
+        [Some((Some(a), _)), Some((Some(b), _))] => great_circle(a.into(), b.into()),
+        [Some((_, Some(a))), Some((_, Some(b)))] => (a.0 - b.0).hypot(a.1 - b.1),
+        _ => 0.0,
+    };
+    let mut requests = &mut spec.requests[..];
+    for rows in rows.chunk_by(|a, b| std::ptr::eq(a.table, b.table)) {
+        let own;
+        (own, requests) = requests.split_at_mut(rows.len());
+        let (table, carrier) = (rows[0].table, own[0].carrier.clone());
+        let is_one_carriers = may_be_owned(table) && own.iter().all(|request| request.carrier == carrier);
+        let Some((carrier, depots)) = carrier.and_then(|id| depots.get_key_value(&id)).filter(|_| is_one_carriers)
+        else {
+            continue;
+        };
+        for request in
+            own.iter_mut().filter(|request: &&mut Request| request.depot.is_none() && request.tasks().count() == 1)
+        {
+            let stop = request.tasks().next().map(|task| task.location.clone()).unwrap_or_default();
+            request.depot =
+                depots.iter().min_by(|a, b| apart(a, &stop).total_cmp(&apart(b, &stop))).map(|&id| id.clone());
+            if depots.len() > 1 {
+                let origin = &table.origin;
+                reading.warn(format!("{carrier} has several depots, so each order of {origin} lies at the nearest; a column depot says otherwise"));
+            }
+        }
+    }
+}
+
+/// Puts its carrier's name before each id that another carrier has too.
+pub fn tell_apart<'a>(entries: impl Iterator<Item = (&'a mut String, Option<&'a String>)>) {
+    let mut entries: Vec<_> = entries.collect();
+    let mut first: HashMap<String, (Option<&String>, bool)> = HashMap::new();
+    for (id, carrier) in &entries {
+        let (owner, is_shared) = first.entry(id.to_string()).or_insert((*carrier, false));
+        *is_shared |= owner != carrier;
+    }
+    for (id, carrier) in &mut entries {
+        if let Some(carrier) = carrier.filter(|_| first[id.as_str()].1) {
+            **id = format!("{carrier}/{id}");
+        }
+    }
+}
