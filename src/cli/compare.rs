@@ -101,7 +101,7 @@ fn prepare(folder: &Path, options: &ProblemOptions) -> Result<Vec<OutputFile>, F
 }
 
 fn describe(path: &Path, comparison: &Comparison) -> String {
-    let levels = &comparison.levels;
+    let (levels, units) = (&comparison.levels, comparison.problem.units());
     let row = |name: &str, cell: &dyn Fn(&Level) -> String| {
         [name.to_owned()].into_iter().chain(levels.iter().map(cell)).collect()
     };
@@ -113,11 +113,11 @@ fn describe(path: &Path, comparison: &Comparison) -> String {
     text += &grid(vec![
         row("Sharing", &|level| level.sharing.to_string()),
         row("Served", &|level| level.served.to_string()),
-        row("Cost", &|level| fixed(level.cost)),
+        row(&summary::measured("Cost", &units.currency), &|level| fixed(level.cost)),
         row("Saving", &saving),
-        row("Distance", &|level| fixed(level.distance)),
-        row("Empty distance", &|level| fixed(level.empty_distance)),
-        row("Route time", &|level| fixed(level.duration)),
+        row(&summary::measured("Distance", &units.distance), &|level| fixed(level.distance)),
+        row(&summary::measured("Empty distance", &units.distance), &|level| fixed(level.empty_distance)),
+        row(&summary::measured("Route time", &units.time), &|level| fixed(level.duration)),
         row("Vehicles", &|level| level.vehicles.to_string()),
         row("Load factor", &|level| level.load_factor.map_or("-".into(), percent)),
         row("Transfers", &|level| level.transfers.to_string()),

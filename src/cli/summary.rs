@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use cohaul::kernel::OperatorStats;
+use cohaul::problem::Units;
 use cohaul::{Outcome, Plan, Problem, Rounding, Sharing, StopKind};
 
 use super::print::{amount, counted, plain, table};
@@ -31,16 +32,21 @@ pub fn heading(path: &Path, problem: &Problem) -> String {
     format!("{}: {}", plain(&name), parts.join(", "))
 }
 
+/// A heading with its unit, if that is known.
+pub fn measured(name: &str, unit: &Option<String>) -> String {
+    unit.as_ref().map_or(name.to_owned(), |unit| format!("{name} ({})", plain(unit)))
+}
+
 pub fn of_solve(path: &Path, problem: &Problem, outcome: &Outcome) -> String {
-    let plan = &outcome.plan;
+    let (plan, units) = (&outcome.plan, problem.units());
     let mut text = format!("{} ({})\n\n", heading(path, problem), rules(plan.sharing, problem.rounding()));
 
     let served = problem.request_count() - plan.unassigned.len();
     text += &format!("  Served     {served} of {}\n", counted(problem.request_count(), "request"));
     text += &format!(
         "  Cost       {}\n  Distance   {}\n  Routes     {}\n",
-        amount(plan.cost),
-        amount(plan.distance),
+        plain(&units.show_cost(plan.cost).unwrap_or_else(|| amount(plan.cost))),
+        plain(&units.show_distance(plan.distance).unwrap_or_else(|| amount(plan.distance))),
         plan.routes.len()
     );
     if problem.hub_count() > 0 && plan.sharing == Sharing::Transfer {
@@ -52,7 +58,7 @@ pub fn of_solve(path: &Path, problem: &Problem, outcome: &Outcome) -> String {
             text += &format!("  {label:<11}{count}\n");
         }
     }
-    text += &tables(plan);
+    text += &tables(plan, units);
     text += &shortcomings(outcome);
     let verb = if outcome.interrupted { "Interrupted after" } else { "Searched for" };
     let (seconds, threads) = (outcome.elapsed.as_secs_f64(), counted(outcome.threads, "thread"));
@@ -67,14 +73,15 @@ pub fn operators(stats: &[OperatorStats]) -> String {
     format!("\n{}\n", table(["Operator", "Calls", "Seconds", "Successes", "Weight"], rows))
 }
 
-fn tables(plan: &Plan) -> String {
+fn tables(plan: &Plan, units: &Units) -> String {
     let mut text = String::new();
     if (2..=MOST_ROWS).contains(&plan.carriers.len()) {
+        let (distance, cost) = (measured("Distance", &units.distance), measured("Cost", &units.currency));
         let rows = plan.carriers.iter().map(|totals| {
             let [distance, cost] = [totals.distance, totals.cost].map(|value| format!("{value:.2}"));
             [plain(&totals.carrier), totals.routes.to_string(), totals.requests.to_string(), distance, cost]
         });
-        text += &format!("\n{}", table(["Carrier", "Routes", "Serves", "Distance", "Cost"], rows));
+        text += &format!("\n{}", table(["Carrier", "Routes", "Serves", &distance, &cost], rows));
     }
     if (1..=MOST_ROWS).contains(&plan.hubs.len()) {
         let rows = plan.hubs.iter().map(|hub| [plain(&hub.hub), hub.calls.to_string(), hub.transfers.to_string()]);

@@ -60,7 +60,8 @@ pub fn describe(problem: &Problem, levels: &[Level]) -> Value {
     let reloads = spec.vehicles.iter().flat_map(Vehicle::reload_locations).map(|id| place(id));
     json!({
         "clock": spec.clock,
-    "reloads": reloads.collect::<BTreeSet<_>>(),
+        "units": spec.units,
+        "reloads": reloads.collect::<BTreeSet<_>>(),
         "places": named.map(|(&at, [x, y])| json!([spec.locations[at].id, x, y])).collect::<Value>(),
         "carriers": spec.carriers.iter().map(|carrier| carrier.id.as_str()).collect::<Value>(),
         "homes": homes.collect::<Value>(),

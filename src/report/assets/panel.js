@@ -24,7 +24,7 @@ function describe(scene, view, choose) {
     const { id, owner, load, tasks } = view.request;
     const span = ([from, to]) => (to === null ? `from ${showTime(scene, from)}` : `${showTime(scene, from)}–${showTime(scene, to)}`);
     const windows = tasks.filter((task) => task.windows).map((task) => `window ${task.windows.map(span).join(" or ")}`);
-    const facts = [owner && `of ${owner.id}`, load.length && `load ${load.map(showNumber).join(" / ")}`, ...windows];
+    const facts = [owner && `of ${owner.id}`, load.length && `load ${load.map((amount, at) => withUnit(amount, scene.units.loads?.[at]?.unit)).join(" / ")}`, ...windows];
     const steps = (level.rides.get(view.request) ?? []).flatMap((ride) => {
       const [on, off] = [ride[0], ride.at(-1)];
       const boards = { start: "leaves", pickup: "is picked up at", hub: "leaves", reload: "leaves" }[on.kind];
@@ -45,7 +45,7 @@ function describe(scene, view, choose) {
     const verbs = { start: ["", "loads"], pickup: ["", "picks up"], delivery: ["delivers", ""], hub: ["drops", "collects"], end: ["unloads", ""], reload: ["unloads", "loads"], break: ["", ""] };
     const pause = (stop) => (stop.kind === "break" ? ` · break until ${showTime(scene, stop.depart)}` : "");
     const steps = stops.map((stop) => step(stop, stop.start, whereIs(stop), pause(stop), ...list(`· ${verbs[stop.kind][0]}`, stop.off), ...list(`· ${verbs[stop.kind][1]}`, stop.on)));
-    const facts = [carrier?.id, `distance ${showNumber(distance)}`].filter(Boolean).join(" · ");
+    const facts = [carrier?.id, `distance ${withUnit(distance, scene.units.distance)}`].filter(Boolean).join(" · ");
     return [element("h3", {}, routeName(view.route)), muted(facts), element("ol", {}, ...steps), back];
   }
   return [muted("Click a stop to follow that request's journey, or a row of the timeline to follow a vehicle. Drag to move the map; double-click or Ctrl + scroll to zoom.")];

@@ -83,3 +83,4 @@ function prepare(canvas) {
   Object.assign(pen, { font: "12px system-ui, sans-serif", lineJoin: "round", textBaseline: "middle" });
   return { pen, width, height };
 }
+const withUnit = (value, unit) => [showNumber(value), unit].filter(Boolean).join(" ");
