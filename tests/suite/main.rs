@@ -25,8 +25,11 @@ mod quality;
 mod readers;
 mod recipes;
 mod released;
+mod sheet_cells;
+mod sheet_files;
 mod sheets;
 #[cfg(unix)]
 mod signals;
 mod site;
 mod vroom;
+mod workbooks;
