@@ -1,17 +1,19 @@
 """Vehicle routing for carriers that pool loads at depots and hand them between trucks at hubs.
 
-A problem or plan is a path, or a dict in the JSON form, in which NumPy arrays may stand for lists. A config is the path
-of a TOML file, or a dict of the same keys. Long calls release the interpreter lock, and stop at Ctrl-C.
+A problem or plan is a path, or a dict in the JSON form, in which NumPy arrays may stand for lists. A problem may also be
+a dict of pandas frames, which are read as sheets are. A config is the path of a TOML file, or a dict of the same keys.
+Long calls release the interpreter lock, and stop at Ctrl-C.
 """
 
 from __future__ import annotations
 
+import json
 from typing import TYPE_CHECKING, Literal, cast
 
 from . import _bridge, _native
 from ._bench import bench
 from ._errors import Error, FileError, InputError, InternalError, Note
-from ._types import Export, Json, Listener, Options, Path, Progress, Rounding, Source, Standings, Verdict
+from ._types import Export, Json, Listener, Options, Path, Progress, Reading, Rounding, Source, Standings, Verdict
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -26,14 +28,18 @@ __all__ = [
     "Note",
     "Options",
     "Progress",
+    "Reading",
     "Standings",
     "Verdict",
     "bench",
     "check",
     "compare",
     "export",
+    "headings",
     "import_solution",
+    "read",
     "solve",
+    "write_plan",
 ]
 
 
@@ -54,9 +60,9 @@ def solve(
     return cast(Json, _bridge.result(answer))
 
 
-def check(problem: Source, plan: Source, *, round: Rounding | None = None) -> Verdict:
+def check(problem: Source, plan: Source, *, round: Rounding | None = None, **reading: Unpack[Reading]) -> Verdict:
     """Lists every rule that a plan breaks, and recomputes its totals."""
-    return cast(Verdict, _bridge.result(_native.check(_bridge.inputs(problem, round, plan, None, {}))))
+    return cast(Verdict, _bridge.result(_native.check(_bridge.inputs(problem, round, plan, None, reading))))
 
 
 def compare(
@@ -95,7 +101,23 @@ def export(
     return cast(Export, _bridge.result(_native.export(inputs, path, model, start, start_format)))
 
 
-def import_solution(problem: Source, model: Path, solution: Path) -> Json:
+def import_solution(problem: Source, model: Path, solution: Path, **reading: Unpack[Reading]) -> Json:
     """Returns the plan in a solver's solution to an exported model."""
-    inputs = _bridge.inputs(problem, None, None, None, {})
+    inputs = _bridge.inputs(problem, None, None, None, reading)
     return cast(Json, _bridge.result(_native.import_solution(inputs, model, solution)))
+
+
+def read(problem: Source, *, round: Rounding | None = None, **reading: Unpack[Reading]) -> Json:
+    """Returns a problem in the JSON form, whatever form it came in."""
+    answer = _bridge.result(_native.read(_bridge.inputs(problem, round, None, None, reading)))
+    return cast(Json, json.loads(answer["problem"]))
+
+
+def headings(problem: Source, **reading: Unpack[Reading]) -> list[str]:
+    """Says how the columns of each sheet or frame are understood, a line for each."""
+    return cast(list[str], _bridge.result(_native.read(_bridge.inputs(problem, None, None, None, reading)))["headings"])
+
+
+def write_plan(problem: Source, plan: Source, path: Path, **reading: Unpack[Reading]) -> None:
+    """Writes a plan in the format that the extension names, such as `.vroom` for VROOM's solution."""
+    _bridge.result(_native.write_plan(_bridge.inputs(problem, None, plan, None, reading), path))

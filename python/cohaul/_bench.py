@@ -34,7 +34,13 @@ def bench(
     """
     named = [(name, _bridge.settings(config, options)) for name, config in (configs or {"default": {}}).items()]
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    request = {"paths": listed, "round": round, "configs": named, "seeds": seeds, "out": out}
+    request = {
+        "paths": listed,
+        "reading": _bridge.reading(round, options),
+        "configs": named,
+        "seeds": seeds,
+        "out": out,
+    }
     campaign = _native.Campaign(_bridge.dumps(request))
     if client is None:
         campaign.run(_bridge.listener(progress))

@@ -6,10 +6,12 @@ import json
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from datetime import date
 from typing import Any
 
+from . import _frames
 from ._errors import InputError, Note
-from ._types import Json, Listener, Options, Rounding, Source
+from ._types import Json, Listener, Options, Reading, Rounding, Source
 
 
 def _plain(value: object) -> object:
@@ -30,13 +32,28 @@ def dumps(value: object) -> str:
 def _source(source: Source | None) -> Json | None:
     if source is None:
         return None
+    if isinstance(source, Mapping) and any(_frames.is_frame(value) for value in source.values()):
+        return {"sheets": _frames.sheets(source)}
+    if _frames.is_frame(source):
+        raise InputError('give frames by name, as in {"orders": orders, "vehicles": fleet}')
     return {"text": dumps(source)} if isinstance(source, Mapping) else {"path": source}
 
 
-def settings(config: Source | None, options: Options) -> Json:
+def reading(round: Rounding | None, options: Reading) -> Json:
+    own: Json = {key: value for key, value in options.items() if key in Reading.__annotations__ and value is not None}
+    if isinstance(own.get("ignore"), str):
+        own["ignore"] = [own["ignore"]]
+    if isinstance(own.get("day"), date):
+        own["day"] = f"{own['day']:%Y-%m-%d}"
+    return own | {"round": round}
+
+
+def settings(config: Source | None, options: Reading) -> Json:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    named: Json = {key: value for key, value in options.items() if value is not None}
+    named: Json = {
+        key: value for key, value in options.items() if key not in Reading.__annotations__ and value is not None
+    }
     if "method" in named:
         named["stage"] = [{"method": named.pop("method")}]
     is_table = isinstance(config, Mapping)
@@ -48,10 +65,15 @@ def settings(config: Source | None, options: Options) -> Json:
 
 
 def inputs(
-    problem: Source, round: Rounding | None, plan: Source | None, config: Source | None, options: Options
+    problem: Source, round: Rounding | None, plan: Source | None, config: Source | None, options: Reading
 ) -> str:
     return dumps(
-        {"problem": _source(problem), "round": round, "plan": _source(plan), "settings": settings(config, options)}
+        {
+            "problem": _source(problem),
+            "reading": reading(round, options),
+            "plan": _source(plan),
+            "settings": settings(config, options),
+        }
     )
 
 

@@ -1,6 +1,7 @@
 """The shapes of arguments and results. Problems and plans are dicts in the JSON form."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from os import PathLike
 from typing import Any, Literal, TypeAlias, TypedDict
 
@@ -10,7 +11,21 @@ Json: TypeAlias = dict[str, Any]
 Rounding: TypeAlias = Literal["none", "nearest", "dimacs", "thousandth", "floor", "ceiling"]
 
 
-class Options(TypedDict, total=False):
+class Reading(TypedDict, total=False):
+    """The command's flags for reading a problem. `mapping` is `--map`: a TOML file, or a dict of meanings."""
+
+    format: str | None
+    speed: float | None
+    ignore: str | Sequence[str] | None
+    split_large: bool
+    mapping: Path | Mapping[str, str] | None
+    decimal: Literal["point", "comma"] | None
+    dates: Literal["dmy", "mdy"] | None
+    day: str | date | None
+    days: int | None
+
+
+class Options(Reading, total=False):
     """The command's flags of the same names. They override `config`."""
 
     time_limit: float | None

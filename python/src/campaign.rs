@@ -2,18 +2,18 @@
 
 use std::path::PathBuf;
 
-use cohaul::Rounding;
 use pyo3::prelude::*;
 use serde::Deserialize;
 use serde_json::json;
 
-use crate::inputs::{Settings, raise, reader, refuse};
+use crate::inputs::{Settings, raise, refuse};
+use crate::reading::Reading;
 use crate::watch::watched;
 
 #[derive(Deserialize)]
 struct Request {
     paths: Vec<PathBuf>,
-    round: Option<Rounding>,
+    reading: Reading,
     configs: Vec<(String, Settings)>,
     seeds: u64,
     out: PathBuf,
@@ -26,10 +26,10 @@ pub struct Campaign(cohaul::Campaign);
 impl Campaign {
     #[new]
     fn new(py: Python, request: &str) -> PyResult<Self> {
-        let Request { paths, round, configs, seeds, out } = serde_json::from_str(request).map_err(refuse)?;
+        let Request { paths, reading, configs, seeds, out } = serde_json::from_str(request).map_err(refuse)?;
         let plan = || {
             let configs = configs.iter().map(|(name, settings)| Ok((name.clone(), settings.config()?)));
-            cohaul::Campaign::new(&paths, &reader(round), &configs.collect::<cohaul::Result<Vec<_>>>()?, seeds, out)
+            cohaul::Campaign::new(&paths, &reading.reader()?, &configs.collect::<cohaul::Result<Vec<_>>>()?, seeds, out)
         };
         py.detach(plan).map(Self).map_err(raise)
     }

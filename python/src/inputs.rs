@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
-use cohaul::{Config, Error, ErrorKind, Plan, Problem, Reader, Rounding, parse_plan, read_config, read_plan};
+use cohaul::{Config, Error, ErrorKind, Plan, Problem, parse_plan, read_config, read_plan};
 use pyo3::prelude::*;
 use serde::Deserialize;
 use serde_json::{Value, json};
+
+use crate::reading::Reading;
 
 mod errors {
     pyo3::import_exception!(cohaul._errors, InputError);
@@ -36,6 +38,8 @@ pub fn refuse(cause: impl ToString) -> PyErr {
 enum Source {
     Path(PathBuf),
     Text(String),
+    /// Each with the name of a CSV file.
+    Sheets(Vec<(String, String)>),
 }
 
 /// A file, and then tables of settings that each override what came before.
@@ -50,7 +54,7 @@ pub struct Settings {
 #[derive(Deserialize)]
 struct Request {
     problem: Source,
-    round: Option<Rounding>,
+    reading: Reading,
     plan: Option<Source>,
     settings: Settings,
 }
@@ -75,26 +79,27 @@ impl Settings {
     }
 }
 
-pub fn reader(round: Option<Rounding>) -> Reader {
-    round.into_iter().fold(Reader::default(), Reader::with_rounding)
-}
-
 impl Inputs {
     pub fn read(py: Python, text: &str) -> PyResult<Self> {
         let read = |request: Request| {
+            let reader = request.reading.reader()?;
             let problem = match &request.problem {
-                Source::Path(path) => reader(request.round).read(path)?,
-                Source::Text(text) => reader(request.round).parse(text)?,
+                Source::Path(path) => reader.read(path)?,
+                Source::Text(text) => reader.parse(text)?,
+                Source::Sheets(all) => {
+                    reader.parse_sheets(all.iter().map(|(name, text)| (&**name, text.as_bytes())))?
+                }
             };
             let file = request.plan.map(|source| match source {
                 Source::Path(path) => read_plan(path, &problem),
                 Source::Text(text) => parse_plan(&text, &problem),
+                Source::Sheets(_) => parse_plan("", &problem),
             });
             let (plan, oddities): (_, Option<Vec<String>>) =
                 file.transpose()?.map(|file| (file.plan, file.warnings)).unzip();
             let warnings = [problem.warnings(), &oddities.unwrap_or_default()].concat();
             // A plan made under another rounding is a plan of that problem.
-            let round = request.round.or(plan.as_ref().and_then(|plan| plan.round));
+            let round = request.reading.round.or(plan.as_ref().and_then(|plan| plan.round));
             Ok(Self {
                 problem: round.into_iter().fold(problem, Problem::with_rounding),
                 plan,

@@ -2,6 +2,7 @@
 
 mod campaign;
 mod inputs;
+mod reading;
 mod watch;
 
 use std::path::PathBuf;
@@ -108,12 +109,27 @@ fn import_solution(py: Python, inputs: &str, model: PathBuf, solution: PathBuf) 
     Ok(inputs.answer(json!(plan), &[]))
 }
 
+#[pyfunction]
+fn read(py: Python, inputs: &str) -> PyResult<String> {
+    let inputs = Inputs::read(py, inputs)?;
+    let problem = py.detach(|| cohaul::problem_to_json(&inputs.problem)).map_err(raise)?;
+    Ok(inputs.answer(json!({"problem": problem, "headings": inputs.problem.headings()}), &[]))
+}
+
+#[pyfunction]
+fn write_plan(py: Python, inputs: &str, path: PathBuf) -> PyResult<String> {
+    let inputs = Inputs::read(py, inputs)?;
+    let plan = inputs.plan.as_ref().ok_or_else(|| refuse("there is no plan to write"))?;
+    py.detach(|| cohaul::write_plan(path, &inputs.problem, plan)).map_err(raise)?;
+    Ok(inputs.answer(Value::Null, &[]))
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
     use super::campaign::{Campaign, fulfil};
     #[pymodule_export]
-    use super::{check, compare, export, import_solution, solve};
+    use super::{check, compare, export, import_solution, read, solve, write_plan};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

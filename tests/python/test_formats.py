@@ -5,6 +5,7 @@ import json
 import re
 
 import jsonschema
+import pandas as pd
 import pytest
 import tomllib
 
@@ -75,3 +76,84 @@ def test_a_published_multi_trip_solution_has_its_cost(run, shared, name):
     problem, solution = (shared / f"rules/multi-trip/{name}.{suffix}" for suffix in ("vrp", "sol"))
     tenths = int(re.search(r"Cost:? (\d+)", solution.read_text())[1])
     assert float(re.search(r"Cost ([\d.]+)", run("check", problem, solution).stdout)[1]) == tenths / 10
+
+
+def converted(run, *arguments):
+    problem = json.loads(run("convert", *arguments, "-o", "-").stdout)
+    del problem["name"]
+    return problem
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "ods"])
+def test_workbooks_of_other_writers_read_as_their_csv(run, root, tmp_path, ending):
+    folder = root / "examples/problems/exports"
+    with pd.ExcelWriter(tmp_path / f"all.{ending}") as book:
+        pd.DataFrame([["Monday's orders"]]).to_excel(book, sheet_name="Cover", index=False, header=False)
+        for path in sorted(folder.glob("*.csv")):
+            is_dutch = ";" in path.read_text(encoding="utf-8")
+            frame = pd.read_csv(
+                path, **({"sep": ";", "decimal": ",", "dtype": {"Gewicht (kg)": str}} if is_dutch else {})
+            )
+            if is_dutch:
+                frame["Gewicht (kg)"] = frame["Gewicht (kg)"].str.replace(".", "").astype(int)
+                frame["Leverdatum"] = pd.to_datetime(frame["Leverdatum"], dayfirst=True)
+            frame.to_excel(book, sheet_name=path.stem, index=False, startrow=2, startcol=1)
+    assert converted(run, f"all.{ending}") == converted(run, folder)
+
+
+def test_the_rhine_carriers_files_need_no_editing(run, shared, tmp_path):
+    rhine = shared / "rhine"
+    run("compare", rhine / "exports", "--split-large", "--iterations", 1500, "--split", "off", "--out", "study")
+    kinds = {
+        stop["kind"]
+        for route in json.loads((tmp_path / "study/none.json").read_text())["routes"]
+        for stop in route["stops"]
+    }
+    assert {"break", "reload"} <= kinds
+    (tmp_path / "one").mkdir()
+    for name in ("trinat_orders.csv", "fleet.csv"):
+        (tmp_path / "one" / name).write_bytes((rhine / "exports" / name).read_bytes())
+    assert converted(run, rhine / "trinat.xlsx") == converted(run, "one")
+
+    def terms(request):
+        return (
+            request["carrier"],
+            request["depot"],
+            request["load"],
+            request["delivery"]["windows"],
+            request["delivery"]["service"],
+        )
+
+    exported, cleaned = (
+        {own["id"]: terms(own) for own in converted(run, rhine / name)["requests"]} for name in ("exports", "cleaned")
+    )
+    fitting = {name: own for name, own in exported.items() if own[2][0] <= 9500}
+    assert len(fitting) == 87 and fitting.items() <= cleaned.items()
+
+
+VROOM_FAULTS = {
+    "many-small-priorities": (40, 309),
+    "one-priority-against-many": (1, 6000),
+    "shipment-priority": (1, 400),
+    "shipment-counts-twice": (1, 400),
+    "amount-beside-pickup": (1, 200),
+    "max-distance": (6, 2226),
+    "setup": (2, 1655),
+    "max-tasks": (6, 2686),
+    "steps": (3, 2624),
+    "mixed-costs": (2, 986),
+    "one-id-two-shifts": (2, 1752),
+    "planar-locations": (1, 200),
+    "options": (1, 200),
+    "speed-factors": (1, 200),
+    "two-warehouses": (6, 600),
+    "one-way-ring": (4, 300),
+}
+
+
+def test_requests_that_the_first_release_got_wrong(run, shared):
+    for name, expected in VROOM_FAULTS.items():
+        answer = run("solve", shared / f"faults/vroom/{name}.json", "--iterations", 2000, "-o", "-", status=(0, 1))
+        plan = json.loads(answer.stdout)
+        served = {stop["request"] for route in plan["routes"] for stop in route["stops"] if "request" in stop}
+        assert (len(served), int(plan["cost"])) == expected, name

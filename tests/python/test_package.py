@@ -2,6 +2,7 @@
 
 import _thread
 import csv
+import datetime
 import json
 import os
 import pickle
@@ -11,6 +12,7 @@ import sys
 import threading
 
 import numpy as np
+import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
@@ -163,3 +165,47 @@ def test_a_program_written_against_the_first_release_still_runs(root, tmp_path):
 def test_a_start_does_not_overwrite_its_model(tmp_path):
     with pytest.raises(cohaul.InputError, match="would overwrite the model"):
         cohaul.export(triangle(), tmp_path / "m.lp", start=tmp_path / "m.lp", start_format="scip", iterations=10)
+
+
+@pytest.mark.filterwarnings("ignore:there is no travel matrix")
+def test_frames_are_read_as_sheets_with_the_readers_options(tmp_path):
+    orders = pd.DataFrame(
+        {
+            "Order": [1, 2, 3],
+            "Lat": [50.1, 50.2, 50.3],
+            "Lng": 5.0,
+            "Gew.": [1.125, 9, None],
+            "Deliver by": pd.to_datetime(["2026-03-02 10:30", "2026-03-02 00:00", "2026-03-03 09:00"]),
+            "Service": pd.to_timedelta([15, 90, 5], unit="min"),
+        }
+    ).set_index("Order")
+    fleet = pd.DataFrame([{"Truck": "t", "Haulier": "Acme", "Lat": 50, "Lng": 5, "Payload": "5000 kg", "Trips": 3}])
+    frames = {"Acme orders": orders, "fleet": fleet}
+    options = {"mapping": {"Gew.": "weight (t)"}, "day": datetime.date(2026, 3, 2), "split_large": True}
+    with pytest.warns(cohaul.Note) as notes:
+        problem, plan = cohaul.read(frames, **options), cohaul.solve(frames, iterations=200, **options)
+        assert cohaul.check(frames, plan, **options)["complete"]
+        assert "Gew. → load weight (t)" in cohaul.headings(frames, **options)[0]
+        cohaul.write_plan(frames, plan, tmp_path / "plan.csv", **options)
+    assert any("1 of the 3 rows" in str(note.message) for note in notes)
+    rows = [
+        (own["id"], own["carrier"], own["load"], own["delivery"]["windows"], own["delivery"]["service"])
+        for own in problem["requests"]
+    ]
+    whole_day = [[0, 1440]]
+    assert rows == [
+        ("1", "Acme", [1125], [[0, 630]], 15),
+        ("2/1", "Acme", [5000], whole_day, 90),
+        ("2/2", "Acme", [4000], whole_day, 90),
+    ]
+    assert "2/2" in (tmp_path / "plan.csv").read_text()
+    with pytest.raises(cohaul.InputError, match="Gew."):
+        cohaul.read(frames)
+    with pytest.raises(cohaul.InputError, match="by name"):
+        cohaul.read(orders)
+
+
+def test_a_frame_may_be_a_table_of_distances():
+    distances = pd.DataFrame([[0, 3, 9], [9, 0, 5.125], [4, 9, 0]], index=list("dab"), columns=list("dab"))
+    frames = {"orders": pd.DataFrame({"id": ["a", "b"]}), "fleet": pd.DataFrame({"start": ["d"]}), "legs": distances}
+    assert cohaul.solve(frames, iterations=50)["cost"] == 12.125
