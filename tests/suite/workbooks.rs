@@ -69,6 +69,7 @@ fn ods(orders: &str) -> Vec<u8> {
 /// A cell is text, or its attributes if it has a `=`.
 fn ods_rows(rows: &[&str]) -> String {
     let cell = |text: &str| match text.contains('=') {
+        true if text.contains('>') => format!("<table:table-cell {text}</table:table-cell>"),
         true => format!("<table:table-cell {text}/>"),
         false => format!("<table:table-cell office:value-type=\"string\"><text:p>{text}</text:p></table:table-cell>"),
     };
@@ -112,6 +113,18 @@ fn typed_cells_keep_their_meaning() {
         [&problem["requests"][0]["load"], &problem["requests"][0]["delivery"]["windows"]],
         [&json!([1.234]), &json!([[480.0, 720.0]])]
     );
+}
+
+#[test]
+fn a_unit_or_a_leading_zero_in_a_numbers_format_counts_in_either_kind_of_workbook() {
+    let shown = r#"a|50|5|office:value="1.25"><text:p>1,3 t</text:p>|office:value="800"><text:p>0800</text:p>"#;
+    let problem = read(&ods(&ods_rows(&["Order|Lat|Lng|Weight (kg)|Latest", shown]))).unwrap();
+    let same = read(&xlsx(&xlsx_sheet(&["Order|Lat|Lng|Weight (kg)|Latest", "a|50|5|s3:1.25|s4:800"], ""))).unwrap();
+    assert_eq!(
+        [&problem["requests"][0]["load"], &problem["requests"][0]["delivery"]["windows"]],
+        [&json!([1250.0]), &json!([[0.0, 480.0]])]
+    );
+    assert_eq!(problem["requests"], same["requests"]);
 }
 
 #[test]

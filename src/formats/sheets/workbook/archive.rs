@@ -7,7 +7,7 @@ use zip::ZipArchive;
 use super::damaged;
 use crate::error::{Error, Result};
 
-/// Enough for some 200,000 orders.
+/// Enough for some 300,000 orders of ten columns.
 const LARGEST_UNPACKED: u64 = 128 << 20;
 
 pub enum Kind {

@@ -3,6 +3,7 @@
 mod archive;
 mod ods;
 mod rows;
+mod survey;
 mod xlsx;
 
 use std::fmt::Display;

@@ -11,7 +11,7 @@ use crate::model::clock;
 /// A cell can stand far out on an empty sheet, and a long text can be in every cell, at no cost in the file.
 const MOST_BYTES: usize = 128 << 20;
 /// What a cell takes beside its text, even a blank one before the last of its row, and what a row does.
-pub const CELL_BYTES: usize = 24;
+const CELL_BYTES: usize = 24;
 const ROW_BYTES: usize = 200;
 /// A date in the first weeks of Excel's calendar is a time of 24 hours or more.
 const MOST_DAYS_IN_A_TIME: f64 = 60.0;
