@@ -119,6 +119,7 @@ fn a_mark_before_three_digits_is_read_by_what_else_the_file_shows() {
         (";", "50.1", &["1.200", "2.5"], Some((1.2, false))),
         (",", "50.1", &["1.200", "300"], Some((1.2, true))),
         (";", "50", &["1,200", "300"], Some((1.2, true))),
+        (";", "50,1", &["1,200 kg", "300 kg"], Some((1200.0, true))),
         (";", "50.1", &["1.200", "300"], None),
         (";", "50.1", &["1,200", "300"], None),
         (",", "50", &["1,200"], None),
@@ -160,6 +161,7 @@ fn loads_pair_by_what_they_measure_and_convert() {
         (("load_kg", &["700"]), ("capacity_t", "1.1"), &[700.0], &[1100.0]),
         (("Volume (l)|Weight", &["250|3"]), ("Max weight|Capacity (m³)", "9|1.5"), &[250.0, 3.0], &[1500.0, 9.0]),
         (("Weight (lbs)", &["10"]), ("Capacity", "50"), &[10.0], &[50.0]),
+        (("Load (€)", &["10"]), ("Capacity (€)", "50"), &[10.0], &[50.0]),
         (("Load (drums)", &["10"]), ("Capacity (drums)", "50"), &[10.0], &[50.0]),
     ] {
         assert_eq!(read(loads, capacities), Ok((load.to_vec(), capacity.to_vec(), String::new())), "{loads:?}");
@@ -273,6 +275,7 @@ fn what_is_unlikely_gets_a_warning() {
             orders("service", &["600", "900"]),
             "(as in 1 more row): 600 under \"service\" is read as minutes; if it is seconds",
         ),
+        (orders("weight", &["1", "", "2"]), "line 3 of orders.csv: \"weight\" is blank, so it takes none"),
         (orders("weight", &[]), "orders.csv has a header and no rows"),
     ] {
         let warnings = warnings(&problem.unwrap());
@@ -333,4 +336,6 @@ fn rows_of_units_totals_and_footers_are_named_and_not_read() {
     ] {
         assert!(warnings(&problem).contains(part), "{}", warnings(&problem));
     }
+    let summed = "Order,Lat,Lon\n-,-,-\na,50.1,5\nb,50.2,5\nSumme,100.3,10\n";
+    assert_eq!(read_by(&Reader::default(), &[("o.csv", summed), ("fleet.csv", FLEET)]).unwrap().request_count(), 2);
 }

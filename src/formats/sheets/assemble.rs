@@ -46,6 +46,10 @@ pub fn problem(
     let owners = Owners::settle(&mut tables, reading)?;
     let sources = fill(&tables, calendar, &owners, &mut spec, reading)?;
     tables.iter().for_each(|table| plausible::check_times(table, &spec, reading));
+    tables
+        .iter()
+        .filter(|table| !columns::is_plain(table))
+        .for_each(|table| plausible::check_blank_loads(table, reading));
     let mut problem = Problem::new(spec).map_err(|error| sources.locate(error))?;
     if !tables.iter().all(columns::is_plain) {
         problem.headings = tables.iter().map(columns::legend).collect();

@@ -73,8 +73,10 @@ pub fn settle(tables: &mut [Table], spec: &mut Spec) -> Result<()> {
     }
     drop(currencies);
     let named = |name: &Option<String>, kind: &str| Unit::named(name.as_ref()?).filter(|unit| unit.kind == kind);
-    let (length, time) =
-        (length.or(named(&units.distance, "length")), named(&units.time, "time").filter(|_| !spec.clock));
+    let (length, time) = (
+        length.or(named(&units.distance, "length")),
+        if spec.clock { Unit::named("min") } else { named(&units.time, "time") },
+    );
     tables
         .iter_mut()
         .for_each(|table| table.conventions = Conventions { length, time, military, ..Conventions::default() });
@@ -106,7 +108,9 @@ fn units_in<'a>(
     kind: &'a str,
 ) -> impl Iterator<Item = (Unit, &'a Table, usize)> {
     let of_table = move |table: &'a Table| {
-        let columns = (0..table.headings.len()).filter(|&column| table.holds_numbers(column));
+        // What a cost is paid for says nothing of the other columns.
+        let is_cost = move |column: usize| table.headings[column].name.ends_with("_cost") && kind != "money";
+        let columns = (0..table.headings.len()).filter(move |&column| table.holds_numbers(column) && !is_cost(column));
         let headed = columns.clone().map(|column| (table.headings[column].rate.of, table.line));
         let cells = columns.flat_map(|column| table.cells(column));
         let own = cells.map(|(row, cell)| (unit::split(cell).and_then(|own| own.1.of), row.record.line));
@@ -126,7 +130,7 @@ fn mend_serial_dates(table: &mut Table, in_minutes: bool) -> Result<()> {
         if !is_likely || !numbers().all(|(_, cell)| days(cell).is_some()) {
             continue;
         }
-        if let Some((row, cell)) = numbers().find(|(row, _)| !row.record.exact.contains(column)) {
+        if let Some((row, cell)) = numbers().next().filter(|_| table.delimiter.is_some()) {
             let meant = days(cell).and_then(stamp::of_serial).unwrap_or_default();
             let advice = "format the column as dates before saving, or give the workbook itself; if it is minutes, put (min) in the heading";
             return Err(

@@ -105,7 +105,9 @@ impl Evidence {
         let (own, other) = (self.own, 1 - mark);
         let is_suspect = (own.is_round || own.has_large) && !self.is_coordinate && !own.decimal[mark];
         match (self.file.decimal[mark], self.file.decimal[other], MARKS[mark], self.delimiter) {
-            _ if own.decimal[mark] && !own.decimal[other] => (Job::Decimal, false),
+            _ if own.decimal[mark] && !own.decimal[other] => {
+                (Job::Decimal, own.is_round && self.file.decimal[other] && own.has_large)
+            }
             (true, true, ..) if own.decimal[other] && !own.decimal[mark] => (Job::Thousands, false),
             (true, true, ..) => (Job::Unclear, false),
             // Semicolons are the sign of a country with decimal commas, whatever the degrees look like.
@@ -114,7 +116,7 @@ impl Evidence {
             }
             (false, true, ..) => (Job::Thousands, false),
             (false, false, ..) if self.suggested[mark] => (Job::Thousands, false),
-            (_, _, '.', Some(b';')) if self.suggested[mark] && !self.amounts.decimal[mark] => (Job::Thousands, true),
+            _ if self.suggested[mark] && !self.amounts.decimal[mark] => (Job::Thousands, true),
             (_, _, '.', Some(b';')) if !self.amounts.decimal[mark] && !self.is_coordinate => (Job::Unclear, false),
             (false, _, ',', Some(b',')) | (false, _, _, None) => (Job::Unclear, false),
             (is_shown, _, mark, _) => (Job::Decimal, is_suspect && (mark == '.' || !is_shown || own.has_large)),
@@ -178,6 +180,9 @@ fn doubt(table: &Table, column: usize, mark: char) -> Option<String> {
 
 impl Decimals {
     pub fn read(self, text: &str) -> Result<f64, &'static str> {
+        if let Ok(whole) = text.parse::<u32>() {
+            return Ok(whole.into());
+        }
         let job = |mark: char| self.0[usize::from(mark == ',')];
         let plain = match text.rfind(MARKS).map(|at| (at, if text[at..].starts_with(',') { ',' } else { '.' })) {
             Some((_, mark)) if could_group(text, mark) && job(mark) == Job::Unclear => {

@@ -100,6 +100,10 @@ impl Grid {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.records(b',').next().is_none()
+    }
+
     /// The first row that scores highest, under any delimiter.
     pub fn head(&self, score: impl Fn(&Record) -> usize) -> Head {
         let may_part = |&mark: &u8| {

@@ -51,8 +51,6 @@ impl Heading {
         });
         tail.iter().for_each(|(_, unit)| heading.set_unit(unit));
         match whole.or(tail.map(|(key, _)| key)) {
-            // An amount of money is no load.
-            Some(key) if is_load(&key) && heading.rate.of.is_some_and(|unit| unit.kind == "money") => {}
             Some(key) => heading.set_meaning(&key),
             None => heading.label = label(role, &words.concat()),
         }

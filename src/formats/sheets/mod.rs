@@ -136,6 +136,10 @@ fn parse(
         let (role, owner) = match mapping.sheet(&grid.origin) {
             Some(Said::Ignored) => continue,
             Some(Said::Holds(role, owner)) => (Some(role), owner),
+            None if grid.is_empty() && Role::of_file(&grid.origin.file_name()).is_none() => {
+                reading.warn(format!("{} is empty", grid.origin));
+                continue;
+            }
             None => (role::tell(&grid, mapping)?, None),
         };
         match role {

@@ -1,6 +1,7 @@
 //! Warnings for values that can be read but are unlikely to be meant.
 
 use super::header::Heading;
+use super::loads::{CAPACITY, LOAD};
 use super::stamp::Stamp;
 use super::table::{Row, Table};
 use super::unit;
@@ -64,6 +65,18 @@ pub fn check_times(table: &Table, spec: &Spec, reading: &mut Reading) {
         };
         let word = |cell: &str| format!("{cell} under {:?} is read as minutes; if it is {meant}", heading.text);
         warn_of(values().filter(|own| limit(own.2)).map(|(row, cell, _)| (row, word(cell))), reading);
+    }
+}
+
+/// A blank load is none, but among many that are given it may have been forgotten.
+pub fn check_blank_loads(table: &Table, reading: &mut Reading) {
+    let is_needed = |heading: &Heading| heading.name.starts_with(LOAD) || heading.name.starts_with(CAPACITY);
+    for column in table.columns_where(is_needed).filter(|&column| 2 * table.cells(column).count() > table.records.len())
+    {
+        let heading = &table.headings[column];
+        let result = if heading.name.starts_with(LOAD) { "it takes none" } else { "there is no limit" };
+        let blanks = table.rows().filter(|row| row.at(column).is_none());
+        warn_of(blanks.map(|row| (row, format!("{:?} is blank, so {result}", heading.text))), reading);
     }
 }
 

@@ -31,7 +31,7 @@ impl<'a> Stamp<'a> {
         if text.len() > 60 || text.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
-        if let Some(minutes) = clock_time(text) {
+        if let Some(minutes) = plain_time(text).or_else(|| clock_time(text)) {
             return Some(Self { minutes: Some(minutes), ..Self::default() });
         }
         // The date is some first part of the text, and the time the rest.
@@ -68,6 +68,15 @@ fn offset(zone: &str) -> Option<u32> {
 /// `08:00-12:00` is a window. Programs that write an offset also write seconds.
 fn is_window(time: &str, zone: &str) -> bool {
     zone.starts_with('-') && time.matches(':').count() < 2
+}
+
+/// Nearly every time is written as `08:30`, and each is read several times.
+fn plain_time(text: &str) -> Option<f64> {
+    let &[a @ b'0'..=b'9', b @ b'0'..=b'9', b':', c @ b'0'..=b'5', d @ b'0'..=b'9'] = text.as_bytes() else {
+        return None;
+    };
+    let [a, b, c, d] = [a, b, c, d].map(|digit| f64::from(digit - b'0'));
+    Some(600.0 * a + 60.0 * b + 10.0 * c + d)
 }
 
 /// `8:30`, `08:30:15`, `8.30 pm`, `8h30`, `8 Uhr`, `1 h 30 min` or `PT8H30M`, in minutes.

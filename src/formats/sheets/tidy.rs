@@ -13,6 +13,9 @@ const FORMS: [&str; 8] = ["", "hhmm", "hhmmss", "deg", "degrees", "grad", "text"
 
 pub fn drop_idle_rows(table: &mut Table, header: &Record, mapping: &Mapping, reading: &mut Reading) {
     let mut dropped: Vec<(usize, &str)> = Vec::new();
+    // Lines and dashes only decorate.
+    let is_ruled = |record: &Record| !record.cells.as_slice().contains(char::is_alphanumeric);
+    table.records.retain(|record| table.headings.len() == 1 || !is_ruled(record));
     // A heading that is merged with the cell below it is in both rows.
     let adds_nothing = |column: usize, cell: &str| header.cells.get(column) == Some(cell);
     let is_unit = |cell: &str| Rate::named(cell).is_some();
@@ -54,12 +57,18 @@ pub fn drop_idle_rows(table: &mut Table, header: &Record, mapping: &Mapping, rea
         let is_sum = |(column, _): (usize, &str)| table.headings[column].holds_numbers();
         let is_named_total =
             is_total(first) && (!places.is_empty() || (is_last && !is_alone && words(first).len() == 1));
-        let is_bare_total =
-            || is_last && !places.is_empty() && record.filled().all(is_sum) && adds_up(&table.records[..at], record);
+        let is_bare_total = || {
+            is_last
+                && !places.is_empty()
+                && record.filled().all(is_sum)
+                && record.filled().any(|(column, _)| adds_up(&table.records[..at], record, column))
+        };
         if table.headings.len() > 1 && record.filled().eq(header.filled()) {
             Some("repeats the header")
         } else if is_data(record) {
-            None
+            // Whoever drags a sum across a row adds up the coordinates too.
+            let sums_up = |&column: &usize| at > 1 && is_total(first) && adds_up(&table.records[..at], record, column);
+            (is_last && places.iter().any(sums_up)).then_some("is a total")
         } else if is_named_total || is_bare_total() {
             Some("is a total")
         } else {
@@ -84,11 +93,9 @@ fn is_total(cell: &str) -> bool {
     words(cell).first().is_some_and(|word| key_of_folded("total", word).is_some())
 }
 
-/// Whether some cell of a row is the sum of the plain numbers above it.
-fn adds_up(above: &[Record], record: &Record) -> bool {
-    let number = |record: &Record, column: usize| record.cells.get(column)?.replace(',', ".").parse::<f64>().ok();
-    record.filled().any(|(column, _)| {
-        let sum: f64 = above.iter().filter_map(|other| number(other, column)).sum();
-        number(record, column).is_some_and(|total| (total - sum).abs() <= 1e-9 * sum)
-    })
+/// Whether a row's cell is the sum of the plain numbers above it.
+fn adds_up(above: &[Record], record: &Record, column: usize) -> bool {
+    let number = |record: &Record| record.cells.get(column)?.replace(',', ".").parse::<f64>().ok();
+    let sum: f64 = above.iter().filter_map(number).sum();
+    number(record).is_some_and(|total| (total - sum).abs() <= 1e-6 * sum.abs())
 }

@@ -94,6 +94,10 @@ impl Row<'_> {
                 ("distance_cost", Some(per)) if per.kind == "length" => {
                     Ok(own.length.map_or(value, |own| own.convert(value, per.size)))
                 }
+                // In a problem of unknown units, such a cost is for its own unit of time.
+                ("duration_cost", Some(per)) if per.kind == "time" && per.symbol != "h" && own.time.is_none() => {
+                    Ok(value)
+                }
                 ("duration_cost" | "hourly_cost", Some(per)) if per.kind == "time" => {
                     Ok(value * own.minutes() / per.size)
                 }
