@@ -173,68 +173,28 @@ impl<'a> Writer<'a> {
 
     fn route(&self, route: &Route) -> (Value, Sums) {
         let (problem, vehicle) = (self.problem, self.problem.vehicle(&route.vehicle));
-        // VROOM drops the fraction of a cost.
-        let mut sums = Sums { cost: (route.cost.unwrap_or(0.0) + 1e-6) as u64, ..self.no_sums() };
-        let places: Vec<&str> = route.visits().map(|stop| stop.terms(problem, vehicle).location).collect();
-        let is_real = |id: &&str| !problem.is_anywhere(problem.location(id));
-        let (mut steps, mut passed, mut pauses) = (Vec::new(), 0, 0);
-        // The travel time and the distance up to the last stop, the time driven since, and when the last step was over.
-        let (mut driven, mut since, mut free) = ([0.0; 2], 0.0, route.stops[0].depart);
-        let last = route.stops.last().filter(|stop| stop.kind != StopKind::End);
-        let end = last.map(|last| Stop { load: last.load.clone(), ..Stop::new(StopKind::End, None) });
-        let mut load = Vec::new();
-        for stop in route.stops.iter().chain(&end) {
-            let [from, to] = [passed.max(1) - 1, passed]
-                .map(|at| places.get(at).or(places.last()).copied().unwrap_or(&vehicle.start));
-            let leg = if (1..places.len()).contains(&passed) { self.leg(vehicle, from, to) } else { [0.0; 2] };
-            let drive = if stop.kind == StopKind::Break { stop.driven.unwrap_or(0.0) } else { leg[0] - since };
-            let (arrival, terms) = (free + drive, stop.terms(problem, vehicle));
-            let start =
-                if matches!(stop.kind, StopKind::Start | StopKind::End) { arrival } else { stop.start.max(arrival) };
-            let (mut setup, mut service, mut step) = (0.0, 0.0, json!({"type": stop.kind.name()}));
-            if stop.kind == StopKind::Break {
-                let details = vehicle.breaks.get(pauses).map(|own| own.details.clone()).unwrap_or_default();
-                (pauses, since, service) = (pauses + 1, since + drive, stop.depart - stop.start);
-                step["id"] = details.get("id").and_then(|id| id.parse().ok()).unwrap_or(pauses as u64).into();
-                Self::describe(&mut step, &details, None);
-            } else {
-                (passed, since, driven) = (passed + 1, 0.0, [driven[0] + leg[0], driven[1] + leg[1]]);
-                self.locate(&mut step, Some(to).filter(is_real).or(places.iter().copied().find(is_real)).unwrap_or(to));
-            }
-            if let Some(request) = stop.request.as_ref().map(|id| problem.request(id)) {
-                let is_pickup = stop.kind == StopKind::Pickup;
-                let task = if is_pickup { &request.pickup } else { &request.delivery };
-                step = task.as_ref().map_or(step, |task| self.task(request, stop.kind, task));
-                step["job"] = step["id"].clone();
-                (setup, service) = (if from == to { 0.0 } else { terms.setup }, terms.service);
-                sums.priority += u64::from(request.priority.unwrap_or(0));
-                if is_pickup { sums.carry(&[], &request.load) } else { sums.carry(&request.load, &request.return_load) }
-            }
-            // At its end VROOM still shows what is brought back.
-            load = stop.load.clone().filter(|_| stop.kind != StopKind::End).unwrap_or(load);
-            free = start + setup + service;
-            let [arrival, start, setup, service, duration] =
-                [arrival, start, setup, service, driven[0] + since].map(|time| whole(self.seconds * time));
-            let share = if since > 0.0 { leg[1] * since / leg[0] } else { 0.0 };
-            let distance = self.metres.map(|metres| whole(metres * (driven[1] + share)));
-            let waiting_time = start - arrival;
-            sums.add(&Sums { setup, service, waiting_time, distance, ..Sums::default() });
-            (sums.duration, sums.distance) = (duration, distance);
-            let times = [("arrival", arrival), ("duration", duration), ("setup", setup), ("service", service)];
-            let figures =
-                times.into_iter().chain([("waiting_time", waiting_time)]).chain(distance.map(|own| ("distance", own)));
-            figures.for_each(|(key, figure)| step[key] = figure.into());
-            step["violations"] = json!([]);
-            if self.dimensions > 0 {
-                step["load"] = self.amounts(&load);
-            }
-            steps.push(step);
-        }
-        let (mut written, counted) = (self.with_amounts(&sums), problem.ids.vehicles.of(&vehicle.id) as u64 + 1);
+        let mut walk = Walk {
+            writer: self,
+            vehicle,
+            places: route.visits().map(|stop| stop.terms(problem, vehicle).location).collect(),
+            // VROOM drops the fraction of a cost.
+            sums: Sums { cost: (route.cost.unwrap_or(0.0) + 1e-6) as u64, ..self.no_sums() },
+            passed: 0,
+            pauses: 0,
+            driven: [0.0; 2],
+            since: 0.0,
+            free: route.stops[0].depart,
+            load: Vec::new(),
+        };
+        // An open route still has an end, at its last stop.
+        let end =
+            route.stops.last().is_some_and(|last| last.kind != StopKind::End).then(|| Stop::new(StopKind::End, None));
+        let steps: Value = route.stops.iter().chain(&end).map(|stop| walk.step(stop)).collect();
+        let (mut written, counted) = (self.with_amounts(&walk.sums), problem.ids.vehicles.of(&vehicle.id) as u64 + 1);
         written["vehicle"] = vehicle_number(&vehicle.id).filter(|_| self.numbered[0]).unwrap_or(counted).into();
-        written["steps"] = steps.into();
+        written["steps"] = steps;
         Self::describe(&mut written, &vehicle.details, (!self.numbered[0]).then_some(&vehicle.id));
-        (written, sums)
+        (written, walk.sums)
     }
 
     /// Its travel time and its true length.
@@ -243,5 +203,101 @@ impl<'a> Writer<'a> {
         let leg = self.problem.leg_of(vehicle, from, to);
         let odometer = self.problem.spec.travel.mode(vehicle.profile.as_deref()).odometer;
         [leg.time, odometer.map_or(leg.distance, |rows| rows[from][to])]
+    }
+}
+
+/// Goes along a route. VROOM knows no waiting after a task, so that counts as waiting before the next.
+struct Walk<'a> {
+    writer: &'a Writer<'a>,
+    vehicle: &'a Vehicle,
+    /// Those of its stops other than breaks, and how many of them and of the breaks are behind.
+    places: Vec<&'a str>,
+    passed: usize,
+    pauses: usize,
+    sums: Sums,
+    /// The travel time and the length up to the last place, and the time driven since.
+    driven: [f64; 2],
+    since: f64,
+    /// When the last step was over.
+    free: f64,
+    load: Vec<f64>,
+}
+
+impl Walk<'_> {
+    fn step(&mut self, stop: &Stop) -> Value {
+        let place = |at: usize| self.places.get(at).or(self.places.last()).copied().unwrap_or(&self.vehicle.start);
+        let (from, to) = (place(self.passed.saturating_sub(1)), place(self.passed));
+        let is_on_way = (1..self.places.len()).contains(&self.passed);
+        let leg = if is_on_way { self.writer.leg(self.vehicle, from, to) } else { [0.0; 2] };
+        let drive = if stop.kind == StopKind::Break { stop.driven.unwrap_or(0.0) } else { leg[0] - self.since };
+        let (mut step, [setup, service]) = if stop.kind == StopKind::Break {
+            self.since += drive;
+            (self.pause(), [0.0, stop.depart - stop.start])
+        } else {
+            (self.passed, self.since) = (self.passed + 1, 0.0);
+            self.driven = [self.driven[0] + leg[0], self.driven[1] + leg[1]];
+            self.visit(stop, to, from != to)
+        };
+        let arrival = self.free + drive;
+        let start =
+            if matches!(stop.kind, StopKind::Start | StopKind::End) { arrival } else { stop.start.max(arrival) };
+        self.free = start + setup + service;
+
+        let times = [arrival, start, setup, service, self.driven[0] + self.since];
+        let [arrival, start, setup, service, duration] = times.map(|time| whole(self.writer.seconds * time));
+        let part_of_leg = if self.since > 0.0 { leg[1] * self.since / leg[0] } else { 0.0 };
+        let distance = self.writer.metres.map(|metres| whole(metres * (self.driven[1] + part_of_leg)));
+        let own = Sums { setup, service, waiting_time: start - arrival, ..Sums::default() };
+        self.sums.add(&own);
+        (self.sums.duration, self.sums.distance) = (duration, distance);
+        let figures = [
+            ("arrival", arrival),
+            ("duration", duration),
+            ("setup", setup),
+            ("service", service),
+            ("waiting_time", own.waiting_time),
+        ];
+        figures
+            .into_iter()
+            .chain(distance.map(|own| ("distance", own)))
+            .for_each(|(key, figure)| step[key] = figure.into());
+        step["violations"] = json!([]);
+        // At its end VROOM still shows what is brought back.
+        stop.load.iter().filter(|_| stop.kind != StopKind::End).for_each(|load| self.load.clone_from(load));
+        if self.writer.dimensions > 0 {
+            step["load"] = self.writer.amounts(&self.load);
+        }
+        step
+    }
+
+    fn pause(&mut self) -> Value {
+        let details = self.vehicle.breaks.get(self.pauses).map(|own| own.details.clone()).unwrap_or_default();
+        self.pauses += 1;
+        let id = details.get("id").and_then(|id| id.parse().ok()).unwrap_or(self.pauses as u64);
+        let mut step = json!({"type": "break", "id": id});
+        Writer::describe(&mut step, &details, None);
+        step
+    }
+
+    /// The step, with its setup and its service.
+    fn visit(&mut self, stop: &Stop, place: &str, has_moved: bool) -> (Value, [f64; 2]) {
+        let (problem, is_pickup) = (self.writer.problem, stop.kind == StopKind::Pickup);
+        let request = stop.request.as_ref().map(|id| problem.request(id));
+        let task = request.and_then(|own| if is_pickup { own.pickup.as_ref() } else { own.delivery.as_ref() });
+        let Some((request, task)) = request.zip(task) else {
+            let mut real = [place].into_iter().chain(self.places.iter().copied());
+            let mut step = json!({"type": stop.kind.name()});
+            self.writer.locate(&mut step, real.find(|id| !problem.is_anywhere(problem.location(id))).unwrap_or(place));
+            return (step, [0.0; 2]);
+        };
+        let (mut step, [service, setup]) = (self.writer.task(request, stop.kind, task), task.times_of(self.vehicle));
+        step["job"] = step["id"].clone();
+        self.sums.priority += u64::from(request.priority.unwrap_or(0));
+        if is_pickup {
+            self.sums.carry(&[], &request.load)
+        } else {
+            self.sums.carry(&request.load, &request.return_load)
+        }
+        (step, [if has_moved { setup } else { 0.0 }, service])
     }
 }
