@@ -33,6 +33,12 @@ fn a_file_is_known_by_its_content() {
         "orders.csv: vehicles, 1 row; Truck → id; Depot → start; Payload → capacity weight; Cost per km → distance_cost (cost/km)"
     );
     assert!(owners(&[("f.csv", FLEET)]).unwrap_err().contains("there are no orders (f.csv has vehicles)"));
+    let bare = read_by(&Reader::default(), &[("f.csv", FLEET), ("a.csv", "id,x,y\n1,1,1\n")]).unwrap();
+    assert!(
+        bare.warnings().iter().any(|warning| warning.contains("a.csv could hold vehicles, and is taken for requests"))
+    );
+    let depots = [("a.csv", "Depot,x,y\nyard,0,0\n"), ("f.csv", "Truck,Depot\nt,yard\n"), ("o.csv", ORDERS)];
+    assert_eq!(owners(&depots).unwrap(), ["1"]);
     let polish = ("p.csv", "Zlecenie,Szerokość,Długość,Waga\n1,50,5,3\n");
     assert!(owners(&[("f.csv", FLEET), ("o.csv", ORDERS), polish]).unwrap_err().contains("--map \"p.csv=orders\""));
 }
@@ -98,6 +104,9 @@ fn beside_the_first_releases_names_other_files_are_still_passed_over() {
         .put("p/vehicles.csv", "id,x,y\nv,0,0\n")
         .put("p/requests_old.csv", "Order,x,y\n2,1,1\n");
     folder.run("solve p --iterations 9").expect(0, &["requests_old.csv is not read", "1 of 1"]);
+    folder.put("p/requests.csv", "id,x,y,fixed_cost\n1,1,1,5\n");
+    folder.run("solve p --iterations 9 --ignore fixed_cost").expect(0, &["1 of 1"]);
+    folder.put("p/requests.csv", ORDERS);
     folder.run("solve p --iterations 9 --map requests_old.csv=orders").expect(0, &["2 of 2"]);
 }
 

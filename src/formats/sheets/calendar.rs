@@ -1,13 +1,13 @@
 //! Which days are planned, and what that makes of the rows that name a date and of those that do not.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use chrono::{Days, NaiveDate};
 
-use super::Options;
 use super::role::Role;
-use super::stamp::{self, DAY, Date, Stamp};
+use super::stamp::DAY;
 use super::table::{Row, Table};
+use super::{Options, dates};
 use crate::error::{Error, Result};
 use crate::formats::reading::Reading;
 use crate::model::spec::{Hub, Request, Spec, Vehicle, Window};
@@ -19,79 +19,6 @@ const MOST_DAYS: u32 = 366;
 pub struct Calendar {
     first: Option<NaiveDate>,
     days: u32,
-}
-
-/// Each date in a table, with its row and column.
-fn dates(table: &Table) -> impl Iterator<Item = (Row<'_>, usize, Option<Date>)> {
-    let date = |cell: &str| Stamp::of(cell).and_then(|stamp| stamp.date).or_else(|| stamp::date(cell));
-    let columns = table.columns_where(|heading| heading.field() == "date");
-    let own = columns.flat_map(move |column| table.cells(column).map(move |(row, cell)| (row, column, date(cell))));
-    let in_row = |row: Row<'_>| -> Vec<_> {
-        row.moments().filter_map(|(column, text, _)| Some((column, Stamp::of(&text)?.date?))).collect()
-    };
-    own.chain(
-        table.rows().flat_map(move |row| in_row(row).into_iter().map(move |(column, date)| (row, column, Some(date)))),
-    )
-}
-
-/// Whether a table has the month before the day. `known` is the days that are sure from elsewhere.
-fn is_month_first(
-    table: &Table,
-    known: &BTreeSet<NaiveDate>,
-    chosen: Option<bool>,
-    reading: &mut Reading,
-) -> Result<bool> {
-    let (mut readings, mut unfit, mut open) = ([BTreeSet::new(), BTreeSet::new()], [None, None], None);
-    for (row, column, date) in dates(table) {
-        let date =
-            date.ok_or_else(|| row.error_at(column, "is not a date such as 2026-03-02, 02.03.2026 or 2 March 2026"))?;
-        for order in 0..2 {
-            readings[order].extend(date[order]);
-            unfit[order] = unfit[order].or(date[order].is_none().then_some((row, column)));
-        }
-        open = open.or((date[0] != date[1]).then_some((row, column)));
-    }
-    let fits = [0, 1].map(|order| unfit[order].is_none() && chosen.is_none_or(|chosen| usize::from(chosen) == order));
-    let agrees = [0, 1].map(|order| readings[order].intersection(known).count());
-    match (open, fits) {
-        (None, _) | (_, [true, false]) => Ok(false),
-        (_, [false, true]) => Ok(true),
-        (Some(first), [false, false]) => {
-            let (row, column) = unfit[usize::from(chosen == Some(true))].unwrap_or(first);
-            Err(row
-                .error_at(column, "has its day and month in another order than the other dates, or than --dates says"))
-        }
-        _ if agrees[0] != agrees[1] => Ok(agrees[1] > agrees[0]),
-        // With one date, the order changes only what the day is called.
-        (Some((row, _)), _) if readings[0].len() == 1 => {
-            let day = readings[0].first().map(NaiveDate::to_string).unwrap_or_default();
-            reading.warn(format!(
-                "the date in {} is read as {day}; if its month comes first, add --dates mdy",
-                row.place()
-            ));
-            Ok(false)
-        }
-        (Some((row, column)), _) => {
-            Err(row
-                .error_at(column, "is ambiguous: the day or the month may come first; add --dates dmy or --dates mdy"))
-        }
-    }
-}
-
-fn check_zones(tables: &[Table], reading: &mut Reading) -> Result<()> {
-    let mut first = None;
-    for row in tables.iter().flat_map(Table::rows) {
-        for (column, text, _) in row.moments() {
-            let Some(zone) = Stamp::of(&text).and_then(|stamp| stamp.zone) else { continue };
-            if first.get_or_insert_with(|| zone.to_owned()) != zone {
-                return Err(row.error_at(column, "is in another time zone than an earlier time; put all in local time"));
-            }
-        }
-    }
-    first.inspect(|zone| {
-        reading.warn(format!("times in the zone {zone} are taken as written, and so are those that name none"))
-    });
-    Ok(())
 }
 
 /// The first and the last day on which a row could be dealt with.
@@ -109,24 +36,8 @@ impl Calendar {
         if !(1..=MOST_DAYS).contains(&days) {
             return Err(Error::input(format!("--days {days} is outside 1 to {MOST_DAYS}")));
         }
-        let parse = |text: &String| {
-            let sure = stamp::date(text).and_then(|date| {
-                options.month_first.map_or(date[0].xor(date[1]).or(date[0].filter(|_| date[0] == date[1])), |order| {
-                    date[usize::from(order)]
-                })
-            });
-            sure.ok_or_else(|| Error::input(format!("--day {text:?} is not a date such as 2026-03-02")))
-        };
-        let chosen = options.day.as_ref().map(parse).transpose()?;
-        let sure = tables.iter().flat_map(dates).filter_map(|(_, _, date)| date.filter(|date| date[0] == date[1])?[0]);
-        let known: BTreeSet<NaiveDate> = sure.chain(chosen).collect();
-        check_zones(tables, reading)?;
-        for table in tables.iter_mut() {
-            table.conventions.month_first = is_month_first(table, &known, options.month_first, reading)?;
-            // Until the first day is chosen, this only says that there are dates.
-            let has_dates = dates(table).next().is_some();
-            table.conventions.first_day = has_dates.then_some(NaiveDate::MIN);
-        }
+        let chosen = options.day.as_ref().map(|text| dates::chosen_day(text, options.month_first)).transpose()?;
+        dates::settle(tables, chosen, options.month_first, reading)?;
         let first = chosen.map_or_else(|| first_day(tables, options.days), |day| Ok(Some(day)))?;
         if chosen.is_some() && tables.iter().all(|table| table.conventions.first_day.is_none()) {
             reading.warn("--day only names the day, since no row has a date");
@@ -145,11 +56,10 @@ impl Calendar {
 
     /// Over several days, a stop is made on its own day, and one without a date within its hours on any.
     pub fn place_request(self, row: Row, request: &mut Request) {
-        for (prefix, task) in [("pickup_", &mut request.pickup), ("", &mut request.delivery)] {
+        // The one stop of a collection may be in either set of columns.
+        let days = [row.day("pickup_").or(row.day("").filter(|_| request.delivery.is_none())), row.day("")];
+        for (day, task) in days.into_iter().zip([&mut request.pickup, &mut request.delivery]) {
             let Some(task) = task.as_mut().filter(|_| self.days > 1) else { continue };
-            let day = row.day(prefix).or(row
-                .day("")
-                .filter(|_| row.get("pickup_location").or(row.get("pickup_lat")).or(row.get("pickup_x")).is_none()));
             task.windows = match (day, &task.windows) {
                 (Some(_), _) => Some(task.windows().iter().map(|&own| within_day(own, row.midnight(day))).collect()),
                 (None, None) => None,

@@ -34,21 +34,9 @@ impl Heading {
         let abbreviate = |word: String| key_of_folded("most", &word).map_or(word, String::from);
         let words: Vec<String> = words(title).into_iter().map(abbreviate).collect();
         let whole = meaning(role, &words, &heading.unit);
-        // A unit may also end a heading without brackets, as in "Service in min" or "Cost €/km".
-        let tails = (1..=words.len().min(3)).filter(|_| heading.unit.is_empty()).filter_map(|count| {
-            let (mut rest, tail) = words.split_at(words.len() - count);
-            let unit = [tail.join("/"), tail.join(" ")].into_iter().find(|unit| Rate::named(unit).is_some())?;
-            while let [before @ .., last] = rest
-                && ["in", "en"].contains(&last.as_str())
-            {
-                rest = before;
-            }
-            Some((meaning(role, rest, &unit)?, unit))
-        });
-        let is_load = |key: &str| key.contains(':');
-        let tail = tails.take(1).find(|(_, unit)| {
-            whole.as_deref().is_none_or(|key| is_load(key) && Unit::named(unit).is_some_and(Unit::is_of_load))
-        });
+        let is_in_unit = |key: &str, unit: &str| key.contains(':') && Unit::named(unit).is_some_and(Unit::is_of_load);
+        let tail = heading.unit.is_empty().then(|| with_trailing_unit(role, &words)).flatten();
+        let tail = tail.filter(|(_, unit)| whole.as_ref().is_none_or(|key| is_in_unit(key, unit)));
         tail.iter().for_each(|(_, unit)| heading.set_unit(unit));
         match whole.or(tail.map(|(key, _)| key)) {
             Some(key) => heading.set_meaning(&key),
@@ -89,6 +77,16 @@ impl Heading {
     }
 }
 
+/// The meaning and the unit of a heading that ends in one without brackets, as "Service in min" or "Cost €/km" does.
+fn with_trailing_unit(role: Role, words: &[String]) -> Option<(String, String)> {
+    (1..=words.len().min(3)).find_map(|count| {
+        let (rest, tail) = words.split_at(words.len() - count);
+        let unit = [tail.join("/"), tail.join(" ")].into_iter().find(|unit| Rate::named(unit).is_some())?;
+        let has_preposition = rest.last().is_some_and(|last| ["in", "en"].contains(&last.as_str()));
+        Some((meaning(role, &rest[..rest.len() - usize::from(has_preposition)], &unit)?, unit))
+    })
+}
+
 fn groups(role: Role) -> &'static [&'static str] {
     match role {
         Role::Requests => &["requests", "owner", "skilled", "point", "stop", "task", "date"],
@@ -120,7 +118,7 @@ fn without_affix(group: &'static str, folded: &str) -> impl Iterator<Item = (&'s
 }
 
 fn label(role: Role, folded: &str) -> Option<String> {
-    let own = if role == Role::Vehicles { &["label", "vehicle_label"][..] } else { &["label"] };
+    let own = &["label", if role == Role::Vehicles { "vehicle_label" } else { "request_label" }];
     let of_a_side = |(side, rest): (&str, String)| {
         let label = look_up(own, &rest)?;
         Some(if side == "pickup" { format!("pickup {label}") } else { label })

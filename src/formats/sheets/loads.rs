@@ -56,6 +56,28 @@ impl<'a> Column<'a> {
         Ok(Self { table, at, side, name, unit, kind: kind.or(unknown) })
     }
 
+    /// A cell in its dimension's unit.
+    fn amount(&self, row: Row, cell: &str, wanted: Option<Unit>) -> Result<f64> {
+        let (value, rate) = row.quantity(self.at, cell)?;
+        // Pieces may stand for whatever else is counted.
+        let is_counted = wanted.is_none_or(|unit| key_of("measure", unit.kind).is_none());
+        match (rate.of.or(self.unit), wanted) {
+            _ if rate.per.is_some() => Err(row.error_at(self.at, "is a rate, and not a load")),
+            (Some(unit), Some(wanted)) if unit.kind == wanted.kind => Ok(unit.convert(value, wanted.size)),
+            (Some(unit), _) if rate.of.is_some() && !(unit.kind == "pieces" && is_counted) => {
+                let symbol = wanted.map_or("a unit of load", |unit| unit.symbol);
+                Err(row.error_at(self.at, &format!("is not in {symbol}")))
+            }
+            _ => Ok(value),
+        }
+    }
+
+    /// Its name as its heading spells it.
+    fn spelt_name(&self) -> String {
+        let mut words = self.text().split(|c: char| !c.is_alphanumeric());
+        words.find(|word| fold(word) == self.name).unwrap_or(self.name).to_lowercase()
+    }
+
     fn text(&self) -> &str {
         &self.table.headings[self.at].text
     }
@@ -190,11 +212,11 @@ impl<'a> Dimensions<'a> {
             let unknown =
                 || columns.iter().map(|own| own.table.headings[own.at].unit.clone()).find(|unit| !unit.is_empty());
             let unit = self.unit(dimension).map(|unit| unit.symbol.to_owned()).or_else(unknown);
-            let is_name = |name: &&str| {
-                name.starts_with(char::is_alphabetic) && unit.as_deref().is_none_or(|unit| fold(unit) != *name)
+            let is_named = |own: &&Column| {
+                own.name.starts_with(char::is_alphabetic) && unit.as_deref().is_none_or(|unit| fold(unit) != own.name)
             };
-            let kind = columns.iter().find_map(|own| key_of("measure", own.kind.as_ref()?));
-            Measure { name: kind.or(columns.iter().map(|own| own.name).find(is_name)).map(String::from), unit }
+            let kind = columns.iter().find_map(|own| key_of("measure", own.kind.as_ref()?)).map(String::from);
+            Measure { name: kind.or(columns.iter().find(is_named).map(Column::spelt_name)), unit }
         };
         let measures: Vec<Measure> = self.0.iter().enumerate().map(measure).collect();
         if measures.iter().all(|own| *own == Measure::default()) { Vec::new() } else { measures }
@@ -202,27 +224,9 @@ impl<'a> Dimensions<'a> {
 
     /// One side's amounts in a row: nothing if every cell is blank, and otherwise `blank` for each that is.
     pub fn amounts(&self, row: Row, side: &str, blank: f64) -> Result<Vec<f64>> {
-        let amount = |dimension: usize| {
-            let Some((column, cell)) =
-                self.column(dimension, (row.table, side)).and_then(|own| Some((own, row.at(own.at)?)))
-            else {
-                return Ok(None);
-            };
-            let ((value, rate), wanted) = (row.quantity(column.at, cell)?, self.unit(dimension));
-            match (rate.of.or(column.unit), wanted) {
-                _ if rate.per.is_some() => Err(row.error_at(column.at, "is a rate, and not a load")),
-                (Some(unit), Some(wanted)) if unit.kind == wanted.kind => Ok(Some(unit.convert(value, wanted.size))),
-                (Some(unit), _)
-                    if unit.kind != "pieces"
-                        || wanted.is_some_and(|own| key_of("measure", own.kind).is_some()) && rate.of.is_some() =>
-                {
-                    Err(row.error_at(
-                        column.at,
-                        &format!("is not in {}", wanted.map_or("a unit of load", |unit| unit.symbol)),
-                    ))
-                }
-                _ => Ok(Some(value)),
-            }
+        let amount = |dimension: usize| match self.column(dimension, (row.table, side)) {
+            Some(column) => row.at(column.at).map(|cell| column.amount(row, cell, self.unit(dimension))).transpose(),
+            None => Ok(None),
         };
         let given = (0..self.0.len()).map(amount).collect::<Result<Vec<_>>>()?;
         let any = given.iter().any(Option::is_some);

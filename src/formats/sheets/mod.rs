@@ -7,6 +7,7 @@ mod assemble;
 mod calendar;
 mod columns;
 mod conventions;
+mod dates;
 mod day;
 mod decimals;
 mod entries;
@@ -140,7 +141,7 @@ fn parse(
                 reading.warn(format!("{} is empty", grid.origin));
                 continue;
             }
-            None => (role::tell(&grid, mapping)?, None),
+            None => (role::tell(&grid, mapping, reading)?, None),
         };
         match role {
             Some(role) => tables.push(Table { owner, ..Table::new(grid, role, mapping, reading)? }),

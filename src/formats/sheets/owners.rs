@@ -34,34 +34,43 @@ fn may_be_owned(table: &Table) -> bool {
     table.role <= Role::Vehicles && Role::of_file(&table.origin.file_name()).is_none()
 }
 
+fn stated(row: Row) -> Option<String> {
+    row.text("carrier").or(row.table.owner.clone())
+}
+
+/// The carrier that one of several fleets is named after. Some orders must go by the same name, or it could be "big".
+fn name_of_fleet(fleet: &Table, tables: &[Table]) -> Option<String> {
+    let is_unowned = |table: &Table| may_be_owned(table) && table.owner.is_none() && table.column("carrier").is_none();
+    let of_role = |role: Role| tables.iter().filter(move |table| table.role == role);
+    let others = || of_role(Role::Vehicles).filter(|&other| !std::ptr::eq(other, fleet));
+    others().next().filter(|_| is_unowned(fleet))?;
+    let is_its_own = |name: &String| others().all(|other| other.origin.names().all(|theirs| theirs != *name));
+    fleet.origin.names().filter(is_its_own).find_map(|name| {
+        let own = Some(own_words(&name).join(" ")).filter(|own| !own.is_empty())?;
+        let mut in_rows = of_role(Role::Requests).flat_map(Table::rows).filter_map(stated);
+        let mut in_names =
+            of_role(Role::Requests).filter(|table| is_unowned(table)).flat_map(|table| table.origin.names());
+        let is_shared = in_names.any(|theirs| is_named_after(&theirs, &own));
+        in_rows.find(|carrier| is_named_after(&name, carrier)).or(is_shared.then_some(own))
+    })
+}
+
 impl Owners {
     /// Finds the carriers, and gives each table that has no column for them the one that its name says.
     pub fn settle(tables: &mut [Table], reading: &mut Reading) -> Result<Self> {
-        let lacks_owner =
-            |table: &Table| may_be_owned(table) && table.owner.is_none() && table.column("carrier").is_none();
         let mut owners = Self::default();
-        let listed = tables.iter().filter(|table| table.role == Role::Carriers).flat_map(Table::rows);
-        listed.filter_map(|row| row.text("id")).for_each(|id| owners.add(id));
-        let is_listed = tables.iter().any(|table| table.role == Role::Carriers);
-        if !is_listed {
-            let rows = tables.iter().filter(|table| table.role == Role::Vehicles).flat_map(Table::rows);
-            for id in rows.filter_map(|row| row.text("carrier").or(row.table.owner.clone())) {
-                owners.find(&id).is_none().then(|| owners.add(id));
-            }
-            // A fleet's name is a carrier's if some orders go by the same, and not if it is only "vans".
-            for fleet in tables.iter().filter(|table| table.role == Role::Vehicles && lacks_owner(table)) {
-                let orders = || tables.iter().filter(|table| table.role == Role::Requests);
-                let in_column =
-                    || orders().flat_map(Table::rows).filter_map(|row| row.text("carrier").or(row.table.owner.clone()));
-                let in_names = || orders().filter(|table| lacks_owner(table)).flat_map(|table| table.origin.names());
-                let is_one_of_several = tables.iter().filter(|table| table.role == Role::Vehicles).count() > 1;
-                let name = fleet.origin.names().find_map(|name| {
-                    let own = Some(own_words(&name).join(" ")).filter(|own| !own.is_empty() && is_one_of_several)?;
-                    in_column()
-                        .find(|id| is_named_after(&name, id))
-                        .or(in_names().any(|other| is_named_after(&other, &own)).then_some(own))
-                });
-                name.filter(|name| owners.find(name).is_none()).into_iter().for_each(|name| owners.add(name));
+        let of_role = |role: Role| tables.iter().filter(move |table| table.role == role);
+        if of_role(Role::Carriers).next().is_some() {
+            of_role(Role::Carriers)
+                .flat_map(Table::rows)
+                .filter_map(|row| row.text("id"))
+                .for_each(|id| owners.add(id));
+        } else {
+            let in_rows = of_role(Role::Vehicles).flat_map(Table::rows).filter_map(stated);
+            for name in in_rows.chain(of_role(Role::Vehicles).filter_map(|fleet| name_of_fleet(fleet, tables))) {
+                if owners.find(&name).is_none() {
+                    owners.add(name);
+                }
             }
         }
         let several = tables.iter().filter(|table| table.role == Role::Requests).count() > 1;
@@ -105,7 +114,7 @@ impl Owners {
 
     /// A name that is no carrier's is left for validation to refuse.
     pub fn of(&self, row: Row) -> Option<String> {
-        let name = row.text("carrier").or(row.table.owner.clone())?;
+        let name = stated(row)?;
         Some(self.find(&name).cloned().unwrap_or(name))
     }
 }

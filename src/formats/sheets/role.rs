@@ -5,6 +5,7 @@ use super::header::Heading;
 use super::mapping::Mapping;
 use super::vocabulary::{key_of_folded, words};
 use crate::error::{Error, Result};
+use crate::formats::reading::Reading;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
@@ -88,9 +89,13 @@ impl Fit {
         Self { role, names, unknown }
     }
 
+    fn has(&self, any: &[&str]) -> bool {
+        self.names.iter().any(|name| any.contains(&name.trim_start_matches("pickup_")))
+    }
+
     /// Whether it has what no such sheet can do without.
     fn is_possible(&self, is_hinted: bool) -> bool {
-        let has = |names: &[&str]| self.names.iter().any(|name| names.contains(&name.trim_start_matches("pickup_")));
+        let has = |names: &[&str]| self.has(names);
         match self.role {
             Role::Requests | Role::Vehicles | Role::Hubs => {
                 has(&["lat", "x", "location", "start"])
@@ -114,39 +119,50 @@ fn is_square(grid: &Grid) -> bool {
     head.score > 2 && records.take(2).map(is_id).eq([true, true])
 }
 
-/// What a sheet holds, or `None` if it seems to be no part of the problem.
-pub fn tell(grid: &Grid, mapping: &Mapping) -> Result<Option<Role>> {
-    let named = grid.origin.names().flat_map(|name| words(&name));
-    let hint = named.filter_map(|word| Role::of_word(&word)).next();
-    let named = Role::of_file(&grid.origin.file_name());
-    // The name that `convert` would give a sheet stands, unless it is plainly wrong.
-    if let Some(role) = named.filter(|&role| role > Role::Hubs || Fit::of(grid, role, mapping).unknown == 0) {
-        return Ok(Some(role));
-    }
-    if named.is_none() && is_square(grid) {
-        return Ok(Some(hint.filter(|role| role.is_matrix()).unwrap_or(Role::Distances)));
-    }
+/// The roles that suit a grid best, in order. Its name counts for more than one heading and less than two.
+fn best_fits(grid: &Grid, hint: Option<Role>, mapping: &Mapping) -> Vec<Fit> {
     let fits = ROLES.into_iter().filter(|role| role.0 != Role::Units).map(|role| Fit::of(grid, role.0, mapping));
     let mut fits: Vec<Fit> = fits.filter(|fit| fit.is_possible(hint == Some(fit.role))).collect();
-    let score = |fit: &Fit| 2 * fit.names.len() + 3 * usize::from(hint == Some(fit.role));
-    // A name is outweighed by two headings, or by one if it leaves none unknown.
-    let score = |fit: &Fit| score(fit) + 2 * usize::from(fit.unknown == 0);
+    let score =
+        |fit: &Fit| 2 * (fit.names.len() + usize::from(fit.unknown == 0)) + 3 * usize::from(hint == Some(fit.role));
     let best = fits.iter().map(score).max();
     fits.retain(|fit| Some(score(fit)) == best);
-    let is_only_places =
-        |fit: &Fit| fit.names.iter().all(|name| ["id", "lat", "lon", "x", "y"].contains(&name.as_str()));
-    let role = match &fits[..] {
-        [] if named.is_some() => named,
-        [] => return pass_over(grid).map(|()| None),
-        [only] if named.is_none() || (only.unknown == 0 && only.role <= Role::Hubs) => Some(only.role),
-        _ if named.is_some() => named,
-        [first, ..] if first.role.is_matrix() => {
-            Some(if first.names.iter().any(|name| name == "distance") { Role::Distances } else { Role::Durations })
-        }
-        [.., last] if last.role == Role::Locations && !is_only_places(&fits[0]) => Some(Role::Locations),
-        [first, ..] => Some(first.role),
-    };
-    Ok(role)
+    fits
+}
+
+/// What a sheet holds, or `None` if it seems to be no part of the problem.
+pub fn tell(grid: &Grid, mapping: &Mapping, reading: &mut Reading) -> Result<Option<Role>> {
+    let origin = &grid.origin;
+    // The name that `convert` would give a sheet stands, unless its ids are plainly those of another.
+    if let Some(named) = Role::of_file(&origin.file_name()) {
+        let is_unsure = named <= Role::Hubs
+            && Some(Fit::of(grid, named, mapping)).is_some_and(|fit| fit.unknown > 0 && !fit.has(&["id"]));
+        let others = if is_unsure { best_fits(grid, None, mapping) } else { Vec::new() };
+        return Ok(Some(match &others[..] {
+            [only] if only.role <= Role::Hubs && only.unknown == 0 && only.has(&["id"]) => only.role,
+            _ => named,
+        }));
+    }
+    let hint = origin.names().flat_map(|name| words(&name)).find_map(|word| Role::of_word(&word));
+    if is_square(grid) {
+        return Ok(Some(hint.filter(|role| role.is_matrix()).unwrap_or(Role::Distances)));
+    }
+    let fits = best_fits(grid, hint, mapping);
+    let Some(first) = fits.first() else { return pass_over(grid).map(|()| None) };
+    if first.role >= Role::Distances && fits.len() > 1 {
+        return Ok(Some(if first.has(&["distance"]) { Role::Distances } else { Role::Durations }));
+    }
+    // A list of depots has nothing but their names and places.
+    if fits.iter().any(|fit| fit.role == Role::Locations) && first.has(&["depot", "location", "start"]) {
+        return Ok(Some(Role::Locations));
+    }
+    if let Some(second) = fits.get(1) {
+        let (taken, other) = (first.role.name(), second.role.name());
+        reading.warn(format!(
+            "{origin} could hold {other}, and is taken for {taken}; --map \"{origin}={other}\" changes that"
+        ));
+    }
+    Ok(Some(first.role))
 }
 
 /// Notes and summaries may lie beside the data, but orders under headings that are not known must not be lost.
