@@ -311,6 +311,7 @@ fn several_dates_need_a_day_or_a_horizon() {
     );
     assert_eq!(orders_by(&Reader::default().with_day("2026-03-02"), "Date", &open).unwrap().request_count(), 1);
     assert!(orders("Date", &["13/03/2026", "03/14/2026"]).unwrap_err().contains("in another order"));
+    assert_eq!(as_json(&orders("Date", &["3 February 2026", "02/03/2026"]).unwrap())["date"], "2026-02-03");
     assert!(orders("Date", &["soon"]).unwrap_err().contains("\"soon\" is not a date"));
     assert!(
         orders_by(&Reader::default().with_day("2026-05-01"), "Date", &["2 März 2026"])

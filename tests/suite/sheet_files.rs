@@ -39,6 +39,9 @@ fn a_file_is_known_by_its_content() {
     );
     let depots = [("a.csv", "Depot,x,y\nyard,0,0\n"), ("f.csv", "Truck,Depot\nt,yard\n"), ("o.csv", ORDERS)];
     assert_eq!(owners(&depots).unwrap(), ["1"]);
+    assert_eq!(owners(&[("a.csv", "Load #,x,y\nL7,1,1\n"), depots[0], depots[1]]).unwrap(), ["L7"]);
+    let error = owners(&[("trucks.csv", "Unit,Standing,Max weight\n1,yard,5\n"), ("o.csv", ORDERS)]).unwrap_err();
+    assert!(error.contains("cannot model the columns \"Unit\", \"Standing\""), "{error}");
     let polish = ("p.csv", "Zlecenie,Szerokość,Długość,Waga\n1,50,5,3\n");
     assert!(owners(&[("f.csv", FLEET), ("o.csv", ORDERS), polish]).unwrap_err().contains("--map \"p.csv=orders\""));
 }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::header::{self, Heading};
+use super::loads::LOAD;
 use super::mapping::{self, Mapping};
 use super::role::Role;
 use super::stamp::Stamp;
@@ -58,7 +59,7 @@ pub fn name(table: &mut Table, mapping: &Mapping, reading: &mut Reading) -> Resu
     Ok(())
 }
 
-/// "From" or "Start" heads a time only over times, and "Lunch" a length over lengths.
+/// "From" or "Start" heads a time only over times, "Lunch" a length over lengths, and "Load #" ids over what are no amounts.
 fn by_content(table: &Table, column: usize) -> Option<String> {
     let (heading, mut cells) = (&table.headings[column], table.cells(column).map(|(_, cell)| cell));
     if let Some(number) = heading.name.strip_prefix("break").and_then(|name| name.strip_suffix("_windows")) {
@@ -67,6 +68,10 @@ fn by_content(table: &Table, column: usize) -> Option<String> {
             unit::split(cell).is_some_and(|(number, _)| !number.contains('-')) || Stamp::of(cell).is_some()
         };
         return (table.headings.iter().all(|other| other.name != name) && cells.all(is_length)).then_some(name);
+    }
+    let is_numbering = heading.text.ends_with('#') && table.headings.iter().all(|other| other.name != "id");
+    if is_numbering && heading.name.starts_with(LOAD) && cells.clone().all(|cell| unit::split(cell).is_none()) {
+        return Some("id".into());
     }
     let is_open =
         table.role <= Role::Hubs && (!heading.is_known() || ["start", "end"].contains(&heading.name.as_str()));

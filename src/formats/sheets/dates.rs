@@ -69,7 +69,7 @@ fn is_month_first(
         open = open.or((date[0] != date[1]).then_some((row, column)));
     }
     let fits = [0, 1].map(|order| unfit[order].is_none() && chosen.is_none_or(|chosen| usize::from(chosen) == order));
-    let agrees = [0, 1].map(|order| readings[order].intersection(known).count());
+    let strays = [0, 1].map(|order| readings[order].difference(known).count());
     match (open, fits) {
         (None, _) | (_, [true, false]) => Ok(false),
         (_, [false, true]) => Ok(true),
@@ -78,7 +78,7 @@ fn is_month_first(
             Err(row
                 .error_at(column, "has its day and month in another order than the other dates, or than --dates says"))
         }
-        _ if agrees[0] != agrees[1] => Ok(agrees[1] > agrees[0]),
+        _ if strays[0] != strays[1] => Ok(strays[1] < strays[0]),
         // With one date, the order changes only what the day is called.
         (Some((row, _)), _) if readings[0].len() == 1 => {
             let day = readings[0].first().map(NaiveDate::to_string).unwrap_or_default();

@@ -143,7 +143,7 @@ fn meaning(role: Role, words: &[String], unit: &str) -> Option<String> {
                 let point =
                     |affix: &str| look_up(&["point"], folded.strip_prefix(affix).or(folded.strip_suffix(affix))?);
                 let of_end = || point("end").map(|name| format!("end_{name}"));
-                ["start", "depot", "lager", "deposito"].into_iter().find_map(point).or_else(of_end)
+                ["start", "depot", "home", "base", "lager", "deposito"].into_iter().find_map(point).or_else(of_end)
             })
             .or_else(|| cost(&folded, unit)),
         _ => None,
@@ -161,7 +161,10 @@ fn cost(folded: &str, unit: &str) -> Option<String> {
 /// `weight` for "Gesamtgewicht", or `pallets` for "Number of pallets".
 fn measure(words: &[&str]) -> Option<&'static str> {
     let word: String = words.iter().copied().filter(|word| key_of_folded("filler", word).is_none()).collect();
-    let counted = || Unit::named(&word).filter(|unit| unit.is_of_load() && word.len() > 1).map(|unit| unit.symbol);
+    // "Unit" heads a vehicle's number, or the unit of the column before.
+    let counted = || {
+        Unit::named(&word).filter(|unit| unit.is_of_load() && word.len() > 1 && word != "unit").map(|unit| unit.symbol)
+    };
     key_of("measure", &word).or_else(counted)
 }
 

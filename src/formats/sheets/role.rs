@@ -100,7 +100,7 @@ impl Fit {
             Role::Requests | Role::Vehicles | Role::Hubs => {
                 has(&["lat", "x", "location", "start"])
                     || (has(&["id"]) && self.names.len() > 1)
-                    || (is_hinted && has(&["id"]))
+                    || self.names.len() >= if is_hinted { 1 } else { WIDE }
             }
             Role::Carriers => has(&["id"]) && (has(&["min_requests"]) || (is_hinted && self.unknown == 0)),
             Role::Locations => has(&["lat", "x"]),
