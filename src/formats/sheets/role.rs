@@ -34,6 +34,7 @@ pub const ROLES: [(Role, &str); 9] = [
 ];
 /// A table with this many columns is too likely to matter to be passed over.
 const WIDE: usize = 4;
+const MOST_JUDGED: usize = 60;
 
 impl Role {
     pub fn name(self) -> &'static str {
@@ -66,8 +67,11 @@ pub fn headings(origin: &Origin, role: Role, record: &Record, mapping: &Mapping)
 
 /// The row with the most headings that such a sheet may have.
 pub fn head(grid: &Grid, role: Role, mapping: &Mapping) -> Head {
+    // No heading that is known is a number, and a wide row shows what it is long before its end.
+    let is_word = |text: &&str| text.contains(char::is_alphabetic);
     grid.head(|record| {
-        headings(&grid.origin, role, record, mapping).iter().filter(|heading| heading.is_known()).count()
+        let words = record.cells.iter().filter(is_word).take(MOST_JUDGED);
+        words.filter(|text| mapping.heading(&grid.origin, role, text).is_known()).count()
     })
 }
 
