@@ -1,4 +1,4 @@
-//! Prizes under the objective `vehicles`, where no prize can pay for a route.
+//! Priorities, which a search takes as prizes, and prizes under the objective `vehicles`, where none can pay for a route.
 
 use std::collections::HashSet;
 
@@ -11,10 +11,45 @@ use crate::model::{Objective, Plan, Problem, check_ids};
 
 /// The share of the budget in which to choose what is served.
 const CHOOSING_SHARE: f64 = 0.5;
+/// The share in which to see whether everything can be served.
+const PROBING_SHARE: f64 = 0.05;
+
+/// Runs a pass. Where all requests fit, priorities decide nothing, and a search does better without their prizes.
+pub(super) fn by_priority(pass: Pass, budget: &mut Budget, reporter: &mut Reporter) -> Result<Found> {
+    let problem = pass.problem;
+    let Some(priced) = problem.with_priorities_priced(|_| true) else { return with_prizes(pass, budget, reporter) };
+    let mut required = problem.clone();
+    required
+        .spec
+        .requests
+        .iter_mut()
+        .filter(|request| request.priority.is_some())
+        .for_each(|request| request.prize = None);
+    let mut part = budget.part(PROBING_SHARE, None);
+    let probe = Pass { problem: &required, keeps_routes: false, ..pass }.run(&mut part, reporter)?;
+    budget.spend(part.done());
+    reporter.forget_best();
+    let problem_to_solve = if probe.checked.verdict.unserved == 0 { &required } else { &priced };
+    let mut found = with_prizes(Pass { problem: problem_to_solve, ..pass }, budget, reporter)?;
+
+    OperatorStats::merge(&mut found.operators, &probe.operators);
+    let [last, first] = [found.checked, probe.checked].map(|checked| Checked::new(problem, checked.plan));
+    let standing = |checked: &Checked| checked.verdict.standing(&checked.plan, pass.config.objective());
+    let checked = if standing(&first) < standing(&last) { first } else { last };
+    Ok(Found { checked, helped: found.helped + probe.helped, ..found })
+}
+
+fn with_prizes(pass: Pass, budget: &mut Budget, reporter: &mut Reporter) -> Result<Found> {
+    if pass.problem.has_priorities && pass.config.objective() == Objective::Vehicles {
+        priorities_first(pass, budget, reporter)
+    } else {
+        pass.run(budget, reporter)
+    }
+}
 
 /// Priorities rank above the number of routes. So a first search, by cost, chooses what to serve, and a second must
 /// serve all that with the fewest routes.
-pub(super) fn priorities_first(pass: Pass, budget: &mut Budget, reporter: &mut Reporter) -> Result<Found> {
+fn priorities_first(pass: Pass, budget: &mut Budget, reporter: &mut Reporter) -> Result<Found> {
     let (problem, by_cost) = (pass.problem, pass.config.clone().with_objective(Objective::Cost));
     let mut part = budget.part(CHOOSING_SHARE, None);
     let mut first = Pass { config: &by_cost, keeps_routes: false, ..pass }.run(&mut part, reporter)?;
@@ -56,7 +91,8 @@ fn prizes_lost(problem: &Problem, plan: &Plan) -> f64 {
 
 /// Says so if a plan gives up prizes while vehicles stay at home, because routes count first.
 pub(crate) fn prizes_note(problem: &Problem, plan: &Plan, objective: Objective) -> Option<String> {
-    let left_out = plan.unassigned.iter().filter(|entry| problem.request(&entry.request).prize.is_some()).count();
+    let absent = plan.unassigned.iter().map(|entry| problem.request(&entry.request));
+    let left_out = absent.filter(|request| request.prize.is_some() && request.priority.is_none()).count();
     let has_spare = plan.routes.len() < problem.vehicle_count();
     (objective == Objective::Vehicles && !problem.has_priorities && left_out > 0 && has_spare).then(|| {
         let result = match plan.unassigned.len() == problem.request_count() {

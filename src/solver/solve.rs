@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::extensions::Extensions;
 use super::finish::Checked;
 use super::pass::{Found, Pass};
-use super::prizes::{priorities_first, prizes_note};
+use super::prizes::{by_priority, prizes_note};
 use super::progress::{Listener, Reporter};
 use super::settings::Settings;
 use super::{Config, Outcome, Progress};
@@ -16,7 +16,7 @@ use crate::kernel::accept::Acceptance;
 use crate::kernel::alns::{Recreate, Ruin};
 use crate::kernel::local::Neighbourhood;
 use crate::kernel::{Budget, Observer, Snapshot};
-use crate::model::{Objective, Plan, Problem};
+use crate::model::{Plan, Problem};
 use crate::operators::Draft;
 use crate::operators::pool::Pool;
 
@@ -137,23 +137,17 @@ impl<'a> Solver<'a> {
 
     /// Also returns the pool of the routes met, if asked to keep them.
     pub(crate) fn run_keeping(mut self, keeps_routes: bool) -> Result<(Outcome, Option<Pool>)> {
-        let Self { problem: given, config, settings, .. } = self;
-        let (priced, initial) = (given.with_priorities_priced(|_| true), self.initial.or(given.start.as_ref()));
-        let problem = priced.as_ref().unwrap_or(given);
+        let Self { problem, config, settings, .. } = self;
+        let initial = self.initial.or(problem.start.as_ref());
         let began = self.began.unwrap_or_else(Instant::now);
         let deadline = self.search_time().and_then(|time| began.checked_add(time));
         let mut budget = Budget::new(deadline, settings.iterations).interrupted_by(Arc::clone(&self.interrupt));
         let mut reporter = Reporter::new(self.listener.take(), self.observer.take(), began, budget.clone());
 
         let pass = Pass { problem, config, initial, extensions: &self.extensions, keeps_routes };
-        let Found { checked, score, mut notes, fell_back, operators, helped, pool } =
-            if problem.has_priorities && settings.objective == Objective::Vehicles {
-                priorities_first(pass, &mut budget, &mut reporter)?
-            } else {
-                pass.run(&mut budget, &mut reporter)?
-            };
+        let Found { checked: Checked { plan, verdict }, score, mut notes, fell_back, operators, helped, pool } =
+            by_priority(pass, &mut budget, &mut reporter)?;
         reporter.report(&Snapshot { iterations: 0, current: score, best: score, operators: &operators }, true);
-        let Checked { plan, verdict } = if priced.is_some() { Checked::new(given, checked.plan) } else { checked };
 
         notes.extend(self.extensions.unused(&config.recipe()?));
         notes.extend(prizes_note(problem, &plan, settings.objective));
