@@ -153,3 +153,11 @@ def test_a_campaign(run, show, root):
     assert page.locator("table").count() == 2
     assert all(line.bounding_box()["width"] > 100 for line in page.locator(".chart .line").all())
     assert page.locator(".chart .line").count() == 6
+
+
+def test_the_panel_has_the_problems_units(run, show, root):
+    run("solve", root / "examples/problems/exports", "--split-large", "--iterations", 500, "-o", "plan.html")
+    page = show("plan.html")
+    page.fill("#search", "Kempen Freight/109/1")
+    page.press("#search", "Enter")
+    assert "load 8,742 kg / 17 pallets" in page.inner_text("#panel")

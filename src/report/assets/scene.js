@@ -24,7 +24,7 @@ function readScene(packed) {
     return { routes, rides: ridesOf(routes), left: new Map(level.unassigned.map(([at, reason]) => [requests[at], reason])) };
   };
   const depots = [...new Set([...packed.homes.map(([, place]) => place), ...packed.reloads])].map((place) => places[place]);
-  return { places, hubs, carriers, requests, depots, clock: packed.clock, levels: packed.levels.map(readLevel) };
+  return { places, hubs, carriers, requests, depots, clock: packed.clock, units: packed.units, levels: packed.levels.map(readLevel) };
 }
 
 // A hue for each carrier. Where there are too many to tell apart, a hue for each depot and shades within it.
