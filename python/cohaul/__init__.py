@@ -1,8 +1,8 @@
 """Vehicle routing for carriers that pool loads at depots and hand them between trucks at hubs.
 
-A problem or plan is a path, or a dict in the JSON form, in which NumPy arrays may stand for lists. A problem may also be
-a dict of pandas frames, which are read as sheets are. A config is the path of a TOML file, or a dict of the same keys.
-Long calls release the interpreter lock, and stop at Ctrl-C.
+A problem or plan is a path, or a dict in the JSON form, in which NumPy arrays may stand for lists. A problem may also
+be a dict of pandas frames, which are read as sheets are. A config is the path of a TOML file, or a dict of the same
+keys. Long calls release the interpreter lock, and stop at Ctrl-C.
 """
 
 from __future__ import annotations
