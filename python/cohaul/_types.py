@@ -16,6 +16,7 @@ class Reading(TypedDict, total=False):
 
     format: str | None
     speed: float | None
+    detour: float | None
     ignore: str | Sequence[str] | None
     split_large: bool
     mapping: Path | Mapping[str, str] | None

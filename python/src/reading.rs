@@ -12,6 +12,7 @@ pub struct Reading {
     pub round: Option<Rounding>,
     format: Option<String>,
     speed: Option<f64>,
+    detour: Option<f64>,
     ignore: Vec<String>,
     split_large: bool,
     mapping: Option<Mapping>,
@@ -56,6 +57,7 @@ impl Reading {
         reader = self.format.as_deref().map(str::parse).transpose()?.into_iter().fold(reader, Reader::with_format);
         reader = self.round.into_iter().fold(reader, Reader::with_rounding);
         reader = self.speed.into_iter().fold(reader, Reader::with_speed);
+        reader = self.detour.into_iter().fold(reader, Reader::with_detour);
         reader = self.ignore.iter().map(String::as_str).fold(reader, Reader::ignoring);
         reader = mark.into_iter().fold(reader, Reader::with_decimal_mark);
         reader = order.into_iter().fold(reader, Reader::with_date_order);

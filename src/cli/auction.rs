@@ -71,8 +71,9 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
 fn describe(path: &Path, problem: &Problem, result: &AuctionResult) -> String {
     let offered = result.carriers.iter().map(|each| each.offered.len()).sum();
     let mut text = format!(
-        "{}\n{} offered, in {}.\n\n",
+        "{}\n{}\n{} offered, in {}.\n\n",
         summary::heading(path, problem),
+        summary::travel(problem),
         counted(offered, "request"),
         counted(result.bundles, "bundle")
     );

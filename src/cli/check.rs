@@ -38,6 +38,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         if verdict.unserved > 0 {
             text += &format!("It leaves {} unserved.\n", counted(verdict.unserved, "mandatory request"));
         }
+        text += &format!("{}\n", summary::travel(&problem));
         print::to_stdout(&text)?;
     }
     Ok(if verdict.is_valid() { Status::Done } else { Status::Lacking })

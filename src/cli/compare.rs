@@ -109,7 +109,8 @@ fn describe(path: &Path, comparison: &Comparison) -> String {
         None if level.sharing == levels[0].sharing => String::new(),
         saving => saving.map_or("not comparable".into(), percent),
     };
-    let mut text = format!("{}\n\n", summary::heading(path, &comparison.problem));
+    let mut text =
+        format!("{}\n{}\n\n", summary::heading(path, &comparison.problem), summary::travel(&comparison.problem));
     text += &grid(vec![
         row("Sharing", &|level| level.sharing.to_string()),
         row("Served", &|level| level.served.to_string()),

@@ -31,6 +31,9 @@ pub struct ReadOptions {
     /// Distance per hour, for VROOM and CSV problems that give no travel times [default: 50 km/h]
     #[arg(long, allow_negative_numbers = true)]
     speed: Option<f64>,
+    /// Take each leg to be this many times longer than the straight line, such as 1.3 [default: 1]
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
+    detour: Option<f64>,
     /// Solve without a VROOM key, VRPLIB section or CSV column that would be refused; repeatable
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     ignore: Vec<String>,
@@ -60,6 +63,7 @@ impl ReadOptions {
         let reader = self.format.into_iter().fold(Reader::default(), Reader::with_format);
         let reader = self.round.into_iter().fold(reader, Reader::with_rounding);
         let reader = self.speed.into_iter().fold(reader, Reader::with_speed);
+        let reader = self.detour.into_iter().fold(reader, Reader::with_detour);
         let reader = if self.split_large { reader.splitting_large() } else { reader };
         let mark =
             self.decimal.as_ref().map(|mark| if mark == "point" { DecimalMark::Point } else { DecimalMark::Comma });

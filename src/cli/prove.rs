@@ -59,7 +59,8 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
         summary::heading(args.problem.path(), &problem),
         summary::rules(config.sharing(), problem.rounding())
     );
-    let text = format!("{heading}\n\n{}", describe(&proof, plan.map(|plan| plan.cost), began));
+    let text =
+        format!("{heading}\n{}\n\n{}", summary::travel(&problem), describe(&proof, plan.map(|plan| plan.cost), began));
     outputs.finish(&problem, &proof.plan, &[], (!args.quiet && !args.json).then_some(text))?;
     Ok(if check(&problem, &proof.plan)?.is_complete() { Status::Done } else { Status::Lacking })
 }

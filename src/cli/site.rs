@@ -5,7 +5,7 @@ use cohaul::{Site, Siting, problem_to_json, site};
 use super::inputs::ProblemOptions;
 use super::options::{ConfigOptions, HubOptions};
 use super::print::{self, amount, counted, plain, table};
-use super::{Failure, Status};
+use super::{Failure, Status, summary};
 
 /// Propose hubs, and write the problem with them in place of any that it had
 #[derive(clap::Args)]
@@ -70,7 +70,8 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let siting = site(&problem, &config).map_err(|error| error.in_file(args.problem.path()))?;
     print::notes(&siting.notes);
 
-    let (json, mut text) = (problem_to_json(&siting.problem)?, summary(&siting));
+    let (json, mut text) =
+        (problem_to_json(&siting.problem)?, format!("{}\n{}", summary::travel(&problem), describe(&siting)));
     match (file, path) {
         (Some(file), Some(path)) => {
             file.write(json.as_bytes())?;
@@ -85,7 +86,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     Ok(Status::Done)
 }
 
-fn summary(siting: &Siting) -> String {
+fn describe(siting: &Siting) -> String {
     if siting.sites.is_empty() {
         return "No hubs proposed.\n".into();
     }

@@ -32,6 +32,11 @@ pub fn heading(path: &Path, problem: &Problem) -> String {
     format!("{}: {}", plain(&name), parts.join(", "))
 }
 
+/// A line that says where distances and times come from.
+pub fn travel(problem: &Problem) -> String {
+    format!("Travel: {}.", plain(&problem.travel_in_words()))
+}
+
 /// A heading with its unit, if that is known.
 pub fn measured(name: &str, unit: &Option<String>) -> String {
     unit.as_ref().map_or(name.to_owned(), |unit| format!("{name} ({})", plain(unit)))
@@ -39,7 +44,8 @@ pub fn measured(name: &str, unit: &Option<String>) -> String {
 
 pub fn of_solve(path: &Path, problem: &Problem, outcome: &Outcome) -> String {
     let (plan, units) = (&outcome.plan, problem.units());
-    let mut text = format!("{} ({})\n\n", heading(path, problem), rules(plan.sharing, problem.rounding()));
+    let mut text =
+        format!("{} ({})\n{}\n\n", heading(path, problem), rules(plan.sharing, problem.rounding()), travel(problem));
 
     let served = problem.request_count() - plan.unassigned.len();
     text += &format!("  Served     {served} of {}\n", counted(problem.request_count(), "request"));

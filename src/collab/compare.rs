@@ -37,6 +37,8 @@ pub struct Comparison {
     pub floors_cost: Option<f64>,
     /// Whether the hubs were proposed rather than given.
     pub sited: bool,
+    /// Where distances and travel times come from, in words.
+    pub travel: String,
     /// What a reader must know to trust the figures.
     pub notes: Vec<String>,
     /// The problem that the plans belong to, with any hubs that were proposed.
@@ -157,7 +159,16 @@ impl<'a> Comparer<'a> {
         let mut levels: Vec<Level> =
             plans.into_iter().zip(curves).map(|(plan, curve)| Level::new(&problem, plan, curve)).collect();
         notes.extend(judge(&problem, &mut levels)?);
-        Ok(Comparison { version: 1, levels, split, floors_cost, sited, notes, problem })
+        Ok(Comparison {
+            version: 1,
+            levels,
+            split,
+            floors_cost,
+            sited,
+            travel: problem.travel_in_words(),
+            notes,
+            problem,
+        })
     }
 
     fn with_hubs(&self, notes: &mut Vec<String>) -> Result<(Problem, bool)> {

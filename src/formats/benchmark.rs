@@ -37,7 +37,11 @@ fn features(problem: &Problem) -> Vec<(&'static str, String)> {
         ("hubs", "hubs", !hubs.is_empty()),
         ("carriers", "carriers", !carriers.is_empty()),
         ("several load dimensions", "requests", problem.dimensions > 1),
-        ("distances other than straight lines on a plane", "travel", travel.metric != Metric::Euclidean),
+        (
+            "distances other than straight lines on a plane",
+            "travel",
+            travel.metric != Metric::Euclidean || travel.detour() != 1.0,
+        ),
         ("travel times that differ from distances", "travel", minds_time(problem) && has_own_times(problem)),
     ];
     type Test<T> = (&'static str, fn(&T) -> bool);

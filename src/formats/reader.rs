@@ -7,7 +7,7 @@ use std::str::FromStr;
 use super::reading::Reading;
 use super::{cordeau, json, li_lim, lyu_yu, rows, sartori, sheets, solomon, split, text, two_echelon, vroom, vrplib};
 use crate::error::{Error, Result, figure, suggestion};
-use crate::model::{Problem, Rounding};
+use crate::model::{Problem, Rounding, check_detour};
 
 /// A format in which problems are read. `docs/formats.md` describes each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +101,7 @@ pub struct Reader {
     format: Option<ProblemFormat>,
     rounding: Option<Rounding>,
     speed: Option<f64>,
+    detour: Option<f64>,
     ignored: Vec<String>,
     splits_large: bool,
     sheets: sheets::Options,
@@ -120,6 +121,11 @@ impl Reader {
     /// Sets the distance per hour for VROOM and CSV problems that give no travel times.
     pub fn with_speed(self, speed: f64) -> Self {
         Self { speed: Some(speed), ..self }
+    }
+
+    /// Takes each leg to be so many times longer than the straight line, where distances come from coordinates.
+    pub fn with_detour(self, detour: f64) -> Self {
+        Self { detour: Some(detour), ..self }
     }
 
     /// Passes over a VROOM key, VRPLIB section, CSV column or two-echelon limit that would be refused.
@@ -226,8 +232,14 @@ impl Reader {
         if let Some(speed) = self.speed.filter(|speed| !(1e-9..=1e9).contains(speed)) {
             return Err(Error::input(format!("--speed {} is outside 1e-9 to 1e9", figure(speed))));
         }
-        let mut reading = Reading::new(&self.ignored, self.speed);
-        let problem = read(&mut reading)?;
+        self.detour.map_or(Ok(()), check_detour).map_err(|error| error.at_key("--detour"))?;
+        let mut reading = Reading::new(&self.ignored, self.speed, self.detour);
+        let mut problem = read(&mut reading)?;
+        if self.detour.is_some() && problem.spec.travel.is_computed() {
+            problem.spec.travel.detour = self.detour.filter(|&detour| detour != 1.0);
+        } else if self.detour.is_some() && !reading.detour_used {
+            reading.warn("--detour has no effect: this problem does not go by straight lines");
+        }
         let problem = if self.splits_large { split::split_large(problem, &mut reading)? } else { problem };
         if self.sheets != sheets::Options::default() && !reading.sheets_used {
             reading.warn("--map, --decimal, --dates, --day and --days have no effect: this problem is not in sheets");

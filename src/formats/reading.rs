@@ -11,15 +11,25 @@ const USUAL_SPEED: f64 = 50.0;
 pub(super) struct Reading<'a> {
     ignored: &'a [String],
     speed: Option<f64>,
+    pub detour: Option<f64>,
     pub warnings: BTreeSet<String>,
     pub speed_used: bool,
+    pub detour_used: bool,
     pub sheets_used: bool,
 }
 
 impl<'a> Reading<'a> {
     /// The names to ignore are in lower case.
-    pub fn new(ignored: &'a [String], speed: Option<f64>) -> Self {
-        Self { ignored, speed, warnings: BTreeSet::new(), speed_used: false, sheets_used: false }
+    pub fn new(ignored: &'a [String], speed: Option<f64>, detour: Option<f64>) -> Self {
+        Self {
+            ignored,
+            speed,
+            detour,
+            detour_used: false,
+            warnings: BTreeSet::new(),
+            speed_used: false,
+            sheets_used: false,
+        }
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {
@@ -39,6 +49,12 @@ impl<'a> Reading<'a> {
     pub fn speed(&mut self) -> Option<f64> {
         self.speed_used = true;
         self.speed
+    }
+
+    /// How many times longer than a straight line the user takes a leg to be.
+    pub fn detour(&mut self) -> f64 {
+        self.detour_used = true;
+        self.detour.unwrap_or(1.0)
     }
 
     /// Kilometres an hour, with a warning that roads are not straight.

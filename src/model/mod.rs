@@ -36,4 +36,5 @@ pub use rules::{Objective, Rounding, Sharing};
 pub use stop_kind::StopKind;
 pub(crate) use stow::stow;
 pub(crate) use travel::{EARTH_RADIUS_KM, great_circle};
-pub(crate) use words::clock;
+pub(crate) use validate::check_detour;
+pub(crate) use words::{clock, straight_lines};

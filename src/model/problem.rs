@@ -75,8 +75,8 @@ impl Problem {
     /// The same problem without what only describes it.
     pub(crate) fn undescribed(&self) -> Self {
         let mut copy = self.clone();
-        let Spec { date, units, locations, vehicles, requests, hubs, .. } = &mut copy.spec;
-        (*date, *units) = Default::default();
+        let Spec { date, units, travel, locations, vehicles, requests, hubs, .. } = &mut copy.spec;
+        (*date, *units, travel.source) = Default::default();
         locations.iter_mut().for_each(|location| location.details.clear());
         hubs.iter_mut().for_each(|hub| hub.details.clear());
         vehicles.iter_mut().for_each(Vehicle::forget_details);
@@ -106,6 +106,11 @@ impl Problem {
     /// The rounding in force, or `None` if distances are given rather than computed from coordinates.
     pub fn rounding(&self) -> Option<Rounding> {
         self.spec.travel.is_computed().then_some(self.spec.travel.round)
+    }
+
+    /// Where its distances and travel times come from, such as `straight lines at 50 km/h`.
+    pub fn travel_in_words(&self) -> String {
+        self.spec.show_travel()
     }
 
     /// What its reader assumed or passed over, for the user to see.

@@ -90,6 +90,7 @@ fn travel_among(travel: &Travel, kept: &[usize]) -> Travel {
         distances: cut(&travel.distances),
         durations: cut(&travel.durations),
         odometer: cut(&travel.odometer),
+        source: travel.source.clone(),
         edges: travel.edges.clone(),
         profiles: travel.profiles.iter().map(profile).collect(),
         ..*travel

@@ -26,13 +26,20 @@ impl Problem {
             let time = mode.durations.map_or(distance / mode.speed, |durations| durations[from][to]);
             return if distance.is_finite() && time.is_finite() { Leg { distance, time } } else { Leg::NO_ROAD };
         }
-        let (a, b) = (self.point(from), self.point(to));
-        let length = match travel.metric {
-            Metric::Haversine => great_circle(a, b),
-            _ => ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt(),
-        };
+        let length = self.straight(self.point(from), self.point(to));
         let rounding = travel.round;
         Leg { distance: rounding.apply(length), time: rounding.apply(length / mode.speed) }
+    }
+
+    /// The length of a straight line between two [points](Self::point), with its detour.
+    pub(crate) fn straight(&self, a: [f64; 2], b: [f64; 2]) -> f64 {
+        let detour = self.spec.travel.detour();
+        if self.spec.travel.metric == Metric::Haversine {
+            return detour * great_circle(a, b);
+        }
+        // The plane itself is stretched, as in the search, so that both round alike.
+        let [across, up] = [0, 1].map(|axis| detour * a[axis] - detour * b[axis]);
+        (across.powi(2) + up.powi(2)).sqrt()
     }
 
     /// Whether a location only stands for the start of a route that begins at its first stop.

@@ -56,6 +56,16 @@ impl Validator<'_> {
         if travel.round != Rounding::None && !travel.is_computed() {
             return fail(format_args!("travel.round"), "applies only to distances computed from coordinates");
         }
+        match travel.detour {
+            Some(_) if !travel.is_computed() => {
+                return fail(format_args!("travel.detour"), "applies only to straight lines");
+            }
+            Some(detour) => check_detour(detour).map_err(|error| error.at_key("travel.detour"))?,
+            None => {}
+        }
+        if travel.source.is_some() && travel.is_computed() {
+            return fail(format_args!("travel.source"), "describes only a matrix or a network");
+        }
         // The plain matrix can be left out if every vehicle has a profile with its own.
         let has_own = |vehicle: &Vehicle| {
             let profile = vehicle.profile.as_ref();
@@ -258,6 +268,13 @@ impl Validator<'_> {
         }
         load.iter().enumerate().try_for_each(|(k, &value)| amount(format_args!("{key}[{k}]"), value))
     }
+}
+
+/// Anything larger is likelier to be a percentage.
+pub(crate) fn check_detour(detour: f64) -> Result<()> {
+    let cause =
+        || format!("{} is outside 1 to 10; roads that are 30% longer than straight lines are 1.3", figure(detour));
+    if (1.0..=10.0).contains(&detour) { Ok(()) } else { Err(Error::input(cause())) }
 }
 
 fn breaks(i: usize, vehicle: &Vehicle) -> Result<()> {

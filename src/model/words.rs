@@ -1,6 +1,6 @@
 //! A problem's numbers in its own units, for reasons, faults and notes.
 
-use super::spec::{Break, Spec, Window, with_unit};
+use super::spec::{Break, Metric, Spec, Window, seconds_in, with_unit};
 use crate::error::figure;
 
 /// Minutes since midnight as `08:30`, with seconds if there are any. The next day goes on from `24:00`.
@@ -10,6 +10,16 @@ pub(crate) fn clock(minutes: f64) -> String {
     let seconds =
         if seconds == 0.0 { String::new() } else { format!(":{}{seconds}", if seconds < 10.0 { "0" } else { "" }) };
     format!("{:02}:{:02}{seconds}", whole / 60, whole % 60)
+}
+
+/// With the least and the greatest speed in km/h, if they are known.
+pub(crate) fn straight_lines(detour: f64, hourly: Option<[f64; 2]>) -> String {
+    let longer = if detour == 1.0 { String::new() } else { format!(" times {}", figure(detour)) };
+    let speed = hourly.map(|range| match range.map(|speed| figure((speed * 10.0).round() / 10.0)) {
+        [least, most] if least == most => format!(" at {least} km/h"),
+        [least, most] => format!(" at {least} to {most} km/h"),
+    });
+    format!("straight lines{longer}{}", speed.unwrap_or_default())
 }
 
 impl Spec {
@@ -40,6 +50,25 @@ impl Spec {
 
     pub(crate) fn show_distance(&self, distance: f64) -> String {
         self.units.show_distance(distance).unwrap_or_else(|| figure(distance))
+    }
+
+    /// The seconds in its unit of time, if that is known.
+    pub(crate) fn seconds(&self) -> Option<f64> {
+        if self.clock { Some(60.0) } else { seconds_in(self.units.time.as_deref()?) }
+    }
+
+    pub(crate) fn show_travel(&self) -> String {
+        let travel = &self.travel;
+        let given = |what: &str| travel.source.clone().unwrap_or_else(|| format!("the problem's own {what}"));
+        let speeds = self.vehicles.iter().map(|vehicle| travel.mode(vehicle.profile.as_deref()).speed);
+        let range = speeds.map(|speed| [speed; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        let hourly = self.seconds().zip(range).map(|(seconds, range)| range.map(|speed| speed * 3600.0 / seconds));
+        match travel.metric {
+            Metric::Matrix => given("matrix"),
+            Metric::Network => given("road network"),
+            Metric::Haversine => straight_lines(travel.detour(), hourly),
+            Metric::Euclidean => straight_lines(travel.detour(), None),
+        }
     }
 
     pub(crate) fn show_cost(&self, cost: f64) -> String {

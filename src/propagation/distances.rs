@@ -9,7 +9,7 @@ const PLANE_TABLE_LIMIT: usize = 250;
 #[derive(Clone, Debug)]
 pub struct Distances {
     /// Each site's coordinates. The last site is *nowhere*, where open routes end: it is no distance from any site,
-    /// and its coordinates are NaN.
+    /// and its coordinates are NaN. A plane is stretched by the detour, which so costs its distances nothing.
     pub(super) points: Vec<[f64; 2]>,
     /// On the earth, each site as a unit vector.
     directions: Vec<[f64; 3]>,
@@ -18,6 +18,7 @@ pub struct Distances {
     /// Like `lengths`, and also empty if times are proportional to lengths.
     pub(super) times: Vec<f64>,
     pub(super) metric: Metric,
+    pub(super) detour: f64,
     pub(super) rounding: Rounding,
     /// Time per unit of length.
     pub(super) pace: f64,
@@ -35,12 +36,15 @@ impl Distances {
         let (travel, mode) = (&problem.spec.travel, problem.spec.travel.mode(profile));
         let rounding = problem.rounding().unwrap_or_default();
         let timed_roads = travel.edges.iter().flatten().any(|edge| edge.duration.is_some());
+        let stretch = if travel.metric == Metric::Euclidean { travel.detour() } else { 1.0 };
+        let point = |&location: &usize| problem.point(location).map(|value| stretch * value);
         let mut distances = Self {
-            points: locations.iter().map(|&location| problem.point(location)).chain([[f64::NAN; 2]]).collect(),
+            points: locations.iter().map(point).chain([[f64::NAN; 2]]).collect(),
             directions: Vec::new(),
             lengths: Vec::new(),
             times: Vec::new(),
             metric: travel.metric,
+            detour: travel.detour(),
             rounding,
             pace: 1.0 / mode.speed,
             proportional: mode.durations.is_none() && !timed_roads && (rounding == Rounding::None || mode.speed == 1.0),
@@ -123,7 +127,8 @@ impl Distances {
 
     /// A site's coordinates, which are the origin's if the problem gives none.
     pub fn point(&self, site: u32) -> [f64; 2] {
-        self.points[site as usize]
+        let stretch = if self.metric == Metric::Euclidean { self.detour } else { 1.0 };
+        self.points[site as usize].map(|value| value / stretch)
     }
 
     pub fn nowhere(&self) -> u32 {
@@ -174,9 +179,11 @@ impl Distances {
         let (a, b) = (self.points[from as usize], self.points[to as usize]);
         match self.metric {
             Metric::Haversine if a[0].is_nan() || b[0].is_nan() => 0.0,
-            Metric::Haversine if self.directions.is_empty() => great_circle(a, b),
-            Metric::Haversine => short_arc(self.directions[from as usize], self.directions[to as usize])
-                .unwrap_or_else(|| great_circle(a, b)),
+            Metric::Haversine if self.directions.is_empty() => self.detour * great_circle(a, b),
+            Metric::Haversine => {
+                let short = short_arc(self.directions[from as usize], self.directions[to as usize]);
+                self.detour * short.unwrap_or_else(|| great_circle(a, b))
+            }
             _ => on_plane(a, b),
         }
     }

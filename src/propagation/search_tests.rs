@@ -32,6 +32,9 @@ fn drawn(seed: u64) -> Value {
         2 => json!({"metric": "matrix", "distances": matrix(0.3)}),
         _ => json!({"metric": "matrix", "distances": matrix(0.3), "durations": matrix(-0.5)}),
     };
+    if seed % 4 < 2 && seed % 8 >= 4 {
+        json["travel"]["detour"] = json!(1.4);
+    }
     let requests = json["requests"].as_array_mut().unwrap().iter_mut();
     for request in requests.filter(|request| seed.is_multiple_of(5) && request.get("pickup").is_some()) {
         request["pickup"] = json!({"location": "p1"});

@@ -69,6 +69,7 @@ impl<'a> Report<'a> {
         let has = |kind: StopKind| stops.clone().any(|stop| stop.kind == kind);
         let context = context! {
             title => problem.name().unwrap_or(if self.comparison.is_some() { "Collaboration study" } else { "Plan" }),
+            travel => problem.travel_in_words(),
             counts => Serde(counts),
             levels => Serde(&self.levels),
             details,

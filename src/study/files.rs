@@ -1,11 +1,12 @@
 //! The problems among some files and folders.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::formats::{Reader, sheets};
 use crate::model::Problem;
+use crate::model::spec::Metric;
 
 /// What lies beside problems in a folder without being one.
 const OTHER_ENDINGS: [&str; 12] = [
@@ -58,6 +59,18 @@ pub fn read_all(paths: &[PathBuf], reader: &Reader) -> Result<(Problems, Vec<Str
         })));
     }
     Ok((problems, failures))
+}
+
+/// How travel is measured, for the problems that are not on a plain plane or matrix as benchmarks are.
+pub fn travel_notes(problems: &Problems) -> impl Iterator<Item = String> {
+    let mut counts = BTreeMap::<String, usize>::new();
+    for (_, problem) in problems {
+        let travel = &problem.spec.travel;
+        if travel.metric == Metric::Haversine || travel.source.is_some() || travel.detour.is_some() {
+            *counts.entry(problem.travel_in_words()).or_default() += 1;
+        }
+    }
+    counts.into_iter().map(|(travel, count)| format!("for {count} of the instances, travel is by {travel}"))
 }
 
 pub fn name_of(path: &Path) -> String {

@@ -10,6 +10,7 @@ mod compare;
 mod convert;
 mod day;
 mod day_files;
+mod detour;
 mod exact;
 mod experiments;
 mod further;

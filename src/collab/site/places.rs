@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::error::{Error, Result};
 use crate::model::spec::{Hub, Location, Metric, Request, Spec};
-use crate::model::{Leg, Problem, great_circle};
+use crate::model::{Leg, Problem};
 use crate::solver::settings::{Site, SitePlaces};
 
 /// Of more docks than this, an even sample is tried.
@@ -87,11 +87,7 @@ impl<'a> Places<'a> {
             return self.problem.leg(from, to);
         }
         let [a, b] = [from, to].map(|place| self.point(place).unwrap_or_default());
-        let distance = if self.problem.spec.travel.metric == Metric::Haversine {
-            great_circle(a, b)
-        } else {
-            ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
-        };
+        let distance = self.problem.straight(a, b);
         Leg { distance, time: distance / self.problem.spec.travel.speed() }
     }
 

@@ -10,6 +10,7 @@ use super::unit::{self, Unit};
 use super::vocabulary::{fold, key_of_folded, words};
 use crate::error::Result;
 use crate::formats::spreadsheet::restored;
+use crate::model::check_detour;
 use crate::model::spec::{Measure, Spec};
 
 /// More than a problem may have.
@@ -93,11 +94,22 @@ fn state(row: Row, spec: &mut Spec) -> Result<()> {
         ("time", _) => spec.units.time = unit,
         ("currency", _) => spec.units.currency = unit,
         ("date", _) => spec.date = unit,
+        ("source", _) => spec.travel.source = unit,
+        ("detour", _) => {
+            let factor = unit.and_then(|text| text.replace(',', ".").parse().ok());
+            let factor = factor.ok_or_else(|| row.fail("the detour must be a number, such as 1.3"))?;
+            check_detour(factor).map_err(|error| row.fail(format!("detour: {error}")))?;
+            spec.travel.detour = Some(factor);
+        }
         (_, Some(number)) => {
             spec.units.loads.resize(number.max(spec.units.loads.len()), Measure::default());
             spec.units.loads[number - 1] = Measure { name, unit };
         }
-        _ => return Err(row.error_at(0, "is not distance, time, currency, date or a load such as load_1")),
+        _ => {
+            return Err(
+                row.error_at(0, "is not distance, time, currency, date, detour, source or a load such as load_1")
+            );
+        }
     }
     Ok(())
 }

@@ -27,7 +27,7 @@ pub fn read<'a>(tables: &'a [Table], places: &mut Places<'a>, spec: &mut Spec, r
         (Some(_), Some(roads)) => return Err(roads.fail("a problem has roads or a table of distances, not both")),
         (None, Some(roads)) => {
             let edges = Some(roads.rows().map(|row| edge(row, places)).collect::<Result<_>>()?);
-            spec.travel = Travel { metric: Metric::Network, edges, ..Travel::default() };
+            (spec.travel.metric, spec.travel.edges) = (Metric::Network, edges);
         }
         (Some(first), None) => {
             let timed = durations.or(distances.filter(|table| table.column("duration").is_some()));
@@ -42,23 +42,22 @@ pub fn read<'a>(tables: &'a [Table], places: &mut Places<'a>, spec: &mut Spec, r
                 Some(lengths) => matrices(first, lengths, places, reading)?,
                 None => durations.clone(),
             };
-            spec.travel = travel(distances, durations);
+            set_matrices(&mut spec.travel, distances, durations);
         }
     }
     places.close();
     Ok(())
 }
 
-fn travel(mut distances: ByProfile<Rows>, mut durations: ByProfile<Rows>) -> Travel {
-    let (plain, timed) = (distances.remove(&None), durations.remove(&None));
-    let mut travel = Travel { metric: Metric::Matrix, distances: plain, durations: timed, ..Travel::default() };
+fn set_matrices(travel: &mut Travel, mut distances: ByProfile<Rows>, mut durations: ByProfile<Rows>) {
+    (travel.metric, travel.distances, travel.durations) =
+        (Metric::Matrix, distances.remove(&None), durations.remove(&None));
     for (name, rows) in distances {
         travel.profiles.entry(name.unwrap_or_default()).or_default().distances = Some(rows);
     }
     for (name, rows) in durations {
         travel.profiles.entry(name.unwrap_or_default()).or_default().durations = Some(rows);
     }
-    travel
 }
 
 fn ends(row: Row) -> Result<[String; 2]> {

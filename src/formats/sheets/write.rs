@@ -111,11 +111,14 @@ impl Writer<'_> {
 
     fn units(&self) -> Result<Option<String>> {
         let (units, text) = (&self.spec.units, |text: &Option<String>| Cell::maybe_text(text.as_deref()));
+        let detour =
+            self.spec.travel.detour.map(|detour| vec![Cell::plain("detour"), Cell::plain(detour), Cell::Blank]);
         let own = [
             ("distance", &units.distance),
             ("time", &units.time),
             ("currency", &units.currency),
             ("date", &self.spec.date),
+            ("source", &self.spec.travel.source),
         ];
         let own = own
             .into_iter()
@@ -124,7 +127,7 @@ impl Writer<'_> {
         let loads = (1..)
             .zip(&units.loads)
             .map(|(k, own)| vec![Cell::Plain(format!("load_{k}")), text(&own.unit), text(&own.name)]);
-        let rows: Vec<_> = own.chain(loads).collect();
+        let rows: Vec<_> = own.chain(detour).chain(loads).collect();
         (!rows.is_empty()).then(|| write_used(header("quantity unit name"), rows, 3)).transpose()
     }
 

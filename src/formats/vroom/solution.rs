@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::entries::TASKS;
 use crate::error::{Error, Result};
-use crate::model::spec::{Details, Metric, Request, Task, Vehicle};
+use crate::model::spec::{Details, Metric, Request, Task, Vehicle, metres_in};
 use crate::model::{Plan, Problem, Route, Stop, StopKind};
 
 /// What a route and the summary both have.
@@ -105,18 +105,10 @@ impl Sums {
 impl<'a> Writer<'a> {
     fn new(problem: &'a Problem) -> Self {
         let spec = &problem.spec;
-        let seconds = match spec.units.time.as_deref() {
-            Some("h") => 3600.0,
-            Some("min") => 60.0,
-            None if spec.clock => 60.0,
-            _ => 1.0,
-        };
-        let metres = match spec.units.distance.as_deref() {
-            _ if spec.travel.odometer.is_some() => Some(1.0),
-            Some("m") => Some(1.0),
-            Some("mi") => Some(1609.344),
-            unit => (unit == Some("km") || spec.travel.metric == Metric::Haversine).then_some(1000.0),
-        };
+        let seconds = spec.seconds().unwrap_or(1.0);
+        let stated = spec.units.distance.as_deref().and_then(metres_in);
+        let on_earth = (spec.travel.metric == Metric::Haversine).then_some(1000.0);
+        let metres = if spec.travel.odometer.is_some() { Some(1.0) } else { stated.or(on_earth) };
         let counts_tasks = spec.units.loads.last().is_some_and(|last| last.unit.as_deref() == Some(TASKS));
         let numbered = [
             spec.vehicles.iter().all(|vehicle| vehicle_number(&vehicle.id).is_some()),

@@ -10,8 +10,8 @@ use super::places::ANYWHERE;
 use crate::error::{Error, Result};
 use crate::formats::MOST_TABULATED;
 use crate::formats::reading::Reading;
-use crate::model::great_circle;
 use crate::model::spec::{Location, Metric, Profile, Spec, Travel};
+use crate::model::{great_circle, straight_lines};
 
 /// The largest entry that VROOM takes, which its users write where there is no road.
 const NO_ROAD: f64 = u32::MAX as f64;
@@ -77,10 +77,14 @@ pub fn lay(matrices: ByProfile, vehicles: &[input::Vehicle], spec: &mut Spec, re
     spec.units.time = Some("s".into());
     if size(&matrices).is_some() {
         on_matrices(completed(matrices, vehicles, spec, reading)?, vehicles, spec, reading)?;
+        if reading.detour_used {
+            let straight = straight_lines(reading.detour(), None);
+            spec.travel.source = Some(format!("the problem's own matrices, and {straight} for those that it lacks"));
+        }
     } else {
         in_straight_lines(vehicles, spec, reading);
     }
-    add_anywhere(spec)
+    add_anywhere(spec, reading)
 }
 
 fn in_straight_lines(vehicles: &[input::Vehicle], spec: &mut Spec, reading: &mut Reading) {
@@ -124,13 +128,14 @@ fn completed(
                 .ok_or_else(|| Error::input(cause).at_key("matrices"))
         };
         if own.durations.is_none() {
-            own.durations = Some(scaled(&kilometres("durations")?, 3600.0 / reading.crow_speed()));
+            own.durations = Some(scaled(&kilometres("durations")?, 3600.0 * reading.detour() / reading.crow_speed()));
         }
         if !keeps_metres {
             own.distances = None;
         } else if own.distances.is_none() && vehicles.iter().any(|other| profile(other) == name && minds_metres(other))
         {
-            own.distances = Some(scaled(&kilometres("distances, which per_km and max_distance need,")?, 1000.0));
+            own.distances =
+                Some(scaled(&kilometres("distances, which per_km and max_distance need,")?, 1000.0 * reading.detour()));
             reading.warn(format!("the profile {name:?} has no matrix of distances, so its metres are straight lines"));
         } else {
             own.distances.get_or_insert_with(|| vec![vec![0.0; size]; size]);
@@ -235,16 +240,20 @@ fn on_matrices(matrices: ByProfile, vehicles: &[input::Vehicle], spec: &mut Spec
 }
 
 /// Adds [`ANYWHERE`] if a vehicle starts there.
-fn add_anywhere(spec: &mut Spec) -> Result<()> {
+fn add_anywhere(spec: &mut Spec, reading: &mut Reading) -> Result<()> {
     let Some(index) = spec.vehicles.iter().position(|vehicle| vehicle.start == ANYWHERE) else { return Ok(()) };
-    let Spec { travel, locations, .. } = spec;
-    if travel.metric == Metric::Haversine {
-        if locations.len() > MOST_TABULATED {
+    if spec.travel.metric == Metric::Haversine {
+        if spec.locations.len() > MOST_TABULATED {
             let cause = format!("without a matrix, a vehicle needs a start above {MOST_TABULATED} locations");
             return Err(Error::input(cause).at_key(format!("vehicles[{index}]")));
         }
-        (travel.metric, travel.distances) = (Metric::Matrix, Some(tabulated(locations)));
+        spec.travel.detour = Some(reading.detour());
+        let (source, distances) = (spec.show_travel(), scaled(&tabulated(&spec.locations), reading.detour()));
+        let travel = &mut spec.travel;
+        (travel.metric, travel.source, travel.detour, travel.distances) =
+            (Metric::Matrix, Some(source), None, Some(distances));
     }
+    let Spec { travel, locations, .. } = spec;
     locations.push(Location::new(ANYWHERE));
     let others =
         travel.profiles.values_mut().flat_map(|own| [&mut own.distances, &mut own.durations, &mut own.odometer]);

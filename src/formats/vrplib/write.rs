@@ -141,7 +141,7 @@ fn travel(layout: &Layout, dialect: Dialect) -> Result<(String, String)> {
     let (problem, nodes) = (layout.problem, &layout.nodes);
     let point = |node: &Node| problem.point(node.location).map(|value| value.to_string()).join(" ");
     let returns_free = dialect == Dialect::PyVrp && has_free_return(layout);
-    if problem.spec.travel.metric == Metric::Euclidean && !returns_free {
+    if problem.spec.travel.metric == Metric::Euclidean && problem.spec.travel.detour() == 1.0 && !returns_free {
         let stated = format!("EUC_2D\nCOMMENT : {STATED_ROUNDING}{}", problem.spec.travel.round);
         let rule = match problem.spec.travel.round {
             Rounding::Floor => "FLOOR_2D",

@@ -27,8 +27,14 @@ pub enum Metric {
 pub struct Travel {
     #[serde(default, skip_serializing_if = "is_default")]
     pub metric: Metric,
+    /// Where the matrices come from, in words. It changes no rule.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub speed: Option<f64>,
+    /// How many times longer a leg is than the straight line.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub detour: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub round: Rounding,
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "matrix")]
@@ -108,6 +114,10 @@ impl Travel {
 
     pub fn speed(&self) -> f64 {
         self.speed.unwrap_or(1.0)
+    }
+
+    pub fn detour(&self) -> f64 {
+        self.detour.unwrap_or(1.0)
     }
 }
 

@@ -1,4 +1,4 @@
-//! What the numbers of a problem measure. No rule depends on it: it only puts them in words.
+//! What the numbers of a problem measure. No rule depends on it: it puts them in words, and lets other units be converted.
 
 use serde::{Deserialize, Serialize};
 
@@ -49,6 +49,26 @@ impl Units {
     /// A distance as `1,204.5 km`, if there is a unit.
     pub fn show_distance(&self, distance: f64) -> Option<String> {
         Some(with_unit(distance, self.distance.as_ref()?))
+    }
+}
+
+/// The seconds in a unit of time.
+pub fn seconds_in(unit: &str) -> Option<f64> {
+    match unit.to_lowercase().as_str() {
+        "s" | "sec" | "second" | "seconds" => Some(1.0),
+        "min" | "minute" | "minutes" => Some(60.0),
+        "h" | "hour" | "hours" => Some(3600.0),
+        _ => None,
+    }
+}
+
+/// The metres in a unit of distance.
+pub fn metres_in(unit: &str) -> Option<f64> {
+    match unit.to_lowercase().replace("meter", "metre").as_str() {
+        "m" | "metre" | "metres" => Some(1.0),
+        "km" | "kilometre" | "kilometres" => Some(1000.0),
+        "mi" | "mile" | "miles" => Some(1609.344),
+        _ => None,
     }
 }
 

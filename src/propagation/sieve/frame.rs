@@ -55,8 +55,11 @@ impl Frame {
     }
 
     fn of_points(distances: &Distances) -> (Self, f64) {
-        let points =
-            if distances.metric == Metric::Haversine { project(&distances.points) } else { distances.points.clone() };
+        let points = if distances.metric == Metric::Haversine {
+            project(&distances.points, distances.detour)
+        } else {
+            distances.points.clone()
+        };
         let [across, up] = [0, 1].map(|axis| range(points.iter().map(|point| point[axis])));
         let rounding_error = match distances.rounding {
             Rounding::None => 0.0,
@@ -103,13 +106,15 @@ fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.filter(|value| value.is_finite()).fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at), high.max(at)))
 }
 
-/// Places on the earth as seen from far above their middle, in kilometres. No two are further apart there than on the ground.
-fn project(places: &[[f64; 2]]) -> Vec<[f64; 2]> {
+/// Places on the earth as seen from far above their middle, in kilometres with their detour. No two are further apart there
+/// than on the ground.
+fn project(places: &[[f64; 2]], detour: f64) -> Vec<[f64; 2]> {
     let known = places.iter().filter(|place| !place[0].is_nan()).map(|&place| direction(place));
     let [x, y, z] = known.fold([0.0; 3], |sum, way| [0, 1, 2].map(|axis| sum[axis] + way[axis]));
     let (lon, lat) = (y.atan2(x), z.atan2(x.hypot(y)));
     let east = [-lon.sin(), lon.cos(), 0.0];
     let north = [-lat.sin() * lon.cos(), -lat.sin() * lon.sin(), lat.cos()];
-    let along = |way: [f64; 3], axis: [f64; 3]| EARTH_RADIUS_KM * (0..3).map(|k| way[k] * axis[k]).sum::<f64>();
+    let along =
+        |way: [f64; 3], axis: [f64; 3]| detour * EARTH_RADIUS_KM * (0..3).map(|k| way[k] * axis[k]).sum::<f64>();
     places.iter().map(|&place| [east, north].map(|axis| along(direction(place), axis))).collect()
 }

@@ -113,6 +113,7 @@ impl Campaign {
                 which.len()
             )
         }));
+        notes.extend(files::travel_notes(&problems));
         let threads = configs.iter().map(|(_, config)| config.settings.threads).max().unwrap_or(1);
         Ok(Self { folder, problems, runs, shard: (0, 1), threads, failures, notes })
     }

@@ -88,7 +88,9 @@ fn finish(mut spec: Spec, trucks: Option<u32>) -> Result<Problem> {
 fn only_vehicle(source: &Problem) -> Result<&Vehicle> {
     let plain = source.spec.requests.iter().all(|request| request.pickup.is_none()) && source.request_count() > 0;
     match &source.spec.vehicles[..] {
-        [vehicle] if plain && source.spec.travel.metric == Metric::Euclidean => Ok(vehicle),
+        [vehicle] if plain && source.spec.travel.metric == Metric::Euclidean && source.spec.travel.detour.is_none() => {
+            Ok(vehicle)
+        }
         _ => Err(Error::input(
             "to derive from, a problem must be like Solomon's: deliveries on a plane, and one kind of vehicle",
         )),
