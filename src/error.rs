@@ -16,6 +16,8 @@ pub enum ErrorKind {
     Io,
     /// A bug in cohaul, such as a plan that its own checker rejects.
     Internal,
+    /// A road server could not be reached, or gave no usable answer.
+    Server,
 }
 
 /// An error that names its file, place and cause: `city.json:12:31: requests[3].load[0]: -4 is negative`.
@@ -44,6 +46,10 @@ impl Error {
 
     pub(crate) fn internal(cause: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Internal, format!("internal error, please report it: {cause}"))
+    }
+
+    pub(crate) fn server(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Server, cause.into())
     }
 
     pub(crate) fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {

@@ -19,8 +19,8 @@
 //! [`problem`] is for building a problem in code and adding rules to it, and [`operators`] and [`kernel`] for extending
 //! the search.
 //!
-//! The default features are `cli` for the command, `report` for HTML pages and `schema` for JSON Schemas. A program that
-//! only solves builds sooner with `default-features = false`.
+//! The default features are `cli` for the command, `report` for HTML pages, `roads` for asking road servers and `schema`
+//! for JSON Schemas. A program that only solves builds sooner with `default-features = false`.
 
 mod collab;
 mod digest;
@@ -38,6 +38,7 @@ pub mod problem;
 mod propagation;
 #[cfg(feature = "report")]
 mod report;
+mod roads;
 mod solver;
 mod study;
 
@@ -59,6 +60,7 @@ pub use model::{
 };
 #[cfg(feature = "report")]
 pub use report::Report;
+pub use roads::Roads;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use solver::workbench;

@@ -1,0 +1,121 @@
+//! Questions about many points, in blocks that the server accepts.
+
+use super::dialect::{Answer, Kind};
+use super::pool::Stop;
+use super::{Drive, Point, Server, Snap};
+use crate::error::Result;
+
+/// The side of the first block that is tried. Half of it is OSRM's usual limit, and a larger one would save little.
+const LARGEST_SIDE: usize = 200;
+const SNAPS_AT_ONCE: usize = 100;
+
+type Block = Vec<Vec<Drive>>;
+
+impl Server {
+    /// Where each point meets a road, if it is near any.
+    pub fn snap(&self, points: &[Point]) -> Result<Vec<Option<Snap>>> {
+        let parts: Vec<&[Point]> = points.chunks(SNAPS_AT_ONCE).collect();
+        Ok(self.step("finding roads").map(&parts, |part, stop| self.snap_part(part, stop))?.concat())
+    }
+
+    fn snap_part(&self, points: &[Point], stop: Stop) -> Result<Vec<Option<Snap>>> {
+        let (dialect, fits) = (self.kind.dialect(), |snaps: &Vec<_>| snaps.len() == points.len());
+        match self.ask(&dialect.ask_snaps(&self.way, points), |reply| dialect.read_snaps(reply), fits, stop)? {
+            Answer::Given(snaps) => Ok(snaps),
+            _ if points.len() > 1 => {
+                let (left, right) = points.split_at(points.len() / 2);
+                Ok([self.snap_part(left, stop)?, self.snap_part(right, stop)?].concat())
+            }
+            Answer::Apart => Ok(vec![None]),
+            Answer::TooLarge(_) => Err(self.link.fail("refuses even one point as too many")),
+        }
+    }
+
+    /// Tells `keep` of the drive from each point to each other, by their positions. All are near a road.
+    pub fn table(&self, from: &[Point], to: &[Point], mut keep: impl FnMut(usize, usize, Drive) + Send) -> Result<()> {
+        if from.is_empty() || to.is_empty() {
+            return Ok(());
+        }
+        let step = self.step("measuring roads");
+        let side = step.once(|stop| self.side(from, to, stop))?;
+        let starts = |points: &[Point]| (0..points.len()).step_by(side);
+        let corners: Vec<[usize; 2]> =
+            starts(from).flat_map(|row| starts(to).map(move |column| [row, column])).collect();
+        let block = |&[row, column]: &[usize; 2], stop: Stop| {
+            self.block(first(&from[row..], side), first(&to[column..], side), stop)
+        };
+        step.each(&corners, block, |at, block| {
+            for (row, drives) in (corners[at][0]..).zip(block) {
+                (corners[at][1]..).zip(drives).for_each(|(column, drive)| keep(row, column, drive));
+            }
+        })
+    }
+
+    /// Shrinks the first block until the server takes it: to the limit that it names, or else by halves.
+    fn side(&self, from: &[Point], to: &[Point], stop: Stop) -> Result<usize> {
+        let mut side = LARGEST_SIDE;
+        while side > 1
+            && let Answer::TooLarge(most) = self.ask_table(first(from, side), first(to, side), stop)?
+        {
+            let refused = side.min(from.len().max(to.len()));
+            side = most.map(usize::isqrt).filter(|&named| named < refused).unwrap_or(side);
+            while side >= refused {
+                side /= 2;
+            }
+        }
+        Ok(side.max(1))
+    }
+
+    fn ask_table(&self, from: &[Point], to: &[Point], stop: Stop) -> Result<Answer<Block>> {
+        let dialect = self.kind.dialect();
+        let fits = |block: &Block| block.len() == from.len() && block.iter().all(|row| row.len() == to.len());
+        self.ask(&dialect.ask_table(&self.way, from, to), |reply| dialect.read_table(reply), fits, stop)
+    }
+
+    /// One pair that no road joins can have a whole block refused, which is then asked for in halves.
+    fn block(&self, from: &[Point], to: &[Point], stop: Stop) -> Result<Block> {
+        match self.ask_table(from, to, stop)? {
+            Answer::Given(block) if self.kind == Kind::Valhalla => self.mended(block, from, to, stop),
+            Answer::Given(block) => Ok(block),
+            _ if from.len() > to.len() => {
+                let (upper, lower) = from.split_at(from.len() / 2);
+                Ok([self.block(upper, to, stop)?, self.block(lower, to, stop)?].concat())
+            }
+            _ if to.len() > 1 => {
+                let (left, right) = to.split_at(to.len() / 2);
+                let rows = self.block(from, left, stop)?.into_iter().zip(self.block(from, right, stop)?);
+                Ok(rows.map(|(left, right)| [left, right].concat()).collect())
+            }
+            Answer::Apart => Ok(vec![vec![None]]),
+            Answer::TooLarge(_) => Err(self.link.fail("refuses even one pair of points as too many")),
+        }
+    }
+
+    /// Valhalla's matrix gives up on some pairs that its router joins, so the router is asked about each gap. Where it
+    /// agrees, that also settles the gaps between places that share a road with those two, as on an island.
+    fn mended(&self, mut block: Block, from: &[Point], to: &[Point], stop: Stop) -> Result<Block> {
+        let mut is_settled = vec![vec![false; to.len()]; from.len()];
+        for (row, column) in (0..from.len()).flat_map(|row| (0..to.len()).map(move |column| (row, column))) {
+            if block[row][column].is_some() || is_settled[row][column] {
+                continue;
+            }
+            block[row][column] = self.route([from[row], to[column]], stop)?.map(|route| route.drive);
+            if block[row][column].is_none() {
+                let has = |row: usize, column: usize| block[row][column].is_some();
+                let is_near_start =
+                    |&other: &usize| other == row || (0..to.len()).any(|at| has(row, at) && has(other, at));
+                let is_near_end =
+                    |&other: &usize| other == column || (0..from.len()).any(|at| has(at, column) && has(at, other));
+                let ends: Vec<usize> = (0..to.len()).filter(is_near_end).collect();
+                for start in (0..from.len()).filter(is_near_start) {
+                    ends.iter().for_each(|&end| is_settled[start][end] = true);
+                }
+            }
+        }
+        Ok(block)
+    }
+}
+
+fn first(points: &[Point], most: usize) -> &[Point] {
+    &points[..points.len().min(most)]
+}

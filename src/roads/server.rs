@@ -1,0 +1,140 @@
+//! One server, asked for one way to travel.
+
+use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::cache::Cache;
+use super::client::Client;
+use super::dialect::{Answer, Kind, Question, Read, Reply, Route};
+use super::link::Link;
+use super::pool::{Step, Stop};
+use super::way::Way;
+use super::{Point, Roads};
+use crate::error::Result;
+
+pub(crate) struct Server {
+    pub(super) kind: Kind,
+    pub(super) way: Way,
+    pub(super) link: Link,
+    pub(super) cache: Cache,
+    roads: Roads,
+    client: AssertUnwindSafe<Client>,
+}
+
+impl Server {
+    /// One for each profile, shared among those that go the same way. Answers are kept for these points together.
+    pub fn open_all(roads: &Roads, profiles: &[Option<&str>], points: &[Point]) -> Result<Vec<Arc<Self>>> {
+        let ways = profiles.iter().map(|&profile| roads.way_of(profile)).collect::<Result<Vec<_>>>()?;
+        let mut servers: Vec<Arc<Self>> = Vec::new();
+        for way in ways {
+            let same = servers.iter().find(|server| server.way == way).cloned();
+            servers.push(same.map_or_else(|| Self::open(roads, way, points).map(Arc::new), Ok)?);
+        }
+        Ok(servers)
+    }
+
+    fn open(roads: &Roads, way: Way, points: &[Point]) -> Result<Self> {
+        let link = Link::new(&way.address, roads.key.as_deref(), roads.has_named(&way))?;
+        let client = AssertUnwindSafe(Client::new(&link, roads)?);
+        let subject = format!("1 {} {} {points:?}", way.address.url("", ""), way.show_costing());
+        let cache = Cache::open(roads.cache.as_deref(), &subject, roads.refreshes);
+        let step = Step { roads, name: "greeting the road server", heeds_interrupt: true };
+        let kind = cache.get("kind").map_or_else(|| step.once(|stop| identify(&client, &link, stop)), Ok)?;
+        cache.put("kind", &kind);
+        Ok(Self { kind, way, link, cache, roads: roads.clone(), client })
+    }
+
+    /// What the user should know about how it has been used.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let is_idle = self.kind == Kind::Osrm && self.way.show_costing() != "auto";
+        let idle = is_idle.then(|| {
+            let (address, costing) = (&self.way.address, self.way.show_costing());
+            format!("OSRM at {address} knows only the vehicle that its map was prepared for, whatever {costing:?} says")
+        });
+        idle.into_iter().chain(self.cache.trouble().map(str::to_owned))
+    }
+
+    /// The points along each leg, if it has a road.
+    pub fn lines(&self, legs: &[[Point; 2]]) -> Result<Vec<Option<Vec<Point>>>> {
+        Step { heeds_interrupt: false, ..self.step("drawing roads") }.map(legs, |&leg, stop| {
+            self.route(leg, stop)?.map(|route| points_of(&route.shape).map_err(|why| self.link.fail(&why))).transpose()
+        })
+    }
+
+    pub(super) fn step<'a>(&'a self, name: &'a str) -> Step<'a> {
+        Step { roads: &self.roads, name, heeds_interrupt: true }
+    }
+
+    pub(super) fn route(&self, leg: [Point; 2], stop: Stop) -> Result<Option<Route>> {
+        let dialect = self.kind.dialect();
+        let is_sound = |route: &Route| points_of(&route.shape).is_ok();
+        Ok(match self.ask(&dialect.ask_route(&self.way, leg), |reply| dialect.read_route(reply), is_sound, stop)? {
+            Answer::Given(route) => Some(route),
+            Answer::TooLarge(_) | Answer::Apart => None,
+        })
+    }
+
+    /// Only an answer that `fits` the question is kept, or taken from the cache.
+    pub(super) fn ask<T: Serialize + DeserializeOwned>(
+        &self,
+        question: &Question,
+        read: impl Fn(&Reply) -> Read<T>,
+        fits: impl Fn(&T) -> bool,
+        stop: Stop,
+    ) -> Result<Answer<T>> {
+        let fits = |answer: &Answer<T>| if let Answer::Given(given) = answer { fits(given) } else { true };
+        let name = format!("{} {}", question.service, question.body.as_ref().unwrap_or_default());
+        if let Some(kept) = self.cache.get(&name).filter(fits) {
+            return Ok(kept);
+        }
+        let reply = self.client.send(question, stop)?;
+        let answer = read(&reply).map_err(|why| self.link.fail(&denial(&reply).unwrap_or(why)))?;
+        if !fits(&answer) {
+            return Err(self.link.fail("sent an answer that does not fit the question"));
+        }
+        self.cache.put(&name, &answer);
+        Ok(answer)
+    }
+}
+
+fn identify(client: &Client, link: &Link, stop: Stop) -> Result<Kind> {
+    let mut complaint = String::new();
+    for service in Kind::GREETINGS {
+        let reply = client.send(&Question { service: service.into(), body: None }, stop)?;
+        if let Some(kind) = Kind::of(&reply) {
+            return Ok(kind);
+        }
+        let stranger = || format!("is neither OSRM nor Valhalla: it answered with {}", reply.describe());
+        complaint = denial(&reply).unwrap_or_else(stranger);
+    }
+    Err(link.fail(&complaint))
+}
+
+fn denial(reply: &Reply) -> Option<String> {
+    let is_denied = [401, 403].contains(&reply.status);
+    is_denied
+        .then(|| format!("denies access, so check the key in COHAUL_ROADS_KEY; it answered with {}", reply.describe()))
+}
+
+fn points_of(shape: &str) -> std::result::Result<Vec<Point>, String> {
+    let line = polyline::decode_polyline(shape, 6).map_err(|error| format!("sent a damaged line: {error}"))?;
+    Ok(line.coords().map(|point| [point.x, point.y]).collect())
+}
+
+/// As in `Valhalla at http://127.0.0.1:8002 (truck height=4)`.
+impl fmt::Display for Server {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at {}", self.kind.name(), self.way.address)?;
+        if self.kind == Kind::Valhalla { write!(f, " ({})", self.way.show_costing()) } else { Ok(()) }
+    }
+}
+
+impl fmt::Debug for Server {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
