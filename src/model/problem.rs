@@ -4,7 +4,7 @@ use super::ids::Ids;
 use super::network::Network;
 use super::spec::{Carrier, Hub, Location, Metric, Request, Spec, Units, Vehicle};
 use super::validate::validate;
-use super::{CustomRule, Grain, Plan, Rounding, RouteRule};
+use super::{CustomRule, Gauge, Grain, Plan, Rounding, RouteRule};
 use crate::error::{Error, Result};
 
 /// The paths between every two of them are kept in memory.
@@ -30,6 +30,8 @@ pub struct Problem {
     /// Whether the prizes stand for priorities, which rank above the number of routes, rather than for money.
     pub(crate) has_priorities: bool,
     pub(crate) rules: Vec<CustomRule>,
+    /// If it was read with a road server, one for each profile in use.
+    pub(crate) gauges: Vec<Gauge>,
 }
 
 impl Problem {
@@ -48,6 +50,7 @@ impl Problem {
             start: None,
             has_priorities: false,
             rules: Vec::new(),
+            gauges: Vec::new(),
         };
         if problem.spec.travel.metric == Metric::Network {
             let visited = problem.visited_locations();
@@ -69,7 +72,8 @@ impl Problem {
 
     /// A problem that is written differently but keeps what no file says.
     pub(crate) fn rebuilt(&self, spec: Spec) -> Result<Self> {
-        Ok(Self { has_priorities: self.has_priorities, rules: self.rules.clone(), ..Self::new(spec)? })
+        let (rules, gauges) = (self.rules.clone(), self.gauges.clone());
+        Ok(Self { has_priorities: self.has_priorities, rules, gauges, ..Self::new(spec)? })
     }
 
     /// The same problem without what only describes it.

@@ -1,6 +1,8 @@
 //! A part of a problem as a problem of its own, and the parts' plans as one.
 
-use super::spec::{Carrier, Profile, Request, Rows, Spec, Travel};
+use std::collections::HashSet;
+
+use super::spec::{Carrier, Location, Profile, Request, Rows, Spec, Travel};
 use super::{Plan, Problem, Sharing, Verdict, annotate};
 use crate::error::Result;
 
@@ -74,6 +76,25 @@ impl Problem {
             .iter()
             .filter(|entry| requests.binary_search(&self.ids.requests.of(&entry.request)).is_ok());
         Plan::new(plan.sharing, routes.cloned().collect(), left.cloned().collect())
+    }
+}
+
+impl Spec {
+    /// Drops the other locations, with their rows and columns.
+    pub(crate) fn retain_locations(&mut self, keeps: impl Fn(&Location) -> bool) {
+        let kept: Vec<usize> = (0..self.locations.len()).filter(|&at| keeps(&self.locations[at])).collect();
+        if kept.len() < self.locations.len() {
+            self.travel = travel_among(&self.travel, &kept);
+            self.locations.retain(keeps);
+        }
+    }
+
+    /// The ids of the locations that a vehicle, a request or a hub names.
+    pub(crate) fn named_locations(&self) -> HashSet<String> {
+        let stops =
+            self.requests.iter().flat_map(|own| own.tasks().map(|task| &*task.location).chain(own.depot.as_deref()));
+        let depots = self.vehicles.iter().flat_map(|vehicle| vehicle.depots());
+        stops.chain(depots).chain(self.hubs.iter().map(|hub| &*hub.location)).map(str::to_owned).collect()
     }
 }
 

@@ -57,13 +57,11 @@ impl Problem {
         visited.all(|location| location.x.or(location.lon).is_some())
     }
 
-    /// `[x, y]`, or `[lon, lat]` under haversine. The origin stands in for coordinates that are not given.
+    /// `[x, y]`, or `[lon, lat]` under haversine or with a road server. The origin stands in for coordinates that are not given.
     pub(crate) fn point(&self, location: usize) -> [f64; 2] {
         let place = &self.spec.locations[location];
-        let point = match self.spec.travel.metric {
-            Metric::Haversine => [place.lon, place.lat],
-            _ => [place.x.or(place.lon), place.y.or(place.lat)],
-        };
+        let is_on_earth = self.spec.travel.metric == Metric::Haversine || !self.gauges.is_empty();
+        let point = if is_on_earth { [place.lon, place.lat] } else { [place.x.or(place.lon), place.y.or(place.lat)] };
         point.map(|value| value.unwrap_or(0.0))
     }
 }

@@ -6,6 +6,7 @@ use super::Rounding;
 use super::ids::{Ids, Index};
 use super::spec::{End, Hub, Location, Metric, Profile, Request, Spec, Task, Vehicle, Window};
 use crate::error::{Error, Result, figure, suggestion};
+use crate::roads::names_a_way;
 
 /// Sums and products of numbers up to this size stay finite.
 const LARGEST: f64 = 1e100;
@@ -160,6 +161,7 @@ impl Validator<'_> {
         let profiles = &self.spec.travel.profiles;
         if let Some(name) = vehicle.profile.as_ref().filter(|&name| !profiles.contains_key(name)) {
             let hint = suggestion(name, profiles.keys().map(String::as_str));
+            let hint = if hint.is_empty() && names_a_way(name) { "; it needs --roads".into() } else { hint };
             return fail(format_args!("vehicles[{i}].profile"), format!("there is no profile {name:?}{hint}"));
         }
         self.load(format_args!("vehicles[{i}].capacity"), &vehicle.capacity)?;

@@ -19,7 +19,7 @@ pub use self::day::{Break, Reload, Rest};
 use self::field::is_default;
 pub use self::field::whole;
 pub use self::fleet::{Carrier, End, Vehicle};
-pub use self::places::{Hub, Location};
+pub use self::places::{Hub, Location, within_180};
 pub use self::request::{Request, Task, Times};
 pub(super) use self::setters::rows;
 pub use self::travel::{Edge, Metric, Profile, Rows, Travel};

@@ -34,6 +34,16 @@ impl Location {
     pub(crate) fn planar(id: String, [x, y]: [f64; 2]) -> Self {
         Self { id, x: Some(x), y: Some(y), ..Self::default() }
     }
+
+    /// `[lon, lat]`, with the longitude within 180 degrees.
+    pub(crate) fn on_earth(&self) -> Option<[f64; 2]> {
+        Some([within_180(self.lon?), self.lat?])
+    }
+}
+
+/// A longitude of up to 540 degrees either way.
+pub fn within_180(lon: f64) -> f64 {
+    if lon.abs() > 180.0 { lon - 360.0 * lon.signum() } else { lon }
 }
 
 /// A place at which loads can change vehicles.
