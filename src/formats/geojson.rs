@@ -1,9 +1,11 @@
-//! A plan as GeoJSON (RFC 7946): a line for each route, and a point for each stop and each request left out.
+//! A plan as GeoJSON (RFC 7946): a line for each route, and a point for each stop and each request left out. With a
+//! road server, the lines follow the roads.
 
 use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
-use crate::model::{Plan, Problem, Route, StopKind};
+use crate::model::{Drawing, Plan, Problem, Route, StopKind, point_along};
+use crate::roads::Point;
 
 pub(super) fn suits(problem: &Problem) -> Result<()> {
     let visited = problem.visited_locations().into_iter().filter(|&at| !problem.is_anywhere(at));
@@ -15,10 +17,8 @@ pub(super) fn suits(problem: &Problem) -> Result<()> {
 /// The plan is annotated.
 pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
     suits(problem)?;
-    let position = |id: &str| {
-        let location = &problem.spec.locations[problem.location(id)];
-        [location.lon.map(within_180), location.lat].map(Option::unwrap_or_default)
-    };
+    let position = |id: &str| problem.spec.locations[problem.location(id)].on_earth().unwrap_or_default();
+    let drawing = Drawing::of(problem, [plan])?;
     let feature = |kind: &str, coordinates: Value, properties: Value| json!({"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties});
     let mut features = Vec::new();
     for (number, route) in (1..).zip(&plan.routes) {
@@ -26,7 +26,9 @@ pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
         let places = || route.visits().filter_map(|stop| stop.location.as_deref());
         let is_real = |id: &&str| !problem.is_anywhere(problem.location(id));
         let Some(first) = places().find(is_real) else { continue };
-        let line: Vec<[f64; 2]> = places().map(|id| position(Some(id).filter(is_real).unwrap_or(first))).collect();
+        let ends: Vec<Point> = places().map(|id| position(Some(id).filter(is_real).unwrap_or(first))).collect();
+        let legs = legs(route, &ends, &drawing);
+        let line: Vec<&Point> = ends[..1].iter().chain(legs.iter().flat_map(|leg| &leg[1..])).collect();
         if line.len() > 1 {
             let properties = json!({
                 "kind": "route", "route": number, "vehicle": route.vehicle, "carrier": route.carrier,
@@ -34,7 +36,7 @@ pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
             });
             features.push(feature("LineString", json!(line), properties));
         }
-        for (index, (stop, point)) in route.stops.iter().zip(points(problem, route, &line)).enumerate() {
+        for (index, (stop, point)) in route.stops.iter().zip(points(problem, route, &ends, &legs)).enumerate() {
             let mut properties = serde_json::to_value(stop).map_err(Error::internal)?;
             (properties["route"], properties["stop"]) = (number.into(), index.into());
             properties["vehicle"] = route.vehicle.clone().into();
@@ -46,11 +48,23 @@ pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
         let tasks = problem.request(&entry.request).tasks();
         features.extend(tasks.map(|task| feature("Point", json!(position(&task.location)), properties.clone())));
     }
-    super::json::write(&json!({"type": "FeatureCollection", "features": features}), 2)
+    super::json::write(
+        &json!({"type": "FeatureCollection", "travel": problem.travel_in_words(), "features": features}),
+        2,
+    )
 }
 
-/// A point for each stop, given those of all but the breaks. A break is as far along its leg as has been driven.
-fn points(problem: &Problem, route: &Route, line: &[[f64; 2]]) -> Vec<[f64; 2]> {
+/// The points from each stop other than a break to the next, both included.
+fn legs(route: &Route, ends: &[Point], drawing: &Drawing) -> Vec<Vec<Point>> {
+    let ways = route.stops.iter().zip(drawing.ways(route)).filter(|(stop, _)| stop.kind != StopKind::Break);
+    let leg = |(pair, (_, way)): (&[Point], (_, Option<usize>))| {
+        [&pair[..1], way.map_or(&[], |way| &drawing.lines[way]), &pair[1..]].concat()
+    };
+    ends.windows(2).zip(ways.skip(1)).map(leg).collect()
+}
+
+/// A point for each stop. A break is as far along its leg as has been driven.
+fn points(problem: &Problem, route: &Route, ends: &[Point], legs: &[Vec<Point>]) -> Vec<Point> {
     let places: Vec<usize> =
         route.visits().filter_map(|stop| stop.location.as_deref()).map(|id| problem.location(id)).collect();
     let (vehicle, mut passed, mut driven) = (problem.vehicle(&route.vehicle), 0_usize, 0.0);
@@ -58,15 +72,10 @@ fn points(problem: &Problem, route: &Route, line: &[[f64; 2]]) -> Vec<[f64; 2]> 
     for stop in &route.stops {
         let is_break = stop.kind == StopKind::Break;
         (passed, driven) = if is_break { (passed, driven + stop.driven.unwrap_or(0.0)) } else { (passed + 1, 0.0) };
-        let (from, to) = (passed.saturating_sub(1), passed.min(line.len().saturating_sub(1)));
-        let Some((&[lon, lat], next)) = line.get(from).zip(line.get(to)) else { continue };
-        let share =
-            if driven > 0.0 { (driven / problem.leg_of(vehicle, places[from], places[to]).time).min(1.0) } else { 0.0 };
-        points.push([within_180(lon + share * within_180(next[0] - lon)), lat + share * (next[1] - lat)]);
+        let from = passed.saturating_sub(1);
+        let share = || driven / problem.leg_of(vehicle, places[from], places[from + 1]).time;
+        let on_the_way = legs.get(from).filter(|_| driven > 0.0).and_then(|leg| point_along(leg, share()));
+        points.extend(on_the_way.or(ends.get(from).copied()));
     }
     points
-}
-
-fn within_180(lon: f64) -> f64 {
-    if lon.abs() > 180.0 { lon - 360.0 * lon.signum() } else { lon }
 }

@@ -8,6 +8,7 @@ mod geojson;
 pub(crate) mod json;
 mod li_lim;
 mod lyu_yu;
+mod on_roads;
 mod output;
 mod plan_file;
 mod reader;

@@ -5,9 +5,12 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::reading::Reading;
-use super::{cordeau, json, li_lim, lyu_yu, rows, sartori, sheets, solomon, split, text, two_echelon, vroom, vrplib};
+use super::{
+    cordeau, json, li_lim, lyu_yu, on_roads, rows, sartori, sheets, solomon, split, text, two_echelon, vroom, vrplib,
+};
 use crate::error::{Error, Result, figure, suggestion};
 use crate::model::{Problem, Rounding, check_detour};
+use crate::roads::Roads;
 
 /// A format in which problems are read. `docs/formats.md` describes each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,6 +105,8 @@ pub struct Reader {
     rounding: Option<Rounding>,
     speed: Option<f64>,
     detour: Option<f64>,
+    units: Vec<String>,
+    roads: Option<Roads>,
     ignored: Vec<String>,
     splits_large: bool,
     sheets: sheets::Options,
@@ -126,6 +131,22 @@ impl Reader {
     /// Takes each leg to be so many times longer than the straight line, where distances come from coordinates.
     pub fn with_detour(self, detour: f64) -> Self {
         Self { detour: Some(detour), ..self }
+    }
+
+    /// Takes distances and travel times from a road server. The problem remembers it, to draw routes and to measure
+    /// new hubs.
+    pub fn with_roads(self, roads: Roads) -> Self {
+        Self { roads: Some(roads), ..self }
+    }
+
+    pub(crate) fn without_roads(self) -> Self {
+        Self { roads: None, ..self }
+    }
+
+    /// Names the unit of distance (`m`, `km` or `mi`) or of time (`s`, `min` or `h`) of a problem that does not.
+    pub fn with_unit(mut self, unit: &str) -> Self {
+        self.units.push(unit.trim().to_owned());
+        self
     }
 
     /// Passes over a VROOM key, VRPLIB section, CSV column or two-echelon limit that would be refused.
@@ -206,7 +227,11 @@ impl Reader {
     pub fn parse(&self, text: &str) -> Result<Problem> {
         let text = text.trim_start_matches('\u{feff}');
         self.run(|reading| match self.format.map_or_else(|| recognise(text), Ok)? {
-            ProblemFormat::Json => Problem::new(json::parse(text)?).map_err(|error| json::locate(text, error)),
+            ProblemFormat::Json => {
+                let mut spec = json::parse(text)?;
+                on_roads::prepare(&mut spec, reading)?;
+                Problem::new(spec).map_err(|error| json::locate(text, error))
+            }
             ProblemFormat::Csv => Err(Error::input(sheets::WHAT_IT_IS)),
             ProblemFormat::Vroom => vroom::parse(text, reading),
             ProblemFormat::Vrplib | ProblemFormat::Lkh => vrplib::parse(text, reading),
@@ -233,8 +258,11 @@ impl Reader {
             return Err(Error::input(format!("--speed {} is outside 1e-9 to 1e9", figure(speed))));
         }
         self.detour.map_or(Ok(()), check_detour).map_err(|error| error.at_key("--detour"))?;
-        let mut reading = Reading::new(&self.ignored, self.speed, self.detour);
+        let Self { speed, detour, ref ignored, ref units, ref roads, .. } = *self;
+        let mut reading = Reading { ignored, speed, detour, units, roads: roads.as_ref(), ..Reading::default() };
         let mut problem = read(&mut reading)?;
+        on_roads::name_units(&mut problem.spec, &reading)?;
+        let mut problem = on_roads::lay(problem, &mut reading)?;
         if self.detour.is_some() && problem.spec.travel.is_computed() {
             problem.spec.travel.detour = self.detour.filter(|&detour| detour != 1.0);
         } else if self.detour.is_some() && !reading.detour_used {

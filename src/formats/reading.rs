@@ -3,35 +3,29 @@
 use std::collections::BTreeSet;
 
 use crate::error::figure;
+use crate::roads::Roads;
 
 /// Kilometres an hour in straight lines, where a file gives latitude and longitude but no travel times.
 const USUAL_SPEED: f64 = 50.0;
 
 /// One reading in progress: the user's options, and what is to be said about it.
+#[derive(Default)]
 pub(super) struct Reading<'a> {
-    ignored: &'a [String],
-    speed: Option<f64>,
+    /// In lower case.
+    pub ignored: &'a [String],
+    pub speed: Option<f64>,
     pub detour: Option<f64>,
+    pub units: &'a [String],
+    pub roads: Option<&'a Roads>,
     pub warnings: BTreeSet<String>,
     pub speed_used: bool,
     pub detour_used: bool,
     pub sheets_used: bool,
+    /// Whether the format's own matrices count for more than a road server's.
+    pub keeps_matrices: bool,
 }
 
-impl<'a> Reading<'a> {
-    /// The names to ignore are in lower case.
-    pub fn new(ignored: &'a [String], speed: Option<f64>, detour: Option<f64>) -> Self {
-        Self {
-            ignored,
-            speed,
-            detour,
-            detour_used: false,
-            warnings: BTreeSet::new(),
-            speed_used: false,
-            sheets_used: false,
-        }
-    }
-
+impl Reading<'_> {
     pub fn warn(&mut self, warning: impl Into<String>) {
         self.warnings.insert(warning.into());
     }
@@ -61,7 +55,7 @@ impl<'a> Reading<'a> {
     pub fn crow_speed(&mut self) -> f64 {
         let speed = self.speed().unwrap_or(USUAL_SPEED);
         self.warn(format!(
-            "there is no travel matrix, so vehicles go in straight lines (haversine) at {} km/h; --speed changes that",
+            "there is no travel matrix, so vehicles go in straight lines (haversine) at {} km/h; --speed changes that, and --roads takes real roads",
             figure(speed)
         ));
         speed

@@ -97,5 +97,6 @@ pub fn class_of(path: &Path) -> String {
 
 /// Whether a folder's sheets make a problem together, and none is a workbook that makes one alone.
 fn holds_one_problem(folder: &Path, reader: &Reader) -> bool {
+    let reader = reader.clone().without_roads();
     reader.read(folder).is_ok() && reader.sources(folder).iter().all(|file| reader.read(file).is_err())
 }

@@ -5,6 +5,7 @@ use super::plausible;
 use super::table::Row;
 use super::vocabulary::fold;
 use crate::error::Result;
+use crate::formats::on_roads::has_way;
 use crate::formats::reading::Reading;
 use crate::model::spec::{Metric, Spec};
 
@@ -26,7 +27,7 @@ struct Speed {
 pub fn set_speeds(rows: &[Row], spec: &mut Spec, reading: &mut Reading) -> Result<()> {
     let stated = rows.iter().map(|&row| stated_speed(row, spec, reading)).collect::<Result<Vec<_>>>()?;
     let timed_roads = spec.travel.edges.as_ref().is_some_and(|edges| edges.iter().all(|edge| edge.duration.is_some()));
-    if spec.travel.durations.is_some() || timed_roads {
+    if spec.travel.durations.is_some() || timed_roads || reading.roads.is_some() {
         if stated.iter().any(Option::is_some) {
             reading.warn("the vehicles' speed has no effect, since travel times are given");
         }
@@ -41,7 +42,11 @@ pub fn set_speeds(rows: &[Row], spec: &mut Spec, reading: &mut Reading) -> Resul
     }
     for name in spec.vehicles.iter().filter_map(|vehicle| vehicle.profile.as_ref()) {
         if !spec.travel.profiles.contains_key(name) {
-            reading.warn(format!("the profile {name:?} has no speed and no legs of its own, so it changes nothing"));
+            let lack = match reading.roads {
+                Some(roads) => (!has_way(roads, name)).then_some("is no costing and has no server"),
+                None => Some("has no speed and no legs"),
+            };
+            lack.inspect(|lack| reading.warn(format!("the profile {name:?} {lack} of its own, so it changes nothing")));
             spec.travel.profiles.insert(name.clone(), Default::default());
         }
     }

@@ -7,6 +7,7 @@ mod places;
 mod solution;
 mod steps;
 mod travel;
+mod ways;
 
 pub(super) use solution::write_solution;
 
@@ -46,8 +47,9 @@ fn translate(mut input: Input, reading: &mut Reading) -> Result<Problem> {
     let mut spec = Spec { version: 1, ..Spec::default() };
     entries::read(&input, &mut places, &mut spec, reading)?;
     spec.locations = places.into_locations();
-    travel::lay(matrices, &input.vehicles, &mut spec, reading)?;
+    let gauges = travel::lay(matrices, &input.vehicles, &mut spec, reading)?;
     let mut problem = Problem::new(spec).map_err(|error| in_own_words(error, input.jobs.len()))?;
+    problem.gauges = gauges;
     problem.start = steps::plan(&input, &problem)?;
     Ok(problem)
 }

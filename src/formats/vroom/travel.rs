@@ -1,31 +1,23 @@
-//! How a request's vehicles travel, and what they pay for it.
-//!
-//! VROOM charges for seconds of travel and for metres, and cohaul for one distance. So on a matrix the distance becomes
-//! whatever a vehicle pays for, and the metres go to the odometer. Vehicles that differ in that get a profile each.
+//! Where a request's travel comes from: its own matrices, a road server or straight lines.
 
 use std::collections::BTreeMap;
 
 use super::input::{self, Input, Matrices, Matrix};
 use super::places::ANYWHERE;
+use super::ways::{self, METRES, Way, profile, scaled};
 use crate::error::{Error, Result};
 use crate::formats::MOST_TABULATED;
+use crate::formats::on_roads::servers;
 use crate::formats::reading::Reading;
 use crate::model::spec::{Location, Metric, Profile, Spec, Travel};
-use crate::model::{great_circle, straight_lines};
+use crate::model::{Gauge, great_circle, measure, straight_lines};
+use crate::roads::Roads;
 
 /// The largest entry that VROOM takes, which its users write where there is no road.
 const NO_ROAD: f64 = u32::MAX as f64;
-/// The profiles that are made for unlike vehicles may hold this many entries in all, which is 2 GiB.
-const MOST_ENTRIES: usize = 1 << 28;
-/// What a second and a metre add to the distance, if that is only the one or only the other.
-const SECONDS: [f64; 2] = [1.0, 0.0];
-const METRES: [f64; 2] = [0.0, 1.0];
+const PAID_BY_TIME: &str = "vehicles pay for travel time, so the plan's distances measure that and not metres";
 
 type ByProfile = BTreeMap<String, Matrices>;
-
-fn profile(vehicle: &input::Vehicle) -> &str {
-    vehicle.profile.as_deref().unwrap_or("car")
-}
 
 fn given(own: &Matrices) -> impl Iterator<Item = &Matrix> {
     [&own.durations, &own.distances, &own.costs].into_iter().flatten()
@@ -69,22 +61,33 @@ pub fn in_use(input: &mut Input) -> Result<ByProfile> {
 }
 
 /// Gives a problem that has its locations and vehicles its travel, and each vehicle its profile and its distance cost.
-pub fn lay(matrices: ByProfile, vehicles: &[input::Vehicle], spec: &mut Spec, reading: &mut Reading) -> Result<()> {
+/// Returns the gauges, if a road server was asked.
+pub fn lay(
+    matrices: ByProfile,
+    vehicles: &[input::Vehicle],
+    spec: &mut Spec,
+    reading: &mut Reading,
+) -> Result<Vec<Gauge>> {
     let is_odd = |vehicle: &input::Vehicle| vehicle.speed_factor.is_some_and(|factor| !(1e-6..=5.0).contains(&factor));
     if let Some(index) = vehicles.iter().position(is_odd) {
         return Err(Error::input("must be above 0 and at most 5").at_key(format!("vehicles[{index}].speed_factor")));
     }
     spec.units.time = Some("s".into());
+    let mut gauges = Vec::new();
     if size(&matrices).is_some() {
+        reading.keeps_matrices = true;
         on_matrices(completed(matrices, vehicles, spec, reading)?, vehicles, spec, reading)?;
         if reading.detour_used {
             let straight = straight_lines(reading.detour(), None);
             spec.travel.source = Some(format!("the problem's own matrices, and {straight} for those that it lacks"));
         }
+    } else if let Some(roads) = reading.roads {
+        gauges = on_roads(roads, vehicles, spec, reading)?;
     } else {
         in_straight_lines(vehicles, spec, reading);
     }
-    add_anywhere(spec, reading)
+    add_anywhere(spec, reading)?;
+    Ok(gauges)
 }
 
 fn in_straight_lines(vehicles: &[input::Vehicle], spec: &mut Spec, reading: &mut Reading) {
@@ -113,9 +116,7 @@ fn completed(
     let minds_metres = |vehicle: &input::Vehicle| vehicle.costs.per_km > 0.0 || vehicle.max_distance.is_some();
     let keeps_metres = vehicles.iter().any(minds_metres) || matrices.values().all(|own| own.distances.is_some());
     let size = spec.locations.len();
-    if matrices.len().saturating_mul(2 * size * size) > MOST_ENTRIES && matrices.len() > 1 {
-        return Err(too_many(matrices.len(), size));
-    }
+    ways::check_room(matrices.len(), size)?;
     for (name, own) in &mut matrices {
         let kilometres = |lack: &str| {
             let tasks = spec.requests.iter().flat_map(|request| request.tasks()).map(|task| &*task.location);
@@ -144,80 +145,26 @@ fn completed(
     Ok(matrices)
 }
 
-fn too_many(ways: usize, size: usize) -> Error {
-    let cause =
-        format!("they travel or pay in {ways} ways, and matrices of {size} rows for each would take over 2 GiB");
-    Error::input(cause).at_key("vehicles")
-}
-
-/// One way to travel and to pay for it.
-struct Way<'a> {
-    profile: &'a str,
-    speed_factor: f64,
-    /// What a second and a metre add to its distance.
-    blend: [f64; 2],
-}
-
-impl<'a> Way<'a> {
-    fn of(vehicle: &'a input::Vehicle) -> Self {
-        let blend = match vehicle.costs.rates() {
-            [_, 0.0] => SECONDS,
-            [0.0, _] => METRES,
-            rates => rates,
-        };
-        Self { profile: profile(vehicle), speed_factor: vehicle.speed_factor.unwrap_or(1.0), blend }
+fn on_roads(roads: &Roads, vehicles: &[input::Vehicle], spec: &mut Spec, reading: &mut Reading) -> Result<Vec<Gauge>> {
+    let ways = ways::assign(vehicles, spec, |_| false)?;
+    let profiles: Vec<_> = ways.iter().map(|way| Some(way.profile)).collect();
+    let servers = servers(roads, &profiles, &spec.locations)?.into_iter();
+    let gauge =
+        |(at, (way, server)): (usize, (&Way, _))| Gauge { profile: way.name(at), server, scale: Some(way.scale()) };
+    let gauges: Vec<Gauge> = ways.iter().zip(servers).enumerate().map(gauge).collect();
+    spec.travel.profiles =
+        gauges.iter().filter_map(|gauge| Some((gauge.profile.clone()?, Profile::default()))).collect();
+    measure(spec, &gauges, 0, &[])?.into_iter().for_each(|warning| reading.warn(warning));
+    if ways.iter().all(|way| way.blend == METRES) {
+        spec.units.distance = Some("m".into());
+    } else {
+        reading.warn(PAID_BY_TIME);
     }
-
-    fn is_as_quick_as(&self, other: &Self) -> bool {
-        (self.profile, self.speed_factor) == (other.profile, other.speed_factor)
-    }
-
-    /// What a vehicle pays for a unit of its distance, if it goes this way.
-    fn rate(&self, vehicle: &input::Vehicle) -> Option<f64> {
-        let ([second, metre], [a, b]) = (vehicle.costs.rates(), self.blend);
-        let is_in_ratio = (second * b - metre * a).abs() <= 1e-12 * second * b;
-        (is_in_ratio && self.is_as_quick_as(&Way::of(vehicle))).then(|| (second + metre) / (a + b))
-    }
-
-    /// All but the odometer.
-    fn matrices(&self, given: &Matrices) -> Profile {
-        // VROOM keeps two decimals of the factor for its times, and more for its costs.
-        let seconds = given.durations.as_deref().unwrap_or_default();
-        let durations = scaled(seconds, (100.0 / self.speed_factor).round() / 100.0);
-        let mut distances = given.costs.clone().unwrap_or_else(|| scaled(seconds, 1.0 / self.speed_factor));
-        let metres = given.distances.iter().flatten().flatten().filter(|_| given.costs.is_none());
-        for (entry, metres) in distances.iter_mut().flatten().zip(metres) {
-            let is_road = (*entry + metres).is_finite();
-            *entry = if is_road { self.blend[0] * *entry + self.blend[1] * metres } else { f64::INFINITY };
-        }
-        Profile { distances: Some(distances), durations: Some(durations), ..Profile::default() }
-    }
+    Ok(gauges)
 }
 
 fn on_matrices(matrices: ByProfile, vehicles: &[input::Vehicle], spec: &mut Spec, reading: &mut Reading) -> Result<()> {
-    // A vehicle that pays nothing can go any way, so it chooses last.
-    let mut order: Vec<usize> = (0..vehicles.len()).collect();
-    order.sort_by_key(|&index| vehicles[index].costs.rates() == [0.0; 2]);
-    let (mut ways, size) = (Vec::<Way>::new(), spec.locations.len());
-    let name = |at: usize, way: &Way| format!("{} ({})", way.profile, at + 1);
-    for index in order {
-        let (given, vehicle) = (&vehicles[index], &mut spec.vehicles[index]);
-        let [second, metre] = given.costs.rates();
-        let refuse = |cause: &str| Err(Error::input(cause).at_key(format!("vehicles[{index}].costs")));
-        if second < 0.0 || metre < 0.0 {
-            return refuse("a cost cannot be negative");
-        }
-        if matrices[profile(given)].costs.is_some() && [second, metre] != SECONDS {
-            return refuse("per_hour and per_km contradict the matrix of costs");
-        }
-        let at = ways.iter().position(|way| way.rate(given).is_some()).unwrap_or(ways.len());
-        ways.extend((at == ways.len()).then(|| Way::of(given)));
-        vehicle.distance_cost = ways[at].rate(given).unwrap_or(1.0);
-        vehicle.profile = (at > 0).then(|| name(at, &ways[at]));
-    }
-    if ways.len() > 1 && ways.len().saturating_mul(2 * size * size) > MOST_ENTRIES {
-        return Err(too_many(ways.len(), size));
-    }
+    let ways = ways::assign(vehicles, spec, |profile| matrices[profile].costs.is_some())?;
     let has_costs = matrices.values().any(|own| own.costs.is_some());
     let in_metres = !has_costs && ways.iter().all(|way| way.blend == METRES);
     let odometer = |way: &Way| matrices[way.profile].distances.clone().filter(|_| !in_metres);
@@ -228,13 +175,13 @@ fn on_matrices(matrices: ByProfile, vehicles: &[input::Vehicle], spec: &mut Spec
         let mut own = way.matrices(&matrices[way.profile]);
         own.durations.take_if(|_| way.is_as_quick_as(&ways[0]));
         own.odometer = (way.profile != ways[0].profile).then(|| odometer(way)).flatten();
-        spec.travel.profiles.insert(name(at, way), own);
+        spec.travel.profiles.extend(way.name(at).map(|name| (name, own)));
     }
     spec.units.distance = in_metres.then(|| "m".into());
     if has_costs {
         reading.warn("the plan's distances are entries of the matrix of costs");
     } else if spec.travel.odometer.is_some() {
-        reading.warn("vehicles pay for travel time, so the plan's distances measure that and not metres");
+        reading.warn(PAID_BY_TIME);
     }
     Ok(())
 }
@@ -263,10 +210,6 @@ fn add_anywhere(spec: &mut Spec, reading: &mut Reading) -> Result<()> {
         rows.push(vec![0.0; locations.len()]);
     }
     Ok(())
-}
-
-fn scaled(rows: &[Vec<f64>], factor: f64) -> Matrix {
-    rows.iter().map(|row| row.iter().map(|entry| entry * factor).collect()).collect()
 }
 
 /// Kilometres in straight lines.
