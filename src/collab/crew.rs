@@ -59,6 +59,7 @@ impl<'a> Crew<'a> {
     /// Sets the clock for steps whose weights add up to `total`. Without a limit, the time follows the problem's size.
     pub fn plan(&mut self, problem: &Problem, total: f64) {
         let (settings, requests) = (&self.config.settings, problem.request_count() as f64);
+        self.began = settings.clock_start(problem, self.began);
         let by_size = settings.iterations.is_none().then(|| (requests / 20.0).clamp(2.0, 120.0));
         let seconds = settings
             .time_limit

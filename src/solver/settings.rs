@@ -1,10 +1,12 @@
 //! The keys of the config and their ranges. `configs/default.toml` documents them and holds the defaults.
 
+use std::time::Instant;
+
 use serde::{Deserialize, Serialize};
 
 use crate::kernel::alns::Adaptation;
 use crate::kernel::local::{GuidedSettings, Pivot, TabuSettings};
-use crate::model::{Objective, Sharing};
+use crate::model::{Objective, Problem, Sharing};
 use crate::operators::{recreate, ruin, transfer};
 use crate::propagation::Layout;
 
@@ -33,6 +35,13 @@ pub(crate) struct Settings {
 
 /// The keys that have no default.
 pub(crate) const OPTIONAL_KEYS: [&str; 3] = ["time_limit", "iterations", "site.max_dwell"];
+
+impl Settings {
+    /// A limit that the user gave covers everything. The default is for the search, so a road server does not use it up.
+    pub fn clock_start(&self, problem: &Problem, began: Instant) -> Instant {
+        if self.time_limit.is_none() && problem.is_measured() { Instant::now() } else { began }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]

@@ -139,7 +139,7 @@ impl<'a> Solver<'a> {
     pub(crate) fn run_keeping(mut self, keeps_routes: bool) -> Result<(Outcome, Option<Pool>)> {
         let Self { problem, config, settings, .. } = self;
         let initial = self.initial.or(problem.start.as_ref());
-        let began = self.began.unwrap_or_else(Instant::now);
+        let began = settings.clock_start(problem, self.began.unwrap_or_else(Instant::now));
         let deadline = self.search_time().and_then(|time| began.checked_add(time));
         let mut budget = Budget::new(deadline, settings.iterations).interrupted_by(Arc::clone(&self.interrupt));
         let mut reporter = Reporter::new(self.listener.take(), self.observer.take(), began, budget.clone());
