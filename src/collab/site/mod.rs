@@ -3,6 +3,7 @@
 mod places;
 mod quadtree;
 mod saving;
+mod survey;
 
 use self::places::{Place, Places};
 use self::saving::{Estimate, Share};
@@ -49,10 +50,13 @@ pub struct Site {
 ///
 /// # Errors
 ///
-/// If a candidate is not a location of the problem, or the quadtree is asked for and locations lack coordinates.
+/// If a candidate is not a location of the problem, the quadtree is asked for and locations lack coordinates, or a road
+/// server fails.
 pub fn site(problem: &Problem, config: &Config) -> Result<Siting> {
     let settings = &config.settings.site;
-    let (places, mut notes) = (Places::new(problem, settings)?, Vec::new());
+    let widened = survey::widened(problem, settings)?;
+    let (problem, surveyed) = widened.as_ref().map_or((problem, 0), |(wider, count)| (wider, *count));
+    let (places, mut notes) = (Places::new(problem, settings, surveyed)?, Vec::new());
     let estimate = Estimate::new(&places, settings);
     let (chosen, quadrants): (Vec<Place>, Vec<_>) = match settings.method {
         SiteMethod::Saving => estimate.choose(settings.hubs).into_iter().map(|place| (place, None)).unzip(),
@@ -88,5 +92,6 @@ pub fn site(problem: &Problem, config: &Config) -> Result<Siting> {
         let (point, score) = (places.point(chosen[index]), quadrant.map(|quadrant| quadrant.score));
         sites.push(Site { hub, location, point, saving: distance, cost_saving: cost, requests, score });
     }
+    places.clear_survey(&mut spec);
     Ok(Siting { problem: problem.rebuilt(spec)?.with_rounding(problem.rounding().unwrap_or_default()), sites, notes })
 }

@@ -1,6 +1,6 @@
 //! Where a hub may go, and how far that is from anywhere.
 
-use std::collections::HashSet;
+use std::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::model::spec::{Hub, Location, Metric, Request, Spec};
@@ -24,11 +24,15 @@ pub(super) struct Places<'a> {
     pub allowed: Option<Vec<usize>>,
     /// Where vehicles start.
     pub depots: Vec<usize>,
+    /// The locations that were added to be tried, and stay only if they get a hub.
+    surveyed: Range<usize>,
 }
 
 impl<'a> Places<'a> {
-    pub fn new(original: &'a Problem, settings: &Site) -> Result<Self> {
+    /// The last `surveyed` locations are the survey's.
+    pub fn new(original: &'a Problem, settings: &Site, surveyed: usize) -> Result<Self> {
         let spec = &original.spec;
+        let surveyed = spec.locations.len() - surveyed..spec.locations.len();
         let fleet = spec.vehicles.iter().filter(|vehicle| vehicle.count > 0);
         let mut depots: Vec<usize> = fleet.map(|vehicle| original.location(&vehicle.start)).collect();
         depots.sort_unstable();
@@ -48,7 +52,8 @@ impl<'a> Places<'a> {
             // A matrix or a network knows no distances to a new point.
             let docks = spec.requests.iter().flat_map(Request::tasks).map(|task| original.location(&task.location));
             let docks = docks.step_by(spec.requests.len().div_ceil(MOST_DOCKS).max(1));
-            Some(docks.chain(depots.iter().copied().filter(|_| settings.at != SitePlaces::Docks)).collect())
+            let depots = depots.iter().copied().filter(|_| settings.at != SitePlaces::Docks);
+            Some(docks.chain(depots).chain(surveyed.clone()).collect())
         } else {
             None
         };
@@ -63,6 +68,7 @@ impl<'a> Places<'a> {
             problem: original.rebuilt(Spec { hubs, ..spec.clone() })?.with_rounding(Default::default()),
             allowed,
             depots,
+            surveyed,
         })
     }
 
@@ -94,28 +100,25 @@ impl<'a> Places<'a> {
     /// The problem without its hubs, and without the locations that only they used, unless those were the candidates.
     pub fn without_hubs(&self) -> Spec {
         let mut spec = self.original.spec.clone();
-        let hubs = std::mem::take(&mut spec.hubs);
         if self.allowed.is_none() {
-            let mut spare: HashSet<&str> = hubs.iter().map(|hub| hub.location.as_str()).collect();
-            self.problem
-                .visited_locations()
-                .into_iter()
-                .for_each(|at| _ = spare.remove(self.problem.spec.locations[at].id.as_str()));
-            spec.locations.retain(|location| !spare.contains(location.id.as_str()));
+            drop_hubs(&mut spec)
+        } else {
+            spec.hubs.clear()
         }
         spec
     }
 
     /// The id of a place's location, which is added under a free name if it is new.
     pub fn settle(&self, place: Place, name: &str, spec: &mut Spec) -> String {
+        let id = free_id(spec, name);
         let point = match place {
+            Place::Location(at) if self.surveyed.contains(&at) => {
+                spec.locations[at].id.clone_from(&id);
+                return id;
+            }
             Place::Location(at) => return self.original.spec.locations[at].id.clone(),
             Place::Point(point) => point,
         };
-        let mut id = name.to_owned();
-        while spec.locations.iter().any(|location| location.id == id) {
-            id.push('+');
-        }
         let [first, second] = point.map(Some);
         spec.locations.push(match spec.travel.metric {
             Metric::Haversine => Location { id: id.clone(), lon: first, lat: second, ..Location::default() },
@@ -123,6 +126,27 @@ impl<'a> Places<'a> {
         });
         id
     }
+
+    /// Drops the survey's locations that have not been [settled](Self::settle) on.
+    pub fn clear_survey(&self, spec: &mut Spec) {
+        let tried = &self.original.spec.locations[self.surveyed.clone()];
+        spec.retain_locations(|location| tried.iter().all(|own| own.id != location.id));
+    }
+}
+
+/// Also drops the locations that only they used.
+pub(super) fn drop_hubs(spec: &mut Spec) {
+    let hubs = std::mem::take(&mut spec.hubs);
+    let named = spec.named_locations();
+    spec.retain_locations(|own| named.contains(&own.id) || hubs.iter().all(|hub| hub.location != own.id));
+}
+
+pub(super) fn free_id(spec: &Spec, name: &str) -> String {
+    let mut id = name.to_owned();
+    while spec.locations.iter().any(|location| location.id == id) {
+        id.push('+');
+    }
+    id
 }
 
 /// The smallest rectangle that holds the points.
