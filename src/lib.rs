@@ -59,7 +59,7 @@ pub use model::{
     Unassigned, Verdict, check,
 };
 #[cfg(feature = "report")]
-pub use report::Report;
+pub use report::{Report, Tiles};
 pub use roads::Roads;
 #[cfg(feature = "internals")]
 #[doc(hidden)]

@@ -4,7 +4,7 @@ use minijinja::{Environment, Value};
 
 use crate::error::{Error, Result};
 
-const TEMPLATES: [(&str, &str); 11] = [
+const TEMPLATES: [(&str, &str); 12] = [
     ("bench.html", include_str!("assets/bench.html")),
     ("base.html", include_str!("assets/base.html")),
     ("chart.html", include_str!("assets/chart.html")),
@@ -12,6 +12,7 @@ const TEMPLATES: [(&str, &str); 11] = [
     ("comparison.html", include_str!("assets/comparison.html")),
     ("style.css", include_str!("assets/style.css")),
     ("scene.js", include_str!("assets/scene.js")),
+    ("ground.js", include_str!("assets/ground.js")),
     ("map.js", include_str!("assets/map.js")),
     ("timeline.js", include_str!("assets/timeline.js")),
     ("panel.js", include_str!("assets/panel.js")),

@@ -3,21 +3,37 @@
 use crate::model::Problem;
 use crate::model::spec::Metric;
 
-/// A point on a plane for each of the visited locations.
-pub fn place(problem: &Problem, visited: &[usize]) -> Vec<[f64; 2]> {
-    if !problem.has_points() {
-        return sketch(problem, visited);
+/// Where Mercator's square map ends.
+const FURTHEST_NORTH: f64 = 85.051_128_78;
+
+/// The projection of street maps, in degrees of longitude. Those are counted from a meridian among the places, so that
+/// none are parted by the date line.
+#[derive(Clone, Copy, serde::Serialize)]
+pub struct Mercator {
+    meridian: f64,
+}
+
+impl Mercator {
+    /// If the places have latitude and longitude, and travel is not on a plane of their own.
+    pub fn of(problem: &Problem, visited: &[usize]) -> Option<Self> {
+        let real = visited.iter().filter(|&&at| !problem.is_anywhere(at));
+        let points: Vec<[f64; 2]> = real.map(|&at| problem.spec.locations[at].on_earth()).collect::<Option<_>>()?;
+        (problem.spec.travel.metric != Metric::Euclidean).then_some(Self { meridian: points.first()?[0] })
     }
-    let mut points: Vec<[f64; 2]> = visited.iter().map(|&at| problem.point(at)).collect();
-    let in_degrees = problem.spec.travel.metric == Metric::Haversine
-        || visited.iter().all(|&at| problem.spec.locations[at].x.is_none());
-    if let Some(&[meridian, _]) = points.first().filter(|_| in_degrees) {
-        let squeeze = (points.iter().map(|point| point[1]).sum::<f64>() / points.len() as f64).to_radians().cos();
-        points
-            .iter_mut()
-            .for_each(|point| point[0] = ((point[0] - meridian + 180.0).rem_euclid(360.0) - 180.0) * squeeze);
+
+    pub fn project(self, [lon, lat]: [f64; 2]) -> [f64; 2] {
+        let north = lat.clamp(-FURTHEST_NORTH, FURTHEST_NORTH).to_radians().tan().asinh().to_degrees();
+        [(lon - self.meridian + 180.0).rem_euclid(360.0) - 180.0, north]
     }
-    points
+}
+
+/// A point on a plane for each of the visited locations. On the earth, one that stands for anywhere has none.
+pub fn place(problem: &Problem, visited: &[usize], earth: Option<Mercator>) -> Vec<Option<[f64; 2]>> {
+    match earth {
+        Some(earth) => visited.iter().map(|&at| Some(earth.project(problem.spec.locations[at].on_earth()?))).collect(),
+        None if problem.has_points() => visited.iter().map(|&at| Some(problem.point(at))).collect(),
+        None => sketch(problem, visited).into_iter().map(Some).collect(),
+    }
 }
 
 /// FastMap, by Faloutsos and Lin (1995): each axis runs between two far locations, and explains what distance is left.

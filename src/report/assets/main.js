@@ -55,6 +55,24 @@ byId("zoom-in").onclick = () => map.zoomBy(1.6);
 byId("zoom-out").onclick = () => map.zoomBy(1 / 1.6);
 byId("zoom-fit").onclick = () => map.fit();
 
+map.onDraw = () => {
+  const { text, pixels } = scaleBar(scene, map.camera);
+  Object.assign(byId("scale"), { hidden: !scene.isToScale || scene.places.length < 2, textContent: text }).style.width = `${pixels}px`;
+  if (map.streets) byId("no-streets").hidden = !map.streets.isOn || !map.streets.hasFailed;
+};
+if (scene.earth) {
+  map.streets = new Streets(scene, () => map.drawSoon());
+  const { template, credit } = map.streets.source;
+  const link = ([text, href]) => (href ? element("a", { href, target: "_blank", rel: "noopener" }, text) : text);
+  byId("credit").append(...credit.flatMap((part) => [" · ", link(part)]).slice(1));
+  byId("streets").parentElement.title = `Loads map tiles from ${template.split("/")[2]}`;
+  byId("streets").onchange = ({ target }) => {
+    map.streets.turn(target.checked);
+    byId("credit").hidden = !target.checked;
+    map.draw();
+  };
+}
+
 timeline.canvas.onpointermove = (event) => {
   const { route, stop } = timeline.at(event.offsetX, event.offsetY);
   const times = stop && `arrives ${showTime(scene, stop.arrival)}, starts ${showTime(scene, stop.start)}, leaves ${showTime(scene, stop.depart)}`;

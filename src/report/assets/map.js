@@ -7,7 +7,8 @@ class RouteMap {
   }
 
   fit() {
-    const range = (key) => this.scene.places.reduce(([low, high], place) => [Math.min(low, place[key]), Math.max(high, place[key])], [Infinity, -Infinity]);
+    const points = this.scene.places.concat(this.scene.roads.flat());
+    const range = (key) => points.reduce(([low, high], place) => [Math.min(low, place[key]), Math.max(high, place[key])], [Infinity, -Infinity]);
     const [[left, right], [bottom, top], margin] = [range("x"), range("y"), this.labelled ? 64 : 14];
     const scale = Math.min((this.canvas.clientWidth - margin) / (right - left), (this.canvas.clientHeight - margin) / (top - bottom));
     this.camera = { x: (left + right) / 2, y: (bottom + top) / 2, scale: Number.isFinite(scale) ? scale : 1, zoom: 1 };
@@ -22,6 +23,10 @@ class RouteMap {
   pan(right, down) {
     this.camera.x -= right / this.camera.scale / this.camera.zoom;
     this.camera.y += down / this.camera.scale / this.camera.zoom;
+    this.drawSoon();
+  }
+
+  drawSoon() {
     this.frame ??= requestAnimationFrame(() => this.draw());
   }
 
@@ -46,6 +51,7 @@ class RouteMap {
     this.frame = undefined;
     Object.assign(this, prepare(this.canvas));
     const { pen, scene, view } = this;
+    this.streets?.draw(this);
     const level = scene.levels[view.level];
     const chosen = view.request ?? view.route ?? view.carrier;
     // The more there is on show, the finer it is drawn.
@@ -68,17 +74,22 @@ class RouteMap {
       this.dots(view.request, level, 7);
       view.request.tasks.forEach(({ place }) => this.label(place, view.request.id));
     }
+    this.onDraw?.();
   }
 
   line(stops, colour, width, arrows) {
     const { pen } = this;
-    const points = stops.filter((stop) => stop.place).map((stop) => this.pixel(stop.place));
+    const legs = [];
+    for (const { way, place } of stops.filter((stop) => stop.place)) {
+      const start = legs.length ? [legs.at(-1).at(-1), ...way.map((point) => this.pixel(point))] : [];
+      legs.push([...start, this.pixel(place)]);
+    }
     Object.assign(pen, { strokeStyle: colour, lineWidth: width }).beginPath();
-    points.forEach((point) => pen.lineTo(...point));
-    for (let at = 1; arrows && at < points.length; at++) {
-      const [[a, b], [c, d]] = [points[at - 1], points[at]];
-      if (Math.hypot(c - a, d - b) < 36) continue;
-      const [x, y, angle] = [(a + c) / 2, (b + d) / 2, Math.atan2(d - b, c - a)];
+    legs.forEach((leg) => leg.forEach((point) => pen.lineTo(...point)));
+    for (const leg of arrows ? legs : []) {
+      const [[a, b], [x, y], [c, d]] = [-6, 0, 6].map((offset) => nearMiddle(leg, offset));
+      if (Math.hypot(leg.at(-1)[0] - leg[0][0], leg.at(-1)[1] - leg[0][1]) < 36) continue;
+      const angle = Math.atan2(d - b, c - a);
       for (const turn of [-0.5, 0.5]) {
         pen.moveTo(x, y);
         pen.lineTo(x - 9 * Math.cos(angle + turn), y - 9 * Math.sin(angle + turn));
@@ -124,4 +135,15 @@ class RouteMap {
     pen.strokeText(shown, middle, y - 18);
     pen.fillText(shown, middle, y - 18);
   }
+}
+
+// The point of a line that is so many pixels past its middle.
+function nearMiddle(points, offset) {
+  const lengths = points.slice(1).map(([x, y], at) => Math.hypot(x - points[at][0], y - points[at][1]));
+  let left = lengths.reduce((sum, length) => sum + length, 0) / 2 + offset;
+  for (const [at, length] of lengths.entries()) {
+    if (left < length) return points[at].map((value, axis) => value + ((points[at + 1][axis] - value) * left) / length);
+    left -= length;
+  }
+  return points.at(-1);
 }

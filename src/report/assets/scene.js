@@ -4,7 +4,9 @@ const INK = "#1b2433";
 const GREY = "#8792a3";
 
 function readScene(packed) {
-  const places = packed.places.map(([id, x, y]) => ({ id, x, y }));
+  // The start of a route that begins at its first stop is no place.
+  const places = packed.places.map((place) => (place ? { id: place[0], x: place[1], y: place[2] } : undefined));
+  const roads = packed.roads.map(readRoad);
   const hubs = packed.hubs.map(([id, place]) => ({ id, place: places[place] }));
   const colours = carrierColours(packed);
   const carriers = packed.carriers.map((id, index) => ({ id, colour: colours[index] }));
@@ -15,16 +17,23 @@ function readScene(packed) {
     const routes = level.routes.map((given, index) => {
       const route = { ...given, index, carrier: carriers[given.carrier] };
       route.colour = route.carrier?.colour ?? (carriers.length ? GREY : `hsl(${(213 + index * 137.5) % 360} 62% 44%)`);
-      route.stops = given.stops.map(([kind, place, [arrival, start, done, depart], on, off, hub]) => ({
-        route, kind, arrival, start, done, depart, place: places[place], hub: hubs[hub],
+      route.stops = given.stops.map(([kind, place, [arrival, start, done, depart], on, off, hub], position) => ({
+        route, kind, arrival, start, done, depart, place: places[place], hub: hubs[hub], way: roads[given.ways?.[position]] ?? [],
         on: on.map((at) => requests[at]), off: off.map((at) => requests[at]),
       }));
       return route;
     });
     return { routes, rides: ridesOf(routes), left: new Map(level.unassigned.map(([at, reason]) => [requests[at], reason])) };
   };
-  const depots = [...new Set([...packed.homes.map(([, place]) => place), ...packed.reloads])].map((place) => places[place]);
-  return { places, hubs, carriers, requests, depots, clock: packed.clock, units: packed.units, levels: packed.levels.map(readLevel) };
+  const depots = [...new Set([...packed.homes.map(([, place]) => place), ...packed.reloads])].map((place) => places[place]).filter(Boolean);
+  const { clock, units, earth, isToScale, tiles } = packed;
+  return { places: places.filter(Boolean), roads, hubs, carriers, requests, depots, clock, units, earth, isToScale, tiles, levels: packed.levels.map(readLevel) };
+}
+
+function readRoad(steps) {
+  const [points, STEPS] = [[], 1e5];
+  for (let [at, x, y] = [0, 0, 0]; at < steps.length; at += 2) points.push({ x: (x += steps[at]) / STEPS, y: (y += steps[at + 1]) / STEPS });
+  return points;
 }
 
 // A hue for each carrier. Where there are too many to tell apart, a hue for each depot and shades within it.
