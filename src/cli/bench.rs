@@ -96,8 +96,8 @@ fn campaign(args: &Args) -> Result<(Standings, bool), Failure> {
     };
     let configs = files.into_iter().map(named).collect::<Result<Vec<_>, Failure>>()?;
     let (part, parts) = args.shard.unwrap_or((1, 1));
-    let mut campaign =
-        Campaign::new(&args.paths, &args.reading.reader(), &configs, args.seeds, &args.out)?.with_shard(part, parts)?;
+    let mut campaign = Campaign::new(&args.paths, &args.reading.reader()?, &configs, args.seeds, &args.out)?
+        .with_shard(part, parts)?;
     let bar = Bar::new(!args.quiet, "");
     campaign.run(args.jobs.map(usize::from), &interrupt, |done, all| {
         bar.show(done as f64 / all.max(1) as f64, &format!("{done} of {all} runs"))

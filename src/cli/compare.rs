@@ -10,6 +10,7 @@ use super::monitor::Bar;
 use super::options::{EffortOptions, HubOptions};
 use super::outputs::all_errors;
 use super::print::{self, counted, fixed, grid, percent, plain, table};
+use super::roads::TileOptions;
 use super::signals::interrupt_flag;
 use super::{Failure, Status, summary};
 
@@ -48,10 +49,12 @@ pub struct Args {
     /// No progress bar or summary
     #[arg(long, short)]
     quiet: bool,
+    #[command(flatten)]
+    tiles: TileOptions,
 }
 
 pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
-    let interrupt = interrupt_flag();
+    let (interrupt, tiles) = (interrupt_flag(), args.tiles.tiles()?);
     let (config, problem) = (args.hubs.applied_to(args.effort.config()?)?, args.problem.read()?);
     let files = args.out.as_ref().map(|folder| prepare(folder, &args.problem)).transpose()?;
     let method = (args.split != "off").then(|| args.split.parse()).transpose()?;
@@ -71,8 +74,12 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
         for level in &comparison.levels {
             texts.push(PlanFormat::Json.render(&comparison.problem, &level.plan)?);
         }
-        texts
-            .extend([serde_json::to_string_pretty(&comparison)? + "\n", Report::of_comparison(&comparison).to_html()?]);
+        texts.push(serde_json::to_string_pretty(&comparison)? + "\n");
+        // A road server that fails now must not cost the plans.
+        match tiles.into_iter().fold(Report::of_comparison(&comparison), Report::with_tiles).to_html() {
+            Ok(page) => texts.push(page),
+            Err(error) => errors.push(error.in_file(folder.join("report.html")).to_string()),
+        }
         let failures = files.iter().zip(texts).filter_map(|(file, text)| file.write(text.as_bytes()).err());
         errors.extend(failures.map(|error| error.to_string()));
         if errors.is_empty() {

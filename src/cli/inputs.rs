@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use cohaul::{DateOrder, DecimalMark, Plan, Problem, ProblemFormat, Reader, Rounding, check_plan_file};
 
 use super::files::Files;
+use super::roads::{ROADS, RoadOptions};
 use super::{Failure, print};
 
 const SHEETS: &str = "Reading sheets";
@@ -56,14 +57,29 @@ pub struct ReadOptions {
     /// Plan this many days together, with the vehicles that have no date there on each
     #[arg(long, value_name = "N", help_heading = SHEETS)]
     days: Option<u32>,
+    #[command(flatten)]
+    roads: RoadOptions,
+    /// The units of a problem that does not state them: m, km or mi, and s, min or h
+    #[arg(long, value_name = "km,min", value_delimiter = ',', help_heading = ROADS)]
+    units: Vec<String>,
 }
 
 impl ReadOptions {
-    pub fn reader(&self) -> Reader {
+    pub fn reader(&self) -> Result<Reader, Failure> {
+        Ok(self.roads.roads()?.into_iter().fold(self.of_files(), Reader::with_roads))
+    }
+
+    /// The files that a problem is read from.
+    pub fn sources(&self, path: &Path) -> Vec<PathBuf> {
+        self.of_files().sources(path)
+    }
+
+    fn of_files(&self) -> Reader {
         let reader = self.format.into_iter().fold(Reader::default(), Reader::with_format);
         let reader = self.round.into_iter().fold(reader, Reader::with_rounding);
         let reader = self.speed.into_iter().fold(reader, Reader::with_speed);
         let reader = self.detour.into_iter().fold(reader, Reader::with_detour);
+        let reader = self.units.iter().fold(reader, |reader, unit| reader.with_unit(unit));
         let reader = if self.split_large { reader.splitting_large() } else { reader };
         let mark =
             self.decimal.as_ref().map(|mark| if mark == "point" { DecimalMark::Point } else { DecimalMark::Comma });
@@ -81,9 +97,13 @@ impl ReadOptions {
     }
 
     pub fn read(&self, path: &Path) -> Result<Problem, Failure> {
-        let problem = self.reader().read(path)?;
+        let roads = self.roads.roads()?;
+        let problem = roads.iter().cloned().fold(self.of_files(), Reader::with_roads).read(path)?;
         problem.headings().iter().for_each(|line| print::legend(line));
         problem.warnings().iter().for_each(|warning| print::warn(&format!("{}: {warning}", path.display())));
+        if roads.is_some_and(|roads| roads.requests_sent() == 0) && !print::is_hushed() {
+            print::notes(&["the roads come from the cache; after a change of map, --roads-refresh asks again".into()]);
+        }
         Ok(problem)
     }
 }
@@ -95,7 +115,7 @@ impl ProblemOptions {
 
     /// The command's files, beginning with the problem's.
     pub fn files(&self) -> Files {
-        Files::default().reading("the problem's own file", self.reading.reader().sources(&self.problem))
+        Files::default().reading("the problem's own file", self.reading.sources(&self.problem))
     }
 
     /// A plan of this problem, with a warning if it breaks a rule.

@@ -18,6 +18,7 @@ mod outputs;
 mod print;
 mod prove;
 mod report;
+mod roads;
 mod schema;
 mod signals;
 mod site;

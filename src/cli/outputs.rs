@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use cohaul::{OutputFile, Plan, PlanFormat, Problem, Report};
+use cohaul::{OutputFile, Plan, PlanFormat, Problem, Report, Tiles};
 
 use super::files::Files;
 use super::{Failure, print};
@@ -14,6 +14,7 @@ pub struct Outputs<'a> {
     uses_stdout: bool,
     /// Whether the plan comes from a search, and so exists nowhere else.
     is_fresh: bool,
+    tiles: Option<Tiles>,
 }
 
 struct Sink<'a> {
@@ -41,12 +42,16 @@ impl<'a> Outputs<'a> {
         };
         let sinks: Vec<Sink> = paths.iter().map(sink).collect::<Result<_, Failure>>()?;
         let uses_stdout = sinks.iter().any(|sink| sink.file.as_ref().is_none_or(|file| file.is("/dev/stdout")));
-        Ok(Self { sinks, uses_stdout, is_fresh: false })
+        Ok(Self { sinks, uses_stdout, is_fresh: false, tiles: None })
     }
 
     /// Keeps the plan in a temporary file if an output fails and no other holds all of it.
     pub fn of_search(self) -> Self {
         Self { is_fresh: true, ..self }
+    }
+
+    pub fn with_tiles(self, tiles: Option<Tiles>) -> Self {
+        Self { tiles, ..self }
     }
 
     /// Writes VROOM's solution in place of cohaul's own JSON.
@@ -75,7 +80,9 @@ impl<'a> Outputs<'a> {
         let write = |sink: &Sink| {
             let text = match sink.format {
                 Some(format) => format.render(problem, plan),
-                None => Report::of_plan(problem, plan).and_then(|report| report.with_curve(curve).to_html()),
+                None => Report::of_plan(problem, plan).and_then(|report| {
+                    self.tiles.iter().cloned().fold(report.with_curve(curve), Report::with_tiles).to_html()
+                }),
             };
             let text = text.map_err(|error| error.in_file(sink.path))?;
             sink.file.as_ref().map_or_else(|| print::to_stdout(&text), |file| Ok(file.write(text.as_bytes())?))

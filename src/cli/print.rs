@@ -27,15 +27,19 @@ pub fn warn(message: &str) {
 
 static IS_QUIET: AtomicBool = AtomicBool::new(false);
 
-/// From now on, nothing is said of how sheets are understood.
+/// From now on, nothing is said of how sheets are understood or roads are fetched.
 pub fn hush() {
     IS_QUIET.store(true, Ordering::Relaxed);
+}
+
+pub fn is_hushed() -> bool {
+    IS_QUIET.load(Ordering::Relaxed)
 }
 
 /// One of [`Problem::headings`](cohaul::Problem::headings): the sheet, and under it its columns in as few lines as fit.
 pub fn legend(line: &str) {
     const WIDTH: usize = 100;
-    if IS_QUIET.load(Ordering::Relaxed) {
+    if is_hushed() {
         return;
     }
     let (mut text, mut used) = ("read".to_owned(), 0);

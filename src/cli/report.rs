@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use cohaul::Report;
 
 use super::inputs::ProblemOptions;
+use super::roads::TileOptions;
 use super::{Failure, Status, print};
 
 /// Draw a plan as one page that works offline: map, timeline and journeys
@@ -22,6 +23,8 @@ pub struct Args {
     /// Do not name the file written
     #[arg(long, short)]
     quiet: bool,
+    #[command(flatten)]
+    tiles: TileOptions,
 }
 
 /// A row of a trace, as far as the curve needs it.
@@ -33,10 +36,11 @@ struct Traced {
 }
 
 pub fn run(args: &Args) -> Result<Status, Failure> {
-    let problem = args.problem.read()?;
+    let (tiles, problem) = (args.tiles.tiles()?, args.problem.read()?);
     let plan = args.problem.read_plan(&args.plan, &problem)?;
     let curve = args.trace.as_ref().map(|path| curve(path).map_err(|error| format!("{}: {error}", path.display())));
-    let page = Report::of_plan(&problem, &plan)?.with_curve(&curve.transpose()?.unwrap_or_default()).to_html()?;
+    let report = Report::of_plan(&problem, &plan)?.with_curve(&curve.transpose()?.unwrap_or_default());
+    let page = tiles.into_iter().fold(report, Report::with_tiles).to_html()?;
     if args.output == Path::new("-") {
         return print::to_stdout(&page).map(|()| Status::Done);
     }

@@ -1,7 +1,7 @@
 //! Ctrl-C, termination and hang-up: the first ends the search with its best plan, and a later one ends the process.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::print;
@@ -10,8 +10,19 @@ use super::print;
 /// and a closing terminal or a service manager may send two kinds.
 const ECHO: Duration = Duration::from_secs(1);
 
-/// A flag that the first signal sets.
+static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+
+/// A flag that the first signal sets, which from now on no longer ends the process.
 pub fn interrupt_flag() -> Arc<AtomicBool> {
+    Arc::clone(FLAG.get_or_init(heed))
+}
+
+/// The flag, if the command has asked for it.
+pub fn flag_if_heeded() -> Option<Arc<AtomicBool>> {
+    FLAG.get().cloned()
+}
+
+fn heed() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
     let (shared, mut first) = (Arc::clone(&flag), None);
     let installed = on_signal(move || {

@@ -7,6 +7,7 @@ use super::inputs::ProblemOptions;
 use super::monitor::Monitor;
 use super::options::SearchOptions;
 use super::outputs::Outputs;
+use super::roads::TileOptions;
 use super::signals::interrupt_flag;
 use super::{Failure, Status, print, summary};
 
@@ -41,14 +42,17 @@ pub struct Args {
     /// No progress bar or summary
     #[arg(long, short)]
     quiet: bool,
+    #[command(flatten)]
+    tiles: TileOptions,
 }
 
 pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let interrupt = interrupt_flag();
-    let config = args.search.config()?;
+    let (config, tiles) = (args.search.config()?, args.tiles.tiles()?);
     let problem = args.problem.read()?;
     let mut files = args.problem.files().reading("the config", args.search.config_path());
-    let outputs = Outputs::new(&args.output, &mut files, &problem)?.of_search().for_vroom(args.to.is_some());
+    let outputs = Outputs::new(&args.output, &mut files, &problem)?.of_search();
+    let outputs = outputs.for_vroom(args.to.is_some()).with_tiles(tiles);
     // A better plan may take the place of the initial one, but a trace may not.
     let mut files = files.reading("the initial plan", &args.initial);
     let trace = args.trace.as_ref().map(|path| files.claim("the trace", path)).transpose()?;

@@ -53,7 +53,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         let inside = path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
         // A folder's configs are not read as problems, and one of them may be an earlier winner.
         let problems = inside.filter(|path| path.extension().is_none_or(|extension| extension != "toml"));
-        problems.chain([path.clone()]).flat_map(|path| args.reading.reader().sources(path)).collect::<Vec<_>>()
+        problems.chain([path.clone()]).flat_map(|path| args.reading.sources(&path)).collect::<Vec<_>>()
     };
     let mut files =
         Files::default().reading("an input", args.paths.iter().flat_map(sources).chain([args.space.clone()]));
@@ -67,7 +67,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         .map(usize::from)
         .into_iter()
         .fold(tuner, Tuner::with_jobs)
-        .run(&args.paths, &args.reading.reader())?;
+        .run(&args.paths, &args.reading.reader()?)?;
     drop(bar);
     tuning.failures.iter().for_each(|failure| print::warn(&plain(failure)));
 
