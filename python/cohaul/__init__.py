@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Literal, cast
 
 from . import _bridge, _native
 from ._bench import bench
-from ._errors import Error, FileError, InputError, InternalError, Note
+from ._errors import Error, FileError, InputError, InternalError, Note, ServerError
 from ._types import Export, Json, Listener, Options, Path, Progress, Reading, Rounding, Source, Standings, Verdict
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ __all__ = [
     "Options",
     "Progress",
     "Reading",
+    "ServerError",
     "Standings",
     "Verdict",
     "bench",

@@ -43,6 +43,10 @@ def reading(round: Rounding | None, options: Reading) -> Json:
     own: Json = {key: value for key, value in options.items() if key in Reading.__annotations__ and value is not None}
     if isinstance(own.get("ignore"), str):
         own["ignore"] = [own["ignore"]]
+    if isinstance(own.get("units"), str):
+        own["units"] = own["units"].split(",")
+    if "roads" not in own and (idle := [key for key in own if key.startswith("road") and own[key]]):
+        raise InputError(f"{idle[0]} needs roads, the address of a server")
     if isinstance(own.get("day"), date):
         own["day"] = f"{own['day']:%Y-%m-%d}"
     return own | {"round": round}

@@ -17,6 +17,10 @@ class FileError(Error, OSError):
     """A file could not be read or written."""
 
 
+class ServerError(Error, ConnectionError):
+    """A road server could not be reached, or gave no usable answer."""
+
+
 class InternalError(Error):
     """A bug in cohaul."""
 

@@ -12,7 +12,10 @@ Rounding: TypeAlias = Literal["none", "nearest", "dimacs", "thousandth", "floor"
 
 
 class Reading(TypedDict, total=False):
-    """The command's flags for reading a problem. `mapping` is `--map`: a TOML file, or a dict of meanings."""
+    """The command's flags for reading a problem. `mapping` is `--map`: a TOML file, or a dict of meanings.
+
+    `road_profiles` gives profiles a server or a costing of their own, as `--roads PROFILE=URL` does.
+    """
 
     format: str | None
     speed: float | None
@@ -24,6 +27,12 @@ class Reading(TypedDict, total=False):
     dates: Literal["dmy", "mdy"] | None
     day: str | date | None
     days: int | None
+    units: str | Sequence[str] | None
+    roads: str | None
+    road_profiles: Mapping[str, str] | None
+    roads_cache: Path | None
+    roads_refresh: bool
+    roads_timeout: float | None
 
 
 class Options(Reading, total=False):

@@ -27,11 +27,17 @@ impl Campaign {
     #[new]
     fn new(py: Python, request: &str) -> PyResult<Self> {
         let Request { paths, reading, configs, seeds, out } = serde_json::from_str(request).map_err(refuse)?;
-        let plan = || {
+        let plan = |interrupt| {
             let configs = configs.iter().map(|(name, settings)| Ok((name.clone(), settings.config()?)));
-            cohaul::Campaign::new(&paths, &reading.reader()?, &configs.collect::<cohaul::Result<Vec<_>>>()?, seeds, out)
+            cohaul::Campaign::new(
+                &paths,
+                &reading.reader(interrupt)?,
+                &configs.collect::<cohaul::Result<Vec<_>>>()?,
+                seeds,
+                out,
+            )
         };
-        py.detach(plan).map(Self).map_err(raise)
+        watched(py, None, |interrupt, _| plan(interrupt)).map(Self)
     }
 
     fn run(&mut self, py: Python, progress: Option<Py<PyAny>>) -> PyResult<()> {

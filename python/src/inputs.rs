@@ -1,6 +1,8 @@
 //! Problems, plans and settings from Python, and errors back to it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use cohaul::{Config, Error, ErrorKind, Plan, Problem, parse_plan, read_config, read_plan};
 use pyo3::prelude::*;
@@ -8,11 +10,13 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::reading::Reading;
+use crate::watch::watched;
 
 mod errors {
     pyo3::import_exception!(cohaul._errors, InputError);
     pyo3::import_exception!(cohaul._errors, FileError);
     pyo3::import_exception!(cohaul._errors, InternalError);
+    pyo3::import_exception!(cohaul._errors, ServerError);
 }
 
 pub fn raise(error: Error) -> PyErr {
@@ -25,6 +29,7 @@ pub fn raise(error: Error) -> PyErr {
     match error.kind() {
         ErrorKind::Input => errors::InputError::new_err(details),
         ErrorKind::Io => errors::FileError::new_err(details),
+        ErrorKind::Server => errors::ServerError::new_err(details),
         _ => errors::InternalError::new_err(details),
     }
 }
@@ -63,6 +68,8 @@ pub struct Inputs {
     pub problem: Problem,
     pub plan: Option<Plan>,
     pub config: Config,
+    /// What stops the problem's road server.
+    pub interrupt: Arc<AtomicBool>,
     warnings: Vec<String>,
 }
 
@@ -81,8 +88,8 @@ impl Settings {
 
 impl Inputs {
     pub fn read(py: Python, text: &str) -> PyResult<Self> {
-        let read = |request: Request| {
-            let reader = request.reading.reader()?;
+        let read = |request: Request, interrupt: Arc<AtomicBool>| {
+            let reader = request.reading.reader(Arc::clone(&interrupt))?;
             let problem = match &request.problem {
                 Source::Path(path) => reader.read(path)?,
                 Source::Text(text) => reader.parse(text)?,
@@ -104,10 +111,12 @@ impl Inputs {
                 problem: round.into_iter().fold(problem, Problem::with_rounding),
                 plan,
                 config: request.settings.config()?,
+                interrupt,
                 warnings,
             })
         };
-        py.detach(|| read(serde_json::from_str(text).map_err(refuse)?).map_err(raise))
+        let request = py.detach(|| serde_json::from_str(text)).map_err(refuse)?;
+        watched(py, None, |interrupt, _| read(request, interrupt))
     }
 
     /// A result, with what Python is to warn of.

@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use serde_json::{Value, json};
 
 use self::inputs::{Inputs, raise, refuse};
-use self::watch::watched;
+use self::watch::{watched, watched_with};
 
 #[pyfunction]
 fn solve(py: Python, inputs: &str, progress: Option<Py<PyAny>>) -> PyResult<String> {
@@ -52,7 +52,7 @@ fn compare(
     let inputs = Inputs::read(py, inputs)?;
     let method = (split != "off").then(|| split.parse::<SplitMethod>()).transpose().map_err(raise)?;
     let page = page.map(OutputFile::new).transpose().map_err(raise)?;
-    let answer = watched(py, progress, |interrupt, report| {
+    let answer = watched_with(py, &inputs.interrupt, progress, |interrupt, report| {
         let comparer =
             Comparer::new(&inputs.problem, &inputs.config).interrupt_on(interrupt.clone()).with_split(method);
         let comparer = comparer.on_progress(|step, fraction| report(json!({"step": step, "fraction": fraction})));

@@ -1,9 +1,12 @@
 //! The options for reading a problem, named as the command's flags are.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
-use cohaul::{DateOrder, DecimalMark, Reader, Rounding};
+use cohaul::{DateOrder, DecimalMark, Reader, Roads, Rounding};
 use serde::Deserialize;
 
 #[derive(Default, Deserialize)]
@@ -20,6 +23,12 @@ pub struct Reading {
     dates: Option<Dates>,
     day: Option<String>,
     days: Option<u32>,
+    units: Vec<String>,
+    roads: Option<String>,
+    road_profiles: BTreeMap<String, String>,
+    roads_cache: Option<PathBuf>,
+    roads_refresh: bool,
+    roads_timeout: Option<Seconds>,
 }
 
 #[derive(Deserialize)]
@@ -43,8 +52,29 @@ enum Dates {
     Mdy,
 }
 
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "f64")]
+struct Seconds(Duration);
+
+impl TryFrom<f64> for Seconds {
+    type Error = &'static str;
+
+    fn try_from(seconds: f64) -> Result<Self, Self::Error> {
+        Duration::try_from_secs_f64(seconds).map(Self).map_err(|_| "roads_timeout must be a number of seconds")
+    }
+}
+
 impl Reading {
-    pub fn reader(&self) -> cohaul::Result<Reader> {
+    fn roads(&self, interrupt: Arc<AtomicBool>) -> Option<Roads> {
+        let mut roads = Roads::new(self.roads.as_ref()?).interrupt_on(interrupt);
+        roads = self.road_profiles.iter().fold(roads, |roads, (name, way)| roads.with_profile(name, way));
+        let cache = self.roads_cache.as_ref().map(|folder| (folder != Path::new("off")).then(|| folder.clone()));
+        roads = cache.into_iter().fold(roads, Roads::with_cache);
+        roads = self.roads_timeout.map(|seconds| seconds.0).into_iter().fold(roads, Roads::with_timeout);
+        Some(if self.roads_refresh { roads.refreshing() } else { roads })
+    }
+
+    pub fn reader(&self, interrupt: Arc<AtomicBool>) -> cohaul::Result<Reader> {
         let mark = self.decimal.as_ref().map(|mark| match mark {
             Decimal::Point => DecimalMark::Point,
             Decimal::Comma => DecimalMark::Comma,
@@ -58,6 +88,8 @@ impl Reading {
         reader = self.round.into_iter().fold(reader, Reader::with_rounding);
         reader = self.speed.into_iter().fold(reader, Reader::with_speed);
         reader = self.detour.into_iter().fold(reader, Reader::with_detour);
+        reader = self.units.iter().map(String::as_str).fold(reader, Reader::with_unit);
+        reader = self.roads(interrupt).into_iter().fold(reader, Reader::with_roads);
         reader = self.ignore.iter().map(String::as_str).fold(reader, Reader::ignoring);
         reader = mark.into_iter().fold(reader, Reader::with_decimal_mark);
         reader = order.into_iter().fold(reader, Reader::with_date_order);

@@ -18,11 +18,21 @@ pub fn watched<T: Send>(
     progress: Option<Py<PyAny>>,
     work: impl FnOnce(Arc<AtomicBool>, &(dyn Fn(Value) + Sync)) -> cohaul::Result<T> + Send,
 ) -> PyResult<T> {
-    let (interrupt, latest, done) = (Arc::new(AtomicBool::new(false)), Mutex::new(None), AtomicBool::new(false));
+    watched_with(py, &Arc::default(), progress, work)
+}
+
+/// Like [`watched`], with a flag that earlier work has handed out.
+pub fn watched_with<T: Send>(
+    py: Python,
+    interrupt: &Arc<AtomicBool>,
+    progress: Option<Py<PyAny>>,
+    work: impl FnOnce(Arc<AtomicBool>, &(dyn Fn(Value) + Sync)) -> cohaul::Result<T> + Send,
+) -> PyResult<T> {
+    let (latest, done) = (Mutex::new(None), AtomicBool::new(false));
     let (slot, caller) = (|| latest.lock().unwrap_or_else(PoisonError::into_inner), std::thread::current());
     std::thread::scope(|scope| {
         let worker = scope.spawn(|| {
-            let result = work(Arc::clone(&interrupt), &|report| *slot() = Some(report));
+            let result = work(Arc::clone(interrupt), &|report| *slot() = Some(report));
             done.store(true, Ordering::Release);
             caller.unpark();
             result
@@ -40,7 +50,7 @@ pub fn watched<T: Send>(
             py.detach(|| std::thread::park_timeout(POLL));
         };
         let followed = follow();
-        interrupt.store(true, Ordering::Relaxed);
+        interrupt.store(followed.is_err(), Ordering::Relaxed);
         let result = py.detach(|| worker.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         followed.and_then(|()| result.map_err(raise))
     })
