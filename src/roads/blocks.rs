@@ -3,7 +3,7 @@
 use super::dialect::{Answer, Kind};
 use super::pool::Stop;
 use super::{Drive, Point, Server, Snap};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The side of the first block that is tried. Half of it is OSRM's usual limit, and a larger one would save little.
 const LARGEST_SIDE: usize = 200;
@@ -27,7 +27,7 @@ impl Server {
                 Ok([self.snap_part(left, stop)?, self.snap_part(right, stop)?].concat())
             }
             Answer::Apart => Ok(vec![None]),
-            Answer::TooLarge(_) => Err(self.link.fail("refuses even one point as too many")),
+            Answer::TooLarge(_) => Err(self.too_strict("point")),
         }
     }
 
@@ -87,8 +87,14 @@ impl Server {
                 Ok(rows.map(|(left, right)| [left, right].concat()).collect())
             }
             Answer::Apart => Ok(vec![vec![None]]),
-            Answer::TooLarge(_) => Err(self.link.fail("refuses even one pair of points as too many")),
+            Answer::TooLarge(_) => Err(self.too_strict("pair of points")),
         }
+    }
+
+    /// Its refusals are forgotten, or they would outlast the fault.
+    fn too_strict(&self, what: &str) -> Error {
+        self.cache.clear();
+        self.link.fail(&format!("refuses even one {what} as too many"))
     }
 
     /// Valhalla's matrix gives up on some pairs that its router joins, so the router is asked about each gap. Where it

@@ -4,7 +4,7 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard};
 use std::time::Duration;
 
 use serde::Serialize;
@@ -25,7 +25,7 @@ pub(super) fn usual_folder() -> Option<PathBuf> {
 }
 
 pub(super) struct Cache {
-    folder: Option<PathBuf>,
+    folder: RwLock<Option<PathBuf>>,
     trouble: OnceLock<String>,
 }
 
@@ -46,16 +46,16 @@ impl Cache {
                 trouble = format!("the cache {} cannot be cleared, and is not used: {error}", path.display()).into();
             }
         }
-        Self { folder: folder.filter(|_| trouble.get().is_none()), trouble }
+        Self { folder: folder.filter(|_| trouble.get().is_none()).into(), trouble }
     }
 
     /// A file that is damaged counts as missing.
     pub fn get<T: DeserializeOwned>(&self, question: &str) -> Option<T> {
-        serde_json::from_slice(&std::fs::read(self.folder.as_ref()?.join(digest([question]))).ok()?).ok()
+        serde_json::from_slice(&std::fs::read(self.folder().as_ref()?.join(digest([question]))).ok()?).ok()
     }
 
     pub fn put(&self, question: &str, answer: &impl Serialize) {
-        let Some(folder) = &self.folder else { return };
+        let Some(folder) = &*self.folder() else { return };
         let write = || -> io::Result<()> {
             if !folder.join(BEGUN).exists() {
                 std::fs::create_dir_all(folder)?;
@@ -69,6 +69,15 @@ impl Cache {
         if let Err(error) = write() {
             let _ = self.trouble.set(format!("the roads cannot be kept in {}: {error}", folder.display()));
         }
+    }
+
+    /// Empties it, and keeps nothing more.
+    pub fn clear(&self) {
+        let _ = self.folder.write().unwrap_or_else(PoisonError::into_inner).take().map(std::fs::remove_dir_all);
+    }
+
+    fn folder(&self) -> RwLockReadGuard<'_, Option<PathBuf>> {
+        self.folder.read().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Why answers are not being kept, if they are not.
