@@ -49,3 +49,14 @@ impl Link {
         Error::server(format!("the road server {} {}", self.address, &what[..end]))
     }
 }
+
+#[test]
+fn the_key_never_crosses_a_network_unencrypted() {
+    let link = |url: &str| Link::new(&Address::parse(url)?, Some("secret"), true);
+    for (url, is_sent) in [("https://example.org", true), ("http://[::1]:5000", true), ("http://example.org", false)] {
+        assert_eq!(link(url).unwrap().bearer().is_some(), is_sent, "{url}");
+    }
+    assert!(link("http://example.org?k={key}").is_err_and(|error| error.to_string().contains("only by https")));
+    let login = link("https://ann:password@example.org/osrm?k=literal").unwrap();
+    assert_eq!(login.fail("says password, literal").to_string(), "the road server https://example.org/osrm says …, …");
+}

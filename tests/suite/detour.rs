@@ -60,7 +60,6 @@ fn a_detour_survives_conversion_or_is_refused() {
 #[test]
 fn every_summary_and_page_says_how_vehicles_travel() {
     let folder = Folder::new();
-    folder.run("generate pairs -o p.json").expect(0, &[]);
     folder.put("small.json", crossing().to_string());
     for command in [
         "solve small.json --iterations 50 -o plan.json -o plan.html",
@@ -68,7 +67,7 @@ fn every_summary_and_page_says_how_vehicles_travel() {
         "compare small.json --iterations 50 --out study",
         "site small.json",
         "prove small.json --sharing pool",
-        "auction p.json --iterations 20",
+        "auction @/instances/pairs-3x6.json --iterations 20",
         "bench small.json --iterations 20 --out results",
     ] {
         folder.run(&format!("{command} --detour 1.1")).expect(0, &["straight lines times 1.1"]);

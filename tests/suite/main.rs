@@ -26,6 +26,8 @@ mod quality;
 mod readers;
 mod recipes;
 mod released;
+mod road_faults;
+mod roads;
 mod sheet_cells;
 mod sheet_files;
 mod sheets;

@@ -3,6 +3,7 @@
 pub mod draw;
 pub mod driver;
 pub mod exhaustive;
+pub mod server;
 
 use std::path::PathBuf;
 
@@ -42,12 +43,19 @@ impl Folder {
 
     /// The arguments are split at spaces, and `@` stands for the repository.
     pub fn run(&self, arguments: &str) -> Run {
+        self.run_with_key(arguments, "")
+    }
+
+    /// With a key for road servers.
+    pub fn run_with_key(&self, arguments: &str, key: &str) -> Run {
         let arguments = arguments.split(' ').map(|argument| argument.replace('@', env!("CARGO_MANIFEST_DIR")));
         let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_cohaul"));
         let output = command
             .args(arguments)
             .current_dir(self.0.path())
             .env("TMPDIR", self.0.path())
+            .env("XDG_CACHE_HOME", self.path("cache"))
+            .env("COHAUL_ROADS_KEY", key)
             .timeout(std::time::Duration::from_secs(120))
             .output()
             .unwrap();
