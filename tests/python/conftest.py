@@ -2,12 +2,35 @@
 
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = os.environ.get("COHAUL", str(ROOT / "target" / "debug" / "cohaul"))
+sys.path.append(str(ROOT / "benches"))
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
+@pytest.fixture(scope="session")
+def osrm(shared):
+    import servers
+
+    with servers.osrm(shared / "roads/andorra.osm.pbf") as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def valhalla(shared):
+    import servers
+
+    with servers.valhalla(shared / "roads/andorra.osm.pbf") as url:
+        yield url
 
 
 @pytest.fixture
@@ -15,7 +38,7 @@ def root():
     return ROOT
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def shared():
     folder = ROOT.parent / "shared" / "data"
     if not folder.is_dir():

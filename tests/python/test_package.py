@@ -7,6 +7,7 @@ import json
 import os
 import pickle
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -209,3 +210,31 @@ def test_a_frame_may_be_a_table_of_distances():
     distances = pd.DataFrame([[0, 3, 9], [9, 0, 5.125], [4, 9, 0]], index=list("dab"), columns=list("dab"))
     frames = {"orders": pd.DataFrame({"id": ["a", "b"]}), "fleet": pd.DataFrame({"start": ["d"]}), "legs": distances}
     assert cohaul.solve(frames, iterations=50)["cost"] == 12.125
+
+
+def test_roads(root, osrm, valhalla, tmp_path):
+    day = cohaul.read(root / "examples/problems/valleys", roads=osrm, roads_cache="off")
+    assert not (tmp_path / "cache").exists()
+    plan = cohaul.solve(root / "examples/problems/valleys", roads=osrm, iterations=2000)
+    assert cohaul.check(day, plan)["cost"] == pytest.approx(plan["cost"])
+
+    del day["travel"], day["units"], day["clock"]
+    day["vehicles"][0]["profile"] = "heavy"
+    options = {"roads": osrm, "road_profiles": {"heavy": f"{valhalla}#truck"}, "iterations": 500}
+    with pytest.raises(cohaul.InputError, match="units of distance"):
+        cohaul.solve(day, **options)
+    study = cohaul.compare(day, site=True, units="km,min", report=tmp_path / "page.html", **options)
+    assert study["travel"] == f"roads from OSRM at {osrm} and Valhalla at {valhalla} (truck)"
+    assert study["problem"]["hubs"][0]["location"] == "hub-1"
+    with pytest.raises(cohaul.InputError, match="needs roads"):
+        cohaul.read(day, roads_refresh=True)
+
+
+def test_a_silent_road_server_times_out_or_is_interrupted(root):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        day, url = root / "examples/problems/valleys", f"http://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(cohaul.ServerError, match="no answer"):
+            cohaul.read(day, roads=url, roads_timeout=0.1)
+        threading.Timer(0.3, _thread.interrupt_main).start()
+        with pytest.raises(KeyboardInterrupt):
+            cohaul.read(day, roads=url, roads_timeout=100_000)

@@ -1,7 +1,9 @@
 """Reports in headless Chromium. SCREENSHOTS names a folder in which to keep a picture of each."""
 
 import json
+import math
 import os
+import re
 import shutil
 
 import pytest
@@ -161,3 +163,70 @@ def test_the_panel_has_the_problems_units(run, show, root):
     page.fill("#search", "Kempen Freight/109/1")
     page.press("#search", "Enter")
     assert "load 8,742 kg / 17 pallets" in page.inner_text("#panel")
+
+
+def test_routes_follow_their_roads_and_the_scale_bar_is_true(run, show, root, osrm, tmp_path):
+    run("solve", root / "examples/problems/valleys", "--roads", osrm, "--iterations", 2000, "-o", "plan.html")
+    page = show("plan.html")
+    assert f"Travel: roads from OSRM at {osrm}." in page.inner_text("header")
+    route = "scene.levels[0].routes[0]"
+    for _ in range(3):
+        length, unit = page.inner_text("#scale").split()
+        per_pixel = float(length) / {"km": 1, "m": 1000}[unit] / page.locator("#scale").bounding_box()["width"]
+        line = page.evaluate(f"{route}.stops.flatMap(stop => [...stop.way, stop.place]).map(at => map.pixel(at))")
+        drawn = per_pixel * sum(map(math.dist, line, line[1:]))
+        assert drawn == pytest.approx(page.evaluate(f"{route}.distance"), rel=0.04)
+        page.evaluate("map.zoomBy(3); map.draw()")
+
+
+@pytest.mark.parametrize(
+    ("flags", "origin", "host", "credit"),
+    [
+        ([], None, "sgx.geodatenzentrum.de", "© BKG"),
+        ([], "http://127.0.0.1", "tile.openstreetmap.org", "© OpenStreetMap contributors"),
+        (["--tiles", "http://127.0.0.1/{z}/{x}/{y}.png", "--tiles-credit", "<b>Ours"], None, "127.0.0.1", "<b>Ours"),
+    ],
+)
+def test_the_street_map_is_asked_for_only_when_on(run, browser, root, tmp_path, flags, origin, host, credit):
+    run("solve", root / "examples/problems/valleys", "--iterations", 0, "-o", "plan.html", *flags)
+    page, asked = browser.new_context(offline=True).new_page(), []
+    # No route comes near this place, at which each tile has a green dot.
+    lon, lat = 1.68, 42.48
+
+    def serve(route):
+        url = route.request.url
+        if url.endswith(".html"):
+            return route.fulfill(path=tmp_path / "plan.html")
+        asked.append(url)
+        z, *rest = map(int, re.findall(r"/(\d+)/(\d+)/(\d+)\.png", url)[0])
+        x, y = rest[::-1] if "WEBMERCATOR" in url else rest
+        across, down = (lon + 180) / 360, (1 - math.log(math.tan(math.radians(45 + lat / 2))) / math.pi) / 2
+        dot = f'<circle cx="{256 * (across * 2**z - x)}" cy="{256 * (down * 2**z - y)}" r="3" fill="#0f0"/>'
+        body = f'<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256">{dot}</svg>'
+        route.fulfill(content_type="image/svg+xml", body=body)
+
+    def colour():
+        north = math.degrees(math.asinh(math.tan(math.radians(lat))))
+        x, y = page.evaluate(f"map.pixel({{x: {lon} - scene.earth.meridian, y: {north}}})")
+        box = page.locator("#map").bounding_box()
+        return page.screenshot(clip={"x": box["x"] + x + 1, "y": box["y"] + y + 1, "width": 1, "height": 1})
+
+    page.route(re.compile("^http"), serve)
+    page.goto(f"{origin}/plan.html" if origin else (tmp_path / "plan.html").as_uri())
+    page.locator("#map").scroll_into_view_if_needed()
+    page.wait_for_timeout(400)
+    assert not asked and not page.is_visible("#credit")
+
+    page.check("#streets")
+    page.wait_for_function("map.streets.inView.every(url => map.streets.images.get(url)?.isReady) && !map.frame")
+    assert {url.split("/")[2] for url in asked} == {host}
+    assert page.is_visible("#credit") and credit in page.inner_text("#credit")
+    dotted = colour()
+    lon += 0.01
+    assert colour() != dotted
+
+    page.uncheck("#streets")
+    asked.clear()
+    page.click("#zoom-in")
+    page.wait_for_timeout(400)
+    assert not asked and not page.is_visible("#credit")
