@@ -72,23 +72,55 @@ impl Server {
         self.ask(&dialect.ask_table(&self.way, from, to), |reply| dialect.read_table(reply), fits, stop)
     }
 
-    /// One pair that no road joins can have a whole block refused, which is then asked for in halves.
     fn block(&self, from: &[Point], to: &[Point], stop: Stop) -> Result<Block> {
+        let is_single = from.len() == 1 && to.len() == 1;
         match self.ask_table(from, to, stop)? {
             Answer::Given(block) if self.kind == Kind::Valhalla => self.mended(block, from, to, stop),
             Answer::Given(block) => Ok(block),
-            _ if from.len() > to.len() => {
-                let (upper, lower) = from.split_at(from.len() / 2);
-                Ok([self.block(upper, to, stop)?, self.block(lower, to, stop)?].concat())
-            }
-            _ if to.len() > 1 => {
-                let (left, right) = to.split_at(to.len() / 2);
-                let rows = self.block(from, left, stop)?.into_iter().zip(self.block(from, right, stop)?);
-                Ok(rows.map(|(left, right)| [left, right].concat()).collect())
-            }
-            Answer::Apart => Ok(vec![vec![None]]),
-            Answer::TooLarge(_) => Err(self.too_strict("pair of points")),
+            Answer::Apart if is_single => Ok(vec![vec![None]]),
+            Answer::Apart => self.by_regions(from, to, stop),
+            Answer::TooLarge(_) if is_single => Err(self.too_strict("pair of points")),
+            Answer::TooLarge(_) => self.by_halves(from, to, stop),
         }
+    }
+
+    fn by_halves(&self, from: &[Point], to: &[Point], stop: Stop) -> Result<Block> {
+        if from.len() > to.len() {
+            let (upper, lower) = from.split_at(from.len() / 2);
+            return Ok([self.block(upper, to, stop)?, self.block(lower, to, stop)?].concat());
+        }
+        let (left, right) = to.split_at(to.len() / 2);
+        let rows = self.block(from, left, stop)?.into_iter().zip(self.block(from, right, stop)?);
+        Ok(rows.map(|(left, right)| [left, right].concat()).collect())
+    }
+
+    /// Valhalla refuses a whole block if its points are on parts of the map that no road joins. So each point is tried
+    /// against the first of each part, and then each part has a block of its own.
+    fn by_regions(&self, from: &[Point], to: &[Point], stop: Stop) -> Result<Block> {
+        let mut regions: Vec<(Point, [Vec<usize>; 2])> = Vec::new();
+        for (side, points) in [from, to].into_iter().enumerate() {
+            for (at, &point) in points.iter().enumerate() {
+                let mut own = 0;
+                while own < regions.len() && matches!(self.ask_table(&[regions[own].0], &[point], stop)?, Answer::Apart)
+                {
+                    own += 1;
+                }
+                regions.extend((own == regions.len()).then(|| (point, Default::default())));
+                regions[own].1[side].push(at);
+            }
+        }
+        if regions.len() == 1 {
+            return self.by_halves(from, to, stop);
+        }
+        let mut block = vec![vec![None; to.len()]; from.len()];
+        for (_, [rows, columns]) in regions.iter().filter(|(_, sides)| sides.iter().all(|side| !side.is_empty())) {
+            let [from, to] =
+                [(from, rows), (to, columns)].map(|(all, own)| Vec::from_iter(own.iter().map(|&at| all[at])));
+            for (&row, drives) in rows.iter().zip(self.block(&from, &to, stop)?) {
+                columns.iter().zip(drives).for_each(|(&column, drive)| block[row][column] = drive);
+            }
+        }
+        Ok(block)
     }
 
     /// Its refusals are forgotten, or they would outlast the fault.

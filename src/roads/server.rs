@@ -43,8 +43,8 @@ impl Server {
         let subject = format!("1 {} {} {points:?}", way.address.url("", ""), way.show_costing());
         let cache = Cache::open(roads.cache.as_deref(), &subject, roads.refreshes);
         let step = Step { roads, name: "greeting the road server", heeds_interrupt: true };
-        let kind = cache.get("kind").map_or_else(|| step.once(|stop| identify(&client, &link, stop)), Ok)?;
-        cache.put("kind", &kind);
+        let greet = || step.once(|stop| identify(&client, &link, stop)).inspect(|kind| cache.put("kind", kind));
+        let kind = cache.get("kind").map_or_else(greet, Ok)?;
         Ok(Self { kind, way, link, cache, roads: roads.clone(), client })
     }
 
@@ -92,7 +92,7 @@ impl Server {
             return Ok(kept);
         }
         let reply = self.client.send(question, stop)?;
-        let answer = read(&reply).map_err(|why| self.link.fail(&denial(&reply).unwrap_or(why)))?;
+        let answer = read(&reply).map_err(|why| self.link.fail(&self.link.denial(&reply).unwrap_or(why)))?;
         if !fits(&answer) {
             return Err(self.link.fail("sent an answer that does not fit the question"));
         }
@@ -109,15 +109,9 @@ fn identify(client: &Client, link: &Link, stop: Stop) -> Result<Kind> {
             return Ok(kind);
         }
         let stranger = || format!("is neither OSRM nor Valhalla: it answered with {}", reply.describe());
-        complaint = denial(&reply).unwrap_or_else(stranger);
+        complaint = link.denial(&reply).unwrap_or_else(stranger);
     }
     Err(link.fail(&complaint))
-}
-
-fn denial(reply: &Reply) -> Option<String> {
-    let is_denied = [401, 403].contains(&reply.status);
-    is_denied
-        .then(|| format!("denies access, so check the key in COHAUL_ROADS_KEY; it answered with {}", reply.describe()))
 }
 
 fn points_of(shape: &str) -> std::result::Result<Vec<Point>, String> {

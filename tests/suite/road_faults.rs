@@ -87,6 +87,18 @@ fn a_server_that_is_absent_silent_or_something_else_is_said_to_be() {
 }
 
 #[test]
+fn valhallas_limit_on_distance_is_named() {
+    let refusal = json!({"error_code": 154, "error": "Path distance exceeds the max distance limit: 400000 meters"});
+    let server =
+        Server::misbehaving(
+            Kind::Valhalla,
+            50,
+            move |asked, _, right| if asked.is_table() { response(400, "", &refusal) } else { right },
+        );
+    convert(&folder(), &server.url).expect(2, &["needs a higher max_matrix_distance", "400000"]);
+}
+
+#[test]
 fn a_gateway_may_hide_the_status_and_limit_the_length_of_an_address() {
     let server = Server::misbehaving(Kind::Osrm, 50, |asked, _, right| match &asked.target {
         target if !target.starts_with("/osrm/") || target.ends_with("status") => response(404, "", "<html>"),
