@@ -57,6 +57,16 @@ fn the_limit_is_found_once() {
 }
 
 #[test]
+fn islands_are_not_asked_about_pair_by_pair() {
+    let (server, mainland) = (Server::new(Kind::Valhalla, 100), scattered(40));
+    let island = mainland.iter().map(|&[lon, lat]| snapped([lon + 5.0, lat]));
+    let points: Vec<Point> = mainland.iter().copied().chain(island).filter(|point| point[1] != 42.13).collect();
+    let problem = as_json(&read(&server, &day(&points)));
+    assert_measured(&problem, &problem["travel"], 10.0);
+    assert!(server.asked().len() < 4 * points.len(), "{}", server.asked().len());
+}
+
+#[test]
 fn far_and_unreachable_places_are_named() {
     let points = [[1.0, 42.0], [1.001, 42.0], [1.1, 42.004], [1.0, 85.0], [6.0, 42.0]];
     for kind in [Kind::Osrm, Kind::Valhalla] {
@@ -179,6 +189,10 @@ fn a_vroom_request_pays_for_the_servers_seconds_and_metres() {
         assert_eq!(best_cost(&problem), cost, "{request}");
         assert_eq!(best_cost(&read(&server, &as_json(&problem))), cost, "{request}, stored");
     }
+    let plain = json!({"vehicles": [{"id": 1, "start": TWO[0]}], "jobs": [{"id": 1, "location": TWO[1]}]});
+    let trucks = Reader::default().with_roads(Roads::new(format!("{}#truck", server.url)).with_cache(None));
+    assert_eq!(best_cost(&trucks.parse(&plain.to_string()).unwrap()), 1800.0);
+
     let own = json!({
         "vehicles": [{"id": 1, "start": TWO[0], "start_index": 0}], "jobs": [{"id": 1, "location": TWO[1], "location_index": 1}],
         "matrices": {"car": {"durations": [[0, 7], [7, 0]]}},

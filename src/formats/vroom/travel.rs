@@ -147,7 +147,9 @@ fn completed(
 
 fn on_roads(roads: &Roads, vehicles: &[input::Vehicle], spec: &mut Spec, reading: &mut Reading) -> Result<Vec<Gauge>> {
     let ways = ways::assign(vehicles, spec, |_| false)?;
-    let profiles: Vec<_> = ways.iter().map(|way| Some(way.profile)).collect();
+    // VROOM's default of "car" must not overrule a costing that was given for all vehicles.
+    let stated = || vehicles.iter().filter_map(|vehicle| vehicle.profile.as_deref()).chain(roads.profiles());
+    let profiles: Vec<_> = ways.iter().map(|way| stated().find(|&name| name == way.profile)).collect();
     let servers = servers(roads, &profiles, &spec.locations)?.into_iter();
     let gauge =
         |(at, (way, server)): (usize, (&Way, _))| Gauge { profile: way.name(at), server, scale: Some(way.scale()) };
