@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::formats::{Reader, sheets};
 use crate::model::Problem;
 use crate::model::spec::Metric;
@@ -50,6 +50,7 @@ pub fn read_all(paths: &[PathBuf], reader: &Reader) -> Result<(Problems, Vec<Str
         }
         match reader.read(&path) {
             Ok(problem) => problems.push((path, problem)),
+            Err(error) if error.kind() == ErrorKind::Server => return Err(error),
             Err(error) => failures.push(error.to_string()),
         }
     }
