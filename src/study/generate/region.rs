@@ -95,6 +95,7 @@ impl Region {
         let travel = Travel { metric: Metric::Haversine, speed: Some(self.speed / 60.0), ..Travel::default() };
         let (mut spec, mut rng) =
             (Spec::new(Some(format!("region-{}-{seed}", self.customers)), travel), Rng::seed_from_u64(seed));
+        (spec.units.distance, spec.units.time) = (Some("km".into()), Some("min".into()));
         let yards = self.add_yards(&mut spec, &mut rng);
         self.add_hubs(&mut spec, &yards);
         let towns: Vec<[f64; 2]> = (0..self.customers.div_ceil(TOWN_SIZE)).map(|_| anywhere(&mut rng)).collect();
