@@ -50,6 +50,10 @@ fn a_detour_survives_conversion_or_is_refused() {
         folder.run(&format!("convert p.json --detour 1.25 -o {target}")).expect(0, &[]);
         assert_near(cost(target), 12.5);
     }
+    for units in ["Quantity;Unit;Name\ndetour;1,5;\n", "\"quantity\", \"unit\"\ndetour, 1.5\n"] {
+        folder.put("sheets/units.csv", units);
+        assert_near(cost("sheets"), 15.0);
+    }
     folder.run("convert p.json --detour 1.25 -o copy.txt").expect(2, &["cannot hold"]);
     folder.run("solve p.json --detour 30").expect(2, &["--detour: 30 is outside 1 to 10"]);
     folder

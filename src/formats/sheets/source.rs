@@ -1,5 +1,6 @@
 //! The files that a path stands for, and their sheets.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -50,9 +51,15 @@ pub fn listing(folder: &Path) -> Result<Vec<PathBuf>> {
 /// Those that are called as `convert` calls its own.
 pub fn named_files(folder: &Path) -> Result<Vec<(Role, PathBuf)>> {
     let named = listing(folder)?.into_iter().filter_map(|path| Some((role_of(&path)?, path)));
-    Ok(named
-        .filter(|(role, path)| *role != Role::Units || start_of(path).windows(13).any(|text| text == b"quantity,unit"))
-        .collect())
+    Ok(named.filter(|(role, path)| *role != Role::Units || has_heading_of_units(path)).collect())
+}
+
+/// A `units.csv` of someone's own is not ours, but ours may have been saved again with other separators.
+fn has_heading_of_units(path: &Path) -> bool {
+    let start = String::from_utf8_lossy(&start_of(path)).to_lowercase();
+    let words = start.lines().next().unwrap_or_default().split(|c: char| !c.is_ascii_alphabetic());
+    let words: BTreeSet<&str> = words.filter(|word| !word.is_empty() && *word != "name").collect();
+    start.contains("quantity,unit") || words == ["quantity", "unit"].into()
 }
 
 /// A folder's files, as those that are read and those that are not. Beside a `requests.csv` and a `vehicles.csv`, the
