@@ -85,5 +85,5 @@ fn a_problem_can_still_be_shared_and_caught_unwinding() {
     let count = || std::panic::catch_unwind(|| problem.request_count()).unwrap();
     assert_eq!(std::thread::scope(|scope| scope.spawn(count).join().unwrap()), problem.requests().len());
     fn is_unwind_safe_and_send<T: std::panic::UnwindSafe + Send>() {}
-    is_unwind_safe_and_send::<(cohaul::Problem, cohaul::operators::Draft)>();
+    is_unwind_safe_and_send::<(cohaul::Problem, cohaul::Reader, cohaul::operators::Draft)>();
 }
