@@ -38,6 +38,7 @@ pub mod problem;
 mod propagation;
 #[cfg(feature = "report")]
 mod report;
+#[cfg_attr(not(feature = "roads"), expect(dead_code, reason = "parts of it serve only the client"))]
 mod roads;
 mod solver;
 mod study;

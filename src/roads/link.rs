@@ -8,14 +8,12 @@ use crate::error::{Error, Result};
 const LONGEST_MESSAGE: usize = 300;
 
 #[derive(Clone)]
-#[cfg_attr(not(feature = "roads"), allow(dead_code))]
 pub(super) struct Link {
     pub address: Address,
     /// Or why none is sent.
     key: std::result::Result<String, &'static str>,
 }
 
-#[cfg_attr(not(feature = "roads"), allow(dead_code))]
 impl Link {
     /// The key goes only to a server that the user has named, and never unencrypted to another machine.
     pub fn new(address: &Address, key: Option<&str>, is_named: bool) -> Result<Self> {
