@@ -141,7 +141,7 @@ def test_https_with_a_key(run, osrm, root, tmp_path, monkeypatch):
     assert "sesame" not in done.stdout + done.stderr
 
 
-@pytest.mark.parametrize(("sent", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 2)])
+@pytest.mark.parametrize(("sent", "status"), [(signal.SIGKILL, -9), (signal.SIGTERM, 2)])
 def test_a_run_that_is_stopped_resumes(run, osrm, tmp_path, sent, status):
     (tmp_path / "day.json").write_text(json.dumps(andorran_day(osrm, 500)))
     asked, half_way, may_go_on = [], threading.Event(), threading.Event()
