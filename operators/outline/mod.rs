@@ -1,5 +1,6 @@
 //! Operators on an [`Outline`](crate::outline::Outline): its stops, its routes' shapes, its meetings and its feeder trips.
 
+mod adopt;
 mod feeders;
 mod greedy;
 mod meetings;
@@ -13,6 +14,7 @@ mod strings;
 mod tests;
 mod times;
 
+pub use self::adopt::adopt;
 pub use self::feeders::Feeders;
 pub use self::greedy::Greedy;
 pub use self::meetings::Meetings;

@@ -48,6 +48,7 @@ fn all_operators<'m>() -> Alns<'m, Outline<'m>> {
 #[test]
 fn a_packed_outline_is_a_solution_that_costs_no_more() {
     let (mut compared, mut with_transfers, mut with_trips, mut recombined) = (0, 0, 0, 0);
+    let (mut solutions, mut adopted) = (0, 0);
     for seed in 0..150 {
         let problem = parse_problem(&drawn(seed).to_string()).unwrap();
         let (instance, mut rng) = (compile(&problem, seed), Rng::seed_from_u64(seed));
@@ -79,6 +80,11 @@ fn a_packed_outline_is_a_solution_that_costs_no_more() {
                 assert!(!model.is_exact || solution.cost() <= outline.true_score().cost + 1e-2, "seed {seed}");
                 compared += usize::from(model.is_exact);
             }
+            // Pricing audits what was adopted too.
+            let mut again = adopt(&model, &solution);
+            again.reprice(|_, _, _| Tariff::default());
+            let is_same = again.absent().len() == outline.absent().len() && again.pack().unfed() == 0;
+            (solutions, adopted) = (solutions + 1, adopted + usize::from(is_same));
             with_transfers +=
                 usize::from(solution.driven().iter().any(|&index| !solution.route(index).calls.is_empty()));
             with_trips += outline.trips().len().min(1);
@@ -88,4 +94,5 @@ fn a_packed_outline_is_a_solution_that_costs_no_more() {
         compared > 100 && with_transfers > 300 && with_trips > 50 && recombined > 10,
         "{compared}, {with_transfers}, {with_trips}, {recombined}"
     );
+    assert!(10 * adopted > 9 * solutions, "{adopted} of {solutions} solutions became whole outlines again");
 }

@@ -67,6 +67,7 @@ impl<'a> Search<'a, '_> {
         let (mut hubs, mut pooled) = (Side::default(), Side::default());
         if has_transfers(&given) {
             hubs.offer(self.completed(given.clone()));
+            outlines.iter_mut().for_each(|outlines| outlines.go_on_from(&given, self.settings.recreate, &mut self.rng));
         } else if outlines.is_none()
             && let Ok(nothing) = Solution::empty(instance)
         {

@@ -53,7 +53,7 @@ impl Route {
 
 impl Solution<'_> {
     /// The times of each route slot. Every route's breaks must have been [placed](Self::with_breaks_placed).
-    pub(in crate::propagation) fn timetable(&self, timing: Timing) -> Vec<Vec<Moment>> {
+    pub fn timetable(&self, timing: Timing) -> Vec<Vec<Moment>> {
         let (mut table, mut program) = (vec![Vec::new(); self.slots()], Program::default());
         for routes in self.components() {
             let times = match timing {

@@ -14,7 +14,7 @@ use super::rounds::{LONG_ROUND, PARTITION_SHARE, PARTITION_STEPS, PARTITION_UP_T
 use super::search::Search;
 use super::threads::side_by_side;
 use crate::kernel::{Budget, OperatorStats, Rng, State};
-use crate::operators::outline::{Greedy, draw_meetings, recombine, vary_meetings};
+use crate::operators::outline::{Greedy, adopt, draw_meetings, recombine, vary_meetings};
 use crate::operators::pool::Pool;
 use crate::operators::recreate;
 use crate::outline::{Model, Outline};
@@ -51,6 +51,13 @@ impl<'m> Outlines<'m> {
     pub fn new(model: &'m Model<'m>) -> Self {
         let pool = (model.tasks.len() <= PARTITION_UP_TO).then(Pool::default);
         Self { model, best: None, rounds: 0, pool, unpacked: None }
+    }
+
+    /// Takes a given plan with transfers as the best outline so far.
+    pub fn go_on_from(&mut self, solution: &Solution, settings: recreate::Settings, rng: &mut Rng) {
+        let mut outline = adopt(self.model, solution);
+        Greedy::new(settings, false).insert_all(&mut outline, rng);
+        self.best = Some(Finished::new(outline));
     }
 
     /// Searches until the budget is spent, and returns the best outline as a solution if it has improved. The last turn
