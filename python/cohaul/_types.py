@@ -22,6 +22,7 @@ class Reading(TypedDict, total=False):
     detour: float | None
     ignore: str | Sequence[str] | None
     split_large: bool
+    own_depots: bool
     mapping: Path | Mapping[str, str] | None
     decimal: Literal["point", "comma"] | None
     dates: Literal["dmy", "mdy"] | None

@@ -18,6 +18,7 @@ pub struct Reading {
     detour: Option<f64>,
     ignore: Vec<String>,
     split_large: bool,
+    own_depots: bool,
     mapping: Option<Mapping>,
     decimal: Option<Decimal>,
     dates: Option<Dates>,
@@ -84,6 +85,7 @@ impl Reading {
             Dates::Mdy => DateOrder::MonthFirst,
         });
         let mut reader = if self.split_large { Reader::default().splitting_large() } else { Reader::default() };
+        reader = if self.own_depots { reader.with_own_depots() } else { reader };
         reader = self.format.as_deref().map(str::parse).transpose()?.into_iter().fold(reader, Reader::with_format);
         reader = self.round.into_iter().fold(reader, Reader::with_rounding);
         reader = self.speed.into_iter().fold(reader, Reader::with_speed);

@@ -41,6 +41,9 @@ pub struct ReadOptions {
     /// Split each request that is larger than any vehicle into full loads and a rest
     #[arg(long)]
     split_large: bool,
+    /// Load each order that names no depot at its owner's, rather than at any
+    #[arg(long)]
+    own_depots: bool,
     /// Say what a column or sheet means, as "Gew.=weight (t)" or "a.csv=orders of Acme", or name a TOML file of such
     /// pairs; repeatable [default: the folder's mapping.toml]
     #[arg(long, value_name = "NAME=MEANING|FILE", help_heading = SHEETS)]
@@ -81,6 +84,7 @@ impl ReadOptions {
         let reader = self.detour.into_iter().fold(reader, Reader::with_detour);
         let reader = self.units.iter().fold(reader, |reader, unit| reader.with_unit(unit));
         let reader = if self.split_large { reader.splitting_large() } else { reader };
+        let reader = if self.own_depots { reader.with_own_depots() } else { reader };
         let mark =
             self.decimal.as_ref().map(|mark| if mark == "point" { DecimalMark::Point } else { DecimalMark::Comma });
         let order =

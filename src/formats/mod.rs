@@ -4,6 +4,7 @@
 mod benchmark;
 mod convert;
 mod cordeau;
+mod depots;
 mod geojson;
 pub(crate) mod json;
 mod li_lim;

@@ -6,7 +6,8 @@ use std::str::FromStr;
 
 use super::reading::Reading;
 use super::{
-    cordeau, json, li_lim, lyu_yu, on_roads, rows, sartori, sheets, solomon, split, text, two_echelon, vroom, vrplib,
+    cordeau, depots, json, li_lim, lyu_yu, on_roads, rows, sartori, sheets, solomon, split, text, two_echelon, vroom,
+    vrplib,
 };
 use crate::error::{Error, Result, figure, suggestion};
 use crate::model::{Problem, Rounding, check_detour};
@@ -109,6 +110,7 @@ pub struct Reader {
     roads: Option<Roads>,
     ignored: Vec<String>,
     splits_large: bool,
+    ties_to_depots: bool,
     sheets: sheets::Options,
 }
 
@@ -158,6 +160,11 @@ impl Reader {
     /// Splits each request that is larger than any vehicle into full loads and a rest.
     pub fn splitting_large(self) -> Self {
         Self { splits_large: true, ..self }
+    }
+
+    /// Gives each request that has an owner, one stop and no `depot` the nearest depot of its owner.
+    pub fn with_own_depots(self) -> Self {
+        Self { ties_to_depots: true, ..self }
     }
 
     /// Says what a column means, by a heading that is known, `note` or `ignore`; or what a sheet holds, as in `orders of Acme`.
@@ -268,6 +275,7 @@ impl Reader {
         } else if self.detour.is_some() && !reading.detour_used {
             reading.warn("--detour has no effect: this problem does not go by straight lines");
         }
+        let problem = if self.ties_to_depots { depots::tie_all(problem, &mut reading)? } else { problem };
         let problem = if self.splits_large { split::split_large(problem, &mut reading)? } else { problem };
         if self.sheets != sheets::Options::default() && !reading.sheets_used {
             reading.warn("--map, --decimal, --dates, --day and --days have no effect: this problem is not in sheets");

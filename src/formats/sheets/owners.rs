@@ -1,14 +1,14 @@
 //! Whose each row is, where every carrier sends a file of its own, and what follows from that.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::role::Role;
 use super::table::{Row, Table};
 use super::vocabulary::{fold, key_of_folded, words};
 use crate::error::Result;
+use crate::formats::depots;
 use crate::formats::reading::Reading;
-use crate::model::great_circle;
-use crate::model::spec::{Location, Request, Spec};
+use crate::model::spec::Spec;
 
 /// The carriers, each as it is first spelt.
 #[derive(Default)]
@@ -134,41 +134,15 @@ fn is_named_after(name: &str, carrier: &str) -> bool {
     has_run(name, &fold(carrier)) || has_run(carrier, &fold(&own_words(name).concat()))
 }
 
-/// Puts the goods of a file that is one carrier's at that carrier's depot: of several, the nearest.
+/// Puts the goods of a file that is one carrier's at that carrier's depot.
 pub fn tie_to_depots(rows: &[Row], spec: &mut Spec, reading: &mut Reading) {
-    let mut depots: BTreeMap<&String, Vec<&String>> = BTreeMap::new();
-    for (carrier, vehicle) in spec.vehicles.iter().filter_map(|vehicle| Some((vehicle.carrier.as_ref()?, vehicle))) {
-        let own = depots.entry(carrier).or_default();
-        own.extend(Some(&vehicle.start).filter(|start| !own.contains(start)));
-    }
-    let places: HashMap<&String, &Location> = spec.locations.iter().map(|location| (&location.id, location)).collect();
-    let apart = |a: &String, b: &String| match [a, b]
-        .map(|id| places.get(id).map(|own| (own.lon.zip(own.lat), own.x.zip(own.y))))
-    {
-        [Some((Some(a), _)), Some((Some(b), _))] => great_circle(a.into(), b.into()),
-        [Some((_, Some(a))), Some((_, Some(b)))] => (a.0 - b.0).hypot(a.1 - b.1),
-        _ => 0.0,
-    };
-    let mut requests = &mut spec.requests[..];
+    let mut first = 0;
     for rows in rows.chunk_by(|a, b| std::ptr::eq(a.table, b.table)) {
-        let own;
-        (own, requests) = requests.split_at_mut(rows.len());
-        let (table, carrier) = (rows[0].table, own[0].carrier.clone());
-        let is_one_carriers = may_be_owned(table) && own.iter().all(|request| request.carrier == carrier);
-        let Some((carrier, depots)) = carrier.and_then(|id| depots.get_key_value(&id)).filter(|_| is_one_carriers)
-        else {
-            continue;
-        };
-        for request in
-            own.iter_mut().filter(|request: &&mut Request| request.depot.is_none() && request.tasks().count() == 1)
-        {
-            let stop = request.tasks().next().map(|task| task.location.clone()).unwrap_or_default();
-            request.depot =
-                depots.iter().min_by(|a, b| apart(a, &stop).total_cmp(&apart(b, &stop))).map(|&id| id.clone());
-            if depots.len() > 1 {
-                let origin = &table.origin;
-                reading.warn(format!("{carrier} has several depots, so each order of {origin} lies at the nearest; a column depot says otherwise"));
-            }
+        let (table, own) = (rows[0].table, first..first + rows.len());
+        first = own.end;
+        let requests = &spec.requests[own.clone()];
+        if may_be_owned(table) && requests.iter().all(|request| request.carrier == requests[0].carrier) {
+            depots::tie(spec, own, &format!(" of {}", table.origin), reading);
         }
     }
 }
