@@ -127,8 +127,9 @@ struct CityArgs {
     after_help = "\
 A truck's day rate is 110 unless --day-rate says otherwise.
 
-Example:
-  cohaul generate region --customers 500 --carriers 5 --wage 36 -o region.json"
+Examples:
+  cohaul generate region --customers 500 --carriers 5 --wage 36 -o region.json
+  cohaul generate region --customers 60 --carriers 3 -o region"
 )]
 struct RegionArgs {
     /// How many customers

@@ -12,6 +12,8 @@ mod observe;
 mod roulette;
 mod state;
 
+use rand::RngExt;
+
 pub use budget::Budget;
 pub use observe::{Observer, OperatorStats, Snapshot};
 pub use state::{Score, State};
@@ -26,4 +28,9 @@ pub use rand;
 pub(crate) fn scramble(number: usize) -> u64 {
     let mixed = (number as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9) ^ mixed >> 29
+}
+
+/// A standard normal, by Box and Muller's transform.
+pub(crate) fn normal(rng: &mut Rng) -> f64 {
+    (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt() * (std::f64::consts::TAU * rng.random::<f64>()).cos()
 }

@@ -22,7 +22,7 @@ pub use region::Region;
 pub use solomon::{Class, Solomon};
 
 use crate::error::{Error, Result, figure};
-use crate::kernel::Rng;
+use crate::kernel::{Rng, normal};
 use crate::model::Problem;
 use crate::model::spec::{Carrier, Metric, Spec, Vehicle, Window};
 
@@ -38,11 +38,6 @@ fn check_ranges(parameters: &[(&str, f64, f64, f64)]) -> Result<()> {
         }
         None => Ok(()),
     }
-}
-
-/// A standard normal, by Box and Muller's transform.
-pub(super) fn normal(rng: &mut Rng) -> f64 {
-    (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt() * (std::f64::consts::TAU * rng.random::<f64>()).cos()
 }
 
 fn uniform(rng: &mut Rng, low: f64, high: f64) -> f64 {

@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use super::{MOST_CUSTOMERS, add_carrier, check_ranges, finish, letter, normal, uniform};
 use crate::error::{Error, Result};
 use crate::kernel::Rng;
-use crate::model::spec::{Hub, Location, Metric, Request, Spec, Task, Travel, Vehicle, Window};
+use crate::model::spec::{Hub, Location, Measure, Metric, Request, Spec, Task, Travel, Units, Vehicle, Window};
 use crate::model::{Problem, great_circle};
 
 const KILOMETRES_PER_DEGREE: f64 = 111.195;
@@ -34,7 +34,7 @@ const TOWN_SPREAD: f64 = 0.06;
 const YARDS_AT: (f64, f64) = (0.65, 0.9);
 
 /// A round region in latitude and longitude, with a yard for each carrier near its edge. Units are kilometres, minutes,
-/// kilograms, pallets and money. Its hubs are a cross-dock in the middle, where loads may lie, and a lay-by between each
+/// kilograms, pallets and euros. Its hubs are a cross-dock in the middle, where loads may lie, and a lay-by between each
 /// two neighbouring yards, where trucks must meet.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -95,13 +95,18 @@ impl Region {
         let travel = Travel { metric: Metric::Haversine, speed: Some(self.speed / 60.0), ..Travel::default() };
         let (mut spec, mut rng) =
             (Spec::new(Some(format!("region-{}-{seed}", self.customers)), travel), Rng::seed_from_u64(seed));
-        (spec.units.distance, spec.units.time) = (Some("km".into()), Some("min".into()));
+        let measure = |(name, unit): (&str, &str)| Measure { name: Some(name.into()), unit: Some(unit.into()) };
+        let [distance, time, currency] = ["km", "min", "€"].map(|unit| Some(unit.into()));
+        let loads = [("weight", "kg"), ("pallets", "pallets")].map(measure).into();
+        (spec.clock, spec.units) = (true, Units { distance, time, currency, loads });
         let yards = self.add_yards(&mut spec, &mut rng);
         self.add_hubs(&mut spec, &yards);
-        let towns: Vec<[f64; 2]> = (0..self.customers.div_ceil(TOWN_SIZE)).map(|_| anywhere(&mut rng)).collect();
+        let towns: Vec<_> =
+            (1..=self.customers.div_ceil(TOWN_SIZE)).map(|number| (number, anywhere(&mut rng))).collect();
         for index in 0..self.customers {
-            let point = match towns.choose(&mut rng).filter(|_| rng.random_bool(IN_TOWNS)) {
-                Some(town) => within_disc(town.map(|axis| axis + TOWN_SPREAD * normal(&mut rng))),
+            let town = towns.choose(&mut rng).filter(|_| rng.random_bool(IN_TOWNS));
+            let point = match town {
+                Some((_, town)) => within_disc(town.map(|axis| axis + TOWN_SPREAD * normal(&mut rng))),
                 None => anywhere(&mut rng),
             };
             let (owner, pallets) = (index % self.carriers, PALLETS[rng.random_range(0..PALLETS.len())]);
@@ -120,6 +125,10 @@ impl Region {
                 carrier: spec.vehicles[owner].carrier.clone(),
                 depot: Some(spec.vehicles[owner].start.clone()),
                 load: vec![weight, pallets],
+                details: [("customer".into(), format!("Shop {index}"))]
+                    .into_iter()
+                    .chain(town.map(|(number, _)| ("city".into(), format!("Town {number}"))))
+                    .collect(),
                 ..Request::default()
             });
         }

@@ -6,8 +6,8 @@ use toml::{Table, Value};
 
 use crate::error::{Error, Result};
 use crate::kernel::Rng;
+use crate::kernel::normal;
 use crate::solver::Config;
-use crate::study::generate::normal;
 
 /// These say what is asked of a run, not how it searches.
 const NOT_TUNED: [&str; 6] = ["time_limit", "iterations", "seed", "threads", "sharing", "objective"];
