@@ -100,6 +100,13 @@ impl Problem {
         self
     }
 
+    /// The same problem under another name, which is the title of its reports and sheets.
+    #[must_use]
+    pub fn with_name(mut self, name: impl Into<String>) -> Self {
+        self.spec.name = Some(name.into());
+        self
+    }
+
     /// The same problem with one more rule or cost. No file can hold it, and the exact methods refuse it.
     #[must_use]
     pub fn with_rule(mut self, rule: impl RouteRule + 'static) -> Self {
@@ -180,6 +187,10 @@ impl Problem {
     /// The number of hubs.
     pub fn hub_count(&self) -> usize {
         self.spec.hubs.len()
+    }
+
+    pub(crate) fn has_floors(&self) -> bool {
+        self.spec.carriers.iter().any(|carrier| carrier.min_requests > 0)
     }
 
     pub(crate) fn location(&self, id: &str) -> usize {

@@ -1,5 +1,6 @@
 //! A part of a problem as a problem of its own, and the parts' plans as one.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::spec::{Carrier, Location, Profile, Request, Rows, Spec, Travel};
@@ -56,6 +57,22 @@ impl Problem {
         let mut copy = self.clone();
         copy.spec.carriers.iter_mut().for_each(|carrier| carrier.min_requests = 0);
         copy
+    }
+
+    /// The same problem with longer calls at hubs. Its plans are plans of this one, at the same cost.
+    pub(crate) fn with_buffer(&self, buffer: f64) -> Result<Cow<'_, Self>> {
+        if buffer == 0.0 || self.hub_count() == 0 {
+            return Ok(Cow::Borrowed(self));
+        }
+        let mut spec = self.spec.clone();
+        spec.hubs.iter_mut().for_each(|hub| hub.service += buffer);
+        Ok(Cow::Owned(Self { start: self.start.clone(), ..self.rebuilt(spec)? }))
+    }
+
+    pub(crate) fn without_hub(&self, id: &str) -> Result<Self> {
+        let mut spec = self.spec.clone();
+        spec.hubs.retain(|hub| hub.id != id);
+        self.rebuilt(spec)
     }
 
     /// The plans of separate parts of this problem as one plan, with the checker's verdict.

@@ -18,6 +18,9 @@ use super::priority::Shortfall;
 use super::{Objective, Plan, Problem, Sharing, StopKind};
 use crate::error::{Result, figure};
 
+/// A plan's faults, what it leaves out, its routes if they count, and its cost.
+pub(crate) type Standing = (usize, Shortfall, usize, f64);
+
 /// What the checker found: every broken rule, and the plan's true totals.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -49,7 +52,7 @@ impl Verdict {
     }
 
     /// What its plan is ranked by. Less is better.
-    pub(crate) fn standing(&self, plan: &Plan, objective: Objective) -> (usize, Shortfall, usize, f64) {
+    pub(crate) fn standing(&self, plan: &Plan, objective: Objective) -> Standing {
         let routes = if objective == Objective::Vehicles { plan.routes.len() } else { 0 };
         (self.faults.len(), self.shortfall, routes, self.cost)
     }

@@ -23,8 +23,8 @@ pub use self::places::{Hub, Location, within_180};
 pub use self::request::{Request, Task, Times};
 pub(super) use self::setters::rows;
 pub use self::travel::{Edge, Metric, Profile, Rows, Travel};
-pub(super) use self::units::with_unit;
 pub use self::units::{Measure, Units, metres_in, seconds_in};
+pub(crate) use self::units::{grouped, with_unit};
 pub use self::window::Window;
 
 /// Text that describes something and changes no rule, such as a `customer` or an `address`, by its name.

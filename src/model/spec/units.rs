@@ -42,8 +42,18 @@ pub struct Measure {
 impl Units {
     /// A cost as `€1,204.50`, if there is a currency.
     pub fn show_cost(&self, cost: f64) -> Option<String> {
-        let (currency, sum) = (self.currency.as_ref()?, grouped(&format!("{cost:.2}")));
-        Some(if currency.chars().count() == 1 { format!("{currency}{sum}") } else { format!("{sum} {currency}") })
+        self.currency.is_some().then(|| self.show_sum(cost, 0.0))
+    }
+
+    /// A cost with any currency, and without cents if figures of the size of `scale` need none.
+    pub(crate) fn show_sum(&self, cost: f64, scale: f64) -> String {
+        let size = format!("{:.*}", if scale.abs() >= 1000.0 { 0 } else { 2 }, cost.abs());
+        let sign = if cost < 0.0 && size.contains(|digit| ('1'..='9').contains(&digit)) { "-" } else { "" };
+        match (&self.currency, grouped(&size)) {
+            (Some(symbol), size) if symbol.chars().count() == 1 => format!("{sign}{symbol}{size}"),
+            (Some(code), size) => format!("{sign}{size} {code}"),
+            (None, size) => format!("{sign}{size}"),
+        }
     }
 
     /// A distance as `1,204.5 km`, if there is a unit.
@@ -79,7 +89,7 @@ pub(crate) fn with_unit(value: f64, unit: &str) -> String {
 }
 
 /// A number with commas between its thousands.
-fn grouped(number: &str) -> String {
+pub(crate) fn grouped(number: &str) -> String {
     let (mut text, first) = (number.to_owned(), usize::from(number.starts_with('-')));
     let mut end = first + number[first..].bytes().take_while(u8::is_ascii_digit).count();
     while end > first + 3 {
