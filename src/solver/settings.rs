@@ -20,6 +20,7 @@ pub(crate) struct Settings {
     pub threads: usize,
     pub sharing: Sharing,
     pub objective: Objective,
+    pub buffer: f64,
     pub search: Search,
     pub accept: Accept,
     pub alns: Adaptation,

@@ -137,7 +137,8 @@ impl<'a> Solver<'a> {
 
     /// Also returns the pool of the routes met, if asked to keep them.
     pub(crate) fn run_keeping(mut self, keeps_routes: bool) -> Result<(Outcome, Option<Pool>)> {
-        let Self { problem, config, settings, .. } = self;
+        let Self { config, settings, .. } = self;
+        let problem = &*self.problem.with_buffer(settings.buffer)?;
         let initial = self.initial.or(problem.start.as_ref());
         let began = settings.clock_start(problem, self.began.unwrap_or_else(Instant::now));
         let deadline = self.search_time().and_then(|time| began.checked_add(time));
