@@ -1,21 +1,39 @@
 //! Many solves under one budget.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
-use crate::model::{Plan, Problem, Sharing};
+use crate::model::{Plan, Problem};
 use crate::solver::{Config, Outcome, Progress, Solver};
+
+/// No solve gets fewer, unless the whole limit is less.
+const LEAST_ITERATIONS: u64 = 100;
 
 /// Is told what a study is working on, and the share of it that is done.
 pub(super) type Listener<'a> = Box<dyn Fn(&str, f64) + Sync + 'a>;
 
-/// Some of a problem's requests and vehicles, by position and in order, and a plan to start from.
+/// Some of a problem's requests and vehicles, by position and in order.
+#[derive(Clone, Debug)]
 pub(super) struct Piece {
     pub requests: Vec<usize>,
     pub vehicles: Vec<usize>,
-    pub initial: Option<Plan>,
+}
+
+/// One solve.
+pub(super) struct Job<'j> {
+    pub problem: &'j Problem,
+    pub piece: &'j Piece,
+    pub config: &'j Config,
+    pub initial: Option<&'j Plan>,
+    /// Is added to the config's seed.
+    pub stream: u64,
+    /// Its share of the time, relative to the jobs beside it.
+    pub weight: f64,
+    /// Of all its threads together, if the study goes by iterations.
+    pub iterations: f64,
 }
 
 /// Shares out a study's time, or its iterations, and its threads.
@@ -24,6 +42,8 @@ pub(super) struct Crew<'a> {
     pub began: Instant,
     pub interrupt: Arc<AtomicBool>,
     pub listener: Option<Listener<'a>>,
+    /// Whether each question gets only one search.
+    pub is_quick: bool,
     deadline: Option<Instant>,
     /// The weight of all steps, and of those not yet begun.
     total: f64,
@@ -42,6 +62,13 @@ pub(super) struct Step<'s> {
     span: (f64, f64),
 }
 
+impl Step<'_> {
+    /// Infinite if the study goes by iterations alone.
+    pub fn seconds_left(&self) -> f64 {
+        self.deadline.map_or(f64::INFINITY, |end| end.saturating_duration_since(Instant::now()).as_secs_f64())
+    }
+}
+
 impl<'a> Crew<'a> {
     pub fn new(config: &'a Config) -> Self {
         Self {
@@ -49,6 +76,7 @@ impl<'a> Crew<'a> {
             began: Instant::now(),
             interrupt: Arc::default(),
             listener: None,
+            is_quick: false,
             deadline: None,
             total: 1.0,
             left: 1.0,
@@ -56,14 +84,13 @@ impl<'a> Crew<'a> {
         }
     }
 
-    /// Sets the clock for steps whose weights add up to `total`. Without a limit, the time follows the problem's size.
-    pub fn plan(&mut self, problem: &Problem, total: f64) {
+    /// Sets the clock for steps whose weights add up to `total`. Without a limit, they have `default_seconds`.
+    pub fn plan(&mut self, problem: &Problem, total: f64, default_seconds: f64) {
         let (settings, requests) = (&self.config.settings, problem.request_count() as f64);
         self.began = settings.clock_start(problem, self.began);
-        let by_size = settings.iterations.is_none().then(|| (requests / 20.0).clamp(2.0, 120.0));
         let seconds = settings
             .time_limit
-            .or(by_size)
+            .or(settings.iterations.is_none().then_some(default_seconds))
             .map(|limit| (limit - 0.1_f64.min(0.05 * limit) - 1.5e-4 * requests).max(0.0));
         self.deadline = seconds.and_then(|seconds| self.began.checked_add(Duration::try_from_secs_f64(seconds).ok()?));
         (self.total, self.left) = (total, total);
@@ -79,26 +106,11 @@ impl<'a> Crew<'a> {
 
     /// Whether time has run out or the user has interrupted.
     pub fn is_spent(&self) -> bool {
-        self.interrupt.load(Ordering::Relaxed) || self.deadline.is_some_and(|end| Instant::now() >= end)
+        self.is_interrupted() || self.deadline.is_some_and(|end| Instant::now() >= end)
     }
 
-    /// Solves a whole problem on all threads.
-    pub fn solve(&self, step: Step, problem: &Problem, sharing: Sharing, initial: Option<&Plan>) -> Result<Outcome> {
-        let time = step.deadline.map(|end| end.saturating_duration_since(Instant::now()));
-        let config = self.config.clone().with_sharing(sharing).with_limits(time, self.config.settings.iterations);
-        self.run(step, problem, &config, initial)
-    }
-
-    fn run(&self, step: Step, problem: &Problem, config: &Config, initial: Option<&Plan>) -> Result<Outcome> {
-        let report = |_: &Progress| {
-            let timed = step.deadline.map(|end| step.began.elapsed().div_duration_f64(end - step.began).min(1.0));
-            let done = step.span.0 + (step.span.1 - step.span.0) * timed.unwrap_or(0.0);
-            self.listener.iter().for_each(|listener| listener(step.name, done));
-        };
-        let solver = Solver::new(problem, config).interrupt_on(Arc::clone(&self.interrupt)).on_progress(report);
-        let outcome = initial.into_iter().fold(solver, Solver::initial).run()?;
-        self.fallbacks.fetch_add(usize::from(outcome.fell_back), Ordering::Relaxed);
-        Ok(outcome)
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
     }
 
     /// A note, if any solve has fallen back.
@@ -109,42 +121,27 @@ impl<'a> Crew<'a> {
         })
     }
 
-    /// Solves pieces side by side, each with a budget in proportion to its requests.
-    pub fn solve_pieces(
-        &self,
-        step: Step,
-        problem: &Problem,
-        sharing: Sharing,
-        pieces: &[Piece],
-    ) -> Result<Vec<Outcome>> {
-        const LEAST_ITERATIONS: u64 = 100;
-        let (threads, size) = (self.config.thread_count(), |index: usize| pieces[index].requests.len() + 1);
-        let mut queues = vec![(0, Vec::new()); threads.min(pieces.len())];
-        let mut order: Vec<usize> = (0..pieces.len()).collect();
-        order.sort_by_key(|&index| std::cmp::Reverse(size(index)));
+    /// Does jobs side by side, within so many seconds of a step. Fewer jobs than threads share those.
+    pub fn work(&self, step: Step, seconds: f64, jobs: &[Job]) -> Result<Vec<Outcome>> {
+        let threads = self.config.thread_count();
+        let mut queues = vec![(0.0, Vec::new()); threads.min(jobs.len())];
+        let mut order: Vec<usize> = (0..jobs.len()).collect();
+        order.sort_by(|&a, &b| jobs[b].weight.total_cmp(&jobs[a].weight));
         for index in order {
-            if let Some((load, queue)) = queues.iter_mut().min_by_key(|(load, _)| *load) {
-                *load += size(index);
+            if let Some((load, queue)) = queues.iter_mut().min_by(|a, b| f64::total_cmp(&a.0, &b.0)) {
+                *load += jobs[index].weight;
                 queue.push(index);
             }
         }
-        let config = self.config.clone().with_sharing(sharing).with_threads(threads / queues.len().max(1));
-        let work = |(mut load, queue): (usize, Vec<usize>)| {
+        let threads = threads / queues.len().max(1);
+        let end = step.deadline.map(|_| Instant::now() + Duration::from_secs_f64(seconds.min(step.seconds_left())));
+        let work = |(mut load, queue): (f64, Vec<usize>)| {
             let solve = |index: usize| {
-                let piece = &pieces[index];
-                let part = problem.restricted(&piece.requests, &piece.vehicles)?;
-                let left = step.deadline.map(|end| end.saturating_duration_since(Instant::now()));
-                let time = left.map(|left| left.mul_f64(size(index) as f64 / load as f64));
-                let share = size(index) as f64 / (problem.request_count() + 1) as f64;
-                let iterations = self
-                    .config
-                    .settings
-                    .iterations
-                    .map(|all| ((all as f64 * share) as u64).max(LEAST_ITERATIONS.min(all)));
-                load -= size(index);
-                let outcome =
-                    self.run(step, &part, &config.clone().with_limits(time, iterations), piece.initial.as_ref());
-                Ok((index, outcome.map_err(|error| piece.in_whole(error))?))
+                let job = &jobs[index];
+                let share = (job.weight / load).clamp(0.0, 1.0);
+                load = (load - job.weight).max(f64::MIN_POSITIVE);
+                let time = end.map(|end| end.saturating_duration_since(Instant::now()).mul_f64(share));
+                Ok((index, self.run(step, job, threads, time)?))
             };
             queue.into_iter().map(solve).collect::<Result<Vec<_>>>()
         };
@@ -159,9 +156,46 @@ impl<'a> Crew<'a> {
         done.sort_by_key(|&(index, _)| index);
         Ok(done.into_iter().map(|(_, outcome)| outcome).collect())
     }
+
+    fn run(&self, step: Step, job: &Job, threads: usize, time: Option<Duration>) -> Result<Outcome> {
+        let (began, settings) = (Instant::now(), &self.config.settings);
+        let iterations =
+            settings.iterations.map(|all| (job.iterations as u64 / threads as u64).max(LEAST_ITERATIONS.min(all)));
+        // The odd factor keeps the streams of neighbouring seeds apart.
+        let seed = settings.seed.wrapping_add(job.stream.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+        let config = job.config.clone().with_threads(threads).with_limits(time, iterations).with_seed(seed);
+        let report = |_: &Progress| {
+            let timed = step.deadline.map(|end| step.began.elapsed().div_duration_f64(end - step.began).min(1.0));
+            let done = step.span.0 + (step.span.1 - step.span.0) * timed.unwrap_or(0.0);
+            self.listener.iter().for_each(|listener| listener(step.name, done));
+        };
+        let part = job.piece.of(job.problem)?;
+        let solver = Solver::new(&part, &config).started_at(began).interrupt_on(Arc::clone(&self.interrupt));
+        let solver = job.initial.into_iter().fold(solver.on_progress(report), Solver::initial);
+        let outcome = solver.run().map_err(|error| job.piece.in_whole(error))?;
+        self.fallbacks.fetch_add(usize::from(outcome.fell_back), Ordering::Relaxed);
+        Ok(outcome)
+    }
 }
 
 impl Piece {
+    pub fn whole(problem: &Problem) -> Self {
+        Self { requests: (0..problem.request_count()).collect(), vehicles: (0..problem.spec.vehicles.len()).collect() }
+    }
+
+    /// The piece as a problem of its own.
+    pub fn of<'p>(&self, problem: &'p Problem) -> Result<Cow<'p, Problem>> {
+        if (self.requests.len(), self.vehicles.len()) == (problem.request_count(), problem.spec.vehicles.len()) {
+            return Ok(Cow::Borrowed(problem));
+        }
+        problem.restricted(&self.requests, &self.vehicles).map(Cow::Owned)
+    }
+
+    /// Its share of a problem, by requests. It is never 0.
+    pub fn share(&self, problem: &Problem) -> f64 {
+        (self.requests.len() + 1) as f64 / (problem.request_count() + 1) as f64
+    }
+
     /// Gives an error about one of its vehicles that vehicle's position in the whole problem.
     fn in_whole(&self, error: Error) -> Error {
         match error.entry() {

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::Replay;
 use crate::model::{HubTotals, Plan, Problem, Route, Sharing, Stop, StopKind};
 
 /// The best plan at one sharing level, and its figures.
@@ -31,19 +32,63 @@ pub struct Level {
     /// The share of the cost at `none` that is saved. `None` at `none`, and where the two serve different
     /// mandatory requests, since their costs are then not comparable.
     pub saving: Option<f64>,
+    /// The least and the greatest saving that other seeds are likely to find, if there was time for independent searches.
+    pub saving_range: Option<[f64; 2]>,
+    /// Why it saves nothing over the level below, if it does not, and what would change that.
+    pub why_no_saving: Option<String>,
+    /// The independent searches behind its plan.
+    pub searches: usize,
+    /// What its cost is made of.
+    pub costs: Costs,
+    /// How its plan fares under random delays.
+    pub replay: Option<Replay>,
     /// The traffic at each hub used.
     pub hubs: Vec<HubTotals>,
     /// The plan.
     #[serde(skip)]
     pub plan: Plan,
-    #[serde(skip)]
-    #[cfg_attr(not(feature = "report"), expect(dead_code, reason = "only a report draws it"))]
-    pub(crate) curve: Vec<[f64; 2]>,
+}
+
+/// The parts of a plan's cost.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Costs {
+    /// For the distance driven.
+    pub distance: f64,
+    /// For the routes' durations.
+    pub time: f64,
+    /// The fixed costs of the vehicles used.
+    pub vehicles: f64,
+    /// The hubs' fixed and handling costs.
+    pub hubs: f64,
+    /// The prizes of the requests left out, and what service and a program's own rules cost.
+    pub other: f64,
+}
+
+impl Costs {
+    /// What some annotated routes cost for their distance, their time and their vehicles.
+    pub(crate) fn of_routes<'r>(problem: &Problem, routes: impl IntoIterator<Item = &'r Route>) -> Self {
+        let mut costs = Self::default();
+        for route in routes {
+            let vehicle = problem.vehicle(&route.vehicle);
+            costs.distance += vehicle.distance_cost * route.distance.unwrap_or_default();
+            costs.time += vehicle.duration_cost * route.duration.unwrap_or_default();
+            costs.vehicles += vehicle.fixed_cost;
+        }
+        costs
+    }
+
+    fn of(problem: &Problem, plan: &Plan) -> Self {
+        let (costs, hubs) =
+            (Self::of_routes(problem, &plan.routes), plan.hubs.iter().fold(0.0, |sum, hub| sum + hub.cost));
+        let other = plan.cost - costs.distance - costs.time - costs.vehicles - hubs;
+        Self { hubs, other: if other.abs() > 1e-9 * plan.cost { other } else { 0.0 }, ..costs }
+    }
 }
 
 impl Level {
     /// The plan is annotated.
-    pub(crate) fn new(problem: &Problem, plan: Plan, curve: Vec<[f64; 2]>) -> Self {
+    pub(crate) fn new(problem: &Problem, plan: Plan) -> Self {
         let fills: Vec<f64> = plan.routes.iter().flat_map(|route| fullest(problem, route)).collect();
         Self {
             sharing: plan.sharing,
@@ -57,9 +102,13 @@ impl Level {
             empty_distance: plan.routes.iter().fold(0.0, |sum, route| sum + empty_distance(problem, route)),
             transfers: plan.transfers(),
             saving: None,
+            saving_range: None,
+            why_no_saving: None,
+            searches: 0,
+            costs: Costs::of(problem, &plan),
+            replay: None,
             hubs: plan.hubs.clone(),
             plan,
-            curve,
         }
     }
 }

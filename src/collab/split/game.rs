@@ -1,13 +1,15 @@
-//! The cost game: which coalitions to solve, their costs, and the shares that follow.
+//! The cost game: which coalitions to solve, and their costs.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
+use super::SplitMethod;
 use super::players::Parties;
-use super::{CarrierShares, Objection, Share, Split, SplitMethod, SplitRule, equal};
 use crate::collab::crew::{Crew, Piece};
+use crate::collab::parts::Answer;
+use crate::collab::race::{Question, race};
 use crate::error::{Error, Result};
 use crate::kernel::Rng;
 use crate::model::{Plan, Problem, Sharing, annotate, check_ids};
@@ -17,18 +19,20 @@ const MOST_EXACT: usize = 12;
 const MOST_SAMPLED: usize = 200;
 
 /// Parties, in order.
-type Coalition = Vec<usize>;
+pub(super) type Coalition = Vec<usize>;
 
 pub struct Game<'a> {
     problem: &'a Problem,
-    parties: Parties<'a>,
-    method: SplitMethod,
+    pub(super) parties: Parties<'a>,
+    pub(super) method: SplitMethod,
     /// The players of the Shapley value: single parties, or those of a depot.
-    players: Vec<Coalition>,
+    pub(super) players: Vec<Coalition>,
     /// If it is sampled, orders of the players, each followed by its reverse.
-    orders: Vec<Vec<usize>>,
+    pub(super) orders: Vec<Vec<usize>>,
     /// The best plan of each coalition so far, with its cost. That of all parties is not among them.
-    plans: BTreeMap<Coalition, Plan>,
+    pub(super) plans: BTreeMap<Coalition, Plan>,
+    /// By how much another seed's cost may differ, for those that have had independent searches.
+    pub(super) margins: BTreeMap<Coalition, f64>,
 }
 
 impl<'a> Game<'a> {
@@ -56,14 +60,15 @@ impl<'a> Game<'a> {
             order.shuffle(&mut rng);
             orders.extend([order.clone(), order.into_iter().rev().collect()]);
         }
-        Ok((count > 1).then_some(Self { problem, parties, method, players, orders, plans: BTreeMap::new() }))
+        let (plans, margins) = Default::default();
+        Ok((count > 1).then_some(Self { problem, parties, method, players, orders, plans, margins }))
     }
 
-    fn union(&self, players: impl Iterator<Item = usize>) -> Coalition {
+    pub(super) fn union(&self, players: impl Iterator<Item = usize>) -> Coalition {
         players.flat_map(|player| &self.players[player]).copied().collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    fn of_mask(&self, mask: usize) -> Coalition {
+    pub(super) fn of_mask(&self, mask: usize) -> Coalition {
         self.union((0..self.players.len()).filter(|player| mask >> player & 1 == 1))
     }
 
@@ -88,12 +93,12 @@ impl<'a> Game<'a> {
         !self.wanted().is_empty()
     }
 
-    /// Solves the coalitions, small ones first, given the plans at `none`, `pool` and `transfer`. Returns any note.
-    pub fn play(&mut self, crew: &mut Crew, weight: f64, levels: &[Plan]) -> Result<Option<String>> {
-        self.parties.settle_requests(&levels[0]);
-        for (party, cost) in self.parties.costs(&levels[0]).into_iter().enumerate() {
-            let Piece { requests, vehicles, .. } = self.parties.piece(&[party]);
-            self.plans.insert(vec![party], Plan { cost, ..self.problem.excerpt(&levels[0], &requests, &vehicles) });
+    /// Solves the coalitions, small ones first, given the answer at `none` and the plan at `pool`. Returns any note.
+    pub fn play(&mut self, crew: &mut Crew, weight: f64, none: &Answer, pool: &Plan) -> Result<Option<String>> {
+        self.take_singles(&none.plan);
+        for (party, cost) in self.parties.costs(&none.plan).into_iter().enumerate() {
+            let share = if cost > 0.0 { (cost / none.plan.cost).sqrt() } else { 0.0 };
+            self.margins.extend(none.margin.map(|margin| (vec![party], share * margin)));
         }
         let wanted = self.wanted();
         let work: usize = wanted.iter().map(|(size, coalitions)| size * coalitions.len()).sum();
@@ -107,18 +112,63 @@ impl<'a> Game<'a> {
                 }
                 continue;
             }
-            let pieces =
-                coalitions.iter().map(|members| self.piece(members, &levels[1..])).collect::<Result<Vec<_>>>()?;
-            let outcomes = crew.solve_pieces(step, self.problem, Sharing::Transfer, &pieces)?;
-            for (members, outcome) in coalitions.into_iter().zip(outcomes) {
+            let asked = coalitions.iter().map(|members| self.question(crew, members, pool));
+            let mut questions = asked.collect::<Result<Vec<_>>>()?;
+            race(crew, step, &mut questions)?;
+            for (members, mut question) in coalitions.into_iter().zip(questions) {
+                self.margins.extend(question.margin().map(|margin| (members.clone(), margin)));
                 // A search gives up a request if that meets a floor, and its cost is then for other requests.
-                let plan = if outcome.verdict.unserved == 0 { outcome.plan } else { self.by_parts(&members) };
+                let best = question.runs.swap_remove(0);
+                let plan = if best.unserved == 0 { best.plan } else { self.by_parts(&members) };
                 self.plans.insert(members, plan);
             }
         }
         Ok((unsearched > 0).then(|| {
             format!("time ran out before {unsearched} coalitions were searched, so the Shapley shares are rough")
         }))
+    }
+
+    fn take_singles(&mut self, none: &Plan) {
+        self.parties.settle_requests(none);
+        for (party, cost) in self.parties.costs(none).into_iter().enumerate() {
+            let Piece { requests, vehicles } = self.parties.piece(&[party]);
+            self.plans.insert(vec![party], Plan { cost, ..self.problem.excerpt(none, &requests, &vehicles) });
+        }
+    }
+
+    /// Lets each coalition learn from the final plans of the levels, and from its parts.
+    pub fn learn_from(&mut self, levels: &[&Plan]) -> Result<()> {
+        // Requests without an owner may have changed hands, and the coalitions' plans are for their old ones.
+        if self.problem.requests().iter().all(|request| request.carrier.is_some()) {
+            self.take_singles(levels[0]);
+        }
+        for members in self.wanted().into_values().flatten() {
+            let better = self.better(&members, self.plans[&members].cost, levels)?;
+            self.plans.extend(better.map(|plan| (members, plan)));
+        }
+        Ok(())
+    }
+
+    /// The best plan for less than `cost` that a coalition's parts make, or that it has where it keeps to itself in a level's.
+    fn better(&self, members: &[usize], cost: f64, levels: &[&Plan]) -> Result<Option<Plan>> {
+        let (piece, mut best, mut cost) = (self.parties.piece(members), None, cost);
+        let excerpt = |level: &&Plan| {
+            let own = self.problem.excerpt(level, &piece.requests, &piece.vehicles);
+            Plan { cost: own.routes.iter().filter_map(|route| route.cost).sum(), ..own }
+        };
+        let is_theirs = |id: &String| piece.requests.binary_search(&self.problem.ids.requests.of(id)).is_ok();
+        for mut plan in levels.iter().map(excerpt).chain([self.by_parts(members)]) {
+            let mut carried =
+                plan.routes.iter().flat_map(|route| &route.stops).filter_map(|stop| stop.request.as_ref());
+            if plan.cost < cost && carried.all(is_theirs) {
+                let part = piece.of(self.problem)?;
+                plan.sharing = Sharing::Transfer;
+                if check_ids(&part, &plan).is_ok() && annotate(&part, &mut plan).is_complete() && plan.cost < cost {
+                    (cost, best) = (plan.cost, Some(plan));
+                }
+            }
+        }
+        Ok(best)
     }
 
     /// The cheapest plan made of a smaller coalition's and one for the rest, or one for each of the rest.
@@ -135,120 +185,17 @@ impl<'a> Game<'a> {
         Plan { cost: cost(&best), ..Plan::concatenated(Sharing::Transfer, best) }
     }
 
-    /// A coalition's problem. Where its members keep to themselves in a level's plan, that may be the better start.
-    fn piece(&self, members: &[usize], levels: &[Plan]) -> Result<Piece> {
-        let (piece, mut best) = (self.parties.piece(members), self.by_parts(members));
-        let part = self.problem.restricted(&piece.requests, &piece.vehicles)?;
-        for level in levels {
-            let mut own = self.problem.excerpt(level, &piece.requests, &piece.vehicles);
-            if check_ids(&part, &own).is_ok() && annotate(&part, &mut own).is_complete() && own.cost < best.cost {
-                best = own;
-            }
-        }
-        Ok(Piece { initial: Some(best), ..piece })
+    fn question(&self, crew: &Crew, members: &[usize], pool: &Plan) -> Result<Question<'a>> {
+        let lead = self.better(members, f64::INFINITY, &[pool])?.unwrap_or_else(|| self.by_parts(members));
+        let alone = || Plan::concatenated(Sharing::Transfer, members.iter().map(|&party| &self.plans[&vec![party]]));
+        let start = if lead.transfers() == 0 { lead.clone() } else { alone() };
+        let config = crew.config.clone().with_sharing(Sharing::Transfer);
+        Ok(Question::new(self.problem, self.parties.piece(members), config, Some(start)).led_by(Some(lead)))
     }
 
-    /// The best plan for everyone that two separate coalitions make, in case the joint search has missed it. It does
+    /// The best plan for everyone that two separate coalitions make. It does
     /// not list the mandatory requests that no level serves.
     pub fn best_partition(&self) -> Plan {
         self.by_parts(&(0..self.parties.names.len()).collect::<Vec<_>>())
-    }
-
-    /// Each player's value and, if it is sampled, its standard error.
-    fn shapley(&self, cost: impl Fn(&Coalition) -> f64) -> Vec<(f64, Option<f64>)> {
-        let count = self.players.len();
-        if self.method != SplitMethod::Sampled {
-            let costs: Vec<f64> = (0..1 << count).map(|mask| cost(&self.of_mask(mask))).collect();
-            let factorial = |n: usize| (1..=n).product::<usize>() as f64;
-            let chance = |before: usize| factorial(before) * factorial(count - 1 - before) / factorial(count);
-            let value = |player: usize| {
-                let without = (0..costs.len()).filter(|mask| mask >> player & 1 == 0);
-                without.map(|mask| chance(mask.count_ones() as usize) * (costs[mask | 1 << player] - costs[mask])).sum()
-            };
-            return (0..count).map(|player| (value(player), None)).collect();
-        }
-        // An order and its reverse make one sample, since their errors tend to cancel.
-        let mut samples = vec![vec![0.0; self.orders.len() / 2]; count];
-        for (index, order) in self.orders.iter().enumerate() {
-            let costs: Vec<f64> =
-                (0..=count).map(|length| cost(&self.union(order[..length].iter().copied()))).collect();
-            order
-                .iter()
-                .zip(costs.windows(2))
-                .for_each(|(&player, pair)| samples[player][index / 2] += (pair[1] - pair[0]) / 2.0);
-        }
-        let estimate = |samples: Vec<f64>| {
-            let (count, mean) = (samples.len() as f64, samples.iter().sum::<f64>() / samples.len() as f64);
-            (
-                mean,
-                Some(
-                    (samples.iter().map(|sample| (sample - mean).powi(2)).sum::<f64>() / (count - 1.0) / count).sqrt(),
-                ),
-            )
-        };
-        samples.into_iter().map(estimate).collect()
-    }
-
-    pub fn split(&self, none: &Plan, joint: &Plan) -> Split {
-        let (names, alone, drives) = (&self.parties.names, self.parties.costs(none), self.parties.costs(joint));
-        let cost = |members: &Coalition| match members[..] {
-            [] => 0.0,
-            [party] => alone[party],
-            _ => self.plans.get(members).map_or(joint.cost, |plan| plan.cost),
-        };
-        let pro_rata = |members: &[usize], total: f64, party: usize| match members
-            .iter()
-            .map(|&member| alone[member])
-            .sum::<f64>()
-        {
-            0.0 => total / members.len() as f64,
-            sum => total * alone[party] / sum,
-        };
-        let (mut shapley, mut errors) = (vec![0.0; names.len()], vec![None; names.len()]);
-        for (members, (value, error)) in self.players.iter().zip(self.shapley(cost)) {
-            members
-                .iter()
-                .for_each(|&party| (shapley[party], errors[party]) = (pro_rata(members, value, party), error));
-        }
-        let everyone: Coalition = (0..names.len()).collect();
-        let proportional: Vec<f64> = everyone.iter().map(|&party| pro_rata(&everyone, joint.cost, party)).collect();
-        let coalitions: Vec<(Coalition, f64)> =
-            self.plans.keys().map(|members| (members.clone(), cost(members))).collect();
-        let equal = equal::shares(&alone, joint.cost, &coalitions).unwrap_or_else(|| proportional.clone());
-
-        let mut objections = Vec::new();
-        for (rule, shares) in
-            [(SplitRule::Shapley, &shapley), (SplitRule::Proportional, &proportional), (SplitRule::EqualSaving, &equal)]
-        {
-            for &(ref members, alone) in &coalitions {
-                let charged = members.iter().map(|&party| shares[party]).sum();
-                if charged > alone + 1e-6 * none.cost.max(joint.cost) {
-                    let carriers = members.iter().map(|&party| names[party].clone()).collect();
-                    objections.push(Objection { rule, carriers, charged, alone });
-                }
-            }
-        }
-        objections.sort_by(|a, b| (b.charged - b.alone).total_cmp(&(a.charged - a.alone)));
-        let entry = |party: usize| {
-            let [shapley, proportional, equal_saving] = [&shapley, &proportional, &equal]
-                .map(|shares| Share { cost: shares[party], pays: shares[party] - drives[party] });
-            CarrierShares {
-                carrier: names[party].clone(),
-                alone: alone[party],
-                drives: drives[party],
-                shapley,
-                shapley_error: errors[party],
-                proportional,
-                equal_saving,
-            }
-        };
-        Split {
-            method: self.method,
-            coalitions: coalitions.len() + 1,
-            total: joint.cost,
-            hub_cost: joint.hubs.iter().fold(0.0, |sum, hub| sum + hub.cost),
-            carriers: (0..names.len()).map(entry).collect(),
-            objections,
-        }
     }
 }

@@ -3,6 +3,8 @@
 mod equal;
 mod game;
 mod players;
+mod settlement;
+mod shares;
 
 use serde::{Deserialize, Serialize};
 
@@ -41,6 +43,16 @@ pub enum SplitRule {
     EqualSaving,
 }
 
+impl std::fmt::Display for SplitRule {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Shapley => "Shapley",
+            Self::Proportional => "Proportional",
+            Self::EqualSaving => "Equal saving",
+        })
+    }
+}
+
 /// What each carrier should bear of the joint plan's cost.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -57,6 +69,25 @@ pub struct Split {
     pub carriers: Vec<CarrierShares>,
     /// Who would do better alone, the greatest gain first.
     pub objections: Vec<Objection>,
+    /// The Shapley value, unless someone would clearly do better alone and equal savings would change that.
+    pub recommended: SplitRule,
+    /// The payments that carry out the recommended rule, the largest first.
+    pub settlement: Vec<Payment>,
+}
+
+/// One payment of a settlement.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Payment {
+    /// The carrier that pays.
+    pub from: String,
+    /// The carrier that is paid, or `None` for whoever runs the hubs.
+    pub to: Option<String>,
+    /// How much.
+    pub amount: f64,
+    /// What it might be with another seed. Another plan has others drive the routes, so this is much wider than the
+    /// range of a carrier's gain.
+    pub range: Option<[f64; 2]>,
 }
 
 /// One carrier's costs.
@@ -77,6 +108,21 @@ pub struct CarrierShares {
     pub proportional: Share,
     /// By [`SplitRule::EqualSaving`].
     pub equal_saving: Share,
+    /// By the recommended rule, what it might pay with another seed.
+    pub pays_range: Option<[f64; 2]>,
+    /// And by how much it might then be better off than alone.
+    pub gain_range: Option<[f64; 2]>,
+}
+
+impl CarrierShares {
+    /// Its share by a rule.
+    pub fn by(&self, rule: SplitRule) -> Share {
+        match rule {
+            SplitRule::Shapley => self.shapley,
+            SplitRule::Proportional => self.proportional,
+            SplitRule::EqualSaving => self.equal_saving,
+        }
+    }
 }
 
 /// A carrier's part of the cost by one rule.

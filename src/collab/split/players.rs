@@ -57,7 +57,7 @@ impl<'a> Parties<'a> {
     pub fn piece(&self, members: &[usize]) -> Piece {
         let theirs =
             |owners: &[usize]| (0..owners.len()).filter(|&at| members.binary_search(&owners[at]).is_ok()).collect();
-        Piece { requests: theirs(&self.of_request), vehicles: theirs(&self.of_vehicle), initial: None }
+        Piece { requests: theirs(&self.of_request), vehicles: theirs(&self.of_vehicle) }
     }
 
     /// What each party's vehicles cost in an annotated plan, and the prizes of its requests left out.

@@ -1,0 +1,136 @@
+//! What a cost rests on, and why a level saves nothing.
+
+use std::collections::BTreeSet;
+
+use serde::Serialize;
+
+use super::parts::can_pool;
+use crate::model::spec::{Hub, Request, Spec};
+use crate::model::{Problem, Sharing};
+
+/// Something that the figures take for granted.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Assumption {
+    /// `Depots`, `Travel`, `Time`, `Hubs` or `Buffer`.
+    pub topic: String,
+    /// What is assumed.
+    pub text: String,
+    /// If it makes working together look better than it would be, the flag or column that changes it.
+    pub remedy: Option<String>,
+}
+
+fn assume(topic: &str, text: String, remedy: Option<&str>) -> Assumption {
+    Assumption { topic: topic.into(), text, remedy: remedy.map(Into::into) }
+}
+
+/// Those behind a plan at some level. The one that matters most is first.
+pub(crate) fn assumptions(problem: &Problem, sharing: Sharing, are_proposed: bool, buffer: f64) -> Vec<Assumption> {
+    let has_hubs = sharing == Sharing::Transfer && problem.hub_count() > 0;
+    let buffer = (has_hubs && buffer > 0.0)
+        .then(|| assume("Buffer", format!("each call at a hub has {} to spare", problem.spec.show_span(buffer)), None));
+    let all = [
+        loose_goods(problem).filter(|_| sharing != Sharing::None),
+        Some(assume("Travel", problem.travel_in_words(), None)),
+        Some(time(&problem.spec, has_hubs)),
+        has_hubs.then(|| hubs(&problem.spec, are_proposed)),
+        buffer,
+    ];
+    all.into_iter().flatten().collect()
+}
+
+fn is_loose(request: &Request) -> bool {
+    request.carrier.is_some() && request.depot.is_none() && request.tasks().count() == 1
+}
+
+fn loose_goods(problem: &Problem) -> Option<Assumption> {
+    let depots: BTreeSet<&String> = problem.vehicles().iter().map(|vehicle| &vehicle.start).collect();
+    let count = problem.requests().iter().filter(|request| is_loose(request)).count();
+    let text = format!(
+        "the goods of {count} of {} requests may be loaded at any carrier's depot, as if they got there for free",
+        problem.request_count()
+    );
+    (count > 0 && depots.len() > 1 && problem.carrier_count() > 1)
+        .then(|| assume("Depots", text, Some("--own-depots or a column depot ties each to its owner's")))
+}
+
+/// One value, or the least and the greatest.
+fn span(values: impl Iterator<Item = f64> + Clone, show: impl Fn(f64) -> String) -> String {
+    let [least, most] = [f64::min, f64::max].map(|extreme| show(values.clone().reduce(extreme).unwrap_or(0.0)));
+    if least == most { least } else { format!("{least} to {most}") }
+}
+
+fn time(spec: &Spec, has_hubs: bool) -> Assumption {
+    let rates = spec.vehicles.iter().map(|vehicle| vehicle.duration_cost);
+    if rates.clone().all(|rate| rate == 0.0) {
+        let remedy = has_hubs.then_some("a column cost_per_hour or a duration_cost pays for it");
+        return assume("Time", "not paid, so waiting is free".into(), remedy);
+    }
+    let (factor, unit) = spec.seconds().map_or((1.0, "a unit of time"), |seconds| (3600.0 / seconds, "an hour"));
+    let rate = span(rates, |rate| spec.show_cost(rate * factor));
+    assume("Time", format!("paid at {rate} {unit}, waiting included"), None)
+}
+
+fn hubs(spec: &Spec, are_proposed: bool) -> Assumption {
+    let each = |term: fn(&Hub) -> f64| spec.hubs.iter().map(term);
+    let is_free = each(|hub| hub.fixed_cost + hub.handling_cost).all(|cost| cost == 0.0);
+    let is_instant = each(|hub| hub.service).all(|service| service == 0.0);
+    let [fixed, handling] = [each(|hub| hub.fixed_cost), each(|hub| hub.handling_cost)]
+        .map(|costs| span(costs, |cost| spec.show_cost(cost)));
+    let cost =
+        if is_free { "they cost nothing".into() } else { format!("each costs {fixed} and {handling} a request") };
+    let call = if is_instant { "no time".into() } else { span(each(|hub| hub.service), |time| spec.show_span(time)) };
+    let dwells = each(|hub| hub.max_dwell.unwrap_or(f64::INFINITY));
+    let dwell = match dwells.clone().fold(0.0, f64::max) {
+        0.0 => "vehicles must meet".into(),
+        most => {
+            let most = if most.is_finite() { format!("up to {}", spec.show_span(most)) } else { "any time".into() };
+            let least = dwells.clone().fold(f64::INFINITY, f64::min);
+            let elsewhere = if dwells.clone().all(|dwell| dwell == least) { "" } else { " at some" };
+            format!("loads may wait {most}{elsewhere}")
+        }
+    };
+    let remedy = match (is_free, is_instant, are_proposed) {
+        (false, false, _) => None,
+        (true, true, true) => Some("--service, --fixed-cost and --handling-cost give their terms"),
+        (true, false, true) => Some("--fixed-cost and --handling-cost give their costs"),
+        (false, true, true) => Some("--service gives the time"),
+        (_, _, false) => Some("a hub's service, fixed_cost and handling_cost give its terms"),
+    };
+    let origin = if are_proposed { "proposals; " } else { "" };
+    assume("Hubs", format!("{origin}{cost}, a call takes {call} and {dwell}"), remedy)
+}
+
+/// Why pooling saves nothing.
+pub(super) fn why_not_pool(problem: &Problem) -> String {
+    let requests = problem.requests();
+    let owners: BTreeSet<_> = requests.iter().filter_map(|request| request.carrier.as_ref()).collect();
+    let reason = if problem.carrier_count() < 2 || owners.is_empty() {
+        "the requests do not belong to several carriers; a column carrier says whose each is"
+    } else if can_pool(problem) {
+        "trucks may carry each other's requests, but no search found that cheaper"
+    } else if requests.iter().any(|request| request.depot.is_some()) {
+        "no truck may collect at a partner's depot; \"any\" in the fleet's column reload_at, or a vehicle's reload, lets it"
+    } else {
+        "no truck has the skills for a partner's requests; the fleet's column skills lists them"
+    };
+    reason.into()
+}
+
+/// Why transfers save nothing more. `siting` is why no hub was proposed.
+pub(super) fn why_not_transfer(problem: &Problem, siting: Option<&str>, most_per_request: usize) -> String {
+    if loose_goods(problem).is_some() && problem.requests().iter().all(is_loose) {
+        "any truck may load any goods at its own depot, so none need change trucks; --own-depots changes that".into()
+    } else if problem.hub_count() == 0 {
+        format!(
+            "{}; a sheet of hubs, or other --service and --fixed-cost, may change that",
+            siting.unwrap_or("there are no hubs")
+        )
+    } else if most_per_request == 0 {
+        "transfer.most_per_request is 0".into()
+    } else {
+        "no search found a meeting that is worth its detours, calls and waiting; try other hubs with --site, a shorter \
+         --service, a longer --max-dwell or a longer --time-limit"
+            .into()
+    }
+}
