@@ -11,6 +11,9 @@ use super::print::{self, counted, fixed, percent, plain, table};
 use super::signals::interrupt_flag;
 use super::{Failure, Status, summary};
 
+/// Longer lists of requests are left to `--json`.
+const MOST_LISTED: usize = 6;
+
 /// Exchange paired requests by combinatorial auction, for carriers that keep their books closed
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -20,10 +23,10 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     problem: ProblemOptions,
-    /// How many requests each carrier offers [default: 3]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=128))]
-    offers: Option<u8>,
-    /// About how many bundles to form; all of them if there are no more [default: 512]
+    /// How many requests each carrier offers [default: three quarters of its pairs, and at least 3]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    offers: Option<u16>,
+    /// On about how many bundles each carrier bids; on all if there are no more [default: 512]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     bundles: Option<u32>,
     /// Vickrey-Clarke-Groves, or the same gain for each carrier
@@ -86,7 +89,11 @@ fn describe(path: &Path, problem: &Problem, result: &AuctionResult) -> String {
         Some(share) => format!("\nThe auction achieves {} of the central plan's saving.\n\n", percent(share)),
         None => "\nEven the central plan saves nothing.\n\n".into(),
     };
-    let list = |ids: &[String]| if ids.is_empty() { "-".into() } else { plain(&ids.join(" ")) };
+    let list = |ids: &[String]| match ids.len() {
+        0 => "-".into(),
+        1..=MOST_LISTED => plain(&ids.join(" ")),
+        count => counted(count, "request"),
+    };
     let rows = result.carriers.iter().map(|each| {
         let [alone, cost, receives, gain, net] =
             [each.alone, each.cost, each.receives, each.gain, each.gain - result.flat_fee].map(fixed);

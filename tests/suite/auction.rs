@@ -40,8 +40,22 @@ fn a_selection_of_bundles_still_trades_and_keeps_floors() {
     let (problem, config) = (pairs.generate(2).unwrap(), Config::default().with_iterations(600).with_threads(2));
     let result = Auction::new(&problem, &config).with_bundles(60).run().unwrap();
     assert!(check(&problem, &result.plan).unwrap().is_complete());
-    assert!(result.bundles < 70 && result.central <= result.cost + 1e-9 && result.cost < result.alone, "{result:?}");
+    assert!(
+        result.bundles <= 4 * 60 && result.central <= result.cost + 1e-9 && result.cost < result.alone,
+        "{result:?}"
+    );
     assert!(result.carriers.iter().all(|bidder| bidder.gain >= 0.0 && bidder.offered.len() == 3));
+}
+
+#[test]
+fn eight_carriers_get_most_of_the_central_saving() {
+    let mut pairs = Pairs::default();
+    (pairs.carriers, pairs.requests) = (8, 8);
+    let (problem, config) = (pairs.generate(1).unwrap(), Config::default().with_iterations(3000).with_threads(2));
+    let result = Auction::new(&problem, &config).with_bundles(128).run().unwrap();
+    assert!(check(&problem, &result.plan).unwrap().is_complete());
+    assert!(result.share_of_central_saving.unwrap() > 0.5, "{result:?}");
+    assert!(result.carriers.iter().all(|bidder| bidder.gain >= 0.0 && bidder.offered.len() == 6));
 }
 
 #[test]

@@ -1,44 +1,59 @@
 //! Who wins what: set partitioning over the bids.
 
-use super::bundles::{Bundle, members};
-use crate::mip::{Limits, Model, Sense};
+use std::collections::BTreeMap;
 
-const MOST_NODES: u64 = 20_000;
+use super::bundles::{Allocation, Bundle};
+use crate::mip::partition::{Column, Partition};
+use crate::model::Plan;
 
-#[derive(Clone, Copy)]
-pub struct Bid {
-    pub carrier: usize,
-    pub bundle: Bundle,
-    /// What serving the bundle would add to the carrier's cost.
-    pub cost: f64,
-}
+const MOST_STEPS: u64 = 20_000_000;
 
-/// The positions of the cheapest bids that give each carrier one bundle, perhaps the empty one, and each request to one
-/// carrier. A carrier that is `held` keeps its own offer. Each carrier has a bid on its own offer.
-pub fn choose(bids: &[Bid], own: &[Bundle], held: Option<usize>) -> Vec<usize> {
-    let is_own = |bid: &Bid| bid.bundle == own[bid.carrier];
-    let is_open =
-        |bid: &Bid| held.is_none_or(|held| if bid.carrier == held { is_own(bid) } else { bid.bundle & own[held] == 0 });
-    let open: Vec<usize> = (0..bids.len()).filter(|&at| is_open(&bids[at])).collect();
-    let mut model = Model::default();
-    let scale = open.iter().map(|&at| bids[at].cost.abs()).fold(f64::MIN_POSITIVE, f64::max) / 1000.0;
-    let variables: Vec<(usize, Bid)> =
-        open.iter().map(|&at| (model.add_binary(bids[at].cost / scale), bids[at])).collect();
-    let mut exactly_one = |test: &dyn Fn(&Bid) -> bool| {
-        model.add_row(
-            variables.iter().filter(|(_, bid)| test(bid)).map(|&(variable, _)| (variable, 1.0)),
-            Sense::Exactly,
-            1.0,
-        );
-    };
-    for (carrier, &offer) in own.iter().enumerate() {
-        exactly_one(&|bid| bid.carrier == carrier);
-        members(offer).for_each(|lot| exactly_one(&|bid| bid.bundle >> lot & 1 == 1));
+/// For a carrier and a bundle, its plan with that bundle and its kept requests; or `None` if it will not take the bundle.
+#[derive(Default)]
+pub struct Bids(pub BTreeMap<(usize, Bundle), Option<Plan>>);
+
+impl Bids {
+    pub fn plan(&self, carrier: usize, bundle: &Bundle) -> Option<&Plan> {
+        self.0.get(&(carrier, bundle.clone()))?.as_ref()
     }
-    let no_trade: Vec<f64> = variables.iter().map(|(_, bid)| f64::from(is_own(bid))).collect();
-    let values = model.solve(Limits { nodes: Some(MOST_NODES), time: None }, Some(&no_trade)).unwrap_or(no_trade);
-    let mut chosen: Vec<usize> =
-        open.into_iter().zip(values).filter(|&(_, value)| value > 0.5).map(|(at, _)| at).collect();
-    chosen.sort_by_key(|&at| bids[at].carrier);
-    chosen
+
+    /// Infinite if someone has no bid on its bundle.
+    pub fn cost(&self, allocation: &Allocation) -> f64 {
+        let costs = allocation.iter().enumerate().map(|(carrier, bundle)| Some(self.plan(carrier, bundle)?.cost));
+        costs.sum::<Option<f64>>().unwrap_or(f64::INFINITY)
+    }
+
+    /// The cheapest way to give each carrier one bundle and each request to one carrier, if it is better than one that
+    /// is `known`. A carrier that is `held` keeps what it has there.
+    pub fn improve(&self, known: &Allocation, held: Option<usize>) -> Option<Allocation> {
+        let lots = known.iter().flatten();
+        let rows: BTreeMap<usize, u32> = lots.copied().zip(known.len() as u32..).collect();
+        let is_open = |(carrier, bundle): &(usize, Bundle)| match held {
+            Some(held) if *carrier == held => *bundle == known[held],
+            held => held.is_none_or(|held| bundle.iter().all(|lot| !known[held].contains(lot))),
+        };
+        let open: Vec<_> = self
+            .0
+            .iter()
+            .filter(|bid| is_open(bid.0))
+            .filter_map(|(key, plan)| Some((key, plan.as_ref()?.cost)))
+            .collect();
+        let column = |&((carrier, bundle), cost): &(&(usize, Bundle), f64)| {
+            Column::new(bundle.iter().map(|lot| rows[lot]).chain([*carrier as u32]).collect(), cost, None)
+        };
+        let partition = Partition {
+            rows: known.len() + rows.len(),
+            columns: open.iter().map(column).collect(),
+            group_limits: Vec::new(),
+            total_limit: usize::MAX,
+            budgets: Vec::new(),
+        };
+        let mut allocation = known.clone();
+        for (carrier, bundle) in
+            partition.improve(self.cost(known), MOST_STEPS, &|| false)?.into_iter().map(|at| open[at].0)
+        {
+            allocation[*carrier].clone_from(bundle);
+        }
+        Some(allocation)
+    }
 }

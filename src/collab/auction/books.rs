@@ -1,0 +1,90 @@
+//! What each carrier knows, and what it offers.
+
+use super::bundles::Bundle;
+use crate::collab::crew::{Crew, Job, Piece};
+use crate::error::Result;
+use crate::model::{Plan, Problem, Sharing, Unassigned};
+use crate::solver::Outcome;
+
+/// Unless told otherwise a carrier offers this share of its paired requests, and at least so many.
+const OFFERED: (f64, usize) = (0.75, 3);
+
+pub struct Book {
+    pub vehicles: Vec<usize>,
+    /// Those that it can serve alone, or that are optional.
+    pub requests: Vec<usize>,
+    pub offer: Bundle,
+    pub plan: Plan,
+    pub floor: usize,
+}
+
+impl Book {
+    pub fn piece(&self, without: &[usize], with: &[usize]) -> Piece {
+        let mut requests: Vec<usize> =
+            self.requests.iter().filter(|at| !without.contains(at)).chain(with).copied().collect();
+        requests.sort_unstable();
+        Piece { requests, vehicles: self.vehicles.clone() }
+    }
+}
+
+/// Solves pieces from their plans in one step, each with a budget in proportion to its requests.
+pub fn solve(
+    crew: &mut Crew,
+    (name, weight): (&str, f64),
+    problem: &Problem,
+    pieces: &[(Piece, Option<&Plan>)],
+) -> Result<Vec<Outcome>> {
+    let (step, config) = (crew.step(name, weight), &crew.config.clone().with_sharing(Sharing::Pool));
+    let all = config.settings.iterations.unwrap_or(0) as f64;
+    let jobs = pieces.iter().zip(0..).map(|((piece, initial), stream)| {
+        let weight = piece.share(problem);
+        Job { problem, piece, config, initial: *initial, stream, weight, iterations: all * weight }
+    });
+    crew.work(step, f64::INFINITY, &jobs.collect::<Vec<_>>())
+}
+
+/// Each carrier's book, without an offer yet, and the mandatory requests that their owners cannot serve. `free` is the
+/// problem without its floors.
+pub fn open(crew: &mut Crew, weight: f64, problem: &Problem, free: &Problem) -> Result<(Vec<Book>, Vec<Unassigned>)> {
+    let spec = &problem.spec;
+    let piece = |id: &String| Piece {
+        requests: (0..spec.requests.len()).filter(|&at| spec.requests[at].carrier.as_ref() == Some(id)).collect(),
+        vehicles: (0..spec.vehicles.len()).filter(|&at| spec.vehicles[at].carrier.as_ref() == Some(id)).collect(),
+    };
+    let pieces: Vec<_> = spec.carriers.iter().map(|carrier| (piece(&carrier.id), None)).collect();
+    let outcomes = solve(crew, ("each carrier alone", weight), free, &pieces)?;
+    let (mut books, mut unservable) = (Vec::new(), Vec::new());
+    for (((Piece { mut requests, vehicles }, _), Outcome { mut plan, .. }), carrier) in
+        pieces.into_iter().zip(outcomes).zip(&spec.carriers)
+    {
+        unservable.extend(plan.unassigned.extract_if(.., |entry| free.request(&entry.request).prize.is_none()));
+        requests.retain(|&at| unservable.iter().all(|entry| entry.request != spec.requests[at].id));
+        books.push(Book { vehicles, requests, offer: Vec::new(), plan, floor: carrier.min_requests as usize });
+    }
+    Ok((books, unservable))
+}
+
+/// Each offers the paired requests that it would save most by losing.
+pub fn choose_offers(
+    crew: &mut Crew,
+    weight: f64,
+    free: &Problem,
+    books: &mut [Book],
+    count: Option<usize>,
+) -> Result<()> {
+    let paired = |book: &Book| {
+        book.requests.iter().copied().filter(|&at| free.spec.requests[at].tasks().count() == 2).collect::<Vec<_>>()
+    };
+    let pieces =
+        books.iter().flat_map(|book| paired(book).into_iter().map(|at| (book.piece(&[at], &[]), Some(&book.plan))));
+    let mut outcomes = solve(crew, ("choosing offers", weight), free, &pieces.collect::<Vec<_>>())?.into_iter();
+    for book in books {
+        let mut rests: Vec<(usize, f64)> =
+            paired(book).into_iter().zip(outcomes.by_ref().map(|outcome| outcome.plan.cost)).collect();
+        rests.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let count = count.unwrap_or(((OFFERED.0 * rests.len() as f64).ceil() as usize).max(OFFERED.1));
+        book.offer = rests.into_iter().take(count).map(|(request, _)| request).collect();
+        book.offer.sort_unstable();
+    }
+    Ok(())
+}
