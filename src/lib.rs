@@ -44,16 +44,18 @@ mod solver;
 mod study;
 
 pub use collab::{
-    Auction, AuctionResult, Bidder, CarrierShares, Comparer, Comparison, Level, Objection, Payments, Share, Site,
-    Siting, Split, SplitMethod, SplitRule, compare, site,
+    Assumption, Auction, AuctionResult, Bidder, CarrierShares, Comparer, Comparison, Costs, HubWorth, Level,
+    MeetingRisk, Objection, Payment, Payments, Replay, Share, Site, Siting, Split, SplitMethod, SplitRule, compare,
+    replay, site,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use exact::{Export, Exporter, Formulation, ModelFormat, Proof, Prover, StartFormat, import_solution, prove};
 #[cfg(feature = "schema")]
 pub use formats::Schema;
 pub use formats::{
-    DateOrder, DecimalMark, OutputFile, PlanFile, PlanFormat, ProblemFormat, Reader, check_plan_file, parse_plan,
-    parse_problem, problem_to_json, read_config, read_plan, read_problem, read_solution, write_plan, write_problem,
+    DateOrder, DecimalMark, Handouts, OutputFile, PlanFile, PlanFormat, ProblemFormat, Reader, check_plan_file,
+    parse_plan, parse_problem, problem_to_json, read_config, read_plan, read_problem, read_solution, write_plan,
+    write_problem,
 };
 pub use model::{
     CarrierTotals, Fault, HubTotals, Objective, Plan, Problem, Rounding, Route, Rule, Sharing, Stop, StopKind,

@@ -6,6 +6,7 @@ mod convert;
 mod cordeau;
 mod depots;
 mod geojson;
+pub(crate) mod handouts;
 pub(crate) mod json;
 mod li_lim;
 mod lyu_yu;
@@ -32,6 +33,7 @@ mod vrplib;
 use std::path::Path;
 
 pub use convert::write_problem;
+pub use handouts::Handouts;
 pub use output::OutputFile;
 pub use plan_file::{PlanFile, PlanFormat, check_plan_file, parse_plan, read_plan, write_plan};
 pub use reader::{DateOrder, DecimalMark, ProblemFormat, Reader};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{OutputFile, geojson, json, sheets, sol, text, tour, vroom};
+use super::{Handouts, OutputFile, geojson, json, sheets, sol, text, tour, vroom};
 use crate::error::{Error, Result};
 use crate::extension::extension;
 use crate::model::{Plan, Problem, Rounding, Sharing, Verdict, annotated, check, check_ids};
@@ -78,14 +78,18 @@ impl PlanFormat {
     }
 }
 
-/// Writes a plan in the format that the extension names. An existing file is replaced only once the new one is whole.
+/// Writes a plan in the format that the extension names, or to `.xlsx` its [`Handouts`]. An existing file is replaced only
+/// once the new one is whole.
 ///
 /// # Errors
 ///
 /// If the format cannot hold the plan, or the file cannot be written.
 pub fn write_plan(path: impl AsRef<Path>, problem: &Problem, plan: &Plan) -> Result<()> {
-    let text = PlanFormat::of(&path)?.render(problem, plan).map_err(|error| error.in_file(&path))?;
-    OutputFile::new(path)?.write(text.as_bytes())
+    let content = match extension(&path).as_deref() {
+        Some("xlsx") => Handouts::of_plan(problem, plan).and_then(|handouts| handouts.to_xlsx()),
+        _ => PlanFormat::of(&path)?.render(problem, plan).map(String::into_bytes),
+    };
+    OutputFile::new(&path)?.write(&content.map_err(|error| error.in_file(&path))?)
 }
 
 /// A plan that was read, and what its reader has to say.

@@ -1,4 +1,4 @@
-//! A plan as a driver's sheet: a row for each stop, then one for each request left out.
+//! A plan as one table: a row for each stop, then one for each request left out.
 
 use crate::error::{Result, figure};
 use crate::formats::spreadsheet::{Cell, write_used};
@@ -7,6 +7,7 @@ use crate::model::{Plan, Problem, StopKind, clock};
 const ALWAYS: [&str; 10] =
     ["route", "vehicle", "stop", "kind", "request", "location", "arrival", "start", "depart", "distance"];
 const IF_USED: [&str; 9] = ["carrier", "hub", "window", "load_here", "unload_here", "lat", "lon", "x", "y"];
+const LAST: [&str; 3] = ["reason", "customer", "address"];
 
 /// Whether a file begins as these do, and so is no part of a problem.
 pub fn recognises(start: &[u8]) -> bool {
@@ -19,7 +20,7 @@ pub fn write_plan(problem: &Problem, plan: &Plan) -> Result<String> {
     let loads =
         (1..=problem.dimensions).map(|k| if problem.dimensions == 1 { "load".into() } else { format!("load_{k}") });
     let header: Vec<String> =
-        ALWAYS.into_iter().chain(IF_USED).map(String::from).chain(loads).chain(["reason".into()]).collect();
+        ALWAYS.into_iter().chain(IF_USED).map(String::from).chain(loads).chain(LAST.map(String::from)).collect();
     let mut rows = Vec::new();
     for (number, route) in (1..).zip(&plan.routes) {
         let vehicle = problem.vehicle(&route.vehicle);
@@ -53,14 +54,22 @@ pub fn write_plan(problem: &Problem, plan: &Plan) -> Result<String> {
             ];
             row.extend(place.map_or([None; 4], |place| [place.lat, place.lon, place.x, place.y]).map(Cell::maybe));
             row.extend(stop.load.iter().flatten().map(|&load| Cell::Plain(figure(load.max(0.0)))));
-            row.resize_with(header.len(), || Cell::Blank);
+            row.resize_with(header.len() - 2, || Cell::Blank);
+            let request = stop.request.as_ref().map(|id| problem.request(id));
+            let task = request.and_then(|own| {
+                if stop.kind == StopKind::Pickup { own.pickup.as_ref() } else { own.delivery.as_ref() }
+            });
+            let whom = request.zip(task).map(|(request, task)| problem.recipient(request, task)).unwrap_or_default();
+            row.extend(
+                [whom.customer, whom.address].map(|text| if text.is_empty() { Cell::Blank } else { Cell::Text(text) }),
+            );
             rows.push(row);
         }
     }
     for entry in &plan.unassigned {
         let mut row: Vec<Cell> = header.iter().map(|_| Cell::Blank).collect();
         (row[3], row[4]) = (Cell::plain("unassigned"), Cell::text(&entry.request));
-        row[header.len() - 1] = Cell::text(&entry.reason);
+        row[header.len() - LAST.len()] = Cell::text(&entry.reason);
         rows.push(row);
     }
     write_used(header, rows, ALWAYS.len())

@@ -10,6 +10,7 @@ use super::role::Role;
 use super::{plan, workbook};
 use crate::error::{Error, Result};
 use crate::extension::extension;
+use crate::formats::handouts::is_own_workbook;
 use crate::formats::reading::Reading;
 use crate::formats::text;
 
@@ -70,7 +71,9 @@ pub fn files(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Result<(Vec<Pa
     let is_named = |path: &PathBuf| named.iter().any(|own| own.1 == *path);
     let is_sheet = |path: &PathBuf| {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let is_plan = (is_closed && name.contains("plan")) || plan::recognises(&start_of(path));
+        let is_plan = (is_closed && name.contains("plan"))
+            || plan::recognises(&start_of(path))
+            || (name.ends_with(".xlsx") && is_own_workbook(path));
         let has_ending = extension(path).is_some_and(|ending| ENDINGS.contains(&ending.as_str()));
         // An open workbook has a lock file beside it.
         is_named(path) || (has_ending && path.is_file() && !name.starts_with(['.', '~']) && !is_plan)

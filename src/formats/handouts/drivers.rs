@@ -1,0 +1,311 @@
+//! A sheet for each driver, and a timetable for each hub.
+
+use std::collections::HashMap;
+use std::io::Read;
+use std::path::Path;
+
+use super::Sheet;
+use super::table::{Cell, Rank, Table, hours, measured};
+use crate::model::spec::{Hub, Request};
+use crate::model::{Call, Handover, Plan, Problem, Recipient, Stop, StopKind};
+
+const ROUTE: [&str; 10] = ["Arrive", "Leave", "Task", "Request", "Who", "Where", "Window", "Load", "Aboard", "Notes"];
+const HUB: [&str; 8] = ["Arrive", "Leave", "Task", "Request", "Vehicle", "Carrier", "Load", "For"];
+
+/// Whether a file is named and begins as the CSV of a route or a hub does.
+pub(super) fn is_own_file(path: &Path) -> bool {
+    let (name, mut start) = (path.file_name().unwrap_or_default().to_string_lossy(), Vec::new());
+    let is_named = (name.starts_with("route-") || name.starts_with("hub-")) && name.ends_with(".csv") && path.is_file();
+    is_named
+        && std::fs::File::open(path).and_then(|file| file.take(64).read_to_end(&mut start)).is_ok()
+        && start.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&start).starts_with(ROUTE[..3].join(",").as_bytes())
+}
+
+/// One line of a route's sheet.
+#[derive(Default)]
+struct Line {
+    times: [Cell; 2],
+    task: &'static str,
+    request: String,
+    who: String,
+    place: String,
+    window: String,
+    load: String,
+    aboard: String,
+    notes: Vec<String>,
+}
+
+impl Line {
+    fn cells(self) -> impl Iterator<Item = Cell> {
+        let Self { times, task, request, who, place, window, load, aboard, notes } = self;
+        let texts = [task.to_owned(), request, who, place, window, load, aboard, joined(notes, "; ")];
+        times.into_iter().chain(texts.map(Cell::from))
+    }
+}
+
+fn joined(parts: impl IntoIterator<Item = String>, separator: &str) -> String {
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(separator)
+}
+
+/// An annotated plan, with its handovers looked up.
+pub(crate) struct Dispatch<'a> {
+    problem: &'a Problem,
+    plan: &'a Plan,
+    /// Those in which each call gives or takes.
+    handovers: HashMap<Call, Vec<Handover<'a>>>,
+}
+
+impl<'a> Dispatch<'a> {
+    pub fn new(problem: &'a Problem, plan: &'a Plan) -> Self {
+        let mut handovers: HashMap<Call, Vec<Handover>> = HashMap::new();
+        for handover in plan.handovers() {
+            [handover.giver, handover.taker]
+                .into_iter()
+                .for_each(|call| handovers.entry(call).or_default().push(handover.clone()));
+        }
+        Self { problem, plan, handovers }
+    }
+
+    pub(super) fn sheets(&self) -> Vec<Sheet> {
+        let (problem, plan) = (self.problem, self.plan);
+        let digits = plan.routes.len().to_string().len();
+        let route = |number: usize| Sheet {
+            name: format!("Route {:0digits$} {}", number + 1, plan.routes[number].vehicle),
+            title: format!("Route {}: {}", number + 1, plan.routes[number].vehicle),
+            lines: vec![self.summary(number)],
+            tables: vec![self.stops(number, true)],
+        };
+        let hubs =
+            plan.hubs.iter().enumerate().map(|(number, totals)| self.timetable(number, problem.hub(&totals.hub)));
+        [self.overview()].into_iter().chain((0..plan.routes.len()).map(route)).chain(hubs).collect()
+    }
+
+    fn moment(&self, time: f64) -> Cell {
+        Cell::moment(&self.problem.spec, time)
+    }
+
+    fn overview(&self) -> Sheet {
+        let (spec, plan) = (&self.problem.spec, self.plan);
+        let ((time, factor), distance) = (hours(spec), measured("Distance", spec.units.distance.as_deref()));
+        let mut routes = Table::new(
+            "Routes",
+            ["Route", "Vehicle", "Carrier", "Leaves", "Ends", "Stops", &distance, &time, "Meets at"],
+        );
+        for (number, route) in plan.routes.iter().enumerate() {
+            let ends = [route.stops.first(), route.stops.last()].map(|stop| stop.map(|stop| self.moment(stop.depart)));
+            let names = [
+                Cell::count(number + 1),
+                route.vehicle.clone().into(),
+                route.carrier.clone().unwrap_or_default().into(),
+            ];
+            let figures = [
+                Cell::count(route.stops.iter().filter(|stop| stop.request.is_some()).count()),
+                Cell::number(route.distance.unwrap_or_default(), 1),
+                Cell::number(route.duration.unwrap_or_default() * factor, 1),
+                joined(route.stops.iter().filter_map(|stop| stop.hub.clone()), ", ").into(),
+            ];
+            routes.add(Rank::Plain, names.into_iter().chain(ends.map(Option::unwrap_or_default)).chain(figures));
+        }
+        let mut left = Table::new("Left out", ["Request", "Why"]);
+        plan.unassigned.iter().for_each(|entry| left.add(Rank::Plain, [&entry.request, &entry.reason].map(Cell::from)));
+        Sheet {
+            name: "Overview".into(),
+            title: self.problem.title("Plan"),
+            lines: vec![format!("Travel: {}.", self.problem.travel_in_words())],
+            tables: [routes.trimmed(2)].into_iter().chain(Some(left).filter(|left| !left.rows.is_empty())).collect(),
+        }
+    }
+
+    /// A route in one line.
+    pub fn summary(&self, number: usize) -> String {
+        let (spec, route) = (&self.problem.spec, &self.plan.routes[number]);
+        let details = &self.problem.vehicle(&route.vehicle).details;
+        let ends = [route.stops.first(), route.stops.last()].map(|stop| stop.map(|stop| self.moment(stop.depart).text));
+        let stops = route.stops.iter().filter(|stop| stop.request.is_some()).count();
+        let distance = (route.distance.unwrap_or_default() * 10.0).round() / 10.0;
+        let parts = [
+            route.carrier.clone(),
+            details.get("driver").cloned(),
+            details.get("plate").cloned(),
+            spec.date.clone(),
+            Some(joined(ends.into_iter().flatten(), " to ")),
+            Some(format!("{stops} stop{}", if stops == 1 { "" } else { "s" })),
+            Some(spec.units.show_distance(distance).unwrap_or_else(|| format!("distance {distance}"))),
+        ];
+        joined(parts.into_iter().flatten(), " · ")
+    }
+
+    /// A route's stops; and `in_full`, each load that comes aboard or leaves at a depot or a hub.
+    pub fn stops(&self, route: usize, in_full: bool) -> Table {
+        let mut table = Table::new("Stops", ROUTE);
+        for (position, stop) in self.plan.routes[route].stops.iter().enumerate() {
+            let call = Call { route, stop: position };
+            let rank = if matches!(stop.kind, StopKind::Hub | StopKind::Start | StopKind::Reload) {
+                Rank::Strong
+            } else {
+                Rank::Plain
+            };
+            table.add(rank, self.line(call).cells());
+            if in_full {
+                self.loads(call).into_iter().for_each(|line| table.add(Rank::Detail, line.cells()));
+            }
+        }
+        table.trimmed(3)
+    }
+
+    /// A place with its address and, for a navigation system, its latitude and longitude.
+    fn place(&self, location: &str, address: String) -> String {
+        let is_on_earth = self.problem.spec.locations[self.problem.location(location)].on_earth().is_some();
+        let name = if address.is_empty() { location.to_owned() } else { address };
+        let point = self.problem.coordinates(location).filter(|point| is_on_earth && !name.contains(&point[..4]));
+        point.map_or(name.clone(), |point| format!("{name} ({point})"))
+    }
+
+    fn hub_place(&self, hub: &Hub) -> String {
+        self.place(&hub.location, joined([hub.id.clone()].into_iter().chain(self.problem.whereabouts(hub)), ", "))
+    }
+
+    fn line(&self, call: Call) -> Line {
+        let (problem, stop) = (self.problem, self.plan.at(call));
+        let arrival = stop.arrival.filter(|_| stop.kind != StopKind::Start).map(|time| self.moment(time));
+        let (start, depart) = (self.moment(stop.start), (stop.kind != StopKind::End).then(|| self.moment(stop.depart)));
+        let waits = arrival.as_ref().is_some_and(|arrival| arrival.text != start.text) && stop.kind != StopKind::End;
+        let depot = |id: &String| self.place(id, joined([id.clone(), problem.address_of(id)], ", "));
+        let line = Line {
+            times: [arrival, depart].map(Option::unwrap_or_default),
+            place: stop.location.as_ref().map_or("on the road".into(), depot),
+            aboard: match stop.load.as_deref().filter(|_| stop.kind != StopKind::End) {
+                Some(load) if load.iter().all(|amount| amount.abs() < 1e-9) => "nothing".into(),
+                load => problem.show_loads(load.unwrap_or_default()),
+            },
+            notes: waits.then(|| format!("wait until {}", start.text)).into_iter().collect(),
+            ..Line::default()
+        };
+        match stop.kind {
+            StopKind::Start => Line { task: "Start", ..line },
+            StopKind::End => Line { task: "End", ..line },
+            StopKind::Reload => Line { task: "Reload", ..line },
+            StopKind::Break => Line { task: "Break", aboard: String::new(), ..line },
+            StopKind::Pickup | StopKind::Delivery => self.customer(stop, line),
+            StopKind::Hub => {
+                let mut partners: Vec<usize> =
+                    self.of(call).iter().flat_map(|own| [own.giver.route, own.taker.route]).collect();
+                partners.sort_unstable();
+                partners.dedup();
+                partners.retain(|&route| route != call.route);
+                let who = match partners[..] {
+                    [] => String::new(),
+                    [only] => self.plan.route_name(only),
+                    _ => format!("routes {}", joined(partners.iter().map(|route| (route + 1).to_string()), ", ")),
+                };
+                Line { task: "Meet", who, place: self.hub_place(problem.hub(stop.id())), ..line }
+            }
+        }
+    }
+
+    fn customer(&self, stop: &Stop, mut line: Line) -> Line {
+        let (problem, request) = (self.problem, self.problem.request(stop.id()));
+        let (name, task) =
+            if stop.kind == StopKind::Pickup { ("Pick up", &request.pickup) } else { ("Deliver", &request.delivery) };
+        let Some(task) = task else { return line };
+        let Recipient { customer, address, remarks } = problem.recipient(request, task);
+        let closing = task.windows().iter().filter(|window| window.to.is_finite());
+        let window =
+            joined(closing.map(|own| format!("{}–{}", self.moment(own.from).text, self.moment(own.to).text)), " or ");
+        let back = (!request.return_load.is_empty())
+            .then(|| format!("take back {}", problem.show_loads(&request.return_load)));
+        line.notes.extend(back.into_iter().chain([remarks]));
+        let (place, load) = (self.place(&task.location, address), problem.show_loads(&request.load));
+        Line { task: name, request: request.id.clone(), who: customer, place, window, load, ..line }
+    }
+
+    fn of(&self, call: Call) -> &[Handover<'a>] {
+        self.handovers.get(&call).map_or(&[], Vec::as_slice)
+    }
+
+    /// The customer at a request's last stop, and where that is.
+    fn customer_of(&self, request: &Request) -> [String; 2] {
+        let Some(task) = request.tasks().last() else { return Default::default() };
+        let Recipient { customer, address, .. } = self.problem.recipient(request, task);
+        let is_unnamed = customer.is_empty() && address.is_empty() && task.location != request.id;
+        [customer, if is_unnamed { task.location.clone() } else { address }]
+    }
+
+    /// What leaves at a stop, and then what comes aboard, with the last to leave again first.
+    fn loads(&self, call: Call) -> Vec<Line> {
+        let (stop, stops) = (self.plan.at(call), &self.plan.routes[call.route].stops);
+        let item = |task: &'static str, id: &str| {
+            let request = self.problem.request(id);
+            let is_return = task == "Unload" && !request.return_load.is_empty();
+            let load = self.problem.show_loads(if is_return { &request.return_load } else { &request.load });
+            let [who, place] = self.customer_of(request);
+            Line { task, request: id.to_owned(), who, place, load, ..Line::default() }
+        };
+        let mut lines = Vec::new();
+        if stop.kind == StopKind::Hub {
+            for (task, gives, word) in [("Give", true, "to"), ("Take", false, "from")] {
+                for handover in self.of(call).iter().filter(|own| (own.giver == call) == gives) {
+                    let partner = if gives { handover.taker } else { handover.giver };
+                    let there = self.plan.at(partner);
+                    let [from, to] =
+                        [there.arrival.unwrap_or(there.start), there.depart].map(|time| self.moment(time).text);
+                    for id in &handover.requests {
+                        let (line, notes) = (item(task, id), vec![format!("there {from}–{to}")]);
+                        let who = format!("{word} {}", self.plan.route_name(partner.route));
+                        let place = Some(joined([line.who, line.place], ", ")).filter(|own| !own.is_empty());
+                        let place = place.map(|own| format!("for {own}")).unwrap_or_default();
+                        lines.push(Line { who, place, notes, ..line });
+                    }
+                }
+            }
+            return lines;
+        }
+        lines.extend(stop.unloading.as_ref().unwrap_or(&stop.drop).iter().map(|id| item("Unload", id)));
+        let boarding = stop.loading.as_ref().unwrap_or(&stop.collect);
+        let later = stops.iter().enumerate().skip(call.stop + 1).filter(|_| !boarding.is_empty());
+        let leaving: HashMap<&String, usize> =
+            later.rev().flat_map(|(at, own)| own.request.iter().chain(&own.drop).map(move |id| (id, at))).collect();
+        let mut boarding: Vec<(&String, Option<usize>)> =
+            boarding.iter().map(|id| (id, leaving.get(id).copied())).collect();
+        boarding.sort_by_key(|own| std::cmp::Reverse(own.1));
+        for (id, off) in boarding {
+            let hub = off.and_then(|at| stops[at].hub.as_ref()).map(|hub| format!("to give at {hub}"));
+            lines.push(Line { notes: hub.into_iter().collect(), ..item("Load", id) });
+        }
+        lines
+    }
+
+    fn timetable(&self, number: usize, hub: &Hub) -> Sheet {
+        let (problem, plan, mut table) = (self.problem, self.plan, Table::new("Timetable", HUB));
+        let mut calls: Vec<Call> = plan.calls().filter(|&call| plan.at(call).id() == hub.id).collect();
+        let arrival = |call: Call| plan.at(call).arrival.unwrap_or_default();
+        calls.sort_by(|&a, &b| arrival(a).total_cmp(&arrival(b)));
+        let vehicle =
+            |call: Call| [plan.route_name(call.route), plan.routes[call.route].carrier.clone().unwrap_or_default()];
+        for &call in &calls {
+            let times = [arrival(call), plan.at(call).depart].map(|time| self.moment(time));
+            let texts = ["Call".to_owned(), String::new()].into_iter().chain(vehicle(call));
+            table.add(Rank::Strong, times.into_iter().chain(texts.map(Cell::from)));
+            for (task, gives) in [("Gives to", true), ("Takes from", false)] {
+                for handover in self.of(call).iter().filter(|own| (own.giver == call) == gives) {
+                    for request in handover.requests.iter().map(|id| problem.request(id)) {
+                        let [name, carrier] = vehicle(if gives { handover.taker } else { handover.giver });
+                        let (load, customer) =
+                            (problem.show_loads(&request.load), joined(self.customer_of(request), ", "));
+                        let texts = ["", "", task, &request.id, &name, &carrier, &load, &customer];
+                        table.add(Rank::Detail, texts.map(Cell::from));
+                    }
+                }
+            }
+        }
+        let moved: usize = calls.iter().map(|&call| plan.at(call).drop.len()).sum();
+        let traffic = format!("{} vehicles · {moved} load{}", calls.len(), if moved == 1 { "" } else { "s" });
+        let parts = [self.hub_place(hub), problem.spec.date.clone().unwrap_or_default(), traffic];
+        Sheet {
+            name: format!("Hub {} {}", number + 1, hub.id),
+            title: format!("Hub timetable: {}", hub.id),
+            lines: vec![joined(parts, " · ")],
+            tables: vec![table.trimmed(5)],
+        }
+    }
+}
