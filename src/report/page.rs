@@ -3,13 +3,16 @@
 use minijinja::{Environment, Value};
 
 use crate::error::{Error, Result};
+use crate::model::spec::Units;
 
-const TEMPLATES: [(&str, &str); 12] = [
+const TEMPLATES: [(&str, &str); 14] = [
     ("bench.html", include_str!("assets/bench.html")),
     ("base.html", include_str!("assets/base.html")),
     ("chart.html", include_str!("assets/chart.html")),
     ("report.html", include_str!("assets/report.html")),
     ("comparison.html", include_str!("assets/comparison.html")),
+    ("handouts.html", include_str!("assets/handouts.html")),
+    ("parts.html", include_str!("assets/parts.html")),
     ("style.css", include_str!("assets/style.css")),
     ("scene.js", include_str!("assets/scene.js")),
     ("ground.js", include_str!("assets/ground.js")),
@@ -20,11 +23,17 @@ const TEMPLATES: [(&str, &str); 12] = [
 ];
 
 pub fn render(name: &str, context: Value) -> Result<String> {
+    render_in(Units::default(), name, context)
+}
+
+/// The filter `money` shows costs in these units.
+pub fn render_in(units: Units, name: &str, context: Value) -> Result<String> {
     let mut environment = Environment::new();
     for (name, source) in TEMPLATES {
         environment.add_template(name, source).map_err(Error::internal)?;
     }
     environment.add_filter("number", |value: f64, scale: Option<f64>| number(value, scale.unwrap_or(value)));
+    environment.add_filter("money", move |cost: f64, scale: Option<f64>| units.show_sum(cost, scale.unwrap_or(cost)));
     environment.add_filter("percent", |share: f64| format!("{:.1}%", (share * 1000.0).round() / 10.0 + 0.0));
     environment.get_template(name).and_then(|template| template.render(context)).map_err(Error::internal)
 }
@@ -32,6 +41,14 @@ pub fn render(name: &str, context: Value) -> Result<String> {
 /// JSON that cannot end the script element that holds it.
 pub fn script_data(data: &serde_json::Value) -> Result<Value> {
     Ok(Value::from_safe_string(serde_json::to_string(data).map_err(Error::internal)?.replace('<', "\\u003c")))
+}
+
+/// Text that cannot end the CSS string, or the style element, that holds it.
+pub fn style_text(text: &str) -> Value {
+    let escaped = |c: char| {
+        if c.is_alphanumeric() || " .,:;".contains(c) { c.to_string() } else { format!("\\{:x} ", u32::from(c)) }
+    };
+    Value::from_safe_string(text.chars().map(escaped).collect())
 }
 
 /// With thousands grouped, and as many decimals as suit numbers of the size of `scale`.

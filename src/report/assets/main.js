@@ -99,6 +99,7 @@ all("[data-left]").forEach((button) => { button.onclick = () => reveal({ request
 all("[data-carrier]").forEach((dot) => { dot.style.background = scene.carriers[dot.dataset.carrier]?.colour; });
 thumbnails.forEach(({ canvas }, level) => { canvas.onclick = () => reveal({ level }); });
 addEventListener("keydown", (event) => event.key === "Escape" && choose({}));
+addEventListener("beforeprint", () => all("details").forEach((part) => { part.open = true; }));
 addEventListener("resize", () => {
   [map, ...thumbnails].forEach((each) => each.fit());
   timeline.draw();
