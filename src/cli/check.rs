@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
-use cohaul::{Sharing, check_plan_file};
+use cohaul::{Sharing, check_plan_file, replay};
 
 use super::inputs::ProblemOptions;
+use super::options::percentage;
 use super::print::{self, amount, counted};
-use super::{Failure, Status, summary};
+use super::{Failure, Status, findings, summary};
 
 /// List every rule that a plan breaks, and its true cost
 #[derive(clap::Args)]
@@ -17,6 +18,9 @@ pub struct Args {
     /// The rules to judge by [default: as the plan says; pool for a .sol]
     #[arg(long, value_name = "none|pool|transfer")]
     sharing: Option<Sharing>,
+    /// Also replay the plan on days when drives and stops vary by so much, such as 15
+    #[arg(long, value_name = "PERCENT", value_parser = percentage, conflicts_with = "quiet")]
+    delays: Option<f64>,
     /// Print nothing; the exit status tells
     #[arg(long, short)]
     quiet: bool,
@@ -39,6 +43,9 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
             text += &format!("It leaves {} unserved.\n", counted(verdict.unserved, "mandatory request"));
         }
         text += &format!("{}\n", summary::travel(&problem));
+        if let Some(spread) = args.delays {
+            text += &findings::delays(&replay(&problem, &file.plan, spread, 1)?, None);
+        }
         print::to_stdout(&text)?;
     }
     Ok(if verdict.is_valid() { Status::Done } else { Status::Lacking })

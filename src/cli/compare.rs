@@ -1,20 +1,20 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use cohaul::{
-    Comparer, Comparison, Level, OutputFile, PlanFormat, Report, Share, Split, SplitMethod, SplitRule, problem_to_json,
-};
+use cohaul::{Comparer, Comparison, Handouts, OutputFile, PlanFormat, Problem, Report, Tiles, problem_to_json};
 
+use super::files::make_folder;
 use super::inputs::ProblemOptions;
 use super::monitor::Bar;
-use super::options::{EffortOptions, HubOptions};
+use super::options::{BufferOption, EffortOptions, HubOptions, percentage};
 use super::outputs::all_errors;
-use super::print::{self, counted, fixed, grid, percent, plain, table};
 use super::roads::TileOptions;
+use super::sheets::DriversFolder;
 use super::signals::interrupt_flag;
-use super::{Failure, Status, summary};
+use super::{Failure, Status, findings, print};
 
-const FILES: [&str; 6] = ["problem.json", "none.json", "pool.json", "transfer.json", "comparison.json", "report.html"];
+const FILES: [&str; 7] =
+    ["problem.json", "none.json", "pool.json", "transfer.json", "comparison.json", "study.xlsx", "report.html"];
 
 /// Solve at each sharing level, show what each saves, and split the savings between the carriers
 #[derive(clap::Args)]
@@ -22,14 +22,17 @@ const FILES: [&str; 6] = ["problem.json", "none.json", "pool.json", "transfer.js
 Hubs are proposed if the problem has none, or with --site, --hubs or any of their terms.
 
 Examples:
-  cohaul compare instances/city-200.json --out study
+  cohaul compare instances/region --out study
   cohaul compare orders/ --service 15 --max-dwell 30 --time-limit 60 --json")]
 pub struct Args {
     #[command(flatten)]
     problem: ProblemOptions,
-    /// Keep the problem as sited, the three plans, the figures and report.html in this folder
+    /// Keep report.html, study.xlsx, the drivers' sheets, the three plans and the problem as sited in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// The title of the report and the sheets [default: the problem's name]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
@@ -38,12 +41,20 @@ pub struct Args {
     site: bool,
     #[command(flatten)]
     hubs: HubOptions,
-    /// How the Shapley value is found; auto is exact up to 6 carriers, then by depot, then sampled
+    /// How the Shapley value is found; auto solves every coalition of up to 6 carriers, then of depots, then samples
     #[arg(long, default_value = "auto", value_parser = ["auto", "exact", "sampled", "depots", "off"])]
     split: String,
     /// The orders of the carriers that a sampled Shapley value averages over [default: 12]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(4..=10_000))]
     samples: Option<u16>,
+    #[command(flatten)]
+    buffer: BufferOption,
+    /// By how much drives and stops vary when the plans are replayed [default: 15]
+    #[arg(long, value_name = "PERCENT", value_parser = percentage)]
+    delays: Option<f64>,
+    /// One search for each level and coalition, in a tenth of the time: no ranges, and no worth for each hub
+    #[arg(long)]
+    quick: bool,
     #[command(flatten)]
     effort: EffortOptions,
     /// No progress bar or summary
@@ -55,38 +66,34 @@ pub struct Args {
 
 pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let (interrupt, tiles) = (interrupt_flag(), args.tiles.tiles()?);
-    let (config, problem) = (args.hubs.applied_to(args.effort.config()?)?, args.problem.read()?);
-    let files = args.out.as_ref().map(|folder| prepare(folder, &args.problem)).transpose()?;
+    let config = args.buffer.applied_to(args.hubs.applied_to(args.effort.config()?)?)?;
+    let problem = args.title.iter().fold(args.problem.read()?, Problem::with_name);
+    let folder = args.out.as_ref().map(|path| Folder::new(path, &args.problem)).transpose()?;
     let method = (args.split != "off").then(|| args.split.parse()).transpose()?;
     let bar = Bar::new(!args.quiet, "siting hubs");
     let comparer = Comparer::new(&problem, &config).started_at(began).interrupt_on(interrupt).with_split(method);
     let comparer = args.samples.map(usize::from).into_iter().fold(comparer, Comparer::with_samples);
     let comparer = if args.site || args.hubs.any() { comparer.with_new_hubs() } else { comparer };
+    let comparer = args.delays.into_iter().fold(comparer, Comparer::with_delays);
+    let comparer = if args.quick { comparer.quick() } else { comparer };
     let comparison = comparer
         .on_progress(|step, done| bar.show(done, step))
         .run()
         .map_err(|error| error.in_file(args.problem.path()))?;
     drop(bar);
 
-    let (mut text, mut errors) = (describe(args.problem.path(), &comparison), Vec::new());
-    if let (Some(folder), Some(files)) = (&args.out, files) {
-        let mut texts = vec![problem_to_json(&comparison.problem)?];
-        for level in &comparison.levels {
-            texts.push(PlanFormat::Json.render(&comparison.problem, &level.plan)?);
+    let errors = folder.as_ref().map(|folder| folder.write(&comparison, tiles)).unwrap_or_default();
+    let mut text = findings::of_study(args.problem.path(), &comparison);
+    match &args.out {
+        None => text += "\nAdd --out DIR to keep a report with maps, a workbook and the drivers' sheets.\n",
+        Some(path) if errors.is_empty() => {
+            let page = path.join("report.html");
+            text += &format!(
+                "\nWrote {} to open in a browser; beside it are study.xlsx, the plans and drivers/.\n",
+                page.display()
+            );
         }
-        texts.push(serde_json::to_string_pretty(&comparison)? + "\n");
-        // A road server that fails now must not cost the plans.
-        match tiles.into_iter().fold(Report::of_comparison(&comparison), Report::with_tiles).to_html() {
-            Ok(page) => texts.push(page),
-            Err(error) => errors.push(error.in_file(folder.join("report.html")).to_string()),
-        }
-        let failures = files.iter().zip(texts).filter_map(|(file, text)| file.write(text.as_bytes()).err());
-        errors.extend(failures.map(|error| error.to_string()));
-        if errors.is_empty() {
-            text += &format!("\nWrote the plans, and {} to open in a browser.\n", folder.join("report.html").display());
-        }
-    } else {
-        text += "\nAdd --out DIR to keep the plans and a report with maps.\n";
+        Some(_) => {}
     }
     if args.json || args.quiet {
         print::notes(&comparison.notes);
@@ -100,93 +107,40 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     Ok(if comparison.is_complete() { Status::Done } else { Status::Lacking })
 }
 
-fn prepare(folder: &Path, options: &ProblemOptions) -> Result<Vec<OutputFile>, Failure> {
-    std::fs::create_dir_all(folder)
-        .map_err(|error| format!("{}: cannot make the folder: {error}", folder.display()))?;
-    let mut files = options.files();
-    FILES.iter().map(|name| files.claim(name, &folder.join(name))).collect()
+/// The folder of `--out`, once it has been found writable.
+struct Folder {
+    path: PathBuf,
+    /// In the order of [`FILES`].
+    files: Vec<OutputFile>,
+    drivers: DriversFolder,
 }
 
-fn describe(path: &Path, comparison: &Comparison) -> String {
-    let (levels, units) = (&comparison.levels, comparison.problem.units());
-    let row = |name: &str, cell: &dyn Fn(&Level) -> String| {
-        [name.to_owned()].into_iter().chain(levels.iter().map(cell)).collect()
-    };
-    let saving = |level: &Level| match level.saving {
-        None if level.sharing == levels[0].sharing => String::new(),
-        saving => saving.map_or("not comparable".into(), percent),
-    };
-    let mut text =
-        format!("{}\n{}\n\n", summary::heading(path, &comparison.problem), summary::travel(&comparison.problem));
-    text += &grid(vec![
-        row("Sharing", &|level| level.sharing.to_string()),
-        row("Served", &|level| level.served.to_string()),
-        row(&summary::measured("Cost", &units.currency), &|level| fixed(level.cost)),
-        row("Saving", &saving),
-        row(&summary::measured("Distance", &units.distance), &|level| fixed(level.distance)),
-        row(&summary::measured("Empty distance", &units.distance), &|level| fixed(level.empty_distance)),
-        row(&summary::measured("Route time", &units.time), &|level| fixed(level.duration)),
-        row("Vehicles", &|level| level.vehicles.to_string()),
-        row("Load factor", &|level| level.load_factor.map_or("-".into(), percent)),
-        row("Transfers", &|level| level.transfers.to_string()),
-    ]);
-    if let Some(level) = levels.last().filter(|level| !level.hubs.is_empty()) {
-        let rows = level.hubs.iter().map(|hub| [plain(&hub.hub), hub.calls.to_string(), hub.transfers.to_string()]);
-        text += &format!("\n{}", table(["Hub", "Vehicles", "Transfers"], rows));
+impl Folder {
+    fn new(path: &Path, options: &ProblemOptions) -> Result<Self, Failure> {
+        make_folder(path)?;
+        let mut claimed = options.files();
+        let files = FILES.iter().map(|name| claimed.claim(name, &path.join(name))).collect::<Result<_, _>>()?;
+        Ok(Self { path: path.to_owned(), files, drivers: DriversFolder::new(&path.join("drivers"), &mut claimed)? })
     }
-    text.extend(comparison.split.as_ref().map(shares));
-    text.extend(
-        comparison
-            .floors_cost
-            .map(|cost| format!("\nWithout min_requests, the joint plan would cost {} less.\n", fixed(cost))),
-    );
-    text + &comparison.notes.iter().map(|note| format!("\nNote: {}.\n", plain(note))).collect::<String>()
-}
 
-fn shares(split: &Split) -> String {
-    let how = match split.method {
-        SplitMethod::Sampled => "sampled, ± one standard error",
-        SplitMethod::Depots => "exact among depots, and pro rata within each",
-        _ => "exact",
-    };
-    let signed = |share: Share| format!("{}{}", if share.pays >= 0.005 { "+" } else { "" }, fixed(share.pays));
-    let rows = split.carriers.iter().map(|each| {
-        let error = each.shapley_error.map_or(String::new(), |error| format!(" ± {}", fixed(error)));
-        let [shapley, proportional, equal] = [each.shapley, each.proportional, each.equal_saving];
-        [
-            plain(&each.carrier),
-            fixed(each.alone),
-            fixed(each.drives),
-            fixed(shapley.cost) + &error,
-            signed(shapley),
-            fixed(proportional.cost),
-            signed(proportional),
-            fixed(equal.cost),
-            signed(equal),
-        ]
-    });
-    let mut text = format!(
-        "\nEach carrier's share of {} by three rules, and what it pays (+) or receives (-) beyond what it drives:\n\n{}\nThe Shapley value is {how}, from {}.\n",
-        fixed(split.total),
-        table(["Carrier", "Alone", "Drives", "Shapley", "pays", "Proportional", "pays", "Equal saving", "pays"], rows),
-        counted(split.coalitions, "coalition"),
-    );
-    for (rule, name) in [
-        (SplitRule::Shapley, "Shapley"),
-        (SplitRule::Proportional, "Proportional"),
-        (SplitRule::EqualSaving, "Equal saving"),
-    ] {
-        let mut objections = split.objections.iter().filter(|objection| objection.rule == rule);
-        if let Some(worst) = objections.next() {
-            let more = Some(objections.count())
-                .filter(|&more| more > 0)
-                .map_or(String::new(), |more| format!("; so would {more} more"));
-            let (who, gain) = (plain(&worst.carriers.join(" + ")), fixed(worst.charged - worst.alone));
-            text += &format!("{name}: {who} would do better alone, by {gain}{more}.\n");
+    /// Returns what went wrong. A file that fails, as the report may with its road server, does not cost the others.
+    fn write(&self, study: &Comparison, tiles: Option<Tiles>) -> Vec<String> {
+        let problem = &study.problem;
+        let plans = study.levels.iter().map(|level| PlanFormat::Json.render(problem, &level.plan));
+        let texts = [problem_to_json(problem)].into_iter().chain(plans);
+        let mut contents: Vec<_> = texts.map(|text| text.map(String::into_bytes)).collect();
+        contents
+            .push(Ok((serde_json::to_string_pretty(study).expect("figures and texts serialise") + "\n").into_bytes()));
+        contents.push(Handouts::of_comparison(study).to_xlsx());
+        let report = tiles.into_iter().fold(Report::of_comparison(study), Report::with_tiles);
+        contents.push(report.to_html().map(String::into_bytes));
+        let mut results = Vec::new();
+        for ((name, file), content) in FILES.iter().zip(&self.files).zip(contents) {
+            results.push(
+                content.map_err(|error| error.in_file(self.path.join(name))).and_then(|content| file.write(&content)),
+            );
         }
+        results.extend(study.levels.last().map(|joint| self.drivers.write(problem, &joint.plan)));
+        results.into_iter().filter_map(Result::err).map(|error| error.to_string()).collect()
     }
-    if split.objections.is_empty() {
-        text += "Under none of the rules would a carrier or an evaluated coalition do better alone.\n";
-    }
-    text
 }

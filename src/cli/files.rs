@@ -41,3 +41,7 @@ impl Files {
         replaced.try_for_each(|file| self.claim("the problem", &file).map(drop))
     }
 }
+
+pub fn make_folder(path: &Path) -> Result<(), Failure> {
+    Ok(std::fs::create_dir_all(path).map_err(|error| format!("{}: cannot make the folder: {error}", path.display()))?)
+}

@@ -9,6 +9,7 @@ mod config;
 mod convert;
 mod export;
 mod files;
+mod findings;
 mod generate;
 mod import;
 mod inputs;
@@ -20,6 +21,7 @@ mod prove;
 mod report;
 mod roads;
 mod schema;
+mod sheets;
 mod signals;
 mod site;
 mod solve;
@@ -37,7 +39,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
     version,
     after_help = "\
 Example:
-  cohaul compare instances/city-200.json --out study
+  cohaul compare instances/region --out study
   cohaul solve instances/r1-100.txt -o plan.json
 
 Exit status:
@@ -57,6 +59,7 @@ enum Command {
     Compare(Box<compare::Args>),
     Site(Box<site::Args>),
     Report(report::Args),
+    Sheets(sheets::Args),
     Auction(Box<auction::Args>),
     Export(Box<export::Args>),
     Import(import::Args),
@@ -91,6 +94,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::run(&args),
         Command::Compare(args) => compare::run(&args, began),
         Command::Report(args) => report::run(&args),
+        Command::Sheets(args) => sheets::run(&args),
         Command::Auction(args) => auction::run(&args, began),
         Command::Export(args) => export::run(&args),
         Command::Import(args) => import::run(&args),

@@ -114,6 +114,28 @@ impl Flags {
     }
 }
 
+/// Slack at handovers.
+#[derive(clap::Args)]
+pub struct BufferOption {
+    /// Plan each call at a hub this much longer, so that a vehicle may be so late without holding up others [default: 0]
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    buffer: Option<f64>,
+}
+
+impl BufferOption {
+    pub fn applied_to(&self, mut config: Config) -> Result<Config, Failure> {
+        let set = |buffer: f64| config.set("buffer", &format!("{buffer:?}").to_lowercase());
+        self.buffer.map(set).transpose().map_err(|error| format!("--{error}"))?;
+        Ok(config)
+    }
+}
+
+/// A percentage of up to 100, as a share.
+pub fn percentage(text: &str) -> Result<f64, String> {
+    let number = text.trim_end_matches('%').parse().ok().filter(|number| (0.0..=100.0).contains(number));
+    number.map(|number: f64| number / 100.0).ok_or_else(|| "expected a percentage, from 0 to 100".to_owned())
+}
+
 /// The number and the terms of new hubs.
 #[derive(clap::Args)]
 pub struct HubOptions {

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use cohaul::{OutputFile, Plan, PlanFormat, Problem, Report, Tiles};
+use cohaul::{Handouts, OutputFile, Plan, PlanFormat, Problem, Report, Tiles};
 
 use super::files::Files;
 use super::{Failure, print};
@@ -21,24 +21,36 @@ struct Sink<'a> {
     path: &'a Path,
     /// `None` for stdout.
     file: Option<OutputFile>,
-    /// `None` for a report.
-    format: Option<PlanFormat>,
+    form: Form,
 }
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Plan(PlanFormat),
+    Report,
+    Workbook,
+}
+
+const JSON: Form = Form::Plan(PlanFormat::Json);
 
 impl<'a> Outputs<'a> {
     /// Tests each path and format before the work begins.
     pub fn new(paths: &'a [PathBuf], files: &mut Files, problem: &Problem) -> Result<Self, Failure> {
         let sink = |path: &'a PathBuf| {
             if path == Path::new("-") {
-                return Ok(Sink { path, file: None, format: Some(PlanFormat::Json) });
+                return Ok(Sink { path, file: None, form: JSON });
             }
-            let is_page = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("html"));
-            let format = (!is_page)
-                .then(|| PlanFormat::of(path))
-                .transpose()
-                .map_err(|error| format!("{error}, or .html for a report"))?;
-            format.map_or(Ok(()), |format| format.suits(problem)).map_err(|error| error.in_file(path))?;
-            Ok(Sink { path, file: Some(files.claim(described(format), path)?), format })
+            let form = match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+                Some("html") => Form::Report,
+                Some("xlsx") => Form::Workbook,
+                _ => {
+                    let format = PlanFormat::of(path)
+                        .map_err(|error| format!("{error}, or .html for a report, or .xlsx for the drivers' sheets"))?;
+                    format.suits(problem).map_err(|error| error.in_file(path))?;
+                    Form::Plan(format)
+                }
+            };
+            Ok(Sink { path, file: Some(files.claim(described(form), path)?), form })
         };
         let sinks: Vec<Sink> = paths.iter().map(sink).collect::<Result<_, Failure>>()?;
         let uses_stdout = sinks.iter().any(|sink| sink.file.as_ref().is_none_or(|file| file.is("/dev/stdout")));
@@ -56,13 +68,13 @@ impl<'a> Outputs<'a> {
 
     /// Writes VROOM's solution in place of cohaul's own JSON.
     pub fn for_vroom(mut self, wanted: bool) -> Self {
-        let own = self.sinks.iter_mut().filter(|sink| wanted && sink.format == Some(PlanFormat::Json));
-        own.for_each(|sink| sink.format = Some(PlanFormat::Vroom));
+        let own = self.sinks.iter_mut().filter(|sink| wanted && sink.form == JSON);
+        own.for_each(|sink| sink.form = Form::Plan(PlanFormat::Vroom));
         self
     }
 
     pub fn has(&self, format: PlanFormat) -> bool {
-        self.sinks.iter().any(|sink| sink.format == Some(format))
+        self.sinks.iter().any(|sink| sink.form == Form::Plan(format))
     }
 
     pub fn uses_stdout(&self) -> bool {
@@ -78,14 +90,19 @@ impl<'a> Outputs<'a> {
         summary: Option<String>,
     ) -> Result<(), Failure> {
         let write = |sink: &Sink| {
-            let text = match sink.format {
-                Some(format) => format.render(problem, plan),
-                None => Report::of_plan(problem, plan).and_then(|report| {
-                    self.tiles.iter().cloned().fold(report.with_curve(curve), Report::with_tiles).to_html()
+            let content = match sink.form {
+                Form::Plan(format) => format.render(problem, plan).map(String::into_bytes),
+                Form::Workbook => Handouts::of_plan(problem, plan).and_then(|handouts| handouts.to_xlsx()),
+                Form::Report => Report::of_plan(problem, plan).and_then(|report| {
+                    let report = self.tiles.iter().cloned().fold(report.with_curve(curve), Report::with_tiles);
+                    report.to_html().map(String::into_bytes)
                 }),
             };
-            let text = text.map_err(|error| error.in_file(sink.path))?;
-            sink.file.as_ref().map_or_else(|| print::to_stdout(&text), |file| Ok(file.write(text.as_bytes())?))
+            let content = content.map_err(|error| error.in_file(sink.path))?;
+            match &sink.file {
+                Some(file) => Ok(file.write(&content)?),
+                None => print::to_stdout(&String::from_utf8_lossy(&content)),
+            }
         };
         let (mut written, mut errors) = (Vec::new(), Vec::new());
         for sink in &self.sinks {
@@ -94,7 +111,7 @@ impl<'a> Outputs<'a> {
                 Err(error) => errors.push(error.to_string()),
             }
         }
-        if self.is_fresh && !errors.is_empty() && written.iter().all(|sink| sink.format != Some(PlanFormat::Json)) {
+        if self.is_fresh && !errors.is_empty() && written.iter().all(|sink| sink.form != JSON) {
             print::notes(&[match rescue(problem, plan) {
                 Ok(path) => format!("the plan is saved as {}", path.display()),
                 Err(error) => format!("the plan could not be saved elsewhere either: {error}"),
@@ -120,14 +137,15 @@ fn rescue(problem: &Problem, plan: &Plan) -> Result<PathBuf, Failure> {
     Ok(file.keep()?.1)
 }
 
-fn described(format: Option<PlanFormat>) -> &'static str {
-    match format {
-        None => "the report",
-        Some(PlanFormat::Json) => "the JSON plan",
-        Some(PlanFormat::Sol) => "the .sol plan",
-        Some(PlanFormat::Csv) => "the drivers' sheet",
-        Some(PlanFormat::Tour) => "the tour",
-        Some(PlanFormat::Vroom) => "VROOM's solution",
-        Some(_) => "the map",
+fn described(form: Form) -> &'static str {
+    match form {
+        Form::Report => "the report",
+        Form::Workbook => "the drivers' workbook",
+        JSON => "the JSON plan",
+        Form::Plan(PlanFormat::Sol) => "the .sol plan",
+        Form::Plan(PlanFormat::Csv) => "the drivers' sheet",
+        Form::Plan(PlanFormat::Tour) => "the tour",
+        Form::Plan(PlanFormat::Vroom) => "VROOM's solution",
+        Form::Plan(_) => "the map",
     }
 }

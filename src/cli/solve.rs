@@ -5,7 +5,7 @@ use cohaul::{Error, PlanFormat, Sharing, Solver, read_plan};
 
 use super::inputs::ProblemOptions;
 use super::monitor::Monitor;
-use super::options::SearchOptions;
+use super::options::{BufferOption, SearchOptions};
 use super::outputs::Outputs;
 use super::roads::TileOptions;
 use super::signals::interrupt_flag;
@@ -22,7 +22,7 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     problem: ProblemOptions,
-    /// Write the plan as .json, .sol, .tour, .vroom, .csv, .geojson or .html, or as JSON to stdout with -; repeatable
+    /// Write the plan as .json, .sol, .tour, .vroom, .csv, .xlsx, .geojson or .html, or as JSON to stdout with -; repeatable
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     /// Write VROOM's solution wherever -o asks for JSON
@@ -33,6 +33,8 @@ pub struct Args {
     initial: Option<PathBuf>,
     #[command(flatten)]
     search: SearchOptions,
+    #[command(flatten)]
+    buffer: BufferOption,
     /// Write cost and operator weights over time
     #[arg(long, value_name = "FILE.csv")]
     trace: Option<PathBuf>,
@@ -48,7 +50,7 @@ pub struct Args {
 
 pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let interrupt = interrupt_flag();
-    let (config, tiles) = (args.search.config()?, args.tiles.tiles()?);
+    let (config, tiles) = (args.buffer.applied_to(args.search.config()?)?, args.tiles.tiles()?);
     let problem = args.problem.read()?;
     let mut files = args.problem.files().reading("the config", args.search.config_path());
     let outputs = Outputs::new(&args.output, &mut files, &problem)?.of_search();

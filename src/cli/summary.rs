@@ -6,7 +6,7 @@ use cohaul::kernel::OperatorStats;
 use cohaul::problem::Units;
 use cohaul::{Outcome, Plan, Problem, Rounding, Sharing, StopKind};
 
-use super::print::{amount, counted, plain, table};
+use super::print::{amount, counted, fixed, plain, table};
 
 /// Longer lists are left to the plan file.
 const MOST_ROWS: usize = 16;
@@ -35,6 +35,11 @@ pub fn heading(path: &Path, problem: &Problem) -> String {
 /// A line that says where distances and times come from.
 pub fn travel(problem: &Problem) -> String {
     format!("Travel: {}.", plain(&problem.travel_in_words()))
+}
+
+/// A cost with its currency, if that is known.
+pub fn money(units: &Units, cost: f64) -> String {
+    plain(&units.show_cost(cost).unwrap_or_else(|| fixed(cost)))
 }
 
 /// A heading with its unit, if that is known.
