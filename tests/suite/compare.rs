@@ -1,7 +1,7 @@
 //! The study's figures, and the split against coalitions solved by exhaustive search.
 
 use cohaul::generate::{City, Pairs, Territory};
-use cohaul::{Comparer, Config, SplitMethod, SplitRule, check, compare, parse_problem};
+use cohaul::{Comparer, Config, Payment, SplitMethod, SplitRule, check, compare, parse_problem};
 use serde_json::{Value, json};
 
 use crate::common::exhaustive::Exhaustive;
@@ -48,7 +48,7 @@ fn figures_worked_out_by_hand() {
             .run(&format!("check study/problem.json study/{level}.json"))
             .expect(0, &[&format!("valid (sharing: {level}")]);
     }
-    assert!(folder.text("study/report.html").contains("saves <b>35.0%</b>"));
+    assert!(folder.text("study/report.html").contains("saves 70.00, or 35.0%"));
     folder.run("compare p.json --iterations 500").expect(0, &["35.0%", "bridge", "+5.00"]);
 }
 
@@ -228,6 +228,15 @@ fn on_drawn_problems_no_level_is_worse_than_the_one_before() {
             assert_near(split.carriers.iter().map(|each| each.alone).sum(), study.levels[0].cost);
             assert_near(split.carriers.iter().map(|each| each.shapley.pays).sum(), split.hub_cost);
             assert_near(split.carriers.iter().map(|each| each.equal_saving.pays).sum(), split.hub_cost);
+            for each in &split.carriers {
+                let sum = |test: &dyn Fn(&Payment) -> bool| {
+                    split.settlement.iter().filter(|own| test(own)).map(|own| own.amount).sum::<f64>()
+                };
+                let net = sum(&|own| own.from == each.carrier) - sum(&|own| own.to.as_ref() == Some(&each.carrier));
+                assert_near(net, each.by(split.recommended).pays);
+                // This follows if no coalition is worse than its parts together.
+                assert!(each.shapley.cost <= each.alone + 1e-6, "seed {seed}");
+            }
         }
         assert!(cohaul::Report::of_comparison(&study).to_html().unwrap().ends_with("</html>"));
     }

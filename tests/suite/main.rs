@@ -15,6 +15,7 @@ mod exact;
 mod experiments;
 mod further;
 mod generate;
+mod handouts;
 mod large_times;
 mod library;
 mod meetings;
@@ -34,5 +35,6 @@ mod sheets;
 #[cfg(unix)]
 mod signals;
 mod site;
+mod study;
 mod vroom;
 mod workbooks;

@@ -1,0 +1,155 @@
+//! What stands beside a study's number: its range, its assumptions, each hub's worth, the buffer's price and the replay.
+
+use cohaul::generate::Region;
+use cohaul::{Comparer, Config, Problem, check, compare, parse_problem, replay, solve};
+use serde_json::{Value, json};
+
+use crate::common::{Folder, assert_near, crossing, draw, edited};
+
+fn brief() -> Config {
+    Config::default().with_iterations(2000).with_threads(2)
+}
+
+fn problem(changes: &[(&str, Value)]) -> Problem {
+    parse_problem(&edited(crossing(), changes).to_string()).unwrap()
+}
+
+fn wages() -> [(&'static str, Value); 2] {
+    [("/vehicles/0/duration_cost", json!(1)), ("/vehicles/1/duration_cost", json!(1))]
+}
+
+#[test]
+fn the_answer_and_the_settlement_are_in_money() {
+    let changes = [("/units", json!({"currency": "€"})), ("/hubs/0/fixed_cost", json!(10))];
+    let study = compare(&problem(&changes), &brief()).unwrap();
+    assert_eq!(study.answer, "Working together saves €70.00, or 35.0%: the cost falls from €200.00 to €130.00.");
+    assert_eq!((study.levels[2].saving_range, &study.advice), (Some([0.35, 0.35]), &None));
+    assert!(study.levels[2].searches >= 4 && study.confidence.contains("another run would find the same"));
+    let payments = study.split.unwrap().settlement;
+    assert_eq!(payments.len(), 2);
+    assert!(payments.iter().all(|own| (&own.to, own.amount, own.range) == (&None, 5.0, Some([5.0, 5.0]))));
+}
+
+#[test]
+fn a_short_study_has_ranges_that_hold_other_seeds_and_says_that_they_are_wide() {
+    let mut region = Region::default();
+    (region.customers, region.carriers) = (60, 3);
+    let problem = region.generate(1).unwrap();
+    let studies = [1, 2, 3].map(|seed| compare(&problem, &brief().with_seed(seed)).unwrap());
+    let pairs = studies.iter().flat_map(|own| studies.iter().map(move |other| (&own.levels[2], &other.levels[2])));
+    let covers = |[low, high]: [f64; 2], saving: f64| low < high && (low..=high).contains(&saving);
+    assert!(pairs.filter(|(own, other)| covers(own.saving_range.unwrap(), other.saving.unwrap())).count() >= 8);
+    assert!(studies.iter().any(|study| study.advice.as_ref().is_some_and(|text| text.contains("--iterations 8000"))));
+    for study in &studies {
+        let (before, after) = (study.levels[0].costs, study.levels[2].costs);
+        assert_near(before.distance, 0.75 * study.levels[0].distance);
+        assert_near(after.distance + after.time + after.vehicles + after.hubs, study.levels[2].cost);
+    }
+
+    let quick = Comparer::new(&problem, &brief()).quick().run().unwrap();
+    assert!(quick.levels[2].saving_range.is_none() && quick.advice.unwrap().contains("--quick"));
+}
+
+#[test]
+fn a_hub_is_worth_what_the_next_best_plan_costs_more() {
+    let study = compare(
+        &problem(&[
+            ("/hubs/0/fixed_cost", json!(10)),
+            ("/locations/-", json!({"id": "ford", "x": 15, "y": 30})),
+            ("/hubs/-", json!({"id": "ford", "location": "ford"})),
+            ("/requests/1/details", json!({"city": "Upton"})),
+        ]),
+        &brief(),
+    )
+    .unwrap();
+    let (by_the_ford, [bridge, ford]) = (2.0 * (15_f64.hypot(30.0) + 25.0 + 10.0), &study.hubs[..]) else { panic!() };
+    assert_near(bridge.cost_without.unwrap(), by_the_ford);
+    assert_near(bridge.worth.unwrap(), by_the_ford - 120.0);
+    assert_eq!((bridge.place.as_deref(), bridge.coordinates.as_deref()), (Some("20 from Upton"), Some("0, 30")));
+    assert_eq!((ford.calls, ford.worth), (0, Some(0.0)));
+}
+
+#[test]
+fn a_buffer_costs_its_wages_and_saves_handovers() {
+    let (problem, mut config) = (problem(&wages()), brief());
+    let tight = compare(&problem, &config).unwrap();
+    config.set("buffer", "15").unwrap();
+    let loose = compare(&problem, &config).unwrap();
+    assert_eq!((tight.buffer_cost, loose.buffer_cost), (None, Some(30.0)));
+    assert!(check(&problem, &loose.levels[2].plan).unwrap().is_complete());
+    let [tight, loose] = [tight, loose].map(|study| study.levels[2].replay.clone().unwrap());
+    assert_eq!([tight.meetings[0].slack, loose.meetings[0].slack], [2.0, 17.0]);
+    // Either truck takes over 32 for its 30, which a log-normal of 15% does with a chance of 0.306.
+    assert!((tight.handovers_missed - (1.0 - 0.694_f64.powi(2))).abs() < 0.05, "{tight:?}");
+    assert!(loose.handovers_missed < 0.01, "{loose:?}");
+}
+
+#[test]
+fn a_late_giver_makes_its_partner_miss_a_window() {
+    // The southern truck stands at the bridge, and has 1 to spare at the school once the other has come.
+    let changes = [("/locations/4/y", json!(30)), ("/requests/0/delivery/windows", json!([[0, 53]]))];
+    let problem = problem(&[&changes[..], &[("/vehicles/0/max_distance", json!(60))]].concat());
+    let plan = solve(&problem, &brief()).unwrap().plan;
+    let found = replay(&problem, &plan, 0.15, 1).unwrap();
+    assert_eq!((found.windows, found.meetings[0].latest_route), (1, 1));
+    // Its own 20 alone would exceed 21 with a chance of 0.34.
+    assert!(found.windows_missed > 0.37 && found.lateness > 3.5, "{found:?}");
+}
+
+#[test]
+fn without_delays_a_replay_is_the_plan() {
+    let mut handovers = 0;
+    for seed in 0..150 {
+        let json = draw::problem(seed, draw::Size { requests: 10, vehicles: 3, hubs: 2 });
+        let rules = ["setup", "release", "reload", "breaks", "rest"];
+        let json = if seed % 2 == 0 { json } else { draw::with_rules(json, seed, &rules) };
+        let problem = parse_problem(&json.to_string()).unwrap();
+        let Ok(outcome) = solve(&problem, &Config::default().with_iterations(200).with_threads(1)) else { continue };
+        let found = replay(&problem, &outcome.plan, 0.0, seed).unwrap();
+        assert_eq!((found.handovers_missed, found.windows_missed), (0.0, 0.0), "seed {seed}");
+        assert!(found.extra_cost < 1e-5, "seed {seed}");
+        handovers += found.handovers;
+    }
+    assert!(handovers > 20, "{handovers}");
+}
+
+#[test]
+fn goods_that_may_be_loaded_anywhere_are_named_first_and_a_flag_ties_them() {
+    let (folder, loose) = (Folder::new(), [("/requests/0/depot", Value::Null), ("/requests/1/depot", Value::Null)]);
+    folder.put("p.json", edited(crossing(), &loose).to_string());
+    let said = folder.run("compare p.json --iterations 500 --out study").expect(0, &["80.0%", "--own-depots"]).stdout;
+    for text in [said, folder.text("study/report.html").split("<main>").nth(1).unwrap().to_owned()] {
+        assert!(text.find("may be loaded at any carrier").unwrap() < text.find("80.0%").unwrap());
+    }
+    let reason = "Pooling saves nothing: no truck may collect at a partner's depot";
+    let tied = folder.run("compare p.json --iterations 500 --own-depots").expect(0, &["40.0%", reason, "reload_at"]);
+    assert!(!tied.stdout.contains("may be loaded") && tied.stdout.contains("Time: not paid"));
+    folder
+        .put("q.json", crossing().to_string())
+        .run("solve q.json --iterations 9 --own-depots")
+        .expect(0, &["no effect"]);
+}
+
+#[test]
+fn a_saving_of_nothing_is_explained_and_gets_no_green_badge() {
+    let folder = Folder::new();
+    folder.put("p.json", edited(crossing(), &[("/hubs/0/fixed_cost", json!(99))]).to_string());
+    let parts = ["saves nothing here", "no search found a meeting that is worth", "Nobody pays anybody"];
+    folder.run("compare p.json --iterations 500 --out study").expect(0, &parts);
+    let page = folder.text("study/report.html");
+    assert!(parts.iter().all(|part| page.contains(part)) && !page.contains("good\">"));
+}
+
+#[test]
+fn the_flags_for_delays_and_buffers() {
+    let folder = Folder::new();
+    folder.put("p.json", edited(crossing(), &wages()).to_string());
+    folder.run("solve p.json --iterations 500 --buffer 15 -o plan.json").expect(0, &["Cost       284"]);
+    folder.run("check p.json plan.json --delays 0").expect(0, &["is valid", "0.0% of handovers"]);
+    folder.run("check p.json plan.json --delays 50%").expect(0, &["The tightest meeting, at bridge"]);
+    folder.run("check p.json plan.json --delays 101").expect(2, &["from 0 to 100"]);
+    folder.run("compare p.json --buffer -1").expect(2, &["--buffer: -1.0 is outside"]);
+    folder
+        .run("compare p.json --iterations 500 --buffer 15")
+        .expect(0, &["Buffer: each call", "would cost 30.00 less"]);
+}
