@@ -2,16 +2,19 @@
 
 use std::collections::HashMap;
 
-use crate::kernel::State;
+use super::times::spare_meetings;
+use crate::kernel::{Rng, State};
 use crate::outline::{Model, Outline, Ride, Shape, Trip};
 use crate::propagation::{Solution, Timing};
 
 /// A route, and a hub at which it calls.
 type Visit = (usize, usize);
 
-/// As much of a solution as an outline can hold. The other tasks are absent.
-pub fn adopt<'m>(model: &'m Model<'m>, solution: &Solution) -> Outline<'m> {
-    let (meetings, attends) = meetings_of(model, solution);
+/// As much of a solution as an outline can hold. The other tasks are absent. It also has meetings that
+/// nobody attends, for its operators to open.
+pub fn adopt<'m>(model: &'m Model<'m>, solution: &Solution, rng: &mut Rng) -> Outline<'m> {
+    let (mut meetings, attends) = meetings_of(model, solution);
+    meetings.extend(spare_meetings(model, &meetings, rng));
     let mut outline = Outline::new(model, &meetings);
     for &index in solution.driven() {
         let route = solution.route(index);

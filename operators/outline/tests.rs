@@ -81,7 +81,7 @@ fn a_packed_outline_is_a_solution_that_costs_no_more() {
                 compared += usize::from(model.is_exact);
             }
             // Pricing audits what was adopted too.
-            let mut again = adopt(&model, &solution);
+            let mut again = adopt(&model, &solution, &mut Rng::seed_from_u64(seed));
             again.reprice(|_, _, _| Tariff::default());
             let is_same = again.absent().len() == outline.absent().len() && again.pack().unfed() == 0;
             (solutions, adopted) = (solutions + 1, adopted + usize::from(is_same));

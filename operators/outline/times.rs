@@ -32,6 +32,14 @@ pub fn draw_meetings(model: &Model, draw: usize, rng: &mut Rng) -> Vec<Slot> {
     meetings
 }
 
+/// Waves at every hub, beside some meetings that are held. Where time does not matter, a hub needs only one.
+pub(super) fn spare_meetings(model: &Model, held: &[Slot], rng: &mut Rng) -> Vec<Slot> {
+    const THREE_WAVES: usize = 1;
+    let mut spare = draw_meetings(model, THREE_WAVES, rng);
+    spare.retain(|slot| model.has_windows || held.iter().all(|own| own.0 != slot.0));
+    spare
+}
+
 /// Those that an outline holds, with one closed, another opened, or both.
 pub fn vary_meetings(outline: &Outline, rng: &mut Rng) -> Vec<Slot> {
     let held = outline.meetings().iter().enumerate().filter(|&(meeting, _)| outline.attendance(meeting) > 0);

@@ -31,6 +31,8 @@ const ROUND_PADDING: f64 = 40.0;
 /// varies the best one's meetings rather than drawing others.
 const REHEAT_CHANCE: f64 = 0.3;
 const VARY_CHANCE: f64 = 0.7;
+/// A given plan has usually beaten many fresh ones already, so it is heated again more often.
+const GIVEN_REHEAT_CHANCE: f64 = 0.85;
 /// A plan of up to so many routes has only small meetings. With more, the firm schedule is drawn ever less often.
 const FEW_ROUTES: f64 = 28.0;
 /// A round that mends a super-move is so many times shorter, and begins this far into the schedule.
@@ -41,6 +43,7 @@ pub(super) struct Outlines<'m> {
     best: Option<Finished<'m>>,
     /// The rounds so far, on all threads.
     rounds: usize,
+    reheat_chance: f64,
     /// `None` where there are too many requests to recombine.
     pool: Option<Pool>,
     /// The result of a super-move whose goods could not be packed, for the next round to mend.
@@ -50,14 +53,14 @@ pub(super) struct Outlines<'m> {
 impl<'m> Outlines<'m> {
     pub fn new(model: &'m Model<'m>) -> Self {
         let pool = (model.tasks.len() <= PARTITION_UP_TO).then(Pool::default);
-        Self { model, best: None, rounds: 0, pool, unpacked: None }
+        Self { model, best: None, rounds: 0, reheat_chance: REHEAT_CHANCE, pool, unpacked: None }
     }
 
     /// Takes a given plan with transfers as the best outline so far.
     pub fn go_on_from(&mut self, solution: &Solution, settings: recreate::Settings, rng: &mut Rng) {
-        let mut outline = adopt(self.model, solution);
+        let mut outline = adopt(self.model, solution, rng);
         Greedy::new(settings, false).insert_all(&mut outline, rng);
-        self.best = Some(Finished::new(outline));
+        (self.best, self.reheat_chance) = (Some(Finished::new(outline)), GIVEN_REHEAT_CHANCE);
     }
 
     /// Searches until the budget is spent, and returns the best outline as a solution if it has improved. The last turn
@@ -127,7 +130,7 @@ impl<'m> Outlines<'m> {
         let meetings = match (&self.unpacked, &self.best) {
             (_, Some(best)) if goes_on => return (best.outline.clone(), schedule),
             (Some(outline), _) => return (outline.clone(), Schedule::SOFT.from(MENDING.1)),
-            (_, Some(best)) if !is_early && rng.random_bool(REHEAT_CHANCE) => {
+            (_, Some(best)) if !is_early && rng.random_bool(self.reheat_chance) => {
                 return (best.outline.clone(), schedule.from(rng.random::<f64>() / 2.0));
             }
             (_, Some(best)) if !is_early && rng.random_bool(VARY_CHANCE) => vary_meetings(&best.outline, rng),
