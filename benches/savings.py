@@ -25,7 +25,8 @@ def study(customers: int, seed: int, options: list[object]) -> list[float]:
         city = Path(folder, "city.json")
         cohaul("generate", "city", "--customers", customers, "--seed", seed, "--hubs", 0, *mix, "-o", city)
         began = os.times().children_user
-        printed = cohaul("compare", city, "--service", 20, "--max-dwell", 30, "--split", "off", "--json", *options)
+        terms = ("--service", 20, "--max-dwell", 30)
+        printed = cohaul("compare", city, *terms, "--split", "off", "--quick", "--json", *options)
     none, pool, transfer = json.loads(printed)["levels"]
     pairs = [(none, pool, "distance"), (pool, transfer, "distance")]
     pairs += [(none, transfer, key) for key in ("distance", "duration", "vehicles")]

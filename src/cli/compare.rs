@@ -1,5 +1,5 @@
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use cohaul::{Comparer, Comparison, Handouts, OutputFile, PlanFormat, Problem, Report, Tiles, problem_to_json};
 
@@ -15,6 +15,9 @@ use super::{Failure, Status, findings, print};
 
 const FILES: [&str; 7] =
     ["problem.json", "none.json", "pool.json", "transfer.json", "comparison.json", "study.xlsx", "report.html"];
+
+/// What the files of `--out` take for each request.
+const WRITING: Duration = Duration::from_micros(500);
 
 /// Solve at each sharing level, show what each saves, and split the savings between the carriers
 #[derive(clap::Args)]
@@ -70,6 +73,9 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let problem = args.title.iter().fold(args.problem.read()?, Problem::with_name);
     let folder = args.out.as_ref().map(|path| Folder::new(path, &args.problem)).transpose()?;
     let method = (args.split != "off").then(|| args.split.parse()).transpose()?;
+    // The time limit covers the writing too.
+    let writing = WRITING.mul_f64(folder.as_ref().map_or(0.0, |_| problem.request_count() as f64));
+    let began = began.checked_sub(writing).unwrap_or(began);
     let bar = Bar::new(!args.quiet, "siting hubs");
     let comparer = Comparer::new(&problem, &config).started_at(began).interrupt_on(interrupt).with_split(method);
     let comparer = args.samples.map(usize::from).into_iter().fold(comparer, Comparer::with_samples);

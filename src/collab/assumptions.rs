@@ -46,9 +46,9 @@ fn is_loose(request: &Request) -> bool {
 fn loose_goods(problem: &Problem) -> Option<Assumption> {
     let depots: BTreeSet<&String> = problem.vehicles().iter().map(|vehicle| &vehicle.start).collect();
     let count = problem.requests().iter().filter(|request| is_loose(request)).count();
+    let all = if count == problem.request_count() { "all " } else { "" };
     let text = format!(
-        "the goods of {count} of {} requests may be loaded at any carrier's depot, as if they got there for free",
-        problem.request_count()
+        "the goods of {all}{count} requests may be loaded at any carrier's depot, as if they got there for free"
     );
     (count > 0 && depots.len() > 1 && problem.carrier_count() > 1)
         .then(|| assume("Depots", text, Some("--own-depots or a column depot ties each to its owner's")))

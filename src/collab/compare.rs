@@ -18,13 +18,22 @@ use crate::error::Result;
 use crate::model::{Problem, Sharing};
 use crate::solver::{Config, prizes_note};
 
-/// The weights of the steps in the budget. Searches with hubs differ most from seed to seed.
+/// The weights of the steps in the budget.
 const BASELINE: f64 = 1.0;
-const TRANSFER: f64 = 4.5;
-const COALITIONS: f64 = 2.2;
-/// Without a limit a study has so many seconds for each request, within bounds; or a quick one so many.
-const SECONDS: (f64, [f64; 2]) = (0.5, [2.0, 300.0]);
-const QUICK_SECONDS: (f64, [f64; 2]) = (0.05, [2.0, 120.0]);
+const COALITIONS: f64 = 2.0;
+
+/// How long a study takes.
+struct Pace {
+    /// Without a limit it has so many seconds for each request, from the least up to `most_seconds`.
+    seconds: f64,
+    most_seconds: f64,
+    /// The weight of the search with hubs. It is several times slower, and differs most from seed to seed.
+    transfer: f64,
+}
+
+const LEAST_SECONDS: f64 = 2.0;
+const THOROUGH: Pace = Pace { seconds: 0.5, most_seconds: 300.0, transfer: 6.5 };
+const QUICK: Pace = Pace { seconds: 0.05, most_seconds: 120.0, transfer: 2.2 };
 
 /// Runs a [`Comparer`] with its defaults.
 ///
@@ -109,17 +118,16 @@ impl<'a> Comparer<'a> {
         let settings = &self.crew.config.settings;
         let game = self.method.map(|method| Game::new(&problem, method, self.samples, settings.seed)).transpose()?;
         let (crew, mut game) = (&mut self.crew, game.flatten());
-        let mut what_if = WhatIf::new(&problem, crew);
+        let (mut what_if, pace) = (WhatIf::new(&problem, crew), if crew.is_quick { QUICK } else { THOROUGH });
         let weights = [
             (true, BASELINE),
             (can_pool(&problem) || problem.has_floors(), BASELINE),
             (game.as_ref().is_some_and(Game::needs_solves), COALITIONS),
-            (problem.hub_count() > 0, TRANSFER),
+            (problem.hub_count() > 0, pace.transfer),
         ];
         let [alone, pooling, coalitions, transfers] =
             weights.map(|(is_needed, weight)| if is_needed { weight } else { 0.0 });
-        let (each, [least, most]) = if crew.is_quick { QUICK_SECONDS } else { SECONDS };
-        let seconds = (each * problem.request_count() as f64).clamp(least, most);
+        let seconds = (pace.seconds * problem.request_count() as f64).clamp(LEAST_SECONDS, pace.most_seconds);
         crew.plan(&problem, alone + pooling + coalitions + transfers + what_if.weight(), seconds);
 
         let mut levels = Levels::begin(crew, &problem, alone)?;

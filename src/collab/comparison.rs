@@ -12,7 +12,7 @@ pub(crate) const LEAST_SAVING: f64 = 5e-4;
 const WIDE: f64 = 0.01;
 const WIDE_SHARE: f64 = 0.25;
 /// or if that of a carrier's gain reaches further than this share of its cost alone.
-const WIDE_GAIN: f64 = 0.03;
+const WIDE_GAIN: f64 = 0.04;
 
 /// What a [`Comparer`](super::Comparer) found. It serialises to what `cohaul compare --json` prints.
 #[derive(Clone, Debug, Serialize)]

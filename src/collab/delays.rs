@@ -15,7 +15,7 @@ use crate::model::{Call, Handover, Meeting, Plan, Problem, Route, StopKind, anno
 /// The usual standard deviation of a drive or a service, as a share of its planned time.
 pub(crate) const USUAL_SPREAD: f64 = 0.15;
 /// So many stops are replayed in all, in from 100 to 1,000 days.
-const STOPS: usize = 500_000;
+const STOPS: usize = 200_000;
 /// A delay is passed on through at most so many meetings in turn.
 const MOST_PASSES: usize = 20;
 /// Less than this is a rounding error.

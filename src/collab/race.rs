@@ -15,15 +15,15 @@ use crate::solver::{Config, Outcome};
 /// The searches that go on after the heats.
 const FINALISTS: usize = 4;
 /// The shares of a step for the heats, and for the finalists. The last search has the rest.
-const HEATS: f64 = 0.45;
-const FINALS: f64 = 0.35;
+const HEATS: f64 = 0.38;
+const FINALS: f64 = 0.38;
 /// Where four heats would take more than this share they are shortened, and only the best goes on.
 const FEWEST_HEATS: f64 = 0.3;
-/// A heat's seconds go with the square of the requests and so many more, without hubs and with them.
+/// A heat's seconds go with the square of the requests and so many more, as a round's iterations do.
 const PADDING: f64 = 40.0;
-const HEAT_SECONDS: [f64; 2] = [2e-5, 2.2e-5];
-/// A heat of fewer seconds for each request would be little more than a first plan.
-const SHORTEST_HEAT: f64 = 5e-4;
+const HEAT_SECONDS: f64 = 2e-5;
+/// A heat of fewer seconds for each request would be little more than a first plan: without hubs, and with them.
+const SHORTEST_HEAT: [f64; 2] = [1e-4, 4e-4];
 /// What a second counts as, where a study goes by iterations.
 const ITERATIONS_A_SECOND: f64 = 1e5;
 /// Searches agree if their costs are within this share.
@@ -91,7 +91,7 @@ impl<'q> Question<'q> {
 
     /// The seconds of one heat.
     fn heat(&self) -> f64 {
-        HEAT_SECONDS[usize::from(self.has_hubs())] * (self.piece.requests.len() as f64 + PADDING).powi(2)
+        HEAT_SECONDS * (self.piece.requests.len() as f64 + PADDING).powi(2)
     }
 
     fn job<'j>(&'j self, initial: Option<&'j Plan>, stream: usize, seconds: f64) -> Job<'j> {
@@ -155,9 +155,10 @@ impl Race<'_, '_> {
     fn heats(&mut self, whole: f64) -> Result<usize> {
         let (threads, mut count) = (self.crew.config.thread_count(), 0);
         let scale = (FEWEST_HEATS * whole / FINALISTS as f64 / self.open().1).min(1.0);
-        let requests: usize = self.questions.iter().map(|question| question.piece.requests.len() + 1).sum();
+        let shortest =
+            |own: &Question| SHORTEST_HEAT[usize::from(own.has_hubs())] * (own.piece.requests.len() + 1) as f64;
         let is_timed = self.step.seconds_left().is_finite();
-        if is_timed && scale * self.open().1 < SHORTEST_HEAT * requests as f64 {
+        if is_timed && scale * self.open().1 < self.questions.iter().map(shortest).sum() {
             return Ok(0);
         }
         while !self.crew.is_interrupted() {

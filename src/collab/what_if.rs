@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::model::{Plan, Problem, Sharing, check};
 
 /// The weights in the budget of the hubs' worth, of the buffer's price and of the floors' cost.
-const HUBS: f64 = 1.6;
-const BUFFER: f64 = 2.5;
+const HUBS: f64 = 2.0;
+const BUFFER: f64 = 5.0;
 const FLOORS: f64 = 1.0;
 
 /// What one hub is worth.
