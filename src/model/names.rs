@@ -8,7 +8,7 @@ use crate::error::figure;
 const CUSTOMER: [&str; 2] = ["customer", "name"];
 const ADDRESS: [&str; 5] = ["address", "street", "postcode", "city", "country"];
 const REMARKS: [&str; 5] = ["description", "reference", "contact", "phone", "notes"];
-/// The first of these that a place has is its name on a map.
+/// What can name a place on a map. A town says more than a shop, even one that is nearer.
 const LANDMARK: [&str; 4] = ["city", "address", "name", "customer"];
 
 /// Whom a stop is for, and where.
@@ -73,8 +73,9 @@ impl Problem {
         let here = self.location(&hub.location);
         let candidates = places.filter(|(id, _)| !self.is_anywhere(self.location(id))).map(|(id, mut sources)| {
             sources.push(self.details_at(id));
-            let name = gathered(&LANDMARK, &sources).first().copied();
-            (name.is_none(), self.leg(here, self.location(id)).distance, name.unwrap_or(id))
+            let named = |(rank, key): (usize, &str)| Some((rank, *gathered(&[key], &sources).first()?));
+            let (rank, name) = LANDMARK.into_iter().enumerate().find_map(named).unwrap_or((LANDMARK.len(), id));
+            (rank, self.leg(here, self.location(id)).distance, name)
         });
         let (_, distance, name) =
             candidates.filter(|own| own.1.is_finite()).min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;

@@ -147,7 +147,7 @@ fn a_bad_output_path_fails_before_the_search() {
     for (path, cause) in [
         ("missing/plan.json", "there is no folder missing"),
         ("taken.json", "it is a folder"),
-        ("plan.xlsx", "must be .json"),
+        ("plan.docx", "must be .json"),
         ("p.json", "the problem's own file"),
     ] {
         // The search would outlast the test's patience.

@@ -17,11 +17,14 @@ fn the_samples_come_from_the_commands_in_their_readme() {
     for command in commands {
         let name = command.rsplit(' ').next().unwrap();
         folder.run(command).expect(0, &[]);
-        assert!(
-            folder.text(name)
-                == std::fs::read_to_string(format!("{}/instances/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap(),
-            "{name}"
-        );
+        let kept = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("instances");
+        let files = match kept.join(name).read_dir() {
+            Ok(sheets) => sheets.map(|sheet| format!("{name}/{}", sheet.unwrap().file_name().display())).collect(),
+            Err(_) => vec![name.to_owned()],
+        };
+        for file in files {
+            assert!(folder.text(&file) == std::fs::read_to_string(kept.join(&file)).unwrap(), "{file}");
+        }
     }
 }
 

@@ -178,8 +178,13 @@ fn a_server_that_fails_while_routes_are_drawn_does_not_cost_the_plan() {
 }
 
 fn all_text(folder: &std::path::Path) -> String {
-    let text =
-        |path: std::path::PathBuf| if path.is_dir() { all_text(&path) } else { std::fs::read_to_string(path).unwrap() };
+    let text = |path: std::path::PathBuf| match zip::ZipArchive::new(std::fs::File::open(&path).unwrap()) {
+        _ if path.is_dir() => all_text(&path),
+        Ok(mut parts) => {
+            (0..parts.len()).map(|at| std::io::read_to_string(parts.by_index(at).unwrap()).unwrap()).collect()
+        }
+        Err(_) => std::fs::read_to_string(path).unwrap(),
+    };
     std::fs::read_dir(folder).unwrap().flatten().map(|entry| text(entry.path())).collect()
 }
 

@@ -47,12 +47,22 @@ fn joined(parts: impl IntoIterator<Item = String>, separator: &str) -> String {
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(separator)
 }
 
+/// A location's address and, for a navigation system, its latitude and longitude unless its id is those.
+fn place(problem: &Problem, location: &str, address: String) -> String {
+    let is_on_earth = problem.spec.locations[problem.location(location)].on_earth().is_some();
+    let name = if address.is_empty() { location.to_owned() } else { address };
+    let point = problem.coordinates(location).filter(|point| is_on_earth && !name.contains(&point[..4]));
+    point.map_or(name.clone(), |point| format!("{name} ({point})"))
+}
+
 /// An annotated plan, with its handovers looked up.
 pub(crate) struct Dispatch<'a> {
     problem: &'a Problem,
     plan: &'a Plan,
     /// Those in which each call gives or takes.
     handovers: HashMap<Call, Vec<Handover<'a>>>,
+    /// Where each hub is that the plan uses.
+    hubs: HashMap<&'a str, String>,
 }
 
 impl<'a> Dispatch<'a> {
@@ -63,7 +73,12 @@ impl<'a> Dispatch<'a> {
                 .into_iter()
                 .for_each(|call| handovers.entry(call).or_default().push(handover.clone()));
         }
-        Self { problem, plan, handovers }
+        let located = |hub: &'a Hub| {
+            let name = joined([hub.id.clone()].into_iter().chain(problem.whereabouts(hub)), ", ");
+            (&*hub.id, place(problem, &hub.location, name))
+        };
+        let hubs = plan.hubs.iter().map(|totals| located(problem.hub(&totals.hub))).collect();
+        Self { problem, plan, handovers, hubs }
     }
 
     pub(super) fn sheets(&self) -> Vec<Sheet> {
@@ -153,24 +168,12 @@ impl<'a> Dispatch<'a> {
         table.trimmed(3)
     }
 
-    /// A place with its address and, for a navigation system, its latitude and longitude.
-    fn place(&self, location: &str, address: String) -> String {
-        let is_on_earth = self.problem.spec.locations[self.problem.location(location)].on_earth().is_some();
-        let name = if address.is_empty() { location.to_owned() } else { address };
-        let point = self.problem.coordinates(location).filter(|point| is_on_earth && !name.contains(&point[..4]));
-        point.map_or(name.clone(), |point| format!("{name} ({point})"))
-    }
-
-    fn hub_place(&self, hub: &Hub) -> String {
-        self.place(&hub.location, joined([hub.id.clone()].into_iter().chain(self.problem.whereabouts(hub)), ", "))
-    }
-
     fn line(&self, call: Call) -> Line {
         let (problem, stop) = (self.problem, self.plan.at(call));
         let arrival = stop.arrival.filter(|_| stop.kind != StopKind::Start).map(|time| self.moment(time));
         let (start, depart) = (self.moment(stop.start), (stop.kind != StopKind::End).then(|| self.moment(stop.depart)));
         let waits = arrival.as_ref().is_some_and(|arrival| arrival.text != start.text) && stop.kind != StopKind::End;
-        let depot = |id: &String| self.place(id, joined([id.clone(), problem.address_of(id)], ", "));
+        let depot = |id: &String| place(problem, id, joined([id.clone(), problem.address_of(id)], ", "));
         let line = Line {
             times: [arrival, depart].map(Option::unwrap_or_default),
             place: stop.location.as_ref().map_or("on the road".into(), depot),
@@ -198,7 +201,7 @@ impl<'a> Dispatch<'a> {
                     [only] => self.plan.route_name(only),
                     _ => format!("routes {}", joined(partners.iter().map(|route| (route + 1).to_string()), ", ")),
                 };
-                Line { task: "Meet", who, place: self.hub_place(problem.hub(stop.id())), ..line }
+                Line { task: "Meet", who, place: self.hubs[stop.id()].clone(), ..line }
             }
         }
     }
@@ -215,7 +218,7 @@ impl<'a> Dispatch<'a> {
         let back = (!request.return_load.is_empty())
             .then(|| format!("take back {}", problem.show_loads(&request.return_load)));
         line.notes.extend(back.into_iter().chain([remarks]));
-        let (place, load) = (self.place(&task.location, address), problem.show_loads(&request.load));
+        let (place, load) = (place(problem, &task.location, address), problem.show_loads(&request.load));
         Line { task: name, request: request.id.clone(), who: customer, place, window, load, ..line }
     }
 
@@ -300,7 +303,7 @@ impl<'a> Dispatch<'a> {
         }
         let moved: usize = calls.iter().map(|&call| plan.at(call).drop.len()).sum();
         let traffic = format!("{} vehicles · {moved} load{}", calls.len(), if moved == 1 { "" } else { "s" });
-        let parts = [self.hub_place(hub), problem.spec.date.clone().unwrap_or_default(), traffic];
+        let parts = [self.hubs[&*hub.id].clone(), problem.spec.date.clone().unwrap_or_default(), traffic];
         Sheet {
             name: format!("Hub {} {}", number + 1, hub.id),
             title: format!("Hub timetable: {}", hub.id),

@@ -106,7 +106,7 @@ pub(crate) fn carriers(study: &Comparison, split: &Split) -> Table {
     let mut table = Table::new("What each carrier gains", header);
     let row = |name: &str, alone: f64, drives: f64, bears: f64| {
         let sums = [alone, drives, bears - drives, bears, alone - bears].map(|sum| Cell::number(sum, 2));
-        let saves = (alone > 0.0).then(|| Cell::percent(1.0 - bears / alone)).unwrap_or_default();
+        let saves = if alone > 0.0 { Cell::percent(1.0 - bears / alone) } else { Cell::default() };
         [name.into()].into_iter().chain(sums).chain([saves])
     };
     for each in &split.carriers {

@@ -11,7 +11,8 @@ use super::table::{Cell, Format, Rank, Table};
 use super::{Handouts, Sheet};
 
 const AUTHOR: &str = "cohaul";
-/// Excel's limits, in UTF-16 units, on a tab's name and on a cell's text.
+/// Excel's limits, in UTF-16 units, on a title, a tab's name and a cell's text.
+const LONGEST_TITLE: usize = 255;
 const LONGEST_NAME: usize = 31;
 const LONGEST_TEXT: usize = 32_767;
 /// Widths in characters: the bounds of a column's, and the least that a paragraph gets.
@@ -37,7 +38,8 @@ pub(super) fn write(handouts: &Handouts) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
     // With a fixed date, the same plan gives the same bytes.
     let created = ExcelDateTime::from_ymd(1980, 1, 1)?;
-    workbook.set_properties(&DocProperties::new().set_author(AUTHOR).set_creation_datetime(&created));
+    let title = shortened(&handouts.title, LONGEST_TITLE).replace(|c| !is_printable(c), " ");
+    workbook.set_properties(&DocProperties::new().set_title(title).set_author(AUTHOR).set_creation_datetime(&created));
     for sheet in &handouts.sheets {
         let name = sheet.name.replace(|c: char| "[]:*?/\\'".contains(c) || !is_printable(c), " ");
         let tab = workbook.add_worksheet().set_name(shortened(&name, LONGEST_NAME).trim_end())?;

@@ -122,7 +122,8 @@ pub fn is_plain(table: &Table) -> bool {
             .replace("shift_end", "latest")
             .replace("_window", "_windows");
         let name = heading.name.replace("break1", "break");
-        [&text, &heading.text].iter().any(|text| fold(text) == fold(&name)) || speed::is_per_unit(heading)
+        let is_label = heading.label.as_ref() == Some(&heading.text);
+        [&text, &heading.text].iter().any(|text| fold(text) == fold(&name)) || is_label || speed::is_per_unit(heading)
     };
     Role::of_file(&table.origin.file_name()) == Some(table.role)
         && (table.is_square || table.headings.iter().all(is_own))
