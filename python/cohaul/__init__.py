@@ -71,6 +71,7 @@ def compare(
     *,
     site: bool = False,
     split: Literal["auto", "exact", "sampled", "depots", "off"] = "auto",
+    quick: bool = False,
     report: Path | None = None,
     config: Source | None = None,
     round: Rounding | None = None,
@@ -79,10 +80,11 @@ def compare(
 ) -> Json:
     """Returns what `cohaul compare --json` prints, with a `plan` in each level and the `problem` as sited.
 
-    `site` proposes hubs even if there are some, and `report` is where to write the page.
+    `site` proposes hubs even if there are some, `quick` does without ranges, and `report` is where to write the page.
     """
     inputs = _bridge.inputs(problem, round, None, config, options)
-    return cast(Json, _bridge.result(_native.compare(inputs, site, split, report, _bridge.listener(progress))))
+    answer = _native.compare(inputs, site, split, quick, report, _bridge.listener(progress))
+    return cast(Json, _bridge.result(answer))
 
 
 def export(

@@ -46,6 +46,7 @@ fn compare(
     inputs: &str,
     site: bool,
     split: &str,
+    quick: bool,
     page: Option<PathBuf>,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<String> {
@@ -56,6 +57,7 @@ fn compare(
         let comparer =
             Comparer::new(&inputs.problem, &inputs.config).interrupt_on(interrupt.clone()).with_split(method);
         let comparer = comparer.on_progress(|step, fraction| report(json!({"step": step, "fraction": fraction})));
+        let comparer = if quick { comparer.quick() } else { comparer };
         let comparison = if site { comparer.with_new_hubs() } else { comparer }.run()?;
         if let Some(page) = page.filter(|_| !interrupt.load(std::sync::atomic::Ordering::Relaxed)) {
             page.write(Report::of_comparison(&comparison).to_html()?.as_bytes())?;
