@@ -1,16 +1,15 @@
-//! A sheet for each driver, and a timetable for each hub.
+//! A sheet for each driver.
 
 use std::collections::HashMap;
 use std::io::Read;
 use std::path::Path;
 
 use super::Sheet;
-use super::table::{Cell, Rank, Table, hours, measured};
+use super::table::{Cell, Rank, Table};
 use crate::model::spec::{Hub, Request};
 use crate::model::{Call, Handover, Plan, Problem, Recipient, Stop, StopKind};
 
 const ROUTE: [&str; 10] = ["Arrive", "Leave", "Task", "Request", "Who", "Where", "Window", "Load", "Aboard", "Notes"];
-const HUB: [&str; 8] = ["Arrive", "Leave", "Task", "Request", "Vehicle", "Carrier", "Load", "For"];
 
 /// Whether a file is named and begins as the CSV of a route or a hub does.
 pub(super) fn is_own_file(path: &Path) -> bool {
@@ -43,30 +42,32 @@ impl Line {
     }
 }
 
-fn joined(parts: impl IntoIterator<Item = String>, separator: &str) -> String {
+pub(super) fn joined(parts: impl IntoIterator<Item = String>, separator: &str) -> String {
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(separator)
 }
 
 /// A location's address and, for a navigation system, its latitude and longitude unless its id is those.
-fn place(problem: &Problem, location: &str, address: String) -> String {
+fn place(problem: &Problem, location: &str, address: String, in_full: bool) -> String {
     let is_on_earth = problem.spec.locations[problem.location(location)].on_earth().is_some();
     let name = if address.is_empty() { location.to_owned() } else { address };
-    let point = problem.coordinates(location).filter(|point| is_on_earth && !name.contains(&point[..4]));
+    let point = problem.coordinates(location).filter(|point| in_full && is_on_earth && !name.contains(&point[..4]));
     point.map_or(name.clone(), |point| format!("{name} ({point})"))
 }
 
 /// An annotated plan, with its handovers looked up.
 pub(crate) struct Dispatch<'a> {
-    problem: &'a Problem,
-    plan: &'a Plan,
+    pub(super) problem: &'a Problem,
+    pub(super) plan: &'a Plan,
     /// Those in which each call gives or takes.
     handovers: HashMap<Call, Vec<Handover<'a>>>,
     /// Where each hub is that the plan uses.
-    hubs: HashMap<&'a str, String>,
+    pub(super) hubs: HashMap<&'a str, String>,
+    /// Whether it gives coordinates, what is aboard, and each load that comes or goes at a depot or a hub.
+    in_full: bool,
 }
 
 impl<'a> Dispatch<'a> {
-    pub fn new(problem: &'a Problem, plan: &'a Plan) -> Self {
+    pub fn new(problem: &'a Problem, plan: &'a Plan, in_full: bool) -> Self {
         let mut handovers: HashMap<Call, Vec<Handover>> = HashMap::new();
         for handover in plan.handovers() {
             [handover.giver, handover.taker]
@@ -75,10 +76,10 @@ impl<'a> Dispatch<'a> {
         }
         let located = |hub: &'a Hub| {
             let name = joined([hub.id.clone()].into_iter().chain(problem.whereabouts(hub)), ", ");
-            (&*hub.id, place(problem, &hub.location, name))
+            (&*hub.id, place(problem, &hub.location, name, in_full))
         };
         let hubs = plan.hubs.iter().map(|totals| located(problem.hub(&totals.hub))).collect();
-        Self { problem, plan, handovers, hubs }
+        Self { problem, plan, handovers, hubs, in_full }
     }
 
     pub(super) fn sheets(&self) -> Vec<Sheet> {
@@ -88,47 +89,15 @@ impl<'a> Dispatch<'a> {
             name: format!("Route {:0digits$} {}", number + 1, plan.routes[number].vehicle),
             title: format!("Route {}: {}", number + 1, plan.routes[number].vehicle),
             lines: vec![self.summary(number)],
-            tables: vec![self.stops(number, true)],
+            tables: vec![self.stops(number)],
         };
         let hubs =
             plan.hubs.iter().enumerate().map(|(number, totals)| self.timetable(number, problem.hub(&totals.hub)));
         [self.overview()].into_iter().chain((0..plan.routes.len()).map(route)).chain(hubs).collect()
     }
 
-    fn moment(&self, time: f64) -> Cell {
+    pub(super) fn moment(&self, time: f64) -> Cell {
         Cell::moment(&self.problem.spec, time)
-    }
-
-    fn overview(&self) -> Sheet {
-        let (spec, plan) = (&self.problem.spec, self.plan);
-        let ((time, factor), distance) = (hours(spec), measured("Distance", spec.units.distance.as_deref()));
-        let mut routes = Table::new(
-            "Routes",
-            ["Route", "Vehicle", "Carrier", "Leaves", "Ends", "Stops", &distance, &time, "Meets at"],
-        );
-        for (number, route) in plan.routes.iter().enumerate() {
-            let ends = [route.stops.first(), route.stops.last()].map(|stop| stop.map(|stop| self.moment(stop.depart)));
-            let names = [
-                Cell::count(number + 1),
-                route.vehicle.clone().into(),
-                route.carrier.clone().unwrap_or_default().into(),
-            ];
-            let figures = [
-                Cell::count(route.stops.iter().filter(|stop| stop.request.is_some()).count()),
-                Cell::number(route.distance.unwrap_or_default(), 1),
-                Cell::number(route.duration.unwrap_or_default() * factor, 1),
-                joined(route.stops.iter().filter_map(|stop| stop.hub.clone()), ", ").into(),
-            ];
-            routes.add(Rank::Plain, names.into_iter().chain(ends.map(Option::unwrap_or_default)).chain(figures));
-        }
-        let mut left = Table::new("Left out", ["Request", "Why"]);
-        plan.unassigned.iter().for_each(|entry| left.add(Rank::Plain, [&entry.request, &entry.reason].map(Cell::from)));
-        Sheet {
-            name: "Overview".into(),
-            title: self.problem.title("Plan"),
-            lines: vec![format!("Travel: {}.", self.problem.travel_in_words())],
-            tables: [routes.trimmed(2)].into_iter().chain(Some(left).filter(|left| !left.rows.is_empty())).collect(),
-        }
     }
 
     /// A route in one line.
@@ -150,8 +119,7 @@ impl<'a> Dispatch<'a> {
         joined(parts.into_iter().flatten(), " · ")
     }
 
-    /// A route's stops; and `in_full`, each load that comes aboard or leaves at a depot or a hub.
-    pub fn stops(&self, route: usize, in_full: bool) -> Table {
+    pub fn stops(&self, route: usize) -> Table {
         let mut table = Table::new("Stops", ROUTE);
         for (position, stop) in self.plan.routes[route].stops.iter().enumerate() {
             let call = Call { route, stop: position };
@@ -161,7 +129,7 @@ impl<'a> Dispatch<'a> {
                 Rank::Plain
             };
             table.add(rank, self.line(call).cells());
-            if in_full {
+            if self.in_full {
                 self.loads(call).into_iter().for_each(|line| table.add(Rank::Detail, line.cells()));
             }
         }
@@ -173,11 +141,11 @@ impl<'a> Dispatch<'a> {
         let arrival = stop.arrival.filter(|_| stop.kind != StopKind::Start).map(|time| self.moment(time));
         let (start, depart) = (self.moment(stop.start), (stop.kind != StopKind::End).then(|| self.moment(stop.depart)));
         let waits = arrival.as_ref().is_some_and(|arrival| arrival.text != start.text) && stop.kind != StopKind::End;
-        let depot = |id: &String| place(problem, id, joined([id.clone(), problem.address_of(id)], ", "));
+        let depot = |id: &String| place(problem, id, joined([id.clone(), problem.address_of(id)], ", "), self.in_full);
         let line = Line {
             times: [arrival, depart].map(Option::unwrap_or_default),
-            place: stop.location.as_ref().map_or("on the road".into(), depot),
-            aboard: match stop.load.as_deref().filter(|_| stop.kind != StopKind::End) {
+            place: stop.location.as_ref().map(depot).unwrap_or_default(),
+            aboard: match stop.load.as_deref().filter(|_| self.in_full && stop.kind != StopKind::End) {
                 Some(load) if load.iter().all(|amount| amount.abs() < 1e-9) => "nothing".into(),
                 load => problem.show_loads(load.unwrap_or_default()),
             },
@@ -188,7 +156,16 @@ impl<'a> Dispatch<'a> {
             StopKind::Start => Line { task: "Start", ..line },
             StopKind::End => Line { task: "End", ..line },
             StopKind::Reload => Line { task: "Reload", ..line },
-            StopKind::Break => Line { task: "Break", aboard: String::new(), ..line },
+            StopKind::Break => {
+                let before =
+                    self.plan.routes[call.route].stops[..call.stop].iter().rfind(|own| own.kind != StopKind::Break);
+                let place = match &stop.location {
+                    None => "on the road",
+                    here if before.is_some_and(|before| before.location == *here) => "at the stop before",
+                    Some(_) => "at the next stop",
+                };
+                Line { task: "Break", place: place.into(), aboard: String::new(), ..line }
+            }
             StopKind::Pickup | StopKind::Delivery => self.customer(stop, line),
             StopKind::Hub => {
                 let mut partners: Vec<usize> =
@@ -218,16 +195,16 @@ impl<'a> Dispatch<'a> {
         let back = (!request.return_load.is_empty())
             .then(|| format!("take back {}", problem.show_loads(&request.return_load)));
         line.notes.extend(back.into_iter().chain([remarks]));
-        let (place, load) = (place(problem, &task.location, address), problem.show_loads(&request.load));
+        let (place, load) = (place(problem, &task.location, address, self.in_full), problem.show_loads(&request.load));
         Line { task: name, request: request.id.clone(), who: customer, place, window, load, ..line }
     }
 
-    fn of(&self, call: Call) -> &[Handover<'a>] {
+    pub(super) fn of(&self, call: Call) -> &[Handover<'a>] {
         self.handovers.get(&call).map_or(&[], Vec::as_slice)
     }
 
     /// The customer at a request's last stop, and where that is.
-    fn customer_of(&self, request: &Request) -> [String; 2] {
+    pub(super) fn customer_of(&self, request: &Request) -> [String; 2] {
         let Some(task) = request.tasks().last() else { return Default::default() };
         let Recipient { customer, address, .. } = self.problem.recipient(request, task);
         let is_unnamed = customer.is_empty() && address.is_empty() && task.location != request.id;
@@ -276,39 +253,5 @@ impl<'a> Dispatch<'a> {
             lines.push(Line { notes: hub.into_iter().collect(), ..item("Load", id) });
         }
         lines
-    }
-
-    fn timetable(&self, number: usize, hub: &Hub) -> Sheet {
-        let (problem, plan, mut table) = (self.problem, self.plan, Table::new("Timetable", HUB));
-        let mut calls: Vec<Call> = plan.calls().filter(|&call| plan.at(call).id() == hub.id).collect();
-        let arrival = |call: Call| plan.at(call).arrival.unwrap_or_default();
-        calls.sort_by(|&a, &b| arrival(a).total_cmp(&arrival(b)));
-        let vehicle =
-            |call: Call| [plan.route_name(call.route), plan.routes[call.route].carrier.clone().unwrap_or_default()];
-        for &call in &calls {
-            let times = [arrival(call), plan.at(call).depart].map(|time| self.moment(time));
-            let texts = ["Call".to_owned(), String::new()].into_iter().chain(vehicle(call));
-            table.add(Rank::Strong, times.into_iter().chain(texts.map(Cell::from)));
-            for (task, gives) in [("Gives to", true), ("Takes from", false)] {
-                for handover in self.of(call).iter().filter(|own| (own.giver == call) == gives) {
-                    for request in handover.requests.iter().map(|id| problem.request(id)) {
-                        let [name, carrier] = vehicle(if gives { handover.taker } else { handover.giver });
-                        let (load, customer) =
-                            (problem.show_loads(&request.load), joined(self.customer_of(request), ", "));
-                        let texts = ["", "", task, &request.id, &name, &carrier, &load, &customer];
-                        table.add(Rank::Detail, texts.map(Cell::from));
-                    }
-                }
-            }
-        }
-        let moved: usize = calls.iter().map(|&call| plan.at(call).drop.len()).sum();
-        let traffic = format!("{} vehicles · {moved} load{}", calls.len(), if moved == 1 { "" } else { "s" });
-        let parts = [self.hubs[&*hub.id].clone(), problem.spec.date.clone().unwrap_or_default(), traffic];
-        Sheet {
-            name: format!("Hub {} {}", number + 1, hub.id),
-            title: format!("Hub timetable: {}", hub.id),
-            lines: vec![joined(parts, " · ")],
-            tables: vec![table.trimmed(5)],
-        }
     }
 }

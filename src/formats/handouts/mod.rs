@@ -1,5 +1,6 @@
 //! Tables for people: the drivers' sheets of a plan, and the workbook of a study. Reports show the same tables.
 
+mod desk;
 mod drivers;
 pub(crate) mod study;
 pub(crate) mod table;
@@ -49,7 +50,7 @@ impl Handouts {
             .filter(|&round| Some(round) != problem.rounding())
             .map(|round| problem.clone().with_rounding(round));
         let fault = check(rounded.as_ref().unwrap_or(problem), &plan)?.faults.first().map(ToString::to_string);
-        let mut sheets = Dispatch::new(problem, &plan).sheets();
+        let mut sheets = Dispatch::new(problem, &plan, true).sheets();
         for sheet in &mut sheets {
             sheet.lines.extend(fault.as_ref().map(|fault| format!("This plan breaks a rule: {fault}.")));
         }
