@@ -77,8 +77,11 @@ fn hubs(spec: &Spec, are_proposed: bool) -> Assumption {
     let is_instant = each(|hub| hub.service).all(|service| service == 0.0);
     let [fixed, handling] = [each(|hub| hub.fixed_cost), each(|hub| hub.handling_cost)]
         .map(|costs| span(costs, |cost| spec.show_cost(cost)));
-    let cost =
-        if is_free { "they cost nothing".into() } else { format!("each costs {fixed} and {handling} a request") };
+    let cost = match each(|hub| hub.fixed_cost).all(|cost| cost == 0.0) {
+        true if is_free => "they cost nothing".into(),
+        true => format!("they cost {handling} a request"),
+        false => format!("each costs {fixed} and {handling} a request"),
+    };
     let call = if is_instant { "no time".into() } else { span(each(|hub| hub.service), |time| spec.show_span(time)) };
     let dwells = each(|hub| hub.max_dwell.unwrap_or(f64::INFINITY));
     let dwell = match dwells.clone().fold(0.0, f64::max) {

@@ -12,7 +12,7 @@ use super::levels::Levels;
 use super::parts::can_pool;
 use super::served::{Common, are_comparable};
 use super::split::Game;
-use super::what_if::WhatIf;
+use super::what_if::{Freer, WhatIf};
 use super::{Comparison, SplitMethod, replay, site};
 use crate::error::Result;
 use crate::model::{Problem, Sharing};
@@ -21,6 +21,8 @@ use crate::solver::{Config, prizes_note};
 /// The weights of the steps in the budget.
 const BASELINE: f64 = 1.0;
 const COALITIONS: f64 = 2.0;
+/// Levels and coalitions pass their plans to each other at most so often in the end.
+const LESSONS: usize = 4;
 
 /// How long a study takes.
 struct Pace {
@@ -29,6 +31,12 @@ struct Pace {
     most_seconds: f64,
     /// The weight of the search with hubs. It is several times slower, and differs most from seed to seed.
     transfer: f64,
+}
+
+impl Pace {
+    fn default_seconds(&self, problem: &Problem) -> f64 {
+        (self.seconds * problem.request_count() as f64).clamp(LEAST_SECONDS, self.most_seconds)
+    }
 }
 
 const LEAST_SECONDS: f64 = 2.0;
@@ -115,42 +123,8 @@ impl<'a> Comparer<'a> {
     pub fn run(mut self) -> Result<Comparison> {
         let (problem, sited, mut notes) = self.with_hubs()?;
         let siting = notes.pop_if(|_| problem.hub_count() == 0);
-        let settings = &self.crew.config.settings;
-        let game = self.method.map(|method| Game::new(&problem, method, self.samples, settings.seed)).transpose()?;
-        let (crew, mut game) = (&mut self.crew, game.flatten());
-        let (mut what_if, pace) = (WhatIf::new(&problem, crew), if crew.is_quick { QUICK } else { THOROUGH });
-        let weights = [
-            (true, BASELINE),
-            (can_pool(&problem) || problem.has_floors(), BASELINE),
-            (game.as_ref().is_some_and(Game::needs_solves), COALITIONS),
-            (problem.hub_count() > 0, pace.transfer),
-        ];
-        let [alone, pooling, coalitions, transfers] =
-            weights.map(|(is_needed, weight)| if is_needed { weight } else { 0.0 });
-        let seconds = (pace.seconds * problem.request_count() as f64).clamp(LEAST_SECONDS, pace.most_seconds);
-        crew.plan(&problem, alone + pooling + coalitions + transfers + what_if.weight(), seconds);
-
-        let mut levels = Levels::begin(crew, &problem, alone)?;
-        levels.add(crew, Sharing::Pool, pooling, None)?;
-        game = game.filter(|_| are_comparable(&problem, levels.plan(0), levels.plan(1)));
-        let mut apart = None;
-        if let Some(game) = &mut game {
-            notes.extend(game.play(crew, coalitions, &levels.answers[0], levels.plan(1))?);
-            apart = Some(Common::new(&problem, levels.plan(1))?.widened(&game.best_partition(), levels.plan(1)));
-        }
-        levels.add(crew, Sharing::Transfer, transfers, apart)?;
-        if let [_, pool, joint] = &mut levels.answers[..] {
-            what_if.ask_about_hubs(crew, &pool.plan, joint)?;
-        }
-        levels.even_out()?;
-        game = game.filter(|_| are_comparable(&problem, levels.plan(0), levels.plan(2)));
-        if let Some(game) = &mut game {
-            game.learn_from(&[0, 1, 2].map(|level| levels.plan(level)))?;
-            levels.offer(Common::new(&problem, levels.plan(2))?.widened(&game.best_partition(), levels.plan(2)))?;
-            levels.even_out()?;
-        }
-        what_if.ask_about_rules(crew, levels.plan(1), levels.plan(2))?;
-
+        let (levels, game, what_if) = self.search(&problem, &mut notes)?;
+        let (crew, settings) = (&self.crew, &self.crew.config.settings);
         if crew.is_interrupted() {
             notes.push(
                 "the study was interrupted, so the levels were not searched alike and the savings mean little".into(),
@@ -159,8 +133,9 @@ impl<'a> Comparer<'a> {
         notes.extend(prizes_note(&problem, levels.plan(2), settings.objective));
         notes.extend(crew.fallbacks());
         let split = game.map(|game| game.split(levels.plan(0), &levels.answers[2]));
-        let (hubs, cost) = (what_if.worths(levels.plan(1), levels.plan(2)), levels.plan(2).cost);
+        let (hubs, cost) = (what_if.worths(&levels.answers[1], &levels.answers[2]), levels.plan(2).cost);
         let mut levels = levels.judged(&mut notes)?;
+        let Freer { without_buffer, without_floors } = what_if.freer;
         let reasons =
             [why_not_pool(&problem), why_not_transfer(&problem, siting.as_deref(), settings.transfer.most_per_request)];
         for (below, reason) in reasons.into_iter().enumerate() {
@@ -170,13 +145,7 @@ impl<'a> Comparer<'a> {
         for level in &mut levels {
             level.replay = Some(replay(&problem, &level.plan, self.delays, settings.seed)?);
         }
-        let longer = match (crew.is_quick, settings.iterations) {
-            (true, _) => "no --quick".into(),
-            (false, Some(count)) => format!("--iterations {}", count.max(250).saturating_mul(4)),
-            (false, None) => {
-                format!("--time-limit {}", (4.0 * settings.time_limit.unwrap_or(seconds)).max(seconds).ceil())
-            }
-        };
+        let longer = self.longer(&problem);
         let comparison = Comparison {
             version: 1,
             answer: String::new(),
@@ -187,14 +156,73 @@ impl<'a> Comparer<'a> {
             levels,
             split,
             hubs,
-            buffer_cost: what_if.freer.without_buffer.map(|free| (cost - free).max(0.0)),
-            floors_cost: what_if.freer.without_floors.map(|free| (cost - free).max(0.0)),
+            buffer_cost: without_buffer.map(|free| (cost - free).max(0.0)),
+            floors_cost: without_floors.map(|free| (cost - free).max(0.0)),
             sited,
             travel: problem.travel_in_words(),
             notes,
             problem,
         };
         Ok(comparison.worded(&longer))
+    }
+
+    /// All the solving. There is a game only if costs can be split.
+    fn search<'p>(
+        &mut self,
+        problem: &'p Problem,
+        notes: &mut Vec<String>,
+    ) -> Result<(Levels<'p>, Option<Game<'p>>, WhatIf<'p>)> {
+        let settings = &self.crew.config.settings;
+        let game = self.method.map(|method| Game::new(problem, method, self.samples, settings.seed)).transpose()?;
+        let (crew, mut game) = (&mut self.crew, game.flatten());
+        let (mut what_if, pace) = (WhatIf::new(problem, crew), if crew.is_quick { QUICK } else { THOROUGH });
+        let weights = [
+            (true, BASELINE),
+            (can_pool(problem) || problem.has_floors(), BASELINE),
+            (game.as_ref().is_some_and(Game::needs_solves), COALITIONS),
+            (problem.hub_count() > 0, pace.transfer),
+        ];
+        let [alone, pooling, coalitions, transfers] =
+            weights.map(|(is_needed, weight)| if is_needed { weight } else { 0.0 });
+        crew.plan(problem, alone + pooling + coalitions + transfers + what_if.weight(), pace.default_seconds(problem));
+
+        let mut levels = Levels::begin(crew, problem, alone)?;
+        levels.add(crew, Sharing::Pool, pooling, None)?;
+        game = game.filter(|_| are_comparable(problem, levels.plan(0), levels.plan(1)));
+        let mut apart = None;
+        if let Some(game) = &mut game {
+            notes.extend(game.play(crew, coalitions, &levels.answers[0], levels.plan(1))?);
+            apart = Some(Common::new(problem, levels.plan(1))?.widened(&game.best_partition(), levels.plan(1)));
+        }
+        levels.add(crew, Sharing::Transfer, transfers, apart)?;
+        if let [_, pool, joint] = &mut levels.answers[..] {
+            what_if.ask_about_hubs(crew, &pool.plan, joint)?;
+        }
+        levels.even_out()?;
+        game = game.filter(|_| are_comparable(problem, levels.plan(0), levels.plan(2)));
+        if let Some(game) = &mut game {
+            // A coalition's plan may improve on its members' own, from which the other coalitions then learn in turn.
+            for _ in 0..LESSONS {
+                game.learn_from(&[0, 1, 2].map(|level| levels.plan(level)))?;
+                let apart = Common::new(problem, levels.plan(2))?.widened(&game.best_partition(), levels.plan(2));
+                if !levels.offer(apart)? {
+                    break;
+                }
+                levels.even_out()?;
+            }
+        }
+        what_if.ask_about_rules(crew, levels.plan(1), levels.plan(2))?;
+        Ok((levels, game, what_if))
+    }
+
+    /// How to ask for a longer study.
+    fn longer(&self, problem: &Problem) -> String {
+        let (settings, usual) = (&self.crew.config.settings, THOROUGH.default_seconds(problem));
+        match settings.iterations {
+            _ if self.crew.is_quick => "without --quick".into(),
+            Some(count) => format!("with --iterations {}", count.max(250).saturating_mul(4)),
+            None => format!("with --time-limit {}", (4.0 * settings.time_limit.unwrap_or(usual)).max(usual).ceil()),
+        }
     }
 
     /// The problem with the hubs to be studied, whether those are proposals, and the notes on siting them.

@@ -63,11 +63,11 @@ impl Comparison {
             .is_some_and(|level| check(&self.problem, &level.plan).is_ok_and(|verdict| verdict.is_complete()))
     }
 
-    /// Puts the figures in words. `longer` is the flag for a longer study.
+    /// Puts the figures in words. `longer` says how to ask for a longer study.
     pub(super) fn worded(self, longer: &str) -> Self {
         let [alone, .., joint] = &self.levels[..] else { return self };
         let sum = |cost: f64| self.units.show_sum(cost, alone.cost);
-        let [before, after, change] = [alone.cost, joint.cost, (alone.cost - joint.cost).abs()].map(sum);
+        let [before, change] = [alone.cost, (alone.cost - joint.cost).abs()].map(sum);
         let answer = match joint.saving {
             None if joint.served != alone.served => format!(
                 "Working together serves {} requests in place of {}, so the costs cannot be compared.",
@@ -76,13 +76,13 @@ impl Comparison {
             None => "Working together serves other requests, so the costs cannot be compared.".into(),
             Some(saving) if saving >= LEAST_SAVING => {
                 format!(
-                    "Working together saves {change}, or {}: the cost falls from {before} to {after}.",
+                    "Working together saves {change}, or {} of the {before} that working alone costs.",
                     percent(saving)
                 )
             }
             Some(saving) if saving <= -LEAST_SAVING => {
                 format!(
-                    "Working together costs {change} more, or {}: the cost rises from {before} to {after}.",
+                    "Working together costs {change} more, or {} of the {before} that working alone costs.",
                     percent(-saving)
                 )
             }
@@ -103,7 +103,7 @@ impl Comparison {
             None if joint.saving.is_none() => String::new(),
             None => "It rests on single searches, so another run may find several points more or less.".into(),
         };
-        let advice = self.doubt().map(|doubt| format!("{doubt}: run it longer, with {longer}."));
+        let advice = self.doubt().map(|doubt| format!("{doubt}: run it longer, {longer}."));
         Self { answer, confidence, advice, ..self }
     }
 

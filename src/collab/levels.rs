@@ -75,15 +75,15 @@ impl<'a> Levels<'a> {
         Ok(())
     }
 
-    /// Gives the top level a plan, if that serves the same requests and is better.
-    pub fn offer(&mut self, plan: Plan) -> Result<()> {
+    /// Gives the top level a plan if that serves the same requests and is better, and says whether it is.
+    pub fn offer(&mut self, plan: Plan) -> Result<bool> {
         let top = self.answers.len() - 1;
-        if are_comparable(self.problem, &plan, self.plan(top))
-            && self.standing(&plan)? < self.standing(self.plan(top))?
-        {
+        let is_better = are_comparable(self.problem, &plan, self.plan(top))
+            && self.standing(&plan)? < self.standing(self.plan(top))?;
+        if is_better {
             self.answers[top].plan = plan;
         }
-        Ok(())
+        Ok(is_better)
     }
 
     /// Gives each level the plan of the one above, if that keeps its rules and is better. What came only from searching for

@@ -1,5 +1,7 @@
 //! What the joint plan would cost without each hub, without the buffer and without the floors.
 
+use std::collections::HashMap;
+
 use serde::Serialize;
 
 use super::crew::{Crew, Piece};
@@ -35,6 +37,8 @@ pub struct HubWorth {
     pub cost_without: Option<f64>,
     /// The most that it may cost in all before that plan is the cheaper.
     pub worth: Option<f64>,
+    /// What other seeds are likely to find for that, if it is used and there was time for independent searches.
+    pub worth_range: Option<[f64; 2]>,
 }
 
 /// The costs of plans with fewer rules.
@@ -50,6 +54,8 @@ pub(super) struct WhatIf<'a> {
     weights: [f64; 3],
     /// Plans of the whole problem that searches without a hub have found, and those that they began from.
     plans: Vec<Plan>,
+    /// Those of the costs without a hub.
+    margins: HashMap<String, f64>,
     pub freer: Freer,
 }
 
@@ -61,7 +67,7 @@ impl<'a> WhatIf<'a> {
             (problem.has_floors(), FLOORS),
         ];
         let weights = asked.map(|(is_asked, weight)| if is_asked { weight } else { 0.0 });
-        Self { problem, weights, plans: Vec::new(), freer: Freer::default() }
+        Self { problem, weights, plans: Vec::new(), margins: HashMap::new(), freer: Freer::default() }
     }
 
     pub fn weight(&self) -> f64 {
@@ -84,8 +90,9 @@ impl<'a> WhatIf<'a> {
             let question = Question::new(problem, Piece::whole(problem), config.clone(), Some(common.narrowed(pool)));
             question.led_by(Some(common.narrowed(known)))
         };
-        let mut questions: Vec<Question> = used.zip(&problems).map(ask).collect();
+        let mut questions: Vec<Question> = used.clone().zip(&problems).map(ask).collect();
         race(crew, step, &mut questions)?;
+        self.margins = used.zip(&questions).filter_map(|(hub, own)| Some((hub.to_owned(), own.margin()?))).collect();
         let standing = |plan: &Plan| check(problem, plan).map(|verdict| verdict.standing(plan, config.objective()));
         for question in &questions {
             let plan = common.widened(&question.runs[0].plan, &joint.plan);
@@ -125,8 +132,8 @@ impl<'a> WhatIf<'a> {
     }
 
     /// Of every hub, the most valuable first.
-    pub fn worths(&self, pool: &Plan, joint: &Plan) -> Vec<HubWorth> {
-        let problem = self.problem;
+    pub fn worths(&self, pool: &Answer, joint: &Answer) -> Vec<HubWorth> {
+        let (problem, margins, pool, joint) = (self.problem, [pool.margin, joint.margin], &pool.plan, &joint.plan);
         let is_known = self.weights[0] > 0.0 || problem.hub_count() == 1;
         let pooled = are_comparable(problem, pool, joint).then_some(pool.cost);
         let mut worths = Vec::new();
@@ -135,6 +142,9 @@ impl<'a> WhatIf<'a> {
             let searched =
                 self.without(&hub.id, joint).map(|plan| plan.cost).into_iter().chain(pooled).reduce(f64::min);
             let cost_without = if totals.calls == 0 { Some(joint.cost) } else { searched.filter(|_| is_known) };
+            let worth = cost_without.map(|cost| (cost - joint.cost + totals.cost).max(0.0));
+            let own = if problem.hub_count() == 1 { margins[0] } else { self.margins.get(&hub.id).copied() };
+            let margin = own.zip(margins[1]).filter(|_| totals.calls > 0).map(|(own, joint)| own.hypot(joint));
             worths.push(HubWorth {
                 hub: hub.id.clone(),
                 coordinates: problem.coordinates(&hub.location),
@@ -143,7 +153,8 @@ impl<'a> WhatIf<'a> {
                 transfers: totals.transfers,
                 cost: totals.cost,
                 cost_without,
-                worth: cost_without.map(|cost| (cost - joint.cost + totals.cost).max(0.0)),
+                worth,
+                worth_range: worth.zip(margin).map(|(worth, margin)| [(worth - margin).max(0.0), worth + margin]),
             });
         }
         worths.sort_by(|a, b| b.worth.unwrap_or(f64::INFINITY).total_cmp(&a.worth.unwrap_or(f64::INFINITY)));

@@ -157,9 +157,9 @@ fn about_plan(problem: &Problem, plan: &Plan) -> Result<Value> {
         let replay = replay(problem, plan, USUAL_SPREAD, 1)?;
         delays.extend([totals::delays(problem, &[("This plan", &replay)]), totals::meetings(problem, plan, &replay)]);
     }
-    let dispatch = Dispatch::new(problem, plan);
+    let dispatch = Dispatch::new(problem, plan, false);
     let route = |number: usize| {
-        let (stops, cost) = (shown(&dispatch.stops(number, false)), plan.routes[number].cost.unwrap_or_default());
+        let (stops, cost) = (shown(&dispatch.stops(number)), plan.routes[number].cost.unwrap_or_default());
         context! { name => plan.route_name(number), summary => dispatch.summary(number), cost, stops }
     };
     let tables = context! {

@@ -22,7 +22,7 @@ fn wages() -> [(&'static str, Value); 2] {
 fn the_answer_and_the_settlement_are_in_money() {
     let changes = [("/units", json!({"currency": "€"})), ("/hubs/0/fixed_cost", json!(10))];
     let study = compare(&problem(&changes), &brief()).unwrap();
-    assert_eq!(study.answer, "Working together saves €70.00, or 35.0%: the cost falls from €200.00 to €130.00.");
+    assert_eq!(study.answer, "Working together saves €70.00, or 35.0% of the €200.00 that working alone costs.");
     assert_eq!((study.levels[2].saving_range, &study.advice), (Some([0.35, 0.35]), &None));
     assert!(study.levels[2].searches >= 4 && study.confidence.contains("another run would find the same"));
     let payments = study.split.unwrap().settlement;
@@ -66,6 +66,7 @@ fn a_hub_is_worth_what_the_next_best_plan_costs_more() {
     assert_near(bridge.cost_without.unwrap(), by_the_ford);
     assert_near(bridge.worth.unwrap(), by_the_ford - 120.0);
     assert_eq!((bridge.place.as_deref(), bridge.coordinates.as_deref()), (Some("20 from Upton"), Some("0, 30")));
+    assert_eq!(bridge.worth_range, bridge.worth.map(|worth| [worth; 2]));
     assert_eq!((ford.calls, ford.worth), (0, Some(0.0)));
 }
 
