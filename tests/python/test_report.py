@@ -56,7 +56,7 @@ def test_a_comparison(run, show, root, tmp_path):
     assert f"{figures['levels'][2]['saving']:.1%}" in page.inner_text(".verdict")
     assert page.locator("#split tr").count() == 2 + 8 + 1
     assert all(canvas.evaluate(COLOURS) > 20 for canvas in page.locator("canvas").all())
-    assert page.locator(".chart:visible .line").count() == 1
+    assert page.locator("#settlement li").count() == len(figures["split"]["settlement"])
 
     hub = next(stop for route in plan["routes"] for stop in route["stops"] if stop.get("drop"))
     click_request(page, hub["drop"][0])
@@ -66,6 +66,21 @@ def test_a_comparison(run, show, root, tmp_path):
     assert page.locator("#panel li").count() == 2
     page.click("[data-tab='2']")
     page.keyboard.press("Escape")
+
+
+def test_a_study_and_its_sheets_fit_a_phone_and_print(run, browser, root, tmp_path):
+    run("compare", root / "instances/region", "--iterations", 4000, "--title", 'A "study" </style>', "--out", ".")
+    run("report", "problem.json", "transfer.json", "-o", "plan.html")
+    plan, page = json.loads((tmp_path / "transfer.json").read_text()), browser.new_page()
+    page.set_viewport_size({"width": 360, "height": 700})
+    for name, least in (("report.html", 2), ("plan.html", 2), ("drivers/drivers.html", len(plan["routes"]) + 2)):
+        page.goto((tmp_path / name).as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        assert page.locator("h1").first.inner_text() == 'A "study" </style>'
+        assert least <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 3 * least + 4
+    page.goto((tmp_path / "plan.html").as_uri())
+    assert page.inner_text(".figures b") == f"€{plan['cost']:,.0f}"
+    assert page.locator("#stops tbody tr").count() == sum(len(route["stops"]) for route in plan["routes"])
 
 
 def test_zooming_and_the_timeline(run, show, root):
