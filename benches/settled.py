@@ -16,13 +16,14 @@ Figure = tuple[float, list[float] | None]
 
 
 def figures(study: dict[str, Any]) -> dict[str, list[Figure]]:
-    """Each figure with its range: the saving, and each carrier's gain and payment."""
+    """Each figure with its range: the saving, each carrier's gain and payment, and each hub's worth."""
     joint, split = study["levels"][-1], study["split"] or {"carriers": []}
     shares = [(each, each[split["recommended"]]) for each in split["carriers"]]
     return {
         "saving": [(joint["saving"], joint["saving_range"])],
         "gains": [(each["alone"] - share["cost"], each["gain_range"]) for each, share in shares],
         "payments": [(share["pays"], each["pays_range"]) for each, share in shares],
+        "hubs": [(hub["worth"], hub["worth_range"]) for hub in sorted(study["hubs"], key=lambda hub: hub["hub"])],
     }
 
 
@@ -45,7 +46,8 @@ def main() -> None:
     print(f"savings from {min(savings):.2f}% to {max(savings):.2f}%: {max(savings) - min(savings):.2f} points apart")
     for name in runs[0]:
         pairs = itertools.permutations(runs, 2)
-        trials = [covers(*pair) for own, other in pairs for pair in zip(own[name], other[name], strict=True)]
+        stated = [pair for own, other in pairs for pair in zip(own[name], other[name], strict=True) if pair[0][1]]
+        trials = [covers(*pair) for pair in stated]
         print(f"the ranges of the {name} cover {sum(trials)} of {len(trials)}")
 
 

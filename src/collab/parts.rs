@@ -23,6 +23,8 @@ pub(super) struct Answer {
     pub searches: usize,
     /// The plans of the next best searches.
     pub rivals: Vec<Plan>,
+    /// Worse plans, with other sets of hubs.
+    pub beaten: Vec<Plan>,
 }
 
 /// `start` has no transfers, and `lead` is the best plan that is known.
@@ -52,6 +54,10 @@ pub(super) fn solve(
         margin: questions.iter().try_fold(0.0, |sum: f64, question| Some(sum.hypot(question.margin()?))),
         searches: questions.iter().map(|question| question.searches).min().unwrap_or(0),
         rivals: (1..finalists).map(in_place).collect(),
+        beaten: match &questions[..] {
+            [whole] => whole.beaten.values().cloned().collect(),
+            _ => Vec::new(),
+        },
     })
 }
 

@@ -7,6 +7,8 @@
 //! Of two equal sets of independent searches, the best four all lie in the first in at most one case of sixteen. So the gap from
 //! the best to the fourth best is a *margin* within which another seed seldom fails to land, whatever the distribution.
 
+use std::collections::BTreeMap;
+
 use super::crew::{Crew, Job, Piece, Step};
 use crate::error::Result;
 use crate::model::{Plan, Problem, Sharing, Standing};
@@ -52,6 +54,8 @@ pub(super) struct Question<'q> {
     lead: Option<Plan>,
     /// The finalists, best first.
     pub runs: Vec<Run>,
+    /// Of the plans that have dropped out, the cheapest for each set of hubs.
+    pub beaten: BTreeMap<Vec<String>, Plan>,
     /// The independent searches so far.
     pub searches: usize,
     /// What the last search took off the cost.
@@ -60,7 +64,17 @@ pub(super) struct Question<'q> {
 
 impl<'q> Question<'q> {
     pub fn new(problem: &'q Problem, piece: Piece, config: Config, start: Option<Plan>) -> Self {
-        Self { problem, piece, config, start, lead: None, runs: Vec::new(), searches: 0, gain: 0.0 }
+        Self {
+            problem,
+            piece,
+            config,
+            start,
+            lead: None,
+            runs: Vec::new(),
+            beaten: BTreeMap::new(),
+            searches: 0,
+            gain: 0.0,
+        }
     }
 
     pub fn led_by(self, lead: Option<Plan>) -> Self {
@@ -105,7 +119,17 @@ impl<'q> Question<'q> {
 
     fn rank(&mut self) {
         self.runs.sort_by(|a, b| a.standing.partial_cmp(&b.standing).unwrap_or(std::cmp::Ordering::Equal));
-        self.runs.truncate(FINALISTS);
+        for Run { plan, .. } in self.runs.split_off(FINALISTS.min(self.runs.len())) {
+            self.remember(plan);
+        }
+    }
+
+    fn remember(&mut self, plan: Plan) {
+        let hubs = plan.hubs.iter().map(|totals| totals.hub.clone()).collect();
+        let lack = |plan: &Plan| (plan.unassigned.len(), plan.cost);
+        if self.beaten.get(&hubs).is_none_or(|known| lack(&plan) < lack(known)) {
+            self.beaten.insert(hubs, plan);
+        }
     }
 }
 
@@ -199,7 +223,10 @@ impl Race<'_, '_> {
         let outcomes;
         (outcomes, self.allowance) = self.work(&entries().map(job).collect::<Vec<_>>())?;
         for ((at, place), outcome) in entries().zip(outcomes) {
-            self.questions[at].runs[place] = self.questions[at].run_of(outcome);
+            let question = &mut self.questions[at];
+            let run = question.run_of(outcome);
+            let heat = std::mem::replace(&mut question.runs[place], run);
+            question.remember(heat.plan);
         }
         self.questions.iter_mut().for_each(Question::rank);
         Ok(())

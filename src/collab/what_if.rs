@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::model::{Plan, Problem, Sharing, check};
 
 /// The weights in the budget of the hubs' worth, of the buffer's price and of the floors' cost.
-const HUBS: f64 = 2.0;
+const HUBS: f64 = 2.5;
 const BUFFER: f64 = 5.0;
 const FLOORS: f64 = 1.0;
 
@@ -77,7 +77,7 @@ impl<'a> WhatIf<'a> {
     /// Searches without each hub that the joint plan uses. Should that give a better plan, it becomes the joint one.
     pub fn ask_about_hubs(&mut self, crew: &mut Crew, pool: &Plan, joint: &mut Answer) -> Result<()> {
         let (step, problem) = (crew.step("each hub's worth", self.weights[0]), self.problem);
-        self.plans = [pool, &joint.plan].into_iter().chain(&joint.rivals).cloned().collect();
+        self.plans = [pool, &joint.plan].into_iter().chain(&joint.rivals).chain(&joint.beaten).cloned().collect();
         if self.weights[0] == 0.0 || joint.plan.hubs.is_empty() {
             return Ok(());
         }
