@@ -55,7 +55,7 @@ pub struct Args {
     /// By how much drives and stops vary when the plans are replayed [default: 15]
     #[arg(long, value_name = "PERCENT", value_parser = percentage)]
     delays: Option<f64>,
-    /// One search for each level and coalition, in a tenth of the time: no ranges, and no worth for each hub
+    /// One search for each level and coalition, in far less time: no ranges, and no worth for each hub
     #[arg(long)]
     quick: bool,
     #[command(flatten)]

@@ -26,22 +26,22 @@ const LESSONS: usize = 4;
 
 /// How long a study takes.
 struct Pace {
-    /// Without a limit it has so many seconds for each request, from the least up to `most_seconds`.
-    seconds: f64,
-    most_seconds: f64,
+    /// Its seconds for so many requests, unless it is given a limit.
+    seconds: fn(f64) -> f64,
     /// The weight of the search with hubs. It is several times slower, and differs most from seed to seed.
     transfer: f64,
 }
 
 impl Pace {
     fn default_seconds(&self, problem: &Problem) -> f64 {
-        (self.seconds * problem.request_count() as f64).clamp(LEAST_SECONDS, self.most_seconds)
+        (self.seconds)(problem.request_count() as f64).max(LEAST_SECONDS)
     }
 }
 
 const LEAST_SECONDS: f64 = 2.0;
-const THOROUGH: Pace = Pace { seconds: 0.5, most_seconds: 300.0, transfer: 6.5 };
-const QUICK: Pace = Pace { seconds: 0.05, most_seconds: 120.0, transfer: 2.2 };
+/// A request gets less the more there are. Luck evens out over many meetings, whereas one of few is worth a point of saving.
+const THOROUGH: Pace = Pace { seconds: |requests| 300.0 * requests / (requests + 240.0), transfer: 6.5 };
+const QUICK: Pace = Pace { seconds: |requests| (0.05 * requests).min(120.0), transfer: 2.2 };
 
 /// Runs a [`Comparer`] with its defaults.
 ///
@@ -90,7 +90,7 @@ impl<'a> Comparer<'a> {
         Self { delays: if spread > 0.0 { spread.min(1.0) } else { 0.0 }, ..self }
     }
 
-    /// Gives each level and coalition a single search, in a tenth of the default time. There are then no ranges, and a
+    /// Gives each level and coalition a single search, in far less time by default. There are then no ranges, and a
     /// hub's worth is known only if it is the only one.
     pub fn quick(mut self) -> Self {
         self.crew.is_quick = true;
