@@ -36,7 +36,7 @@ impl Dispatch<'_> {
         Sheet {
             name: "Overview".into(),
             title: self.problem.title("Plan"),
-            lines: vec![format!("Travel: {}.", self.problem.travel_in_words())],
+            lines: Vec::new(),
             tables: [routes.trimmed(2)].into_iter().chain(Some(left).filter(|left| !left.rows.is_empty())).collect(),
         }
     }

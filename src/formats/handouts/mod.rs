@@ -52,6 +52,7 @@ impl Handouts {
         let fault = check(rounded.as_ref().unwrap_or(problem), &plan)?.faults.first().map(ToString::to_string);
         let mut sheets = Dispatch::new(problem, &plan, true).sheets();
         for sheet in &mut sheets {
+            sheet.lines.push(format!("Travel: {}.", problem.travel_in_words()));
             sheet.lines.extend(fault.as_ref().map(|fault| format!("This plan breaks a rule: {fault}.")));
         }
         Ok(Self { title: problem.title("Plan"), sheets })

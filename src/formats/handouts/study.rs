@@ -117,7 +117,7 @@ pub(crate) fn carriers(study: &Comparison, split: &Split) -> Table {
         );
     }
     table.add(Rank::Strong, row("All", study.levels[0].cost, split.total - split.hub_cost, split.total));
-    table.note = "A carrier bears what its own vehicles drive in the joint plan, and what it pays. A negative payment is received.".into();
+    table.note = "A carrier bears what its own vehicles drive in the joint plan, and what it pays. A negative payment is received. Each figure is rounded by itself.".into();
     if split.carriers.iter().any(|each| each.pays_range.is_some()) {
         table.note += " Another plan of about the same cost has others drive the routes, which changes the payments far more than the gains.";
     }

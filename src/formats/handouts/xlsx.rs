@@ -16,7 +16,7 @@ const LONGEST_TITLE: usize = 255;
 const LONGEST_NAME: usize = 31;
 const LONGEST_TEXT: usize = 32_767;
 /// Widths in characters: the bounds of a column's, and the least that a paragraph gets.
-const COLUMN_WIDTHS: (usize, usize) = (7, 38);
+const COLUMN_WIDTHS: (usize, usize) = (7, 32);
 const PARAGRAPH_WIDTH: usize = 100;
 /// In points.
 const LINE_HEIGHT: f64 = 15.0;
