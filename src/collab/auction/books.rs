@@ -25,6 +25,16 @@ impl Book {
         requests.sort_unstable();
         Piece { requests, vehicles: self.vehicles.clone() }
     }
+
+    /// The distances from its nearest depot to a request's stops.
+    fn remoteness(&self, problem: &Problem, request: usize) -> f64 {
+        let from = |&vehicle: &usize| {
+            let depot = problem.location(&problem.spec.vehicles[vehicle].start);
+            let stops = problem.spec.requests[request].tasks().map(|task| problem.location(&task.location));
+            stops.map(|stop| problem.leg(depot, stop).distance).sum::<f64>()
+        };
+        self.vehicles.iter().map(from).fold(f64::INFINITY, f64::min)
+    }
 }
 
 /// Solves pieces from their plans in one step, each with a budget in proportion to its requests.
@@ -64,7 +74,13 @@ pub fn open(crew: &mut Crew, weight: f64, problem: &Problem, free: &Problem) -> 
     Ok((books, unservable))
 }
 
-/// Each offers the paired requests that it would save most by losing.
+/// For each value, how many are greater.
+fn ranks(values: Vec<f64>) -> Vec<usize> {
+    values.iter().map(|own| values.iter().filter(|&other| other > own).count()).collect()
+}
+
+/// Each offers the paired requests that it would save most by losing, and that lie farthest from home. By saving alone it
+/// would keep some of those that share a far route, since losing any one of them saves little.
 pub fn choose_offers(
     crew: &mut Crew,
     weight: f64,
@@ -79,11 +95,14 @@ pub fn choose_offers(
         books.iter().flat_map(|book| paired(book).into_iter().map(|at| (book.piece(&[at], &[]), Some(&book.plan))));
     let mut outcomes = solve(crew, ("choosing offers", weight), free, &pieces.collect::<Vec<_>>())?.into_iter();
     for book in books {
-        let mut rests: Vec<(usize, f64)> =
-            paired(book).into_iter().zip(outcomes.by_ref().map(|outcome| outcome.plan.cost)).collect();
-        rests.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let count = count.unwrap_or(((OFFERED.0 * rests.len() as f64).ceil() as usize).max(OFFERED.1));
-        book.offer = rests.into_iter().take(count).map(|(request, _)| request).collect();
+        let pairs = paired(book);
+        let savings = outcomes.by_ref().take(pairs.len()).map(|outcome| book.plan.cost - outcome.plan.cost).collect();
+        let remoteness = pairs.iter().map(|&at| book.remoteness(free, at)).collect();
+        let count = count.unwrap_or(((OFFERED.0 * pairs.len() as f64).ceil() as usize).max(OFFERED.1));
+        let (by_saving, by_remoteness) = (ranks(savings), ranks(remoteness));
+        let mut order: Vec<usize> = (0..pairs.len()).collect();
+        order.sort_by_key(|&at| (by_saving[at] + by_remoteness[at], by_saving[at]));
+        book.offer = order.into_iter().take(count).map(|at| pairs[at]).collect();
         book.offer.sort_unstable();
     }
     Ok(())

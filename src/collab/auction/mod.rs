@@ -39,7 +39,7 @@ impl<'a> Auction<'a> {
         Self { problem, crew: Crew::new(config), offers: None, bundles: 512, payments: Payments::default() }
     }
 
-    /// Sets how many requests each carrier offers. It picks those that it would save most by losing.
+    /// Sets how many requests each carrier offers. It picks those that it would save most by losing, and that lie farthest out.
     pub fn with_offers(self, offers: usize) -> Self {
         Self { offers: Some(offers), ..self }
     }

@@ -1,6 +1,7 @@
 //! The rounds of bidding. Payments need the best allocation without each carrier, so those are sought beside the best of all.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use rand::SeedableRng;
 
@@ -13,11 +14,12 @@ use crate::kernel::Rng;
 use crate::model::{Plan, Problem};
 
 /// The shares of the budget for the auctioneer's plans, and for the bids on them. Later rounds have the rest.
-const PLANNING: f64 = 0.25;
+const PLANNING: f64 = 0.4;
 const FIRST_BIDS: f64 = 0.15;
 const LATER_ROUNDS: usize = 6;
-/// The auctioneer makes so many plans with every carrier, and one without each.
-const PLANS: usize = 3;
+/// The auctioneer makes so many plans with every carrier, in this share of its time. From the best it makes one without each.
+const PLANS: usize = 2;
+const WITH_ALL: f64 = 0.7;
 
 /// For a carrier and a bundle, the bundle whose plan its search begins with.
 type Wanted = BTreeMap<(usize, Bundle), Bundle>;
@@ -84,12 +86,18 @@ impl<'a> Rounds<'a> {
             let mut requests: Vec<usize> = books().flat_map(|book| book.offer.clone()).collect();
             let mut vehicles: Vec<usize> = books().flat_map(|book| book.vehicles.clone()).collect();
             [&mut requests, &mut vehicles].into_iter().for_each(|list| list.sort_unstable());
-            (Piece { requests, vehicles }, None)
+            Piece { requests, vehicles }
         };
-        let pieces: Vec<_> =
-            (0..self.books.len() + PLANS).map(piece).filter(|own| !own.0.vehicles.is_empty()).collect();
-        let outcomes = solve(crew, ("forming bundles", weight), &bundles::public_view(problem, self.books)?, &pieces)?;
-        Ok(outcomes.into_iter().map(|outcome| outcome.plan).collect())
+        let (view, all) = (bundles::public_view(problem, self.books)?, self.books.len());
+        let mut plan = |share: f64, held: Range<usize>, initial: Option<&Plan>| -> Result<Vec<Plan>> {
+            let pieces = held.map(piece).filter(|own| !own.vehicles.is_empty()).map(|own| (own, initial));
+            let outcomes = solve(crew, ("forming bundles", share * weight), &view, &pieces.collect::<Vec<_>>())?;
+            Ok(outcomes.into_iter().map(|outcome| outcome.plan).collect())
+        };
+        let mut plans = plan(WITH_ALL, all..all + PLANS, None)?;
+        let best = plans.iter().min_by(|a, b| a.cost.total_cmp(&b.cost));
+        plans.extend(plan(1.0 - WITH_ALL, 0..all, best)?);
+        Ok(plans)
     }
 
     fn want(&self, wanted: &mut Wanted, allocation: &Allocation, from: &Allocation) {
