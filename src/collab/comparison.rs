@@ -88,7 +88,7 @@ impl Comparison {
             }
             Some(_) => format!("Working together saves nothing here: the cost stays at {before}."),
         };
-        let searches = format!("By {} independent searches", joint.searches);
+        let searches = format!("Judging by {} independent searches", joint.searches);
         let confidence = match joint.saving_range {
             Some([low, high]) if percent(low) == percent(high) => {
                 format!("{searches}, another run would find the same.")
