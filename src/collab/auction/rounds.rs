@@ -14,9 +14,12 @@ use crate::kernel::Rng;
 use crate::model::{Plan, Problem};
 
 /// The shares of the budget for the auctioneer's plans, and for the bids on them. Later rounds have the rest.
-const PLANNING: f64 = 0.4;
-const FIRST_BIDS: f64 = 0.15;
-const LATER_ROUNDS: usize = 6;
+const PLANNING: f64 = 0.3;
+const FIRST_BIDS: f64 = 0.08;
+/// In a round a carrier gets about one trade further, so many short rounds do better than few long ones.
+const LATER_ROUNDS: usize = 24;
+/// The steps of a search for winners: in a single round, and in one of many.
+const STEPS: [u64; 2] = [20_000_000, 4_000_000];
 /// The auctioneer makes so many plans with every carrier, in this share of its time. From the best it makes one without each.
 const PLANS: usize = 2;
 const WITH_ALL: f64 = 0.7;
@@ -49,6 +52,7 @@ impl<'a> Rounds<'a> {
         if let Some(every) = bundles::every(&lots, most) {
             let asked = (0..books.len()).flat_map(|carrier| every.iter().map(move |bundle| (carrier, bundle.clone())));
             rounds.take_bids(crew, weight, asked.map(|key| (key.clone(), offers[key.0].clone())).collect())?;
+            rounds.choose_winners(STEPS[0]);
             return Ok(rounds);
         }
 
@@ -58,13 +62,17 @@ impl<'a> Rounds<'a> {
             rounds.want(&mut wanted, &routes.allocate(&plan, &offers), &offers);
         }
         rounds.take_bids(crew, FIRST_BIDS * weight, wanted)?;
+        rounds.choose_winners(STEPS[1]);
 
         let mut rng = Rng::seed_from_u64(crew.config.settings.seed);
         for left in (1..=LATER_ROUNDS).rev() {
+            if crew.is_spent() {
+                break;
+            }
             let (quota, mut wanted) = ((most * books.len()).saturating_sub(rounds.bids.0.len()) / left, Wanted::new());
             // Every other variation is of the best of all.
-            for turn in (0..4 * quota).take_while(|_| !crew.is_spent()) {
-                let held = (turn % 2 == 1).then_some(turn / 2 % books.len());
+            for turn in 0..4 * quota {
+                let held = (turn % 2 == 1).then_some((turn / 2 + left) % books.len());
                 let known = &rounds.best[held.unwrap_or(books.len())];
                 routes
                     .vary(known, held, &mut rng)
@@ -75,6 +83,7 @@ impl<'a> Rounds<'a> {
                 }
             }
             rounds.take_bids(crew, (1.0 - PLANNING - FIRST_BIDS) * weight / LATER_ROUNDS as f64, wanted)?;
+            rounds.choose_winners(STEPS[1]);
         }
         Ok(rounds)
     }
@@ -109,7 +118,7 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// A carrier bids for no bundle that it cannot serve, or that leaves it below its floor. Then the winners are chosen anew.
+    /// A carrier bids for no bundle that it cannot serve, or that leaves it below its floor.
     fn take_bids(&mut self, crew: &mut Crew, weight: f64, wanted: Wanted) -> Result<()> {
         let piece = |((carrier, bundle), from): (&(usize, Bundle), &Bundle)| {
             let book = &self.books[*carrier];
@@ -121,15 +130,18 @@ impl<'a> Rounds<'a> {
             let bids = bundle == book.offer || (outcome.verdict.is_complete() && served >= book.floor);
             self.bids.0.insert((carrier, bundle), bids.then_some(outcome.plan));
         }
+        Ok(())
+    }
+
+    fn choose_winners(&mut self, steps: u64) {
         let all = self.books.len();
         for at in 0..=all {
-            if let Some(better) = self.bids.improve(&self.best[at], (at < all).then_some(at)) {
+            if let Some(better) = self.bids.improve(&self.best[at], (at < all).then_some(at), steps) {
                 self.best[at] = better;
             }
             if self.bids.cost(&self.best[at]) < self.bids.cost(&self.best[all]) {
                 self.best[all] = self.best[at].clone();
             }
         }
-        Ok(())
     }
 }

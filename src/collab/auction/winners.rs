@@ -6,8 +6,6 @@ use super::bundles::{Allocation, Bundle};
 use crate::mip::partition::{Column, Partition};
 use crate::model::Plan;
 
-const MOST_STEPS: u64 = 20_000_000;
-
 /// For a carrier and a bundle, its plan with that bundle and its kept requests; or `None` if it will not take the bundle.
 #[derive(Default)]
 pub struct Bids(pub BTreeMap<(usize, Bundle), Option<Plan>>);
@@ -24,8 +22,8 @@ impl Bids {
     }
 
     /// The cheapest way to give each carrier one bundle and each request to one carrier, if it is better than one that
-    /// is `known`. A carrier that is `held` keeps what it has there.
-    pub fn improve(&self, known: &Allocation, held: Option<usize>) -> Option<Allocation> {
+    /// is `known` and is found within some `steps`. A carrier that is `held` keeps what it has there.
+    pub fn improve(&self, known: &Allocation, held: Option<usize>, steps: u64) -> Option<Allocation> {
         let lots = known.iter().flatten();
         let rows: BTreeMap<usize, u32> = lots.copied().zip(known.len() as u32..).collect();
         let is_open = |(carrier, bundle): &(usize, Bundle)| match held {
@@ -49,8 +47,7 @@ impl Bids {
             budgets: Vec::new(),
         };
         let mut allocation = known.clone();
-        for (carrier, bundle) in
-            partition.improve(self.cost(known), MOST_STEPS, &|| false)?.into_iter().map(|at| open[at].0)
+        for (carrier, bundle) in partition.improve(self.cost(known), steps, &|| false)?.into_iter().map(|at| open[at].0)
         {
             allocation[*carrier].clone_from(bundle);
         }
