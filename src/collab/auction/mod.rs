@@ -20,8 +20,9 @@ use crate::error::{Error, Result};
 use crate::model::{Plan, Problem, Sharing};
 use crate::solver::{Config, prizes_note};
 
-/// The weights in the budget of working alone, choosing offers, bidding, and the central plan.
-const WEIGHTS: [f64; 4] = [0.5, 0.5, 7.0, 2.0];
+/// The weights in the budget of working alone, choosing offers, bidding, and the central plan. That is searched before the
+/// bidding, which may use up the time, and again after it.
+const WEIGHTS: [f64; 5] = [0.5, 0.5, 6.5, 1.5, 1.0];
 
 /// One auction, with its options. The config's time limit covers all of it, and its sharing level plays no part.
 #[must_use]
@@ -82,6 +83,8 @@ impl<'a> Auction<'a> {
         let (problem, free) = (self.problem, self.problem.without_floors());
         self.crew.plan(problem, WEIGHTS.iter().sum(), (problem.request_count() as f64 / 10.0).clamp(2.0, 120.0));
         let (mut books, unservable) = books::open(&mut self.crew, WEIGHTS[0], problem, &free)?;
+        let apart = Plan::concatenated(Sharing::Pool, books.iter().map(|book| &book.plan));
+        let early = self.central(WEIGHTS[3], &books, &apart)?;
         books::choose_offers(&mut self.crew, WEIGHTS[1], &free, &mut books, self.offers)?;
         let Rounds { bids, mut best, .. } =
             Rounds::hold(&mut self.crew, WEIGHTS[2], [problem, &free], &books, self.bundles)?;
@@ -102,7 +105,8 @@ impl<'a> Auction<'a> {
         );
         let (plan, verdict) =
             problem.joined(Sharing::Pool, [&traded, &Plan::new(Sharing::Pool, Vec::new(), unservable.clone())]);
-        let central = self.central(&books, &traded)?.unwrap_or(plan.cost);
+        let start = early.as_ref().filter(|early| early.cost < plan.cost).unwrap_or(&traded);
+        let central = self.central(WEIGHTS[4], &books, start)?.or(early).map_or(plan.cost, |central| central.cost);
         let names = |bundle: &[usize]| bundle.iter().map(|&lot| problem.spec.requests[lot].id.clone()).collect();
         let bidder = |carrier: usize| {
             let [alone, cost] =
@@ -166,12 +170,12 @@ impl<'a> Auction<'a> {
     }
 
     /// `None` if the search gave up a request to meet a floor, since its cost is then for other requests.
-    fn central(&mut self, books: &[Book], traded: &Plan) -> Result<Option<f64>> {
+    fn central(&mut self, weight: f64, books: &[Book], start: &Plan) -> Result<Option<Plan>> {
         let mut requests: Vec<usize> = books.iter().flat_map(|book| book.requests.iter().copied()).collect();
         requests.sort_unstable();
         let piece = Piece { requests, vehicles: (0..self.problem.spec.vehicles.len()).collect() };
-        let outcome =
-            &books::solve(&mut self.crew, ("the central plan", WEIGHTS[3]), self.problem, &[(piece, Some(traded))])?[0];
-        Ok((outcome.verdict.unserved == 0).then_some(outcome.plan.cost))
+        let outcomes =
+            books::solve(&mut self.crew, ("the central plan", weight), self.problem, &[(piece, Some(start))])?;
+        Ok(outcomes.into_iter().find(|outcome| outcome.verdict.unserved == 0).map(|outcome| outcome.plan))
     }
 }
