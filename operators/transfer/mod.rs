@@ -34,6 +34,7 @@ pub struct Settings {
     pub most_per_request: usize,
     pub relay_chance: f64,
     pub timetabled_share: f64,
+    pub pooled_share: f64,
     pub between: Between,
     pub longest_run: usize,
     pub choice: Choice,

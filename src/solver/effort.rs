@@ -4,8 +4,8 @@ use crate::kernel::Score;
 
 /// The form that is behind keeps this share.
 const LEAST_SHARE: f64 = 0.04;
-/// The pooled form's share of the first lap. It needs least to show what it can do.
-const FIRST_POOLED_SHARE: f64 = 0.2;
+/// Where vehicles reload: the pooled form's least share of an early lap, and the outlines' greatest of the rest.
+const WITH_RELOADS: (f64, f64) = (0.5, 0.3);
 /// A lead of this share of the cost gives a side three quarters of a lap: after a first turn, and once gains are known.
 const CLEAR_LEAD: [f64; 2] = [0.015, 0.003];
 /// A side is expected to gain this much of what it last did.
@@ -56,8 +56,15 @@ pub(super) struct Shares {
 }
 
 impl Shares {
-    pub fn first(outlines: f64) -> Self {
-        Self { pooled: FIRST_POOLED_SHARE, outlines }
+    pub fn first(pooled: f64, outlines: f64) -> Self {
+        Self { pooled, outlines }
+    }
+
+    /// Reloads do much of a hub's work, and the pooled form is slow to find them. Outlines have none, so they can only
+    /// propose meetings, around which the linked form must build other routes.
+    pub fn with_reloads(self, is_last: bool) -> Self {
+        let pooled = if is_last || self.pooled == 0.0 { self.pooled } else { self.pooled.max(WITH_RELOADS.0) };
+        Self { pooled, outlines: self.outlines.min(WITH_RELOADS.1) }
     }
 
     pub fn outlines(self) -> f64 {
@@ -84,7 +91,7 @@ impl Shares {
         let outlined = gains[0] + OUTLINE_HANDICAP;
         let outlines = (outlined / (outlined + gains[1])).clamp(LEAST_SHARE, 1.0 - LEAST_LINKED_SHARE);
         Self {
-            pooled: pooled.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE),
+            pooled: if self.pooled > 0.0 { pooled.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE) } else { 0.0 },
             outlines: if self.outlines > 0.0 { outlines } else { 0.0 },
         }
     }
@@ -93,7 +100,7 @@ impl Shares {
 #[test]
 fn the_effort_goes_to_the_side_that_leads_or_is_catching_up_and_never_all_of_it() {
     let pooled_share = |laps: &[(f64, f64)], uses_hubs| {
-        let (mut pooled, mut hubs, mut shares) = (Standing::default(), Standing::default(), Shares::first(0.8));
+        let (mut pooled, mut hubs, mut shares) = (Standing::default(), Standing::default(), Shares::first(0.2, 0.8));
         for &(without, with) in laps {
             pooled.offer(Score { rank: 0, cost: without });
             hubs.offer(Score { rank: 0, cost: with });

@@ -74,14 +74,14 @@ impl<'a> Search<'a, '_> {
             // Meetings come from a first plan far more easily than from a plan without them.
             hubs.offer(self.completed(nothing));
         }
-        let mut shares = Shares::first(if outlines.is_some() { first_share } else { 0.0 });
+        let mut shares =
+            Shares::first(self.settings.transfer.pooled_share, if outlines.is_some() { first_share } else { 0.0 });
         let per_request = likely_iterations(budget) / instance.requests.len() as f64;
         let early = EARLY_LAPS.into_iter().filter(|share| share * per_request >= LEAST_ITERATIONS);
         for share in early.map(Some).chain([None]) {
             let (mut lap, is_last) = (budget.part(share.unwrap_or(1.0), None), share.is_none());
-            // Reloads do much of a hub's work, but outlines have none and the pooled form is slow to find them.
-            if instance.has_reloads && !is_last {
-                shares.pooled = shares.pooled.max(0.5);
+            if instance.has_reloads {
+                shares = shares.with_reloads(is_last);
             }
             let mut gains = [0.0; 2];
             if let Some(outlines) = &mut outlines {
@@ -92,7 +92,7 @@ impl<'a> Search<'a, '_> {
             }
             // Compiling the problem again takes about as long as a first plan.
             let has_time = budget.time_left().is_none_or(|left| left > began.elapsed() / 8);
-            if !budget.is_spent() && (has_time || pooled.best.is_some()) {
+            if shares.pooled > 0.0 && !budget.is_spent() && (has_time || pooled.best.is_some()) {
                 let compile = || Instance::new(self.job.problem, Sharing::Pool, self.settings.layout());
                 let mut turn = lap.part(shares.pooled / (shares.pooled + shares.linked()), None);
                 let instance = without_hubs.get_or_init(compile);

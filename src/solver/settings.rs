@@ -226,7 +226,7 @@ pub(crate) fn range(key: &str) -> (f64, f64) {
         "table_limit" => (0.0, 30_000.0),
         "reaction" | "fleet_share" | "split_chance" | "relay_chance" | "reheat" | "surplus_share"
         | "timetabled_share" | "flatness" | "weight" => (0.0, 1.0),
-        "blink_chance" | "overload_share" | "area_share" => (0.0, 0.9),
+        "blink_chance" | "overload_share" | "area_share" | "pooled_share" => (0.0, 0.9),
         "new_route_share" | "new_call_share" => (1e-6, 1.0),
         "round_length" | "start_temperature" | "end_temperature" | "untimed_factor" | "hub_factor" => (1e-9, 1e9),
         "neighbours" | "mean_removed" | "longest_string" | "most_routes" | "regret_up_to" | "hubs_tried"
