@@ -48,7 +48,7 @@ pub(super) fn solve(
     let in_place = |place: usize| {
         problem.joined(sharing, questions.iter().map(|own| &own.runs[place.min(own.runs.len() - 1)].plan)).0
     };
-    let finalists = questions.iter().map(|question| question.runs.len()).max().unwrap_or(0);
+    let finalists = questions.iter().map(|question| question.best_few().len()).max().unwrap_or(0);
     Ok(Answer {
         plan: in_place(0),
         margin: questions.iter().try_fold(0.0, |sum: f64, question| Some(sum.hypot(question.margin()?))),

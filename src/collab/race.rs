@@ -4,6 +4,9 @@
 //! many short independent searches, the *heats*. The best few go on, each by itself, and the best of those has a last,
 //! long search. Questions whose searches agree drop out, and leave their time to the others.
 //!
+//! A plan with transfers takes longer to become good than one without, and would lose every heat where searching is slow. So half
+//! of the heats seek only such plans, and the best of them go on even from behind.
+//!
 //! Of two equal sets of independent searches, the best four all lie in the first in at most one case of sixteen. So the gap from
 //! the best to the fourth best is a *margin* within which another seed seldom fails to land, whatever the distribution.
 
@@ -16,6 +19,8 @@ use crate::solver::{Config, Outcome};
 
 /// The searches that go on after the heats.
 const FINALISTS: usize = 4;
+/// So many of them have transfers, if enough heats do.
+const WITH_TRANSFERS: usize = 3;
 /// The shares of a step for the heats, and for the finalists. The last search has the rest.
 const HEATS: f64 = 0.38;
 const FINALS: f64 = 0.38;
@@ -48,11 +53,13 @@ pub(super) struct Question<'q> {
     problem: &'q Problem,
     pub piece: Piece,
     config: Config,
-    /// Where each heat begins. It has no transfers, so that each draws its own meetings.
+    /// The same, but with no time for plans without hubs.
+    hubs_only: Config,
+    /// Where a heat begins. It has no transfers, so that each draws its own meetings.
     start: Option<Plan>,
     /// The best plan from other questions, from which one heat begins instead.
     lead: Option<Plan>,
-    /// The finalists, best first.
+    /// The best few, and the best few with transfers, in order.
     pub runs: Vec<Run>,
     /// Of the plans that have dropped out, the cheapest for each set of hubs.
     pub beaten: BTreeMap<Vec<String>, Plan>,
@@ -64,10 +71,13 @@ pub(super) struct Question<'q> {
 
 impl<'q> Question<'q> {
     pub fn new(problem: &'q Problem, piece: Piece, config: Config, start: Option<Plan>) -> Self {
+        let mut hubs_only = config.clone();
+        hubs_only.settings.transfer.pooled_share = 0.0;
         Self {
             problem,
             piece,
             config,
+            hubs_only,
             start,
             lead: None,
             runs: Vec::new(),
@@ -81,10 +91,15 @@ impl<'q> Question<'q> {
         Self { lead, ..self }
     }
 
+    /// The runs that its margin rests on.
+    pub fn best_few(&self) -> &[Run] {
+        &self.runs[..self.runs.len().min(FINALISTS)]
+    }
+
     /// By how much another seed's cost may differ. `None` without independent searches.
     pub fn margin(&self) -> Option<f64> {
         let best = self.runs.first().filter(|_| self.searches >= FINALISTS)?;
-        let alike = self.runs.iter().filter(|run| run.unserved == best.unserved);
+        let alike = self.best_few().iter().filter(|run| run.unserved == best.unserved);
         let spread = alike.skip(1).map(|run| (run.plan.cost - best.plan.cost - self.gain).abs()).fold(0.0, f64::max);
         Some(spread.hypot(LUCK * self.gain))
     }
@@ -97,7 +112,7 @@ impl<'q> Question<'q> {
     fn is_settled(&self) -> bool {
         let agree = |best: &Run| {
             self.margin().is_some_and(|margin| margin <= AGREEMENT * best.plan.cost)
-                && self.runs.iter().all(|run| run.unserved == best.unserved)
+                && self.best_few().iter().all(|run| run.unserved == best.unserved)
                 && (best.plan.transfers() > 0 || !self.has_hubs())
         };
         self.runs.first().is_some_and(agree)
@@ -113,14 +128,41 @@ impl<'q> Question<'q> {
         Job { problem, piece, config, initial, stream: stream as u64, weight: seconds, iterations }
     }
 
+    fn heat_job(&self, number: usize, seconds: f64) -> Job<'_> {
+        let initial = self.lead.as_ref().filter(|_| number == 0).or(self.start.as_ref());
+        let job = self.job(initial, number + 1, seconds);
+        if self.has_hubs() && number % 2 == 1 { Job { config: &self.hubs_only, initial: None, ..job } } else { job }
+    }
+
+    /// The places of the runs that go on: the best, then those with transfers.
+    fn finalists(&self) -> impl Iterator<Item = usize> {
+        let mut places: Vec<usize> = (0..self.runs.len()).collect();
+        places.sort_by_key(|&place| place > 0 && self.runs[place].plan.transfers() == 0);
+        places.into_iter().take(FINALISTS)
+    }
+
+    /// A finalist with transfers keeps to them.
+    fn final_job(&self, place: usize, seconds: f64) -> Job<'_> {
+        let plan = &self.runs[place].plan;
+        let job = self.job(Some(plan), self.searches + place + 1, seconds);
+        if plan.transfers() > 0 { Job { config: &self.hubs_only, ..job } } else { job }
+    }
+
     fn run_of(&self, Outcome { plan, verdict, .. }: Outcome) -> Run {
         Run { standing: verdict.standing(&plan, self.config.objective()), unserved: verdict.unserved, plan }
     }
 
     fn rank(&mut self) {
         self.runs.sort_by(|a, b| a.standing.partial_cmp(&b.standing).unwrap_or(std::cmp::Ordering::Equal));
-        for Run { plan, .. } in self.runs.split_off(FINALISTS.min(self.runs.len())) {
-            self.remember(plan);
+        let mut with_transfers = 0;
+        for run in std::mem::take(&mut self.runs) {
+            let has_transfers = run.plan.transfers() > 0;
+            with_transfers += usize::from(has_transfers);
+            if self.runs.len() < FINALISTS || (has_transfers && with_transfers <= WITH_TRANSFERS) {
+                self.runs.push(run);
+            } else {
+                self.remember(run.plan);
+            }
         }
     }
 
@@ -196,8 +238,7 @@ impl Race<'_, '_> {
             let entries = || open.iter().flat_map(|&at| (count..count + copies).map(move |number| (at, number)));
             let job = |(at, number): (usize, usize)| {
                 let question = &self.questions[at];
-                let initial = question.lead.as_ref().filter(|_| number == 0).or(question.start.as_ref());
-                question.job(initial, number + 1, (each * scale * question.heat()).max(f64::MIN_POSITIVE))
+                question.heat_job(number, (each * scale * question.heat()).max(f64::MIN_POSITIVE))
             };
             let outcomes;
             (outcomes, self.allowance) = self.work(&entries().map(job).collect::<Vec<_>>())?;
@@ -214,15 +255,15 @@ impl Race<'_, '_> {
 
     fn finals(&mut self, seconds: f64) -> Result<()> {
         let (open, heats) = self.open();
-        let entries = || open.iter().flat_map(|&at| (0..FINALISTS).map(move |place| (at, place)));
-        let job = |(at, place): (usize, usize)| {
+        let places = |&at: &usize| self.questions[at].finalists().map(move |place| (at, place));
+        let entries: Vec<(usize, usize)> = open.iter().flat_map(places).collect();
+        let job = |&(at, place): &(usize, usize)| {
             let question = &self.questions[at];
-            let length = (seconds / FINALISTS as f64 * question.heat() / heats).max(f64::MIN_POSITIVE);
-            question.job(Some(&question.runs[place].plan), question.searches + place + 1, length)
+            question.final_job(place, (seconds / FINALISTS as f64 * question.heat() / heats).max(f64::MIN_POSITIVE))
         };
         let outcomes;
-        (outcomes, self.allowance) = self.work(&entries().map(job).collect::<Vec<_>>())?;
-        for ((at, place), outcome) in entries().zip(outcomes) {
+        (outcomes, self.allowance) = self.work(&entries.iter().map(job).collect::<Vec<_>>())?;
+        for ((at, place), outcome) in entries.into_iter().zip(outcomes) {
             let question = &mut self.questions[at];
             let run = question.run_of(outcome);
             let heat = std::mem::replace(&mut question.runs[place], run);
