@@ -3,7 +3,7 @@
 //! An *outline* decides meetings and feeders. The *pooled* form has no hubs. The *linked* form is the real problem, with
 //! free times and every rule, and the slowest to search; it goes on from the best plan with hubs, and has the last word.
 //!
-//! The budget goes in laps that grow longer. Every form has a turn in every lap, so none is ever given up.
+//! The budget goes in laps that grow longer. Every form that has a share at first has a turn in every lap, so none is given up.
 
 use std::cell::OnceCell;
 use std::time::Instant;

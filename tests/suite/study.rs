@@ -4,7 +4,7 @@ use cohaul::generate::Region;
 use cohaul::{Comparer, Config, Problem, check, compare, parse_problem, replay, solve};
 use serde_json::{Value, json};
 
-use crate::common::{Folder, assert_near, crossing, draw, edited};
+use crate::common::{Folder, as_json, assert_near, crossing, draw, edited};
 
 fn brief() -> Config {
     Config::default().with_iterations(2000).with_threads(2)
@@ -153,4 +153,21 @@ fn the_flags_for_delays_and_buffers() {
     folder
         .run("compare p.json --iterations 500 --buffer 15")
         .expect(0, &["Buffer: each call", "would cost 30.00 less"]);
+}
+
+#[test]
+fn a_short_study_finds_the_transfers_of_a_small_fleet_that_makes_several_trips() {
+    let mut region = Region::default();
+    (region.customers, region.carriers) = (60, 3);
+    let mut json = as_json(&region.generate(1).unwrap());
+    for vehicle in json["vehicles"].as_array_mut().unwrap() {
+        vehicle["reload"] = json!({"at": [vehicle["start"]], "service": 15});
+        vehicle["count"] = 3.into();
+    }
+    let problem = parse_problem(&json.to_string()).unwrap();
+    for seed in 1..=4 {
+        let config = brief().with_iterations(3000).with_seed(seed);
+        let saving = Comparer::new(&problem, &config).with_split(None).run().unwrap().levels[2].saving.unwrap();
+        assert!(saving > 0.05, "seed {seed}: {saving}");
+    }
 }
