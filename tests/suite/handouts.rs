@@ -72,6 +72,26 @@ fn a_driver_is_told_what_to_load_whom_to_meet_and_where_to_go() {
 }
 
 #[test]
+fn a_driver_is_told_when_a_partner_is_not_there() {
+    let (folder, late) = (Folder::new(), [("/hubs/0/max_dwell", Value::Null), ("/clock", json!(true))]);
+    let stop = |kind: &str, time: u32| json!({"kind": kind, "start": time, "depart": time});
+    let call = |time: u32, list: &str| json!({"kind": "hub", "hub": "bridge", "start": time, "depart": time + 2, list: ["books"]});
+    let routes = json!([
+        {"vehicle": "s", "stops": [stop("start", 0), call(30, "drop"), stop("end", 62)]},
+        {"vehicle": "n", "stops": [stop("start", 60), call(90, "collect"), stop("end", 122)]},
+    ]);
+    folder.put("p.json", edited(crossing(), &late).to_string());
+    folder.put(
+        "plan.json",
+        json!({"version": 1, "sharing": "transfer", "cost": 120, "distance": 120, "routes": routes, "unassigned": []})
+            .to_string(),
+    );
+    folder.run("sheets p.json plan.json --out out").expect(0, &[]);
+    assert!(folder.text("out/route-1-s.csv").contains("they come at 01:30"));
+    assert!(folder.text("out/route-2-n.csv").contains("left there by 00:32"));
+}
+
+#[test]
 fn users_text_stays_text_in_every_cell_and_name() {
     let (folder, odd) = (Folder::new(), "=1+1;@a/../[b]:*?'\u{1}<i></style>\u{1f69a}");
     let long = format!("-{}", "é".repeat(40_000));

@@ -211,6 +211,23 @@ impl<'a> Dispatch<'a> {
         [customer, if is_unnamed { task.location.clone() } else { address }]
     }
 
+    /// When a partner is at the hub, as told to the driver of another call.
+    fn presence(&self, call: Call, partner: Call) -> String {
+        let stay =
+            |call: Call| self.plan.at(call).arrival.unwrap_or(self.plan.at(call).start)..=self.plan.at(call).depart;
+        let (own, other) = (stay(call), stay(partner));
+        let [from, to] = [other.start(), other.end()].map(|&time| self.moment(time).text);
+        if other.start() > own.end() && from != self.moment(*own.end()).text {
+            format!("leave it; they come at {from}")
+        } else if other.end() < own.start() && to != self.moment(*own.start()).text {
+            format!("left there by {to}")
+        } else if from == to {
+            format!("there at {from}")
+        } else {
+            format!("there {from}–{to}")
+        }
+    }
+
     /// What leaves at a stop, and then what comes aboard, with the last to leave again first.
     fn loads(&self, call: Call) -> Vec<Line> {
         let (stop, stops) = (self.plan.at(call), &self.plan.routes[call.route].stops);
@@ -226,11 +243,8 @@ impl<'a> Dispatch<'a> {
             for (task, gives, word) in [("Give", true, "to"), ("Take", false, "from")] {
                 for handover in self.of(call).iter().filter(|own| (own.giver == call) == gives) {
                     let partner = if gives { handover.taker } else { handover.giver };
-                    let there = self.plan.at(partner);
-                    let [from, to] =
-                        [there.arrival.unwrap_or(there.start), there.depart].map(|time| self.moment(time).text);
                     for id in &handover.requests {
-                        let (line, notes) = (item(task, id), vec![format!("there {from}–{to}")]);
+                        let (line, notes) = (item(task, id), vec![self.presence(call, partner)]);
                         let who = format!("{word} {}", self.plan.route_name(partner.route));
                         let place = Some(joined([line.who, line.place], ", ")).filter(|own| !own.is_empty());
                         let place = place.map(|own| format!("for {own}")).unwrap_or_default();
