@@ -105,7 +105,7 @@ def test_compare(root, tmp_path):
     for level in study["levels"]:
         assert cohaul.check(study["problem"], level["plan"])["cost"] == level["cost"]
     assert sum(each["shapley"]["cost"] for each in study["split"]["carriers"]) == pytest.approx(level["cost"])
-    assert "Who gets what" in (tmp_path / "r.html").read_text()
+    assert "Who pays whom" in (tmp_path / "r.html").read_text()
 
 
 def example(root, name, *arguments):
