@@ -138,7 +138,9 @@ def test_a_large_city_from_a_plan_file(run, show):
     run("solve", "p.json", "--iterations", 20000, "-o", "plan.json", "--trace", "trace.csv")
     run("report", "p.json", "plan.json", "--trace", "trace.csv", "-o", "plan.html")
     page = show("plan.html")
-    assert page.locator("*").count() < 500
+    # The drawings are no elements, and the lists of stops are not laid out until they are opened.
+    assert page.locator("*").count() - page.locator("#stops *").count() < 500
+    assert page.locator("#stops details").count() > 500 and page.locator("#stops details[open]").count() == 0
     assert page.locator(".chart .line").count() == 1
     top = page.locator("#timeline canvas").evaluate("canvas => canvas.toDataURL()")
     page.locator("#timeline").evaluate("box => { box.scrollTop = 9000; box.dispatchEvent(new Event('scroll')); }")
@@ -183,7 +185,7 @@ def test_the_panel_has_the_problems_units(run, show, root):
 def test_routes_follow_their_roads_and_the_scale_bar_is_true(run, show, root, osrm, tmp_path):
     run("solve", root / "examples/problems/valleys", "--roads", osrm, "--iterations", 2000, "-o", "plan.html")
     page = show("plan.html")
-    assert f"Travel: roads from OSRM at {osrm}." in page.inner_text("header")
+    assert f"Travel: roads from OSRM at {osrm}." in page.inner_text("#assumptions")
     route = "scene.levels[0].routes[0]"
     for _ in range(3):
         length, unit = page.inner_text("#scale").split()
