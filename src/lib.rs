@@ -49,7 +49,9 @@ pub use collab::{
     replay, site,
 };
 pub use error::{Error, ErrorKind, Result};
-pub use exact::{Export, Exporter, Formulation, ModelFormat, Proof, Prover, StartFormat, import_solution, prove};
+pub use exact::{
+    Export, Exporter, Formulation, ModelFormat, Proof, ProofMethod, Prover, StartFormat, import_solution, prove,
+};
 #[cfg(feature = "schema")]
 pub use formats::Schema;
 pub use formats::{

@@ -10,11 +10,13 @@ use serde::{Deserialize, Serialize};
 use super::graph::Graph;
 use super::program::{Caps, Program};
 use super::tour::Column;
-use super::{StartFormat, arcs, header, price, routes};
+use super::{StartFormat, arcs, bound, header, routes};
 use crate::error::{Error, Result, figure};
 use crate::extension::extension;
 use crate::model::{Objective, Plan, Problem, spelt_as_in_files};
 use crate::solver::{Config, prizes_note};
+
+const USUAL_CUTTING: Duration = Duration::from_secs(30);
 
 /// Which MIP is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -67,6 +69,10 @@ pub struct Export {
     pub exact: bool,
     /// The objective value of the start.
     pub start_cost: f64,
+    /// How many of the constraints are [cuts](Exporter::with_cuts).
+    pub cuts: usize,
+    /// The bound on the cost that they gave, if they were asked for.
+    pub lower_bound: Option<f64>,
     /// What the user should know, such as that requests may be left out.
     pub notes: Vec<String>,
     program: Program,
@@ -94,6 +100,7 @@ pub struct Exporter<'a> {
     problem: &'a Problem,
     config: &'a Config,
     formulation: Formulation,
+    has_cuts: bool,
     plan: Option<&'a Plan>,
     interrupt: Arc<AtomicBool>,
 }
@@ -101,12 +108,18 @@ pub struct Exporter<'a> {
 impl<'a> Exporter<'a> {
     /// Prepares an export of the arc model.
     pub fn new(problem: &'a Problem, config: &'a Config) -> Self {
-        Self { problem, config, formulation: Formulation::Arcs, plan: None, interrupt: Arc::default() }
+        Self { problem, config, formulation: Formulation::Arcs, has_cuts: false, plan: None, interrupt: Arc::default() }
     }
 
     /// Chooses the model.
     pub fn with_formulation(self, formulation: Formulation) -> Self {
         Self { formulation, ..self }
+    }
+
+    /// Adds the cuts at the root of branch-and-cut to the arc model. They keep every plan, and raise the bound that a solver
+    /// starts from. Finding them takes up to half of the config's time limit, or else half a minute.
+    pub fn with_cuts(self) -> Self {
+        Self { has_cuts: true, ..self }
     }
 
     /// Takes the start from this plan, rather than from a search.
@@ -124,7 +137,8 @@ impl<'a> Exporter<'a> {
     ///
     /// # Errors
     ///
-    /// If the plan is not valid, no valid plan is found, the model would be too large, or routes are asked for with hubs.
+    /// If the plan is not valid, no valid plan is found, the model would be too large, or routes are asked for with hubs
+    /// or cuts.
     pub fn run(self) -> Result<Export> {
         let priced = self.problem.with_optional_priced();
         let problem = priced.as_ref().unwrap_or(self.problem);
@@ -136,6 +150,9 @@ impl<'a> Exporter<'a> {
             )
             .at_key("hubs"));
         }
+        if by_routes && self.has_cuts {
+            return Err(Error::input("cuts are for the arcs model; the routes model keeps the rules of itself"));
+        }
         if !by_routes {
             arcs::check_size(&graph)?;
         }
@@ -143,12 +160,12 @@ impl<'a> Exporter<'a> {
         if let Some(fault) = given.as_ref().and_then(|(_, verdict)| verdict.faults.first()) {
             return Err(Error::input(format!("the plan is no start, since it breaks a rule: {fault}")));
         }
-        // Enumeration may take half of any time limit, and a search most of what is left.
+        // Enumeration or cuts may take half of any time limit, and a search most of what is left.
         let limit = self.config.settings.time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
         let stop = || self.interrupt.load(Ordering::Relaxed) || limit.is_some_and(|limit| began.elapsed() > limit / 2);
-        let all = by_routes.then(|| price::enumerate(&graph, price::MANY_LABELS, &stop)).flatten();
-        let (exact, time) =
-            (!by_routes || all.is_some(), limit.map(|limit| limit.saturating_sub(began.elapsed()).mul_f64(0.9)));
+        let all = by_routes.then(|| bound::all_routes(&graph, bound::MANY_LABELS, &stop)).flatten();
+        let (exact, share) = (!by_routes || all.is_some(), if self.has_cuts { 0.45 } else { 0.9 });
+        let time = limit.map(|limit| limit.saturating_sub(began.elapsed()).mul_f64(share));
         let ((plan, verdict), mut columns): (_, Vec<Column>) = match given {
             Some(given) if exact => (given, Vec::new()),
             given => {
@@ -165,13 +182,18 @@ impl<'a> Exporter<'a> {
             unserved: verdict.unserved,
             routes: (self.config.settings.objective == Objective::Vehicles).then_some(plan.routes.len()),
         };
+        let (cutting, time) = (Instant::now(), limit.map_or(USUAL_CUTTING, |limit| limit.mul_f64(share)));
+        let stop = || self.interrupt.load(Ordering::Relaxed) || cutting.elapsed() > time;
+        let root = self.has_cuts.then(|| bound::root_cuts(&graph, caps, (plan.clone(), verdict.clone()), &stop));
+        let (cuts, lower_bound) = root.map(Option::unwrap_or_default).unzip();
+        let cuts = cuts.unwrap_or_default();
         let program = if by_routes {
             let program;
             (program, columns) = routes::build(&graph, &graph.columns(&plan), all.unwrap_or(columns), caps);
             program
         } else {
             columns.clear();
-            arcs::build(&graph, graph.tours(&plan), plan.cost, caps)
+            arcs::build(&graph, graph.tours(&plan), plan.cost, caps, &cuts)
         };
         let ((rule, excess), start_cost) =
             (program.model.worst_row(&program.start), program.model.objective(&program.start));
@@ -200,7 +222,17 @@ impl<'a> Exporter<'a> {
         }
         let ((variables, constraints), comments) =
             (program.model.size(), header::write(&graph, caps.unserved, &columns));
-        Ok(Export { variables, constraints, exact, start_cost, notes, program, comments })
+        Ok(Export {
+            variables,
+            constraints,
+            exact,
+            start_cost,
+            cuts: cuts.len(),
+            lower_bound,
+            notes,
+            program,
+            comments,
+        })
     }
 }
 
@@ -227,7 +259,9 @@ fn each_models_optimum_is_a_plan_at_that_cost() {
         let config = Config::default().with_iterations(500).with_threads(1);
         let config = if seed % 7 == 0 { config.with_objective(Objective::Vehicles) } else { config };
         for formulation in [Formulation::Arcs, Formulation::Routes].into_iter().take(2 - hubs) {
-            let mut export = match Exporter::new(&problem, &config).with_formulation(formulation).run() {
+            let exporter = Exporter::new(&problem, &config).with_formulation(formulation);
+            let has_cuts = formulation == Formulation::Arcs && seed % 2 == 0;
+            let mut export = match if has_cuts { exporter.with_cuts() } else { exporter }.run() {
                 Err(error) if ["cannot drive", "min_requests"].iter().any(|part| error.to_string().contains(part)) => {
                     continue;
                 }
@@ -246,6 +280,7 @@ fn each_models_optimum_is_a_plan_at_that_cost() {
                 "seed {seed}, {formulation:?}: {} for {optimum}",
                 plan.cost
             );
+            assert!(export.lower_bound.is_none_or(|bound| bound < optimum + precision), "seed {seed}");
             (solved, transfers) = (solved + 1, transfers + plan.transfers());
         }
     }

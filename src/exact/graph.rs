@@ -148,6 +148,12 @@ impl<'a> Graph<'a> {
         self.instance.kinds.iter().position(|kind| kind.members.contains(&vehicle))
     }
 
+    /// No plan needs more vehicles of a kind than its journeys have legs.
+    pub fn most_routes(&self, kind: usize) -> usize {
+        let (instance, own) = (&self.instance, &self.instance.kinds[kind]);
+        if own.required { own.count } else { own.count.min(instance.requests.len() * (instance.hubs.len() + 1)) }
+    }
+
     /// The mandatory requests that pruning has shown to be beyond any plan.
     pub fn hopeless(&self) -> usize {
         self.instance.requests.iter().filter(|request| request.hopeless && request.prize.is_none()).count()

@@ -1,12 +1,12 @@
-//! Exact methods: models for other solvers, and our own branch-and-price.
+//! Exact methods: models for other solvers, and our own bounds and proofs.
 
 mod arcs;
+mod bound;
 mod export;
 mod graph;
 mod header;
 mod import;
 mod plans;
-mod price;
 mod program;
 mod prove;
 mod routes;
@@ -16,5 +16,6 @@ mod tour;
 
 pub use export::{Export, Exporter, Formulation, ModelFormat};
 pub use import::import_solution;
-pub use prove::{Proof, Prover, prove};
+pub(crate) use prove::cost_bound;
+pub use prove::{Proof, ProofMethod, Prover, prove};
 pub use start::StartFormat;

@@ -1,21 +1,23 @@
 //! How far from optimal a plan can be.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
+pub use super::bound::ProofMethod;
+use super::bound::{Best, Finding, Goal, Improve, MANY_LABELS, MOST_ARCS, Network, Pool, Team, all_routes};
 use super::graph::Graph;
-use super::price::{Goal, MANY_LABELS, MOST_PAIRS, Tree, enumerate};
 use super::program::Caps;
 use crate::error::{Error, Result};
-use crate::model::{Objective, Plan, Problem, Verdict, annotate};
+use crate::model::{Objective, Plan, Problem, Sharing, annotate};
 use crate::solver::{Config, prizes_note};
 
 const USUAL_SECONDS: f64 = 60.0;
-/// The master program keeps a dense inverse, with a row for each request.
-const MOST_REQUESTS: usize = 600;
+/// The listener is called no more often than this.
+const BETWEEN_REPORTS: Duration = Duration::from_millis(50);
 
 /// What a [`Prover`] found. It serialises to what `cohaul prove --json` prints.
 #[derive(Clone, Debug, Serialize)]
@@ -52,13 +54,14 @@ pub fn prove(problem: &Problem, config: &Config) -> Result<Proof> {
     Prover::new(problem, config).run()
 }
 
-/// One search for a bound, by branch-and-price. It keeps to the config's time limit, or else to a minute. A limit on
+/// One search for a bound. It keeps to the config's time limit, or else to a minute. A limit on
 /// iterations applies to the heuristic that it starts from.
 #[must_use]
 pub struct Prover<'a> {
     problem: &'a Problem,
     config: &'a Config,
     plan: Option<&'a Plan>,
+    method: ProofMethod,
     began: Instant,
     interrupt: Arc<AtomicBool>,
     listener: Box<dyn Fn(f64, f64, f64) + 'a>,
@@ -71,6 +74,7 @@ impl<'a> Prover<'a> {
             problem,
             config,
             plan: None,
+            method: ProofMethod::Auto,
             began: Instant::now(),
             interrupt: Arc::default(),
             listener: Box::new(|_, _, _| ()),
@@ -80,6 +84,11 @@ impl<'a> Prover<'a> {
     /// Starts from a plan. If it is valid, the result is no worse.
     pub fn initial(self, plan: &'a Plan) -> Self {
         Self { plan: Some(plan), ..self }
+    }
+
+    /// Chooses the method.
+    pub fn with_method(self, method: ProofMethod) -> Self {
+        Self { method, ..self }
     }
 
     /// Counts the time limit from an earlier moment.
@@ -92,7 +101,7 @@ impl<'a> Prover<'a> {
         Self { interrupt, ..self }
     }
 
-    /// Calls `listener` at each node with the share of the time that is used, the bound and the best cost.
+    /// Calls `listener` now and then with the share of the time that is used, the bound and the best cost.
     pub fn on_progress(self, listener: impl Fn(f64, f64, f64) + 'a) -> Self {
         Self { listener: Box::new(listener), ..self }
     }
@@ -102,7 +111,7 @@ impl<'a> Prover<'a> {
     ///
     /// # Errors
     ///
-    /// If transfers are allowed and there are hubs, the problem is far too large, or as for [`solve`](crate::solve).
+    /// If the problem has a rule that the exact methods cannot model or is far too large, or as for [`solve`](crate::solve).
     pub fn run(self) -> Result<Proof> {
         let Some(priced) = self.problem.with_optional_priced() else { return self.prove(self.problem) };
         let mut proof = self.prove(&priced)?;
@@ -116,68 +125,31 @@ impl<'a> Prover<'a> {
 
     fn prove(&self, problem: &Problem) -> Result<Proof> {
         let (graph, settings) = (Graph::new(problem, self.config.sharing())?, &self.config.settings);
-        if !graph.instance.hubs.is_empty() {
-            let cause = "prove does not cover transfers; `cohaul export` writes a MIP that does, and --sharing pool leaves them out";
-            return Err(Error::input(cause).at_key("hubs"));
-        }
-        let (requests, limit) = (&graph.instance.requests, settings.time_limit.unwrap_or(USUAL_SECONDS));
-        let used = || self.began.elapsed().as_secs_f64() / (0.985 * limit - 0.02).max(1e-9);
-        let stop = || used() >= 1.0 || self.interrupt.load(Ordering::Relaxed);
+        let (requests, limit) = (&graph.instance.requests, self.limit());
         let brief = (0.1 * limit).min(0.05 + requests.len() as f64 / 60.0);
         let brief = Duration::from_secs_f64(if settings.iterations.is_some() { 0.5 * limit.min(1e9) } else { brief });
         let (found, met) = graph.search(self.config, Some(brief), self.plan, &self.interrupt)?;
         let found = graph.admit(&found)?;
         let mut best = Some(found.clone()).filter(|(_, verdict)| verdict.is_valid());
 
-        let (mut bound, mut proved, mut nodes, mut notes) = (0.0, false, 0, Vec::new());
-        if requests.len() > MOST_REQUESTS || requests.iter().filter(|request| request.is_paired()).count() > MOST_PAIRS
-        {
-            notes.push(format!("column generation is limited to {MOST_REQUESTS} requests and {MOST_PAIRS} pairs"));
+        let (budget, used) = (if requests.len() <= 12 { MANY_LABELS } else { MANY_LABELS / 10 }, self.clock());
+        let prices = matches!(self.method, ProofMethod::Auto | ProofMethod::Price);
+        let all = prices.then(|| all_routes(&graph, budget, &|| used() >= 1.0)).flatten();
+        let pool = Pool { is_complete: all.is_some(), routes: all.unwrap_or(met) };
+        let mut notes = Vec::new();
+        let Finding { bound, is_proved: proved, nodes } = if Network::slots(&graph.instance) > MOST_ARCS {
+            notes.push(format!("the methods are limited to {MOST_ARCS} arcs, counting each kind of vehicle's"));
+            Finding::default()
         } else {
-            let all = enumerate(&graph, if requests.len() <= 12 { MANY_LABELS } else { MANY_LABELS / 10 }, &stop);
-            let complete = all.is_some();
-            let mut tree = Tree::new(&graph, [graph.columns(&found.0), all.unwrap_or(met)].concat(), complete, &stop);
-            let (mut caps, mut settled) = (Caps { unserved: requests.len(), routes: None }, true);
-            let mut first = |goal: Goal, caps: Caps, best: &mut Option<(Plan, Verdict)>| {
-                let until = used().midpoint(1.0);
-                tree.minimise(goal, caps, best, &|| used() >= until, &|_, _| ()).1
-            };
-            if best.as_ref().is_none_or(|(_, verdict)| verdict.unserved > graph.hopeless()) {
-                settled = first(Goal::Unserved, caps, &mut best);
-                notes.extend(
-                    (!settled && best.is_some()).then(|| "a plan that serves more has not been ruled out".to_owned()),
-                );
-            }
-            caps.unserved = best.as_ref().map_or(0, |(_, verdict)| verdict.unserved);
-            if settings.objective == Objective::Vehicles && best.is_some() {
-                // The tree would shed routes by leaving out priorities, which rank above them.
-                let fewest = !problem.has_priorities && first(Goal::Routes, caps, &mut best);
-                notes.extend((!fewest).then(|| "a plan with fewer routes has not been ruled out".to_owned()));
-                (settled, caps.routes) = (settled && fewest, best.as_ref().map(|(plan, _)| plan.routes.len()));
-            }
-            if best.is_some() {
-                (bound, proved) = tree.minimise(Goal::Cost, caps, &mut best, &|| false, &|bound, cost| {
-                    (self.listener)(used(), bound, cost)
-                });
-            } else {
-                notes.push(
-                    if settled {
-                        "no plan meets every carrier's min_requests"
-                    } else {
-                        "no plan that meets every carrier's min_requests was found"
-                    }
-                    .into(),
-                );
-            }
-            (proved, nodes) = (proved && settled, tree.nodes);
-        }
+            self.minimise_in_turn(&graph, &pool, &mut best, &mut notes)
+        };
 
         let is_valid = best.is_some();
         let (plan, verdict) = best.unwrap_or(found);
         notes.extend(prizes_note(problem, &plan, settings.objective));
         let simple = simple_bound(&graph, verdict.unserved);
         if simple > bound && !proved && is_valid {
-            notes.push("column generation gave no better bound than each stop's cheapest arc does".into());
+            notes.push("the bound is only the sum of each stop's cheapest arc".into());
         }
         let lower_bound = is_valid.then(|| bound.max(simple).min(plan.cost));
         let gap = lower_bound.map(|bound| gap(bound, plan.cost));
@@ -193,13 +165,112 @@ impl<'a> Prover<'a> {
             plan,
         })
     }
+
+    fn limit(&self) -> f64 {
+        self.config.settings.time_limit.unwrap_or(USUAL_SECONDS)
+    }
+
+    /// Gives the share of the time that is used, which is all of it after an interrupt.
+    fn clock(&self) -> impl Fn() -> f64 + Sync + use<> {
+        let (began, seconds, interrupt) =
+            (self.began, (0.985 * self.limit() - 0.02).max(1e-9), Arc::clone(&self.interrupt));
+        move || if interrupt.load(Ordering::Relaxed) { 1.0 } else { began.elapsed().as_secs_f64() / seconds }
+    }
+
+    /// The requests left out, then the routes if they count, and then the cost, whose bound it returns.
+    fn minimise_in_turn(&self, graph: &Graph, pool: &Pool, best: &mut Best, notes: &mut Vec<String>) -> Finding {
+        let (mut caps, mut settled, mut nodes) =
+            (Caps { unserved: graph.instance.requests.len(), routes: None }, true, 0);
+        let mut minimise = |goal: Goal, caps: Caps, best: &mut Best| {
+            let finding = self.minimise(graph, pool, (goal, caps), best);
+            nodes += finding.nodes;
+            finding
+        };
+        if best.as_ref().is_none_or(|(_, verdict)| verdict.unserved > graph.hopeless()) {
+            settled = minimise(Goal::Unserved, caps, best).is_proved;
+            notes.extend(
+                (!settled && best.is_some()).then(|| "a plan that serves more has not been ruled out".to_owned()),
+            );
+        }
+        let Some((_, verdict)) = best else {
+            let note = if settled {
+                "no plan meets every carrier's min_requests"
+            } else {
+                "no plan that meets every carrier's min_requests was found"
+            };
+            notes.push(note.into());
+            return Finding { nodes, ..Finding::default() };
+        };
+        caps.unserved = verdict.unserved;
+        if self.config.settings.objective == Objective::Vehicles {
+            // The tree would shed routes by leaving out priorities, which rank above them.
+            let fewest = !graph.problem.has_priorities && minimise(Goal::Routes, caps, best).is_proved;
+            notes.extend((!fewest).then(|| "a plan with fewer routes has not been ruled out".to_owned()));
+            (settled, caps.routes) = (settled && fewest, best.as_ref().map(|(plan, _)| plan.routes.len()));
+        }
+        let Finding { bound, is_proved, .. } = minimise(Goal::Cost, caps, best);
+        Finding { bound, is_proved: is_proved && settled, nodes }
+    }
+
+    /// A goal that comes before cost gets half of the time that is left.
+    fn minimise(&self, graph: &Graph, pool: &Pool, (goal, caps): (Goal, Caps), best: &mut Best) -> Finding {
+        let (clock, config, reported) = (self.clock(), self.config, Cell::new(None::<Instant>));
+        let first = clock();
+        let part = (1.0 - first).max(0.0) * if goal == Goal::Cost { 1.0 } else { 0.5 };
+        let used = || Some(clock()).filter(|&now| now < 1.0).map_or(1.0, |now| (now - first) / part);
+        let Some(network) = Network::new(graph, goal, caps, &|| used() >= 1.0) else { return Finding::default() };
+        let seconds = part * self.limit().min(1e9);
+        let improve = |plan: &Plan, turn: u64, share: f64, done: &Arc<AtomicBool>| {
+            let config = config
+                .clone()
+                .with_threads(config.thread_count() - 1)
+                .with_seed(config.settings.seed.wrapping_add(turn));
+            let time = Duration::try_from_secs_f64(share * seconds).ok()?;
+            graph.search(&config, Some(time), Some(plan), done).and_then(|(plan, _)| graph.admit(&plan)).ok()
+        };
+        let improve = has_second_thread(config).then_some::<Improve>(&improve);
+        let team = Team { network: &network, method: self.method, pool, used: &used, improve };
+        team.minimise(best, &|bound, cost| {
+            if goal == Goal::Cost && reported.get().is_none_or(|last| last.elapsed() >= BETWEEN_REPORTS) {
+                reported.set(Some(Instant::now()));
+                (self.listener)(clock(), bound, cost);
+            }
+        })
+    }
+}
+
+/// No plan with transfers that serves as many mandatory requests as this valid one costs less. `used` gives the share of the
+/// time that is gone.
+pub(crate) fn cost_bound(
+    problem: &Problem,
+    config: &Config,
+    plan: &Plan,
+    used: &(dyn Fn() -> f64 + Sync),
+) -> Result<f64> {
+    if problem.with_optional_priced().is_some() {
+        return Err(Error::input("requests are ranked by priority"));
+    }
+    let graph = Graph::new(problem, Sharing::Transfer)?;
+    let mut best = Some(graph.admit(plan)?);
+    let caps = Caps { unserved: best.as_ref().map_or(0, |(_, verdict)| verdict.unserved), routes: None };
+    let found = Network::new(&graph, Goal::Cost, caps, &|| used() >= 1.0).map(|network| {
+        let improve = has_second_thread(config).then_some::<Improve>(&|_, _, _, _| None);
+        Team { network: &network, method: ProofMethod::Auto, pool: &Pool::default(), used, improve }
+            .minimise(&mut best, &|_, _| ())
+    });
+    Ok(found.unwrap_or_default().bound.max(simple_bound(&graph, caps.unserved)))
+}
+
+/// Under a limit on iterations there is none, since which thread is first would differ from run to run.
+fn has_second_thread(config: &Config) -> bool {
+    config.thread_count() > 1 && config.settings.iterations.is_none()
 }
 
 /// Each request costs at least its prize or the shortest ways into its stops, except those that may be left out.
 fn simple_bound(graph: &Graph, unserved: usize) -> f64 {
     let instance = &graph.instance;
     let rate = instance.kinds.iter().map(|kind| kind.distance_cost).fold(f64::MAX, f64::min);
-    let origins = || (0..instance.tasks).chain(instance.kinds.iter().map(|kind| kind.start));
+    let origins = || (0..instance.tasks + instance.hubs.len()).chain(instance.kinds.iter().map(|kind| kind.start));
     let way_in = |to: usize| {
         origins()
             .filter(|&from| from != to && instance.arcs.is_possible(from, to))

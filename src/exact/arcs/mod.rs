@@ -10,6 +10,7 @@ mod times;
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::bound::Row;
 use super::graph::Graph;
 use super::program::{Caps, Program};
 use super::timing;
@@ -63,18 +64,12 @@ struct Builder<'a> {
     walks: Vec<(usize, Vec<(usize, &'a Visit)>)>,
 }
 
-/// No plan needs more vehicles of a kind than its journeys have legs.
-fn useful(graph: &Graph, kind: usize) -> usize {
-    let (instance, own) = (&graph.instance, &graph.instance.kinds[kind]);
-    if own.required { own.count } else { own.count.min(instance.requests.len() * (instance.hubs.len() + 1)) }
-}
-
 pub fn check_size(graph: &Graph) -> Result<()> {
     let (instance, hubs) = (&graph.instance, graph.instance.hubs.len());
     let variables = |kind: usize| {
         let stops = (0..instance.tasks).filter(|&task| graph.may_visit(kind, task)).count() + hubs + 1;
         (stops * stops) as f64
-            * if hubs == 0 { 1.0 } else { (useful(graph, kind) * (instance.requests.len() + 1)) as f64 }
+            * if hubs == 0 { 1.0 } else { (graph.most_routes(kind) * (instance.requests.len() + 1)) as f64 }
     };
     if (0..instance.kinds.len()).map(variables).sum::<f64>() <= MOST_VARIABLES {
         return Ok(());
@@ -85,17 +80,17 @@ pub fn check_size(graph: &Graph) -> Result<()> {
 }
 
 /// The tours are a valid plan at this cost.
-pub fn build(graph: &Graph, mut tours: Vec<Tour>, cost: f64, caps: Caps) -> Program {
-    let (mut program, span) = Builder::run(graph, &tours, cost, caps);
+pub fn build(graph: &Graph, mut tours: Vec<Tour>, cost: f64, caps: Caps, cuts: &[Row]) -> Program {
+    let (mut program, span) = Builder::run(graph, &tours, cost, caps, cuts);
     // The plan's own times may be outside the span that the model needs, or too coarsely rounded.
     if program.model.worst_row(&program.start).1 > 1e-8 && timing::retime(graph, &mut tours, span) {
-        program = Builder::run(graph, &tours, cost, caps).0;
+        program = Builder::run(graph, &tours, cost, caps, cuts).0;
     }
     program
 }
 
 impl<'a> Builder<'a> {
-    fn run(graph: &'a Graph, tours: &'a [Tour], cost: f64, caps: Caps) -> (Program, (f64, f64)) {
+    fn run(graph: &'a Graph, tours: &'a [Tour], cost: f64, caps: Caps, cuts: &[Row]) -> (Program, (f64, f64)) {
         let task = |node| Place { node, name: graph.name(node), ins: Vec::new(), outs: Vec::new() };
         let (program, places, links) =
             (Program::default(), (0..graph.instance.tasks).map(task).collect(), BTreeMap::new());
@@ -121,7 +116,18 @@ impl<'a> Builder<'a> {
         } else {
             builder.add_cargo(&clock);
         }
+        cuts.iter().for_each(|cut| builder.add_cut(cut));
         (builder.program, clock.span)
+    }
+
+    fn add_cut(&mut self, cut: &Row) {
+        let entry = |arc: &Arc| {
+            cut.arc_entry(self.fleets[arc.fleet].kind, self.places[arc.from].node, self.places[arc.to].node)
+        };
+        let terms = self.arcs.iter().map(|arc| (arc.variable, f64::from(entry(arc)))).filter(|term| term.1 != 0.0);
+        let (sense, bound) =
+            if cut.lower.is_finite() { (Sense::AtLeast, cut.lower) } else { (Sense::AtMost, cut.upper) };
+        self.program.row(cut.name, terms.collect(), sense, bound);
     }
 
     fn add_fleets(&mut self, tours: &'a [Tour]) {
@@ -129,7 +135,7 @@ impl<'a> Builder<'a> {
         let hubs = instance.hubs.len();
         for (kind, own) in instance.kinds.iter().enumerate() {
             let mut driven = tours.iter().filter(|tour| tour.kind == kind);
-            let useful = useful(graph, kind).max(driven.clone().count());
+            let useful = graph.most_routes(kind).max(driven.clone().count());
             let (copies, count) = if hubs == 0 { (1, useful) } else { (useful, 1) };
             for copy in 0..copies {
                 let name = match (hubs, instance.kinds.len()) {

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use smallvec::SmallVec;
 
-use super::network::{MOST_PAIRS, Network, is_within};
-use crate::exact::graph::Graph;
+use super::course::{Course, Step, is_within};
+use super::minded::{MOST_PAIRS, Minded};
+use crate::exact::bound::network::Network;
 use crate::exact::tour::Column;
 
 /// About a second's work.
@@ -22,17 +23,24 @@ struct Label {
 }
 
 /// `None` if that takes more than about `budget` partial routes, or `stop` says so.
-pub fn enumerate(graph: &Graph, mut budget: usize, stop: &dyn Fn() -> bool) -> Option<Vec<Column>> {
-    let instance = &graph.instance;
-    if instance.requests.len() > MOST_PAIRS {
+pub fn enumerate(network: &Network, mut budget: usize, stop: &dyn Fn() -> bool) -> Option<Vec<Column>> {
+    let instance = network.instance;
+    if instance.requests.len() > MOST_PAIRS || !instance.hubs.is_empty() {
         return None;
     }
     let mut columns = Vec::new();
     for kind in 0..instance.kinds.len() {
-        let network = Network::new(graph, kind);
-        let mut scratch = network.first_state();
+        let course = Course::new(network, kind, false, &Minded::all(network, kind));
+        let (mut scratch, [start, end]) = (course.first_state(), course.depots());
+        let priced = |from: usize, to: usize| {
+            Some(network.costs[course.slot(from, to)])
+                .filter(|cost| cost.is_finite())
+                .map(|cost| (course.step(from, to), cost))
+        };
+        let steps = |from: usize| (0..instance.tasks).filter_map(|to| priced(from, to)).collect();
+        let steps: Vec<Vec<(Step, f64)>> = (0..instance.tasks).chain([start]).map(steps).collect();
         let mut labels =
-            vec![Label { task: instance.tasks, parent: 0, cost: 0.0, begun: 0, open: 0, state: scratch[..].into() }];
+            vec![Label { task: start, parent: 0, cost: 0.0, begun: 0, open: 0, state: scratch[..].into() }];
         let (mut best, mut layer) = (BTreeMap::<u128, (f64, usize)>::new(), 0..1);
         // Only routes with as many stops can dominate each other, so one layer is made at a time.
         while !layer.is_empty() {
@@ -42,26 +50,25 @@ pub fn enumerate(graph: &Graph, mut budget: usize, stop: &dyn Fn() -> bool) -> O
                 if next.len() > budget || columns.len() + best.len() > MOST_ROUTES || (parent % 4096 == 0 && stop()) {
                     return None;
                 }
-                if let Some(cost) = network.finish(label.task, &label.state, &mut scratch).filter(|_| label.open == 0) {
-                    let entry = best.entry(label.begun).or_insert((f64::INFINITY, parent));
-                    *entry = if label.cost + cost < entry.0 { (label.cost + cost, parent) } else { *entry };
+                if let Some((step, cost)) = (label.open == 0).then(|| priced(label.task, end)).flatten() {
+                    course.extend(&label.state, &step, &mut scratch, |_, waiting| {
+                        let (cost, entry) =
+                            (label.cost + cost + waiting, best.entry(label.begun).or_insert((f64::INFINITY, parent)));
+                        *entry = if cost < entry.0 { (cost, parent) } else { *entry };
+                    });
                 }
-                for arc in &network.arcs[label.task] {
-                    let bit = 1 << instance.request_at(arc.to)?;
-                    let Some(open) = network
-                        .open_after(label.open, arc.to)
-                        .filter(|_| network.closes(arc.to) || label.begun & bit == 0)
-                    else {
-                        continue;
-                    };
-                    network.extend(&label.state, arc, &mut scratch, |state| {
-                        if !network.can_close(open, arc.to, state) {
+                for (step, cost) in &steps[label.task.min(instance.tasks)] {
+                    let bit = 1 << instance.request_at(step.to)?;
+                    let is_new = course.closes(step.to) || label.begun & bit == 0;
+                    let Some(open) = course.open_after(label.open, step.to).filter(|_| is_new) else { continue };
+                    course.extend(&label.state, step, &mut scratch, |state, waiting| {
+                        if !course.can_close(open, step.to, state) {
                             return;
                         }
                         let new = Label {
-                            task: arc.to,
+                            task: step.to,
                             parent,
-                            cost: label.cost + arc.cost,
+                            cost: label.cost + cost + waiting,
                             begun: label.begun | bit,
                             open,
                             state: state.into(),

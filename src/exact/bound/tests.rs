@@ -1,0 +1,61 @@
+//! Tiny problems are enumerated, so the tests against exhaustive search never reach labelling. These hold it to enumeration.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use serde_json::Value;
+
+use super::board::Board;
+use super::price::Routes;
+use super::tree::Tree;
+use super::*;
+use crate::propagation::tests::draw::{self, Size};
+use crate::{Config, Sharing};
+
+/// The optimum by labelling alone from a first plan, which must be that over all routes. Returns false if there are too many.
+fn labelling_agrees(json: &Value, seed: u64) -> bool {
+    let problem = crate::parse_problem(&json.to_string()).unwrap();
+    let (graph, config) = (Graph::new(&problem, Sharing::Pool).unwrap(), Config::default().with_iterations(0));
+    let first = graph.search(&config, None, None, &Arc::default()).and_then(|(plan, _)| graph.admit(&plan));
+    let first = first.ok().filter(|(_, verdict)| verdict.is_valid());
+    let Some((first, all)) = first.zip(all_routes(&graph, 30_000, &|| false)) else { return false };
+    let caps = Caps { unserved: first.1.unserved, routes: None };
+    let (network, spare) = (Network::new(&graph, Goal::Cost, caps, &|| false).unwrap(), AtomicBool::new(seed % 8 == 3));
+    let [exact, labelled] = [Pool { routes: all, is_complete: true }, Pool::default()].map(|pool| {
+        let (board, routes) =
+            (Board::new(&network, Some(first.clone())), Routes::new(&network, &pool, &spare, &|| false));
+        Tree::new(&network, &board, Box::new(routes.unwrap()), network.rows()).grow(&|| false);
+        assert!(board.is_closed(), "seed {seed}: {} is below {}", board.lower(), board.upper());
+        board.upper()
+    });
+    assert!((exact - labelled).abs() < draw::precision(json), "seed {seed}: {labelled}, not {exact}");
+    true
+}
+
+/// With and without more stops than one remembers.
+#[test]
+fn labelling_proves_what_enumeration_does() {
+    let agrees = |&seed: &u64| {
+        let size = Size { requests: if seed % 4 == 0 { 10 } else { 5 }, vehicles: 2, hubs: 0 };
+        let mut json = draw::with_rules(draw::problem(seed, size), seed, &["skills", "null"]);
+        json["vehicles"][0]["count"] = (1 + seed % 3).into();
+        labelling_agrees(&json, seed)
+    };
+    let compared = (0..300).filter(agrees).count();
+    assert!(compared > 180, "{compared}");
+}
+
+/// Short routes among many stops make the fractional solutions that subset-row cuts and branching are for.
+#[test]
+fn so_it_does_where_routes_are_many_and_short() {
+    let agrees = |&seed: &u64| {
+        let mut json = draw::deliveries_on_a_plane(seed, 13, 1);
+        (json["vehicles"][0]["count"], json["vehicles"][0]["capacity"]) = (13.into(), serde_json::json!([1.0]));
+        for (at, request) in json["requests"].as_array_mut().unwrap().iter_mut().enumerate() {
+            request["load"] = serde_json::json!([0.2 + 0.05 * (at % 5) as f64]);
+        }
+        labelling_agrees(&json, seed)
+    };
+    let compared = (0..60).filter(agrees).count();
+    assert!(compared > 30, "{compared}");
+}
