@@ -85,6 +85,11 @@ impl SearchOptions {
         self.effort.config.path()
     }
 
+    /// As given, since a command may know further methods.
+    pub fn method(&self) -> Option<&str> {
+        self.effort.flags.method.as_deref()
+    }
+
     pub fn config(&self) -> Result<Config, Failure> {
         Ok(self.sharing.into_iter().fold(self.effort.config()?, Config::with_sharing))
     }

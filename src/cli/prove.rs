@@ -13,11 +13,16 @@ use super::{Failure, Status, summary};
 
 /// Compute a lower bound, and on small problems an optimal plan with its proof
 #[derive(clap::Args)]
+#[command(mut_arg("method", |method| {
+    let help = "How to find the bound; alns, tabu and gls choose the heuristic instead [default: auto]";
+    method.value_parser(["auto", "price", "cut", "benders", "alns", "tabu", "gls"]).help(help)
+}))]
 #[command(after_help = "\
-It stops when the plan is proved optimal, or at the time limit: 60 s unless given. For transfers, see export.
+It stops when the plan is proved optimal, or at the time limit: 60 s unless given. With hubs the bound is a relaxation's.
 
 Examples:
   cohaul prove instances/full-loads-2x5.json -o plan.json
+  cohaul prove instances/pairs-3x6.json --method cut
   cohaul prove instances/r1-100.txt --plan plan.json --time-limit 20 --json")]
 pub struct Args {
     #[command(flatten)]
@@ -48,6 +53,7 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let bar = Bar::new(!args.quiet, "finding a plan and a first bound");
     let show = |used, bound, cost| bar.show(used, &format!("bound {}, best cost {}", amount(bound), amount(cost)));
     let prover = Prover::new(&problem, &config).started_at(began).interrupt_on(interrupt).on_progress(show);
+    let prover = prover.with_method(args.search.method().and_then(|name| name.parse().ok()).unwrap_or_default());
     let proof = plan.iter().fold(prover, Prover::initial).run().map_err(|error| error.in_file(args.problem.path()))?;
     drop(bar);
     print::notes(&proof.notes);
