@@ -14,7 +14,7 @@ use super::{Failure, Status};
 Without --plan a search finds the start. `cohaul import` turns the solver's solution into a plan.
 
 Examples:
-  cohaul export instances/pairs-3x6.json -o model.lp --start start.sol
+  cohaul export instances/pairs-3x6.json -o model.lp --cuts --start start.sol
   cohaul export C101.txt --model routes -o model.mps --plan plan.json --start start.mst")]
 pub struct Args {
     #[command(flatten)]
@@ -25,6 +25,9 @@ pub struct Args {
     /// A variable for each arc, or set partitioning over routes
     #[arg(long, default_value = "arcs", value_parser = ["arcs", "routes"])]
     model: String,
+    /// Add the cuts at the root of branch-and-cut, so that the solver starts from their bound
+    #[arg(long)]
+    cuts: bool,
     /// The .json or .sol plan to make the start from
     #[arg(long)]
     plan: Option<PathBuf>,
@@ -59,6 +62,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         plan = quick.ok().filter(|outcome| outcome.verdict.is_complete()).map(|outcome| outcome.plan);
     }
     let exporter = Exporter::new(&problem, &config).with_formulation(formulation).interrupt_on(interrupt);
+    let exporter = if args.cuts { exporter.with_cuts() } else { exporter };
     let export =
         plan.iter().fold(exporter, Exporter::initial).run().map_err(|error| error.in_file(args.problem.path()))?;
     print::notes(&export.notes);
@@ -73,6 +77,9 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     };
     let (variables, constraints) = (counted(export.variables, "variable"), counted(export.constraints, "constraint"));
     let mut text = format!("Wrote {}: {what}; {variables}, {constraints}.\n", args.output.display());
+    if let Some(bound) = export.lower_bound {
+        text += &format!("It has {}, with a bound of {}.\n", counted(export.cuts, "cut"), amount(bound));
+    }
     if let Some((path, format, file)) = start {
         file.write(export.start(format).as_bytes())?;
         text += &format!("Wrote {}: a start that costs {}.\n", path.display(), amount(export.start_cost));
