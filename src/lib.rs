@@ -44,7 +44,7 @@ mod solver;
 mod study;
 
 pub use collab::{
-    Assumption, Auction, AuctionResult, Bidder, CarrierShares, Comparer, Comparison, Costs, HubWorth, Level,
+    Assumption, Auction, AuctionResult, Bidder, CarrierShares, Comparer, Comparison, Costs, HubBound, HubWorth, Level,
     MeetingRisk, Objection, Payment, Payments, Replay, Share, Site, Siting, Split, SplitMethod, SplitRule, compare,
     replay, site,
 };

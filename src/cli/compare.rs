@@ -55,6 +55,9 @@ pub struct Args {
     /// By how much drives and stops vary when the plans are replayed [default: 15]
     #[arg(long, value_name = "PERCENT", value_parser = percentage)]
     delays: Option<f64>,
+    /// Also bound the cost with transfers, to say the most that the hubs could ever save
+    #[arg(long)]
+    bound: bool,
     /// One search for each level and coalition, in far less time: no ranges, and no worth for each hub
     #[arg(long)]
     quick: bool,
@@ -82,6 +85,7 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let comparer = if args.site || args.hubs.any() { comparer.with_new_hubs() } else { comparer };
     let comparer = args.delays.into_iter().fold(comparer, Comparer::with_delays);
     let comparer = if args.quick { comparer.quick() } else { comparer };
+    let comparer = if args.bound { comparer.with_bound() } else { comparer };
     let comparison = comparer
         .on_progress(|step, done| bar.show(done, step))
         .run()

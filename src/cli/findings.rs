@@ -25,6 +25,7 @@ pub fn of_study(path: &Path, study: &Comparison) -> String {
     text += "\n";
     text.extend(rest.iter().map(assumed));
     text += &format!("\n{}{}{}", levels(study), sources(study), hubs(study));
+    text.extend(study.hub_bound.as_ref().map(|bound| format!("\n{}\n", plain(&bound.summary))));
     text.extend(study.split.as_ref().map(|split| settlement(&study.units, split) + &rules(split)));
     if let [alone, .., joint] = &study.levels[..] {
         text.extend(

@@ -8,6 +8,7 @@ use super::assumptions::{assumptions, why_not_pool, why_not_transfer};
 use super::comparison::LEAST_SAVING;
 use super::crew::Crew;
 use super::delays::USUAL_SPREAD;
+use super::hub_bound::{self, hub_bound};
 use super::levels::Levels;
 use super::parts::can_pool;
 use super::served::{Common, are_comparable};
@@ -58,6 +59,7 @@ pub struct Comparer<'a> {
     problem: &'a Problem,
     crew: Crew<'a>,
     resite: bool,
+    bounds: bool,
     method: Option<SplitMethod>,
     samples: usize,
     delays: f64,
@@ -67,12 +69,18 @@ impl<'a> Comparer<'a> {
     /// Prepares a comparison.
     pub fn new(problem: &'a Problem, config: &'a Config) -> Self {
         let (crew, method) = (Crew::new(config), Some(SplitMethod::Auto));
-        Self { problem, crew, resite: false, method, samples: 12, delays: USUAL_SPREAD }
+        Self { problem, crew, resite: false, bounds: false, method, samples: 12, delays: USUAL_SPREAD }
     }
 
     /// Proposes hubs even if the problem has some.
     pub fn with_new_hubs(self) -> Self {
         Self { resite: true, ..self }
+    }
+
+    /// Also seeks a lower bound on the cost with transfers, and so the most that the hubs could ever save. That takes a
+    /// share of any time limit, and lengthens the default one.
+    pub fn with_bound(self) -> Self {
+        Self { bounds: true, ..self }
     }
 
     /// Chooses how the Shapley value is found, or with `None` leaves out the split.
@@ -123,7 +131,9 @@ impl<'a> Comparer<'a> {
     pub fn run(mut self) -> Result<Comparison> {
         let (problem, sited, mut notes) = self.with_hubs()?;
         let siting = notes.pop_if(|_| problem.hub_count() == 0);
+        self.bounds &= problem.hub_count() > 0;
         let (levels, game, what_if) = self.search(&problem, &mut notes)?;
+        let hub_bound = self.bounds.then(|| hub_bound(&mut self.crew, &problem, [0, 1, 2].map(|at| levels.plan(at))));
         let (crew, settings) = (&self.crew, &self.crew.config.settings);
         if crew.is_interrupted() {
             notes.push(
@@ -156,6 +166,7 @@ impl<'a> Comparer<'a> {
             levels,
             split,
             hubs,
+            hub_bound,
             buffer_cost: without_buffer.map(|free| (cost - free).max(0.0)),
             floors_cost: without_floors.map(|free| (cost - free).max(0.0)),
             sited,
@@ -184,7 +195,9 @@ impl<'a> Comparer<'a> {
         ];
         let [alone, pooling, coalitions, transfers] =
             weights.map(|(is_needed, weight)| if is_needed { weight } else { 0.0 });
-        crew.plan(problem, alone + pooling + coalitions + transfers + what_if.weight(), pace.default_seconds(problem));
+        let searches = alone + pooling + coalitions + transfers + what_if.weight();
+        let total = searches + if self.bounds { hub_bound::WEIGHT } else { 0.0 };
+        crew.plan(problem, total, pace.default_seconds(problem) * total / searches);
 
         let mut levels = Levels::begin(crew, problem, alone)?;
         levels.add(crew, Sharing::Pool, pooling, None)?;

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Assumption, HubWorth, Level, Split};
+use super::{Assumption, HubBound, HubWorth, Level, Split};
 use crate::model::spec::Units;
 use crate::model::{Problem, check};
 
@@ -36,6 +36,8 @@ pub struct Comparison {
     pub split: Option<Split>,
     /// What each hub is worth, the most first.
     pub hubs: Vec<HubWorth>,
+    /// The most that they could ever save, if that was [asked for](super::Comparer::with_bound) and there are any.
+    pub hub_bound: Option<HubBound>,
     /// How much less `transfer` would cost without the config's `buffer`, if it has one.
     pub buffer_cost: Option<f64>,
     /// How much less `transfer` would cost without the carriers' `min_requests`, if there are any.

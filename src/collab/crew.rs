@@ -157,6 +157,15 @@ impl<'a> Crew<'a> {
         Ok(done.into_iter().map(|(_, outcome)| outcome).collect())
     }
 
+    /// Tells the listener how far a step has got by the clock, and returns that as a share.
+    pub fn report(&self, step: Step) -> f64 {
+        let timed = step.deadline.map_or(0.0, |end| step.began.elapsed().div_duration_f64(end - step.began).min(1.0));
+        self.listener
+            .iter()
+            .for_each(|listener| listener(step.name, step.span.0 + (step.span.1 - step.span.0) * timed));
+        timed
+    }
+
     fn run(&self, step: Step, job: &Job, threads: usize, time: Option<Duration>) -> Result<Outcome> {
         let (began, settings) = (Instant::now(), &self.config.settings);
         let iterations =
@@ -164,11 +173,7 @@ impl<'a> Crew<'a> {
         // The odd factor keeps the streams of neighbouring seeds apart.
         let seed = settings.seed.wrapping_add(job.stream.wrapping_mul(0x9E37_79B9_7F4A_7C15));
         let config = job.config.clone().with_threads(threads).with_limits(time, iterations).with_seed(seed);
-        let report = |_: &Progress| {
-            let timed = step.deadline.map(|end| step.began.elapsed().div_duration_f64(end - step.began).min(1.0));
-            let done = step.span.0 + (step.span.1 - step.span.0) * timed.unwrap_or(0.0);
-            self.listener.iter().for_each(|listener| listener(step.name, done));
-        };
+        let report = |_: &Progress| _ = self.report(step);
         let part = job.piece.of(job.problem)?;
         let solver = Solver::new(&part, &config).started_at(began).interrupt_on(Arc::clone(&self.interrupt));
         let solver = job.initial.into_iter().fold(solver.on_progress(report), Solver::initial);

@@ -6,6 +6,7 @@ mod compare;
 mod comparison;
 mod crew;
 mod delays;
+mod hub_bound;
 mod level;
 mod levels;
 mod parts;
@@ -25,6 +26,7 @@ pub(crate) use comparison::LEAST_SAVING;
 #[cfg(feature = "report")]
 pub(crate) use delays::USUAL_SPREAD;
 pub use delays::{MeetingRisk, Replay, replay};
+pub use hub_bound::HubBound;
 pub use level::{Costs, Level};
 pub use site::{Site, Siting, site};
 pub use split::{CarrierShares, Objection, Payment, Share, Split, SplitMethod, SplitRule};

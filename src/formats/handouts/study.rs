@@ -45,7 +45,7 @@ pub(super) fn sheets(study: &Comparison) -> Vec<Sheet> {
     [first].into_iter().chain(others.into_iter().filter(|sheet| !sheet.tables.is_empty())).collect()
 }
 
-/// Why a level saves nothing, what rules cost, and the notes, as sentences.
+/// Why a level saves nothing, the most that hubs could, what rules cost, and the notes, as sentences.
 pub(crate) fn remarks(study: &Comparison) -> Vec<String> {
     let reasons = study.levels.iter().skip(1).zip(["Pooling saves nothing", "Transfers save nothing more"]);
     let reasons = reasons.filter_map(|(level, what)| Some(format!("{what}: {}.", level.why_no_saving.as_ref()?)));
@@ -56,7 +56,8 @@ pub(crate) fn remarks(study: &Comparison) -> Vec<String> {
             study.units.show_sum(cost?, study.levels[0].cost)
         ))
     });
-    reasons.chain(prices).chain(study.notes.iter().map(|note| format!("Note: {note}."))).collect()
+    let bound = study.hub_bound.iter().map(|bound| bound.summary.clone());
+    reasons.chain(bound).chain(prices).chain(study.notes.iter().map(|note| format!("Note: {note}."))).collect()
 }
 
 /// The recommended rule, and why it is.
