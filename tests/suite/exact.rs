@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use cohaul::generate::{Class, Pairs, Solomon};
-use cohaul::{Config, Objective, check, parse_problem, prove, solve};
+use cohaul::{Config, Objective, ProofMethod, Prover, check, parse_problem, prove, solve};
 use serde_json::{Value, json};
 
 use crate::common::draw::{self, Size};
@@ -15,8 +15,10 @@ fn feeble() -> Config {
     Config::default().with_limits(Some(Duration::from_secs(100)), Some(0)).with_threads(1)
 }
 
+const METHODS: [ProofMethod; 4] = [ProofMethod::Auto, ProofMethod::Price, ProofMethod::Cut, ProofMethod::Benders];
+
 #[test]
-fn proofs_agree_with_exhaustive_search() {
+fn each_methods_proofs_agree_with_exhaustive_search() {
     let mut improved = 0;
     for seed in 0..300_u64 {
         let json =
@@ -33,28 +35,54 @@ fn proofs_agree_with_exhaustive_search() {
             assert!(is_stranded(&json), "seed {seed}");
             continue;
         };
-        let (proof, (shortfall, unserved, _, cost)) =
-            (prove(&problem, &config).unwrap(), Exhaustive::optimum(&json, sharing, counts_routes).unwrap());
-        if shortfall > 0 {
-            assert_eq!(
-                (proof.lower_bound, proof.optimal, &*proof.notes[0]),
-                (None, false, "no plan meets every carrier's min_requests"),
-                "seed {seed}"
+        let (shortfall, unserved, _, cost) = Exhaustive::optimum(&json, sharing, counts_routes).unwrap();
+        for method in METHODS {
+            let proof = Prover::new(&problem, &config).with_method(method).run().unwrap();
+            if shortfall > 0 {
+                assert_eq!(
+                    (proof.lower_bound, proof.optimal, &*proof.notes[0]),
+                    (None, false, "no plan meets every carrier's min_requests"),
+                    "seed {seed}, {method}"
+                );
+                continue;
+            }
+            assert!(
+                proof.optimal && proof.unserved == unserved && check(&problem, &proof.plan).unwrap().is_valid(),
+                "seed {seed}, {method}: {proof:?}"
             );
-            continue;
+            assert!(
+                (proof.cost - cost).abs() < draw::precision(&json) && proof.lower_bound == Some(proof.cost),
+                "seed {seed}, {method}: {} is not {cost}",
+                proof.cost
+            );
+            improved += usize::from(first.plan.cost != proof.cost);
         }
-        assert!(
-            proof.optimal && proof.unserved == unserved && check(&problem, &proof.plan).unwrap().is_valid(),
-            "seed {seed}: {proof:?}"
-        );
-        assert!(
-            (proof.cost - cost).abs() < draw::precision(&json) && proof.lower_bound == Some(proof.cost),
-            "seed {seed}: {} is not {cost}",
-            proof.cost
-        );
-        improved += usize::from(first.plan.cost != proof.cost);
     }
-    assert!(improved > 30, "{improved}");
+    assert!(improved > 30 * METHODS.len(), "{improved}");
+}
+
+#[test]
+fn with_a_hub_no_bound_is_above_the_optimum() {
+    let (mut tight, mut tested) = (0, 0);
+    for seed in 0..250_u64 {
+        let json = draw::problem(seed, Size { requests: 2 + seed as usize % 2, vehicles: 2, hubs: 1 });
+        let mut json = draw::with_rules(json, seed, &["skills", "null"]);
+        // The dearer one vehicle is, the more it hands to the other.
+        json["vehicles"][0]["distance_cost"] = (1 + 5 * (seed % 3).min(1)).into();
+        let problem = parse_problem(&json.to_string()).unwrap();
+        let Some((0, unserved, _, cost)) = Exhaustive::optimum(&json, "transfer", false) else { continue };
+        // A bound is never above the plan in hand, so only a poor plan puts it to the test.
+        let Ok(poor) = solve(&problem, &feeble().with_sharing(cohaul::Sharing::Pool)) else { continue };
+        for method in METHODS {
+            let proof = Prover::new(&problem, &feeble()).initial(&poor.plan).with_method(method).run().unwrap();
+            assert!(!proof.optimal || proof.unserved == unserved, "seed {seed}, {method}: {proof:?}");
+            let Some(bound) = proof.lower_bound.filter(|_| proof.unserved == unserved) else { continue };
+            assert!(bound < cost + draw::precision(&json), "seed {seed}, {method}: {bound} is above {cost}");
+            (tight, tested) =
+                (tight + usize::from(bound > 0.99 * cost), tested + usize::from(proof.cost > cost + 0.01));
+        }
+    }
+    assert!(tight > 400 && tested > 40, "{tight} tight, {tested} tested");
 }
 
 #[test]
@@ -72,7 +100,7 @@ fn a_request_left_out_whose_first_window_is_over_before_any_shift_still_exports(
     assert_eq!(cohaul::Exporter::new(&problem, &config).run().unwrap().start_cost, 101.0);
 }
 
-/// These have too many routes to enumerate, so labelling and branching on arcs do the work.
+/// These have too many routes to enumerate, so labelling, cuts and branching do the work.
 #[test]
 fn no_plan_of_a_long_search_beats_a_proof() {
     let mut nodes = 0;
@@ -105,6 +133,17 @@ fn no_plan_of_a_long_search_beats_a_proof() {
         assert!(proof.optimal && check(&problem, &proof.plan).unwrap().is_complete(), "seed {seed}");
         assert!(proof.cost <= searched.plan.cost + 1e-6, "seed {seed}: {} is above {}", proof.cost, searched.plan.cost);
         nodes += proof.nodes;
+        if seed % 3 == 0 {
+            let cut =
+                Prover::new(&problem, &feeble()).initial(&searched.plan).with_method(ProofMethod::Cut).run().unwrap();
+            assert!(
+                cut.optimal && (cut.cost - proof.cost).abs() < 1e-6,
+                "seed {seed}: {} and {}",
+                cut.cost,
+                proof.cost
+            );
+            nodes += cut.nodes;
+        }
     }
     assert!(nodes > 14, "{nodes}");
 }
@@ -145,11 +184,54 @@ fn a_start_imports_as_its_plan_in_every_form() {
 }
 
 #[test]
+fn cuts_raise_the_exported_bound_and_keep_the_start() {
+    let mut deliveries = Solomon::default();
+    (deliveries.class, deliveries.customers) = (Class::Rc1, 20);
+    let (problem, config) = (deliveries.generate(1).unwrap(), Config::default().with_iterations(3000).with_threads(1));
+    let plain = cohaul::Exporter::new(&problem, &config).run().unwrap();
+    let cut = cohaul::Exporter::new(&problem, &config).with_cuts().run().unwrap();
+    assert_eq!((plain.cuts, plain.lower_bound, plain.start_cost), (0, None, cut.start_cost));
+    assert!(cut.cuts > 0 && cut.constraints == plain.constraints + cut.cuts);
+    let (bound, optimum) = (cut.lower_bound.unwrap(), prove(&problem, &config).unwrap().cost);
+    assert!(0.8 * optimum < bound && bound <= optimum + 1e-6, "{bound} for {optimum}");
+}
+
+#[test]
+fn a_study_says_the_most_that_hubs_could_save_or_why_it_cannot() {
+    let bound = |json: &Value, iterations: u64| {
+        let (problem, config) =
+            (parse_problem(&json.to_string()).unwrap(), Config::default().with_iterations(iterations));
+        cohaul::Comparer::new(&problem, &config).quick().with_bound().run().unwrap().hub_bound.unwrap()
+    };
+    // Pooling costs 200, and the best plan with the hub 120.
+    let tight = bound(&crossing(), 2000);
+    assert_eq!((tight.lower_bound, tight.most_saving, tight.is_weak), (Some(120.0), Some(80.0), false));
+    let hasty = bound(&crossing(), 4);
+    assert!(hasty.is_weak && hasty.lower_bound < Some(108.0) && hasty.summary.contains("too weak"), "{hasty:?}");
+    let refused = bound(&edited(crossing(), &[("/vehicles/0/max_stops", json!(9))]), 200);
+    assert!(refused.lower_bound.is_none() && refused.summary.contains("cannot model max_stops"), "{refused:?}");
+
+    let folder = Folder::new();
+    folder.put("p.json", crossing().to_string());
+    folder
+        .run("compare p.json --quick --bound --iterations 2000 --out o")
+        .expect(0, &["could never save more than 80"]);
+    assert!(folder.text("o/report.html").contains("could never save more than 80"));
+}
+
+#[test]
 fn what_is_refused_and_what_is_said() {
     let folder = Folder::new();
     folder.put("p.json", crossing().to_string());
-    folder.run("prove p.json").expect(2, &["`cohaul export`"]);
-    folder.run("prove p.json --sharing pool").expect(0, &["Lower bound  200", "The plan is optimal"]);
+    folder.run("prove p.json").expect(0, &["Cost         120", "Lower bound  "]);
+    for method in ["auto", "price", "cut", "benders", "tabu"] {
+        let run = folder.run(&format!("prove p.json --sharing pool --method {method}"));
+        run.expect(0, &["Lower bound  200", "The plan is optimal"]);
+    }
+    folder.run("solve p.json --method cut").expect(2, &["invalid value 'cut'"]);
+    folder
+        .run("export p.json --sharing pool --model routes --cuts -o m.lp")
+        .expect(2, &["cuts are for the arcs model"]);
     folder.run("export p.json --model routes -o m.lp").expect(2, &["the routes model cannot express transfers"]);
     folder
         .run("export @/instances/full-loads-2x5.json --model routes --iterations 9 -o m.lp")
