@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::flow::Flow;
 use super::network::{Network, Path};
-use super::row::{Row, Shape, Subset};
+use super::prices::Prices;
+use super::row::Row;
 use crate::mip::simplex::{Owner, Simplex, retain};
 
 /// A cut is dropped once it has been idle so many times in a row.
@@ -32,31 +33,12 @@ pub struct Entry {
     pub role: Role,
     idle: usize,
     /// Its dual value at the best bound so far.
-    centre: f64,
+    pub centre: f64,
 }
 
 impl Entry {
     pub fn new(row: Row, role: Role) -> Self {
         Self { row: Rc::new(row), role, idle: 0, centre: 0.0 }
-    }
-}
-
-/// What some dual values make of the costs.
-pub struct Prices {
-    /// By slot, and infinite for arcs that are ruled out.
-    pub arcs: Vec<f64>,
-    /// Subset-row cuts, and what each count of one costs.
-    pub subsets: Vec<(Subset, f64)>,
-    /// The bound, if no column has a negative reduced cost.
-    pub base: f64,
-    /// A reduced cost above minus this is not worth a column.
-    pub tolerance: f64,
-}
-
-impl Prices {
-    pub fn reduced_cost(&self, network: &Network, path: &Path) -> f64 {
-        let penalties = self.subsets.iter().map(|(subset, price)| price * subset.count(path) as f64);
-        network.total(&self.arcs, path) + penalties.sum::<f64>()
     }
 }
 
@@ -206,19 +188,7 @@ impl<'a> Master<'a> {
     }
 
     pub fn prices(&self, duals: &[f64], arcs: &FixedBitSet) -> Prices {
-        let mut table = vec![f64::INFINITY; self.network.costs.len()];
-        arcs.ones().for_each(|slot| table[slot] = self.network.costs[slot]);
-        let mut prices = Prices { arcs: table, subsets: Vec::new(), base: 0.0, tolerance: 1e-9 * self.scale };
-        for (Entry { row, .. }, &dual) in
-            self.entries.iter().zip(duals).filter(|(_, dual)| dual.abs() > 1e-12 * self.scale)
-        {
-            prices.base += dual * if dual > 0.0 { row.lower } else { row.upper };
-            row.for_each_slot(self.network, |slot, factor| prices.arcs[slot] -= dual * factor);
-            if let Shape::Subset(subset) = &row.shape {
-                prices.subsets.push((subset.clone(), -dual));
-            }
-        }
-        prices
+        Prices::new(self.network, self.rows().zip(duals.iter().copied()), arcs, 1e-9 * self.scale)
     }
 
     /// Prices the ways round the rows so that no dual value gets further than `width` from the centre. The fleets' are

@@ -9,6 +9,7 @@ mod flow;
 mod master;
 mod network;
 mod price;
+mod prices;
 mod relaxation;
 mod row;
 mod scheme;

@@ -3,8 +3,8 @@
 use fixedbitset::FixedBitSet;
 
 use super::flow::Flow;
-use super::master::Prices;
 use super::network::Path;
+use super::prices::Prices;
 use super::row::Row;
 
 /// Says whether time has run out.

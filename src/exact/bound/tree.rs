@@ -10,6 +10,7 @@ use super::branching::Branching;
 use super::flow::Flow;
 use super::master::{Entry, Role};
 use super::network::{Network, Path};
+use super::prices::level;
 use super::relaxation::{End, Node, Relaxation};
 use super::row::Row;
 use super::scheme::{Scheme, Stop};
@@ -40,11 +41,10 @@ impl<'a> Tree<'a> {
     /// A tree over routes that begins where this one's root has got to: with its arcs, its bound and its dual values.
     pub fn continued(&self, scheme: Box<dyn Scheme + 'a>) -> Option<Self> {
         let mut root = Node { fixed_at: f64::INFINITY, ..self.root()?.clone() };
-        // Routes are balanced of themselves. They keep most cuts too, which would only make dense rows.
-        root.rows.retain(|Entry { row, role, .. }| match role {
-            Role::Rule => row.name != "flow",
-            Role::Cut | Role::Branch => ["capacity", "haul"].contains(&row.name),
-        });
+        // Routes keep most cuts of themselves, which would only make dense rows. And they are balanced.
+        root.rows.retain(|entry| entry.role == Role::Rule || ["capacity", "haul"].contains(&entry.row.name));
+        level(self.relaxation.network, &mut root.rows, &root.arcs);
+        root.rows.retain(|entry| entry.row.name != "flow");
         Some(Self::rooted(Relaxation::new(self.relaxation.network, self.relaxation.board, scheme), root))
     }
 

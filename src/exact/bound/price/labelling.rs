@@ -9,8 +9,8 @@ use super::course::Course;
 use super::memory::Memory;
 use super::minded::{MOST_PAIRS, Minded, Resource};
 use super::side::{BUCKETS, Completions, Join, Penalties, Side, Terms};
-use crate::exact::bound::master::Prices;
 use crate::exact::bound::network::{Network, Path};
+use crate::exact::bound::prices::Prices;
 use crate::exact::bound::scheme::{Priced, Stop};
 
 /// For each side: about half a gigabyte.
@@ -42,9 +42,10 @@ pub struct Labelling<'a> {
     /// Forwards and backwards, with all that is minded and with the lead alone.
     pub courses: [Course<'a>; 2],
     bare: [Course<'a>; 2],
-    /// The steps that the last exhaustive labelling took, and the last one for completion bounds.
+    /// The steps that the last exhaustive labelling took, and what one is thought to take without completion bounds and
+    /// with them. The thought that is not put to the test fades, so that in the end it is.
     pub work: usize,
-    bare_work: usize,
+    thought: [usize; 2],
     /// The steps that quicker ones have taken since that exhaustive one.
     pub hasty_work: usize,
     /// Set once a second thread has nothing else to do.
@@ -58,7 +59,7 @@ impl<'a> Labelling<'a> {
         let (mut minded, waiting) = (all.bare(), (network.wage(kind) > 0.0).then_some(Resource::Slack));
         [Resource::Time, Resource::Calls].into_iter().chain(waiting).for_each(|resource| minded.mind(resource, &all));
         let [courses, bare] = [&minded, &all.bare()].map(|minded| Course::both(network, kind, minded));
-        Self { minded, all, courses, bare, work: 0, bare_work: 0, hasty_work: 0, spare }
+        Self { minded, all, courses, bare, work: 0, thought: [0; 2], hasty_work: 0, spare }
     }
 
     /// Takes up more resources and pairs. Returns whether any is new.
@@ -84,7 +85,8 @@ impl<'a> Labelling<'a> {
         let table = thinned.as_ref().unwrap_or(&prices.arcs);
         let terms =
             Terms { memory, prices: table, penalties: &penalties, ceiling: 0.0, crowd: effort.crowd, most_work };
-        let completions = is_exhaustive.then(|| self.completions(prices, terms, stop)).flatten();
+        let is_bounded = is_exhaustive && self.wants_completions(prices);
+        let (completions, bare_work) = is_bounded.then(|| self.completions(terms, stop)).flatten().unzip();
         let ([forward, backward], has_met) =
             meet(&self.courses, terms, completions.as_ref(), self.spare.load(Ordering::Relaxed), stop);
         let joins = if stop() { Vec::new() } else { forward.joins(&backward, 10 * COLUMNS_RETURNED) };
@@ -99,19 +101,23 @@ impl<'a> Labelling<'a> {
         for route in routes.iter_mut().filter(|_| network.wage(kind) > 0.0) {
             route.waiting = self.courses[0].drive(&route.nodes).unwrap_or(0.0);
         }
-        let work = forward.work + backward.work;
+        let work = forward.work + backward.work + bare_work.unwrap_or(0);
         if is_exhaustive {
             (self.work, self.hasty_work) = (if has_met { work } else { 4 * MOST_WORK }, 0);
+            self.thought = self.thought.map(|work| work - work / 16);
+            self.thought[usize::from(is_bounded)] = self.work;
         } else {
             self.hasty_work += work + WORK_PER_ARC * network.inner.pow(2);
         }
         Priced { paths: routes, least, is_exhaustive: has_met && is_exhaustive && !stop() }
     }
 
-    /// For each direction, if they are likely to save more work than they take.
-    fn completions(&mut self, prices: &Prices, terms: Terms, stop: Stop) -> Option<[Completions; 2]> {
-        let is_richer = self.minded != self.minded.bare() || !prices.subsets.is_empty();
-        (is_richer && self.work > self.bare_work).then_some(())?;
+    fn wants_completions(&self, prices: &Prices) -> bool {
+        (self.minded != self.minded.bare() || !prices.subsets.is_empty()) && self.thought[1] < self.thought[0]
+    }
+
+    /// For each direction, and the work that they took.
+    fn completions(&self, terms: Terms, stop: Stop) -> Option<([Completions; 2], usize)> {
         let penalties = Penalties::new(self.bare[0].network, &[]);
         let terms = Terms { penalties: &penalties, ..terms };
         let run = |course, completions| {
@@ -120,17 +126,16 @@ impl<'a> Labelling<'a> {
         };
         let (forward, first) = run(&self.bare[1], None)?;
         let (backward, second) = run(&self.bare[0], Some(&forward))?;
-        self.bare_work = first + second;
-        Some([forward, backward])
+        Some(([forward, backward], first + second))
     }
 
     /// The slots of the arcs that routes with a reduced cost of at most `room` use, unless that takes too long.
-    pub fn useful_arcs(&mut self, memory: &Memory, prices: &Prices, room: f64, stop: Stop) -> Option<Vec<usize>> {
+    pub fn useful_arcs(&self, memory: &Memory, prices: &Prices, room: f64, stop: Stop) -> Option<Vec<usize>> {
         let penalties = Penalties::new(self.courses[0].network, &prices.subsets);
         let (ceiling, most_work) = (room + prices.tolerance, MOST_WORK / 2);
         let terms =
             Terms { memory, prices: &prices.arcs, penalties: &penalties, ceiling, crowd: usize::MAX, most_work };
-        let completions = self.completions(prices, terms, stop);
+        let completions = self.wants_completions(prices).then(|| Some(self.completions(terms, stop)?.0)).flatten();
         let ([mut forward, mut backward], has_met) =
             meet(&self.courses, terms, completions.as_ref(), self.spare.load(Ordering::Relaxed), stop);
         has_met.then_some(())?;

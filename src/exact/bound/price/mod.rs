@@ -25,8 +25,8 @@ use self::minded::Resource;
 use self::side::MOST_SUBSETS;
 use super::cuts::{self, Judge};
 use super::flow::Flow;
-use super::master::Prices;
 use super::network::{Network, Path};
+use super::prices::Prices;
 use super::row::Row;
 use super::scheme::{Priced, Scheme, Stage, Stop, Strengthened};
 use crate::exact::tour::Column;
@@ -162,7 +162,7 @@ impl Scheme for Routes<'_> {
         if self.is_complete {
             return;
         }
-        for (kind, labelling) in self.labellings.iter_mut().enumerate() {
+        for (kind, labelling) in self.labellings.iter().enumerate() {
             if let Some(useful) = (!stop()).then(|| labelling.useful_arcs(&self.memory, prices, room, stop)).flatten() {
                 arcs.remove_range(network.slot(kind, 0, 0)..network.slot(kind + 1, 0, 0));
                 arcs.extend(useful);
