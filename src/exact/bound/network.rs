@@ -125,6 +125,26 @@ impl<'a> Network<'a> {
         }
     }
 
+    /// The most routes of a kind in a plan whose value is at most `upper`. Without hubs no two begin or end at one task.
+    pub fn most_routes(&self, kind: usize, upper: f64) -> usize {
+        let most = self.graph.most_routes(kind);
+        if self.instance.kinds[kind].required || !self.instance.hubs.is_empty() {
+            return most;
+        }
+        let [firsts, lasts] = [true, false].map(|is_first| {
+            let slot =
+                |task| if is_first { self.slot(kind, self.inner, task) } else { self.slot(kind, task, self.inner) };
+            let mut costs: Vec<f64> = (0..self.inner).map(|task| self.costs[slot(task)]).collect();
+            costs.sort_by(f64::total_cmp);
+            costs
+        });
+        let totals = firsts.iter().zip(lasts).scan(0.0, |total, (first, last)| {
+            *total += first + last;
+            Some(*total)
+        });
+        totals.take(most).take_while(|&total| total <= upper * (1.0 + 1e-9)).count()
+    }
+
     /// What a kind pays for each unit of waiting.
     pub fn wage(&self, kind: usize) -> f64 {
         if self.goal == Goal::Cost { self.instance.kinds[kind].duration_cost } else { 0.0 }

@@ -94,7 +94,7 @@ impl Team<'_> {
         if !self.pool.is_complete {
             arcs.solve_root(true, &|| stop() || (self.used)() > ROOT);
         }
-        let scheme = Routes::new(network, self.pool, spare, stop);
+        let scheme = Routes::new(network, self.pool, board.upper(), spare, stop);
         let Some(mut routes) = scheme.and_then(|scheme| arcs.continued(Box::new(scheme))) else { return arcs.nodes };
         if let Some((plan, _)) = board.best().filter(|_| network.instance.hubs.is_empty()) {
             routes.seed(network.graph.columns(&plan).iter().map(|route| network.path(route)).collect());

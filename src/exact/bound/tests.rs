@@ -23,7 +23,7 @@ fn labelling_agrees(json: &Value, seed: u64) -> bool {
     let (network, spare) = (Network::new(&graph, Goal::Cost, caps, &|| false).unwrap(), AtomicBool::new(seed % 8 == 3));
     let [exact, labelled] = [Pool { routes: all, is_complete: true }, Pool::default()].map(|pool| {
         let (board, routes) =
-            (Board::new(&network, Some(first.clone())), Routes::new(&network, &pool, &spare, &|| false));
+            (Board::new(&network, Some(first.clone())), Routes::new(&network, &pool, first.1.cost, &spare, &|| false));
         Tree::new(&network, &board, Box::new(routes.unwrap()), network.rows()).grow(&|| false);
         assert!(board.is_closed(), "seed {seed}: {} is below {}", board.lower(), board.upper());
         board.upper()

@@ -52,6 +52,7 @@ pub struct Routes<'a> {
     network: &'a Network<'a>,
     /// For each kind.
     labellings: Vec<Labelling<'a>>,
+    most_routes: Vec<usize>,
     memory: Memory,
     judge: Judge<'a>,
     hauls: Vec<Row>,
@@ -63,22 +64,29 @@ pub struct Routes<'a> {
 }
 
 impl<'a> Routes<'a> {
-    /// `None` if `stop` says so.
-    pub fn new(network: &'a Network, pool: &Pool, spare: &'a AtomicBool, stop: Stop) -> Option<Self> {
+    /// For plans whose value is at most `upper`. `None` if `stop` says so.
+    pub fn new(network: &'a Network, pool: &Pool, upper: f64, spare: &'a AtomicBool, stop: Stop) -> Option<Self> {
         let labelling = |kind| (!stop()).then(|| Labelling::new(network, kind, spare));
         let labellings = (0..network.instance.kinds.len()).map(labelling).collect::<Option<_>>()?;
         let (memory, judge) = (Memory::new(network), Judge::new(network));
         let (is_complete, pool) = (pool.is_complete, pool.routes.iter().map(|route| network.path(route)).collect());
-        Some(Self { network, labellings, memory, judge, hauls: cuts::hauls(network), pool, is_complete, rung: 0 })
+        let most_routes = (0..network.instance.kinds.len()).map(|kind| network.most_routes(kind, upper)).collect();
+        Some(Self {
+            network,
+            most_routes,
+            labellings,
+            memory,
+            judge,
+            hauls: cuts::hauls(network),
+            pool,
+            is_complete,
+            rung: 0,
+        })
     }
 
     /// No plan's routes have reduced costs that add up to less, given each kind's least.
     fn least(&self, of_kinds: &[f64]) -> f64 {
-        of_kinds
-            .iter()
-            .enumerate()
-            .map(|(kind, least)| self.network.graph.most_routes(kind) as f64 * least.min(0.0))
-            .sum()
+        of_kinds.iter().zip(&self.most_routes).map(|(least, &most)| most as f64 * least.min(0.0)).sum()
     }
 
     fn price_pool(&self, prices: &Prices) -> Priced {
