@@ -136,3 +136,17 @@ def test_prove_settles_every_case_without_transfers(run, shared):
             proof = json.loads(run("prove", problem, "--sharing", case["sharing"], "--json", status=(0, 1)).stdout)
             assert (proof["optimal"], proof["unserved"]) == (True, int(case["unserved"])), case
             assert proof["lower_bound"] == pytest.approx(float(case["cost"]), abs=1e-3), case
+
+
+@pytest.mark.parametrize("method", ["price", "cut", "benders"])
+def test_no_bound_with_transfers_is_above_a_published_optimum(run, shared, method):
+    """A bound is never above the plan in hand, so that plan is only a first one."""
+    tested = 0
+    for row in table(shared / "lyu-yu/best.csv"):
+        if row["proven"] == "yes" and row["instance"].startswith(("3R-4K-4T-180", "PDPT-R5-K2")):
+            flags = ("--iterations", 0, "--method", method, "--json")
+            proof = json.loads(run("prove", shared / f"lyu-yu/{row['instance']}.txt", *flags, status=(0, 1)).stdout)
+            optimum = float(row["distance"])
+            assert proof["lower_bound"] <= optimum * 1.0001, row
+            tested += proof["cost"] > optimum * 1.001
+    assert tested > 0

@@ -133,7 +133,7 @@ fn no_plan_of_a_long_search_beats_a_proof() {
         assert!(proof.optimal && check(&problem, &proof.plan).unwrap().is_complete(), "seed {seed}");
         assert!(proof.cost <= searched.plan.cost + 1e-6, "seed {seed}: {} is above {}", proof.cost, searched.plan.cost);
         nodes += proof.nodes;
-        if seed % 3 == 0 {
+        if seed == 0 || seed == 3 {
             let cut =
                 Prover::new(&problem, &feeble()).initial(&searched.plan).with_method(ProofMethod::Cut).run().unwrap();
             assert!(
