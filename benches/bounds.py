@@ -1,35 +1,64 @@
 #!/usr/bin/env python3
-"""`cohaul prove` on Solomon's files, whole or cut to their first customers: bounds.py --customers 25 FOLDER/*.txt
+"""`cohaul prove` on some problems, by one method: bounds.py --seconds 60 --method cut FOLDER/*.txt
 
-Whole files are compared with the optima in instances/best-known.csv, and a bound above one is an error.
+A bound is measured against the cost in instances/best-known.csv, or against the plan found if that is cheaper or the table
+has no such cost. One above the table's cost is an error. `--customers` cuts Solomon's files short.
 """
 
 import argparse
 import csv
 import json
+import statistics
+import subprocess
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
-from runner import ROOT, cohaul
+from runner import BINARY, ROOT
+
+# These costs are good to about this share: Lyu and Yu stop at a gap, and the others round distances differently.
+PRECISION = {"lyu-yu": 1e-4, "li-lim-100": 1e-4}
 
 
-def measure(path: Path, customers: int | None, seconds: float, optima: dict[str, float]) -> tuple[bool, float]:
-    """Whether the plan is proved optimal, and the percent by which the bound is below the optimum or best cost."""
+@dataclass(frozen=True)
+class Result:
+    proved: bool
+    # In percent.
+    gap: float
+    seconds: float
+
+
+def known_costs() -> dict[str, tuple[float, float]]:
+    """Each instance's cost, and the most that it can truly be."""
+    with open(ROOT / "instances" / "best-known.csv") as table:
+        rows = [(row["instance"], float(row["cost"]), row["suite"]) for row in csv.DictReader(table)]
+    return {name: (cost, cost * (1 + PRECISION.get(suite, 1e-6))) for name, cost, suite in rows}
+
+
+def cut_short(path: Path, customers: int, folder: str) -> Path:
     lines = path.read_text().splitlines()
     depot = next(at for at, line in enumerate(lines) if len(line.split()) == 7 and line.split()[0] == "0")
-    with tempfile.NamedTemporaryFile("w", suffix=".txt") as cut:
-        print(*lines[: depot + 1 + customers] if customers else lines, sep="\n", file=cut, flush=True)
-        began = time.monotonic()
-        proof = json.loads(cohaul("prove", cut.name, "--time-limit", seconds, "--threads", 1, "--json"))
-    best = proof["cost"] if customers else optima[path.stem]
-    if proof["lower_bound"] > best + 1e-6:
-        raise SystemExit(f"{path}: the bound {proof['lower_bound']} is above the optimum {best}")
-    gap = 100 * (1 - proof["lower_bound"] / best)
-    figures = f"cost {proof['cost']:.1f}, bound {proof['lower_bound']:.1f}, {gap:.2f}% below, {proof['nodes']} nodes"
-    print(f"{path.stem}: {figures}, {time.monotonic() - began:.1f} s", flush=True)
-    return proof["optimal"], gap
+    short = Path(folder, f"{path.stem}.{customers}.txt")
+    short.write_text("\n".join(lines[: depot + 1 + customers]) + "\n")
+    return short
+
+
+def measure(path: Path, args: argparse.Namespace, known: dict[str, tuple[float, float]]) -> Result:
+    flags = ["--time-limit", args.seconds, "--threads", args.threads, "--method", args.method, "--objective", "cost"]
+    began = time.monotonic()
+    # A plan that leaves requests out makes it exit with 1.
+    run = subprocess.run([BINARY, "prove", str(path), *map(str, flags), "--json"], stdout=subprocess.PIPE, text=True)
+    proof, seconds = json.loads(run.stdout), time.monotonic() - began
+    cost, bound = proof["cost"], proof["lower_bound"]
+    best, most = known.get(path.stem, (cost, cost))
+    if bound > most:
+        raise SystemExit(f"{path}: the bound {bound} is above the known cost {best}")
+    gap = max(0.0, 100 * (1 - bound / min(best, cost)))
+    figures = f"cost {cost:.1f}, bound {bound:.1f}, {gap:.2f}% below, {proof['nodes']} nodes, {seconds:.1f} s"
+    print(f"{path.stem}: {figures}{', proved' * proof['optimal']}", flush=True)
+    return Result(proof["optimal"], gap, seconds)
 
 
 def main() -> None:
@@ -37,14 +66,19 @@ def main() -> None:
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--customers", type=int)
     parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--method", default="auto", choices=["auto", "price", "cut", "benders"])
+    parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=2)
-    args = parser.parse_args()
-    with open(ROOT / "instances" / "best-known.csv") as table:
-        optima = {row["instance"]: float(row["cost"]) for row in csv.DictReader(table) if row["suite"] == "solomon"}
-    with ThreadPoolExecutor(args.jobs) as pool:
-        results = list(pool.map(lambda path: measure(path, args.customers, args.seconds, optima), args.files))
-    proved, near = sum(optimal for optimal, _ in results), sum(gap <= 3 for _, gap in results)
-    print(f"{proved} of {len(results)} proved optimal; {near} with a bound within 3%")
+    args, known = parser.parse_args(), known_costs()
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(args.jobs) as pool:
+        files = [cut_short(path, args.customers, folder) if args.customers else path for path in args.files]
+        results = list(pool.map(lambda path: measure(path, args, known), files))
+    gaps = [result.gap for result in results]
+    print(
+        f"{sum(result.proved for result in results)} of {len(results)} proved optimal; "
+        f"{sum(gap <= 5 for gap in gaps)} within 5%; mean {statistics.mean(gaps):.2f}%, worst {max(gaps):.2f}%; "
+        f"at most {max(result.seconds for result in results):.1f} s"
+    )
 
 
 if __name__ == "__main__":
