@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """`cohaul prove` on some problems, by one method: bounds.py --seconds 60 --method cut FOLDER/*.txt
 
-A bound is measured against the cost in instances/best-known.csv, or against the plan found if that is cheaper or the table
-has no such cost. One above the table's cost is an error. `--customers` cuts Solomon's files short.
+A bound is measured against the cost in instances/best-known.csv, or against the plan found if that is cheaper or
+the table has no such cost. One above the table's cost is an error. `--customers` cuts Solomon's files short.
 """
 
 import argparse
