@@ -7,6 +7,8 @@ use crate::kernel::Rng;
 
 /// The most absent requests, mandatory ones and others each, that one iteration tries to serve.
 const MOST_RETRIES: usize = 12;
+/// While absences are counted, the chance that the requests go back in the order of their counts.
+const BY_ABSENCE: f64 = 0.75;
 
 /// What it costs to leave each request out, while nothing else counts.
 #[derive(Clone, Debug)]
@@ -52,6 +54,17 @@ impl Draft<'_> {
             None => !self.solution.instance.requests[request].hopeless,
         };
         self.solution.is_absent(request) && is_wanted() && !self.pending.contains(&request)
+    }
+
+    /// Mostly lets the requests that have been absent longest go first. In any other order the easy ones take back their
+    /// places, and nothing changes.
+    #[inline]
+    pub(crate) fn favour_long_absent(&mut self, rng: &mut Rng) {
+        if let Some(Absences { weights, grow: true }) = &self.absences
+            && rng.random_bool(BY_ABSENCE)
+        {
+            self.pending.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+        }
     }
 
     fn retry_absent(&mut self, seed: usize, rng: &mut Rng) {
