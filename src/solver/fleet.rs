@@ -12,7 +12,7 @@ use crate::kernel::{Budget, State};
 use crate::model::Objective;
 use crate::operators::recreate::{Placer, Pricing};
 use crate::operators::{Absences, Draft, construct};
-use crate::propagation::{Instance, Request, VehicleType};
+use crate::propagation::{Instance, Request, Solution, VehicleType};
 
 /// The iterations between two looks at whether everything is served.
 const STEP: u64 = 32;
@@ -37,13 +37,13 @@ impl<'a> Search<'a, '_> {
             let mut part = budget.part(self.settings.search.fleet_share, None);
             let vehicles: usize = self.start.instance.kinds.iter().map(|kind| kind.count).sum();
             if self.draft.missing() > 0 && fewest_routes(&self.draft) <= vehicles {
-                self.squeeze(alns, &mut part, SHARE_FOR_ALL, by_absence(self.start.instance), KEEP_ALL);
+                self.squeeze(alns, &mut part, |_| SHARE_FOR_ALL, by_absence(self.start.instance), KEEP_ALL);
             }
             if self.draft.missing() > 0 {
                 self.serve_most(alns, &mut part);
             }
             if drops {
-                self.squeeze(alns, &mut part, 1.0, by_absence(self.start.instance), 0);
+                self.squeeze(alns, &mut part, |_| 1.0, by_absence(self.start.instance), 0);
             }
             budget.spend(part.done());
             if self.draft.best_score().rank < self.draft.true_score().rank {
@@ -56,14 +56,14 @@ impl<'a> Search<'a, '_> {
     fn serve_most(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget) {
         let bulk = by_bulk(self.start.instance);
         for turns_left in (1..=TURNS).rev().map(f64::from) {
-            self.squeeze(alns, budget, 0.5 / turns_left, bulk.clone(), KEEP_ALL);
+            self.squeeze(alns, budget, |_| 0.5 / turns_left, bulk.clone(), KEEP_ALL);
             let (absent, mut chosen) = (self.draft.solution.absent(), by_absence(self.start.instance));
             let smallest = absent.iter().max_by(|&&a, &&b| bulk.weights[a].total_cmp(&bulk.weights[b]));
             absent
                 .iter()
                 .filter(|&request| Some(request) != smallest)
                 .for_each(|&request| chosen.weights[request] = 0.0);
-            self.squeeze(alns, budget, 0.5 / (turns_left - 0.5), chosen, KEEP_ALL);
+            self.squeeze(alns, budget, |_| 0.5 / (turns_left - 0.5), chosen, KEEP_ALL);
         }
     }
 
@@ -72,60 +72,68 @@ impl<'a> Search<'a, '_> {
         let mut placer = Placer::new(self.settings.recreate);
         construct::insert_all(&mut self.draft, &mut placer, Pricing::PLAIN, false, &mut self.rng);
         if self.draft.missing() > 0 {
-            self.squeeze(alns, budget, SHARE_AFTER_SHEDDING, by_absence(self.start.instance), KEEP_ALL);
+            self.squeeze(alns, budget, |_| SHARE_AFTER_SHEDDING, by_absence(self.start.instance), KEEP_ALL);
         }
         if self.draft.best_score().rank < self.draft.true_score().rank {
             self.draft.restart(self.draft.best());
         }
     }
 
-    /// No single step saves a fixed cost unless a route is nearly empty. This drops routes for a share of the budget that
-    /// grows with what one would save, and says whether any went.
-    pub fn drop_surplus(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget) -> bool {
-        let (solution, settings) = (&self.draft.solution, self.settings.search);
-        let (instance, routes) = (solution.instance, solution.driven().len());
-        let fixed: f64 =
-            solution.driven().iter().map(|&index| instance.kinds[solution.route(index).kind].fixed_cost).sum();
-        let suits = self.draft.objective == Objective::Cost && instance.hubs.is_empty() && self.draft.missing() == 0;
-        if suits && fixed > 0.0 && settings.surplus_share > 0.0 {
-            // Nothing here minds the loss of a prize, so every route that only collects prizes would go.
-            let has_prizes = instance.requests.iter().any(|request| request.prize.is_some());
-            let least = if has_prizes { routes - 1 } else { 0 };
-            let share = settings.surplus_share + SHARE_PER_SAVING * fixed / routes as f64 / solution.cost();
-            self.squeeze(alns, budget, share.min(settings.fleet_share), by_absence(instance), least);
-        }
-        self.draft.solution.driven().len() < routes
+    /// Whether a plan with fewer routes might be cheaper in a way that no single step would find.
+    pub fn may_have_surplus(&self) -> bool {
+        let Draft { solution, objective, .. } = &self.draft;
+        let suits = *objective == Objective::Cost && solution.instance.hubs.is_empty() && self.draft.missing() == 0;
+        suits && self.settings.search.surplus_share > 0.0 && mean_fixed_cost(solution) > 0.0
     }
 
-    /// Leaves the draft at the best rank found, and of those with the fewest routes.
+    /// Drops routes for a share of the budget that grows with what the next one would save.
+    pub fn drop_surplus(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget) {
+        let (instance, settings) = (self.start.instance, self.settings.search);
+        // Nothing here minds the loss of a prize, so every route that only collects prizes would go.
+        let has_prizes = instance.requests.iter().any(|request| request.prize.is_some());
+        let least = if has_prizes { self.draft.solution.driven().len() - 1 } else { 0 };
+        let share = |plan: &Solution| {
+            (settings.surplus_share + SHARE_PER_SAVING * mean_fixed_cost(plan) / plan.cost()).min(settings.fleet_share)
+        };
+        self.squeeze(alns, budget, share, by_absence(instance), least);
+    }
+
+    /// Leaves the draft at the best rank found, and of those with the fewest routes. `share` says how much of the budget
+    /// may go, given the best plan so far.
     fn squeeze(
         &mut self,
         alns: &mut Alns<'a, Draft<'a>>,
         whole: &mut Budget,
-        share: f64,
+        share: impl Fn(&Solution) -> f64,
         absences: Absences,
         drop_to: usize,
     ) {
         let standing = |draft: &Draft| (draft.true_score().rank, draft.solution.driven().len());
-        let (mut budget, mut fallback) =
-            (whole.part(share, None), (standing(&self.draft), self.draft.solution.clone()));
+        let (mut budget, mut fallback) = (whole.part(1.0, None), (standing(&self.draft), self.draft.solution.clone()));
         let is_fixed = !absences.grow;
         self.draft.absences = Some(absences);
-        while !budget.is_spent() && (self.draft.score().cost > 0.0 || drop_route(&mut self.draft, drop_to)) {
+        let mut allowed = share(&fallback.1).min(1.0);
+        while budget.progress() < allowed && (self.draft.score().cost > 0.0 || drop_route(&mut self.draft, drop_to)) {
             let mut step = budget.part(1.0, Some(STEP));
             alns.run(&mut self.draft, &mut Annealing::new(0.0, 0.0), &mut step, self.observer, &mut self.rng);
             budget.spend(step.done().max(1));
             // With fixed weights the search never goes back, so the later of two equals is the better.
             if standing(&self.draft) < fallback.0
-                || (is_fixed && budget.is_spent() && standing(&self.draft).0 == fallback.0.0)
+                || (is_fixed && budget.progress() >= allowed && standing(&self.draft).0 == fallback.0.0)
             {
                 fallback = (standing(&self.draft), self.draft.solution.clone());
+                allowed = share(&fallback.1).min(1.0);
             }
         }
         whole.spend(budget.done());
         (self.draft.absences, self.draft.route_limit) = (None, usize::MAX);
         self.draft.restart(fallback.1);
     }
+}
+
+fn mean_fixed_cost(plan: &Solution) -> f64 {
+    let costs = plan.driven().iter().map(|&index| plan.instance.kinds[plan.route(index).kind].fixed_cost);
+    costs.sum::<f64>() / plan.driven().len().max(1) as f64
 }
 
 fn is_needed(request: &Request) -> bool {

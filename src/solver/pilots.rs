@@ -27,10 +27,26 @@ impl<'a> Search<'a, '_> {
         let lengths: Vec<f64> = lengths.take_while(|&length| length > least).collect();
         lengths.iter().rev().for_each(|&length| self.fly_pilot(&mut alns, budget, length));
         // Without a pilot to compare with, the plan with fewer vehicles gets the benefit of the doubt.
-        if self.drop_surplus(&mut alns, budget) && !lengths.is_empty() {
+        if self.may_have_surplus() && self.try_fewer_vehicles(budget) && !lengths.is_empty() {
             self.fly_pilot(&mut alns, budget, last);
         }
         self.record(alns.stats());
+    }
+
+    /// Threads that would have rounds of their own each make a trial. Returns whether any route went.
+    fn try_fewer_vehicles(&mut self, budget: &mut Budget) -> bool {
+        let routes = self.draft.solution.driven().len();
+        let trial = |search: &mut Search<'a, '_>, _: usize, budget: &mut Budget| {
+            let mut alns = search.alns(search.stage);
+            search.drop_surplus(&mut alns, budget);
+            search.record(alns.stats());
+            search.draft.solution.clone()
+        };
+        let plans = if self.can_divide() { vec![trial(self, 0, budget)] } else { self.on_each_thread(budget, trial) };
+        if let Some(fewest) = plans.into_iter().min_by_key(|plan| plan.driven().len()) {
+            self.draft.restart(fewest);
+        }
+        self.draft.solution.driven().len() < routes
     }
 
     fn fly_pilot(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget, length: f64) {

@@ -162,7 +162,7 @@ impl<'a> Search<'a, '_> {
         let mut alns = self.alns(self.stage);
         let scale = cooling::cost_scale(&self.draft.solution);
         self.tighten_fleet(&mut alns, budget);
-        if drops_surplus && self.stage.method == Method::Auto {
+        if drops_surplus && self.stage.method == Method::Auto && self.may_have_surplus() {
             self.drop_surplus(&mut alns, budget);
         }
         self.record(alns.stats());

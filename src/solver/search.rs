@@ -109,7 +109,7 @@ impl<'a, 'o> Search<'a, 'o> {
                 Method::Auto if has_forms => self.run_forms(&mut part),
                 Method::Alns | Method::Auto => self.run_rounds(&mut part, 0.0..1.0),
                 Method::Descent | Method::Tabu | Method::Gls | Method::GlsTabu => {
-                    self.on_each_thread(&mut part, |search, thread, budget| search.search_locally(thread, budget))
+                    self.on_each_thread(&mut part, |search, thread, budget| search.search_locally(thread, budget));
                 }
                 Method::Transfers => {
                     let mut greedy = transfer::Greedy::new(&settings.transfer, stage.transfer_kinds());

@@ -33,14 +33,14 @@ impl<'a> Search<'a, '_> {
     }
 
     /// Runs `work` on each thread with its number, a copy of the draft and of the budget, then goes on from the best that
-    /// any has found. The budget is charged what the busiest used.
-    pub fn on_each_thread(
+    /// any has found. The budget is charged what the busiest used. Returns what each thread's work does.
+    pub fn on_each_thread<T: Send>(
         &mut self,
         budget: &mut Budget,
-        work: impl Fn(&mut Search<'a, '_>, usize, &mut Budget) + Sync,
-    ) {
+        work: impl Fn(&mut Search<'a, '_>, usize, &mut Budget) -> T + Sync,
+    ) -> Vec<T> {
         if self.threads == 1 {
-            return work(self, 0, budget);
+            return vec![work(self, 0, budget)];
         }
         let pool = self.draft.pool.take();
         self.draft.pool = pool.as_ref().map(Pool::emptied);
@@ -52,19 +52,22 @@ impl<'a> Search<'a, '_> {
             let mut search =
                 Search { job, stage, settings, threads: 1, start, draft, observer, rng, stats, helped: 0, milestones };
             let mut budget = whole.part(1.0, None);
-            work(&mut search, thread, &mut budget);
-            (search.draft, search.stats, budget.done())
+            let own = work(&mut search, thread, &mut budget);
+            (search.draft, search.stats, budget.done(), own)
         });
         let most = results.iter().map(|result| result.2).max().unwrap_or(0);
         self.helped += results.iter().map(|result| result.2).sum::<u64>() - most;
         budget.spend(most);
         self.draft.pool = pool;
-        for (draft, stats, _) in results {
+        let mut returned = Vec::new();
+        for (draft, stats, _, own) in results {
+            returned.push(own);
             self.record(&stats);
             if draft.best_score().beats(self.draft.best_score()) {
                 self.draft.restart(draft.best());
             }
             self.draft.pool.as_mut().zip(draft.pool).into_iter().for_each(|(pool, other)| pool.absorb(other));
         }
+        returned
     }
 }
