@@ -171,6 +171,23 @@ fn dear_trucks_are_as_few_as_the_windows_allow() {
 }
 
 #[test]
+fn the_last_dear_truck_goes_however_many_the_first_plan_has() {
+    let point =
+        |at: usize| [((at * at * 37 + at * 11) % 101) as f64 - 50.0, ((at.pow(3) * 13 + at * 29) % 103) as f64 - 51.0];
+    let task = |at: usize| {
+        let opens = 80 + at * 271 % 760;
+        json!({"delivery": {"service": 10, "windows": [[opens, opens + 70]]}})
+    };
+    let json = on_plane(json!({"count": 200, "fixed_cost": 2000}), &(0..200).map(point).collect::<Vec<_>>(), task);
+    let problem = parse_problem(&json.to_string()).unwrap();
+    for seed in 1..=6 {
+        let config = Config::default().with_iterations(30_000).with_threads(1).with_seed(seed);
+        let Outcome { plan, verdict, .. } = solve(&problem, &config).unwrap();
+        assert!(verdict.is_complete() && plan.routes.len() <= 7, "seed {seed}: {} routes", plan.routes.len());
+    }
+}
+
+#[test]
 fn trucks_that_must_leave_exactly_full_get_the_planted_routes_or_better() {
     // Each truck's four loads lie close together on a far circle, and its neighbours' nearly as close.
     let sector = |trucks: usize| 2.0 * std::f64::consts::PI / trucks as f64;
