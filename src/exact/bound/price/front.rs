@@ -22,20 +22,13 @@ pub struct Settled {
 }
 
 /// Labels are settled in the order of their lead, so none to come has less of it, and dominance can leave it aside.
+#[derive(Default)]
 pub struct Front {
-    /// Every label at this reduced cost or more is dominated.
-    pub hopeless: f64,
     /// Those that no later one dominates in all else, the cheapest first, and the rest of their states.
     heads: Vec<Head>,
     rests: Vec<f64>,
     /// All of them, in order.
     pub settled: Vec<Settled>,
-}
-
-impl Default for Front {
-    fn default() -> Self {
-        Self { hopeless: f64::INFINITY, heads: Vec::new(), rests: Vec::new(), settled: Vec::new() }
-    }
 }
 
 impl Head {
@@ -77,9 +70,6 @@ impl Front {
         self.heads.insert(first, head);
         self.rests.truncate(kept * width);
         self.rests.splice(first * width..first * width, rest.iter().copied());
-        if head.seen == 1 && rest.is_empty() {
-            self.hopeless = self.hopeless.min(head.reduced + ones(head.odd).map(|cut| penalties[cut]).sum::<f64>());
-        }
         let least = self.settled.last().map_or(head.reduced, |last| last.least.min(head.reduced));
         self.settled.push(Settled { lead: state[0], least, head, label });
     }

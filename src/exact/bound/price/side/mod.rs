@@ -21,6 +21,8 @@ use crate::exact::bound::scheme::Stop;
 pub const BUCKETS: usize = 256;
 /// A label takes about so many times the time and memory of a step that is only tried.
 const LABEL_WORK: usize = 16;
+/// So many steps that are hopeless at a glance take the time of one that is tried.
+const GLANCES_PER_STEP: usize = 12;
 /// Labels tell so many subset-row cuts apart.
 pub const MOST_SUBSETS: usize = 128;
 
@@ -88,6 +90,8 @@ pub struct Side<'a> {
     completions: Option<&'a Completions>,
     /// From each task and hub, and last from the depot. Those that close latest come first.
     exits: Vec<Exit>,
+    /// Their heads and prices again, packed for a glance.
+    glances: Vec<(u32, f32)>,
     /// Where each one's begin.
     first_exits: Vec<usize>,
     /// For each task and hub, where the buckets of the lead begin.
@@ -107,6 +111,8 @@ pub struct Side<'a> {
     /// Most labels have no open pair, and are spared the hashing.
     plain: Vec<Front>,
     paired: FxHashMap<(u32, u128), Front>,
+    /// For each task and hub: a label to come without open pairs is dominated at this reduced cost or more.
+    hopeless: Vec<f64>,
     /// The settled labels that have an arc to the far depot.
     homeward: Vec<u32>,
     /// In steps that are tried.
@@ -129,6 +135,7 @@ impl<'a> Side<'a> {
             course,
             terms,
             completions,
+            glances: exits.iter().map(|exit| (exit.step.to as u32, (exit.price as f32).next_down())).collect(),
             exits,
             first_exits,
             champions: vec![0; inner],
@@ -143,6 +150,7 @@ impl<'a> Side<'a> {
             done: 0,
             plain: (0..=inner).map(|_| Front::default()).collect(),
             paired: FxHashMap::default(),
+            hopeless: vec![f64::INFINITY; inner + 1],
             homeward: Vec::new(),
             work: 0,
         };
@@ -208,7 +216,7 @@ impl<'a> Side<'a> {
         let (Label { head, open, node, .. }, Exit { step, price, .. }) =
             (self.labels[from as usize], self.exits[exit as usize]);
         let Some(open) = course.open_after(open, step.to) else { return };
-        if open == 0 && head.reduced + price >= self.plain[step.to].hopeless {
+        if open == 0 && head.reduced + price >= self.hopeless[step.to] {
             return;
         }
         let seen = self.terms.memory.recall(node as usize, head.seen).fold(0, |seen, bits| seen | bits[step.to]);
@@ -250,11 +258,17 @@ impl<'a> Side<'a> {
         if open == 0 && terms.prices[course.slot(at, inner)].is_finite() {
             self.homeward.push(index);
         }
-        for exit in self.first_exits[at]..self.first_exits[at + 1] {
+        if open == 0 && head.seen == 1 && self.width == 1 {
+            self.hopeless[at] = self.hopeless[at].min(head.reduced + terms.penalties.of(head.odd));
+        }
+        let first = self.first_exits[at];
+        let count = self.exits[first..self.first_exits[at + 1]].partition_point(|exit| state[0] <= exit.stride.latest);
+        self.work += count / GLANCES_PER_STEP;
+        // Most arcs of a large problem lead to where far better labels are settled already.
+        let least = if open == 0 { head.reduced } else { f64::NEG_INFINITY };
+        let is_hopeful = |&(to, price): &(u32, f32)| least + f64::from(price) < self.hopeless[to as usize];
+        for (exit, _) in (first..).zip(&self.glances[first..][..count]).filter(|(_, glance)| is_hopeful(glance)) {
             let Exit { step: Step { to, .. }, price, stride } = self.exits[exit];
-            if state[0] > stride.latest {
-                break;
-            }
             let bucket = (self.key(to, stride.least.max(state[0] + stride.gain)) as usize).clamp(self.done, BUCKETS);
             let reduced = head.reduced + price;
             let is_futile =
