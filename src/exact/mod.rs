@@ -10,6 +10,7 @@ mod plans;
 mod program;
 mod prove;
 mod routes;
+mod simple;
 mod start;
 mod timing;
 mod tour;

@@ -11,6 +11,7 @@ pub use super::bound::ProofMethod;
 use super::bound::{Best, Finding, Goal, Improve, MANY_LABELS, MOST_ARCS, Network, Pool, Team, all_routes};
 use super::graph::Graph;
 use super::program::Caps;
+use super::simple::simple_bound;
 use crate::error::{Error, Result};
 use crate::model::{Objective, Plan, Problem, Sharing, annotate};
 use crate::solver::{Config, prizes_note};
@@ -149,7 +150,7 @@ impl<'a> Prover<'a> {
         notes.extend(prizes_note(problem, &plan, settings.objective));
         let simple = simple_bound(&graph, verdict.unserved);
         if simple > bound && !proved && is_valid {
-            notes.push("the bound is only the sum of each stop's cheapest arc".into());
+            notes.push("the bound is only a sum over the stops, each by itself".into());
         }
         let lower_bound = is_valid.then(|| bound.max(simple).min(plan.cost));
         let gap = lower_bound.map(|bound| gap(bound, plan.cost));
@@ -264,29 +265,6 @@ pub(crate) fn cost_bound(
 /// Under a limit on iterations there is none, since which thread is first would differ from run to run.
 fn has_second_thread(config: &Config) -> bool {
     config.thread_count() > 1 && config.settings.iterations.is_none()
-}
-
-/// Each request costs at least its prize or the shortest ways into its stops, except those that may be left out.
-fn simple_bound(graph: &Graph, unserved: usize) -> f64 {
-    let instance = &graph.instance;
-    let rate = instance.kinds.iter().map(|kind| kind.distance_cost).fold(f64::MAX, f64::min);
-    let origins = || (0..instance.tasks + instance.hubs.len()).chain(instance.kinds.iter().map(|kind| kind.start));
-    let way_in = |to: usize| {
-        origins()
-            .filter(|&from| from != to && instance.arcs.is_possible(from, to))
-            .map(|from| instance.length(from, to))
-            .fold(1e200, f64::min)
-    };
-    let (mut optional, mut mandatory) = (0.0, Vec::new());
-    for request in &instance.requests {
-        let cost = if request.hopeless { f64::INFINITY } else { rate * request.nodes().map(way_in).sum::<f64>() };
-        match request.prize {
-            Some(prize) => optional += cost.min(prize),
-            None => mandatory.push(cost),
-        }
-    }
-    mandatory.sort_by(|a, b| b.total_cmp(a));
-    (optional + mandatory.iter().skip(unserved).sum::<f64>()) * (1.0 - 1e-12)
 }
 
 fn gap(bound: f64, cost: f64) -> f64 {

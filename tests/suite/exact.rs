@@ -36,6 +36,10 @@ fn each_methods_proofs_agree_with_exhaustive_search() {
             continue;
         };
         let (shortfall, unserved, _, cost) = Exhaustive::optimum(&json, sharing, counts_routes).unwrap();
+        let hasty = prove(&problem, &config.clone().with_limits(Some(Duration::ZERO), Some(0))).unwrap();
+        if let Some(bound) = hasty.lower_bound.filter(|_| hasty.unserved == unserved) {
+            assert!(bound < cost + draw::precision(&json), "seed {seed}: with no time, {bound} is above {cost}");
+        }
         for method in METHODS {
             let proof = Prover::new(&problem, &config).with_method(method).run().unwrap();
             if shortfall > 0 {
@@ -156,6 +160,20 @@ fn with_no_time_the_bound_is_weak_but_valid() {
         proof["optimal"] == false
             && (1.0..0.7 * proof["cost"].as_f64().unwrap()).contains(&proof["lower_bound"].as_f64().unwrap())
     );
+}
+
+#[test]
+fn with_no_time_full_trucks_are_still_charged_the_way_there_and_back() {
+    let request = |id: usize| json!({"id": id.to_string(), "load": [5], "delivery": {"location": "far"}});
+    let json = json!({
+        "version": 1,
+        "locations": [{"id": "yard", "x": 0, "y": 0}, {"id": "far", "x": 30, "y": 40}],
+        "vehicles": [{"id": "truck", "start": "yard", "count": 9, "capacity": [10], "fixed_cost": 7}],
+        "requests": (0..6).map(request).collect::<Vec<_>>(),
+    });
+    let config = feeble().with_limits(Some(Duration::ZERO), Some(0));
+    let proof = prove(&parse_problem(&json.to_string()).unwrap(), &config).unwrap();
+    assert!(proof.nodes == 0 && (proof.lower_bound.unwrap() - 3.0 * 107.0).abs() < 0.01, "{proof:?}");
 }
 
 #[test]
