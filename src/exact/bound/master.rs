@@ -169,17 +169,7 @@ impl<'a> Master<'a> {
 
     /// Dual values of the right sign, so far along the way from the program's own to those of the best bound.
     pub fn smoothed(&self, weight: f64) -> Vec<f64> {
-        let mix = |(Entry { row, centre, .. }, dual): (&Entry, &f64)| {
-            let (price, has_lower) = (row.price.unwrap_or(f64::INFINITY), row.lower.is_finite());
-            let least = if row.upper.is_infinite() {
-                0.0
-            } else if has_lower {
-                f64::NEG_INFINITY
-            } else {
-                -price
-            };
-            (weight * centre + (1.0 - weight) * dual).clamp(least, if has_lower { price } else { 0.0 })
-        };
+        let mix = |(entry, dual): (&Entry, &f64)| entry.row.admit(weight * entry.centre + (1.0 - weight) * dual);
         self.entries.iter().zip(self.duals()).map(mix).collect()
     }
 

@@ -58,9 +58,5 @@ pub fn level(network: &Network, entries: &mut [Entry], arcs: &FixedBitSet) {
         arcs.ones().for_each(|slot| prices[slot] -= own[slot / stride % size]);
         shifts.iter_mut().zip(own).for_each(|(shift, own)| *shift += own);
     }
-    for entry in entries.iter_mut().filter(|entry| entry.row.name == "serve") {
-        if let Shape::Across { heads, .. } = &entry.row.shape {
-            entry.centre += heads.ones().map(|task| shifts[task]).sum::<f64>();
-        }
-    }
+    entries.iter_mut().for_each(|entry| entry.centre += entry.row.served().map_or(0.0, |task| shifts[task]));
 }

@@ -10,9 +10,9 @@ use fixedbitset::FixedBitSet;
 
 use super::board::Board;
 use super::flow::Flow;
-use super::master::{Entry, Master};
+use super::master::{Entry, Master, Role};
 use super::network::{Network, Path};
-use super::row::Shape;
+use super::row::{Row, Shape};
 use super::scheme::{Scheme, Stage, Stop};
 
 /// Pricing pauses once the program is within this share of the gap from its bound.
@@ -38,6 +38,13 @@ pub struct Node {
     pub arcs: Rc<FixedBitSet>,
     pub fixed_at: f64,
     pub bound: f64,
+}
+
+impl Node {
+    pub fn root(network: &Network, rules: Vec<Row>) -> Self {
+        let rows = rules.into_iter().map(|row| Entry::new(row, Role::Rule)).collect();
+        Self { depth: 0, rows, arcs: Rc::new(network.all_arcs()), fixed_at: f64::INFINITY, bound: 0.0 }
+    }
 }
 
 /// How the work on a node ended.

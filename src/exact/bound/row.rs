@@ -139,6 +139,22 @@ impl Row {
         self.lower < self.upper && self.price.is_none()
     }
 
+    /// The task, if this is the row that has it served.
+    pub fn served(&self) -> Option<usize> {
+        let Shape::Across { heads, .. } = &self.shape else { return None };
+        heads.minimum().filter(|_| self.name == "serve")
+    }
+
+    /// The nearest to a dual value that has the right sign, and is within the row's price.
+    pub fn admit(&self, dual: f64) -> f64 {
+        let price = self.price.unwrap_or(f64::INFINITY);
+        match (self.lower.is_finite(), self.upper.is_finite()) {
+            (true, true) => dual.min(price),
+            (true, false) => dual.clamp(0.0, price),
+            (false, _) => dual.clamp(-price, 0.0),
+        }
+    }
+
     /// The same cut with fewer arcs, if there is one: a task that must be served has one arc in and one out, so to count
     /// some of them is to count the others.
     pub fn sparsest(&self, network: &Network) -> Self {

@@ -15,6 +15,8 @@ use crate::model::{Plan, Verdict, spelt_as_in_files};
 
 /// The share of the time that the root over arcs may take before pricing goes on from it.
 const ROOT: f64 = 0.2;
+/// Within this share of the best value, column generation has so little way to go that an ascent would only delay it.
+const WIDE_GAP: f64 = 0.08;
 /// The second thread's first turns take this share of the time, and later ones ever more.
 const FIRST_TURN: f64 = 0.02;
 const LEAST_TURNS: u64 = 2;
@@ -88,17 +90,24 @@ impl Team<'_> {
         Finding { bound: board.lower(), is_proved: board.is_closed(), nodes: nodes.into_inner() }
     }
 
-    /// The root over arcs gives a first bound, and dual values near which labelling is quick. Returns the nodes solved.
+    /// The root over arcs gives a first bound, capacity cuts, and dual values near which labelling is quick. If it leaves a
+    /// wide gap, an ascent looks for better ones. Returns the nodes solved.
     fn price(&self, board: &Board, spare: &AtomicBool, stop: Stop) -> u64 {
         let (network, mut arcs) = (self.network, Arcs::cutting(self.network).plant(board));
         if !self.pool.is_complete {
             arcs.solve_root(true, &|| stop() || (self.used)() > ROOT);
         }
         let scheme = Routes::new(network, self.pool, board.upper(), spare, stop);
-        let Some(mut routes) = scheme.and_then(|scheme| arcs.continued(Box::new(scheme))) else { return arcs.nodes };
+        let Some((mut scheme, mut root)) = scheme.zip(arcs.continued()) else { return arcs.nodes };
+        let mut known = Vec::new();
+        // With hubs a plan's routes are no columns, and the bound rests on hauls, which an ascent leaves aside.
         if let Some((plan, _)) = board.best().filter(|_| network.instance.hubs.is_empty()) {
-            routes.seed(network.graph.columns(&plan).iter().map(|route| network.path(route)).collect());
+            known.extend(network.graph.columns(&plan).iter().map(|route| network.path(route)));
+            if !self.pool.is_complete && root.bound < (1.0 - WIDE_GAP) * board.upper() {
+                scheme.ascend(&mut root, board, &mut known, stop);
+            }
         }
+        let mut routes = Tree::rooted(network, board, Box::new(scheme), root, known);
         routes.grow(stop);
         let priced = routes.nodes;
         drop(routes);

@@ -7,12 +7,14 @@ use serde_json::Value;
 
 use super::board::Board;
 use super::price::Routes;
+use super::relaxation::Node;
 use super::tree::Tree;
 use super::*;
 use crate::propagation::tests::draw::{self, Size};
 use crate::{Config, Sharing};
 
-/// The optimum by labelling alone from a first plan, which must be that over all routes. Returns false if there are too many.
+/// The optimum by labelling from a first plan, with or without an ascent, must be that over all routes. Returns
+/// false if there are too many.
 fn labelling_agrees(json: &Value, seed: u64) -> bool {
     let problem = crate::parse_problem(&json.to_string()).unwrap();
     let (graph, config) = (Graph::new(&problem, Sharing::Pool).unwrap(), Config::default().with_iterations(0));
@@ -21,14 +23,21 @@ fn labelling_agrees(json: &Value, seed: u64) -> bool {
     let Some((first, all)) = first.zip(all_routes(&graph, 30_000, &|| false)) else { return false };
     let caps = Caps { unserved: first.1.unserved, routes: None };
     let (network, spare) = (Network::new(&graph, Goal::Cost, caps, &|| false).unwrap(), AtomicBool::new(seed % 8 == 3));
+    let mut ascended = 0.0_f64;
     let [exact, labelled] = [Pool { routes: all, is_complete: true }, Pool::default()].map(|pool| {
-        let (board, routes) =
-            (Board::new(&network, Some(first.clone())), Routes::new(&network, &pool, first.1.cost, &spare, &|| false));
-        Tree::new(&network, &board, Box::new(routes.unwrap()), network.rows()).grow(&|| false);
+        let board = Board::new(&network, Some(first.clone()));
+        let mut routes = Box::new(Routes::new(&network, &pool, first.1.cost, &spare, &|| false).unwrap());
+        let (mut root, mut known) = (Node::root(&network, network.rows()), Vec::new());
+        if !pool.is_complete && !seed.is_multiple_of(3) {
+            routes.ascend(&mut root, &board, &mut known, &|| board.is_closed());
+            ascended = root.bound;
+        }
+        Tree::rooted(&network, &board, routes, root, known).grow(&|| false);
         assert!(board.is_closed(), "seed {seed}: {} is below {}", board.lower(), board.upper());
         board.upper()
     });
     assert!((exact - labelled).abs() < draw::precision(json), "seed {seed}: {labelled}, not {exact}");
+    assert!(ascended < exact + draw::precision(json), "seed {seed}: an ascent to {ascended}, above {exact}");
     true
 }
 

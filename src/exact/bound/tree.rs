@@ -28,29 +28,31 @@ pub struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     pub fn new(network: &'a Network, board: &'a Board, scheme: Box<dyn Scheme + 'a>, rules: Vec<Row>) -> Self {
-        let rows = rules.into_iter().map(|row| Entry::new(row, Role::Rule)).collect();
-        let root = Node { depth: 0, rows, arcs: Rc::new(network.all_arcs()), fixed_at: f64::INFINITY, bound: 0.0 };
-        Self::rooted(Relaxation::new(network, board, scheme), root)
+        Self::rooted(network, board, scheme, Node::root(network, rules), Vec::new())
     }
 
-    fn rooted(relaxation: Relaxation<'a>, root: Node) -> Self {
-        let open = BTreeMap::from([((OrderedFloat(root.bound), 0), root)]);
+    /// `seeds` are the columns to begin with.
+    pub fn rooted(
+        network: &'a Network,
+        board: &'a Board,
+        scheme: Box<dyn Scheme + 'a>,
+        root: Node,
+        seeds: Vec<Path>,
+    ) -> Self {
+        let (mut relaxation, open) =
+            (Relaxation::new(network, board, scheme), BTreeMap::from([((OrderedFloat(root.bound), 0), root)]));
+        relaxation.seeds = seeds;
         Self { relaxation, branching: Branching::default(), open, made: 0, unsettled: f64::INFINITY, nodes: 0 }
     }
 
-    /// A tree over routes that begins where this one's root has got to: with its arcs, its bound and its dual values.
-    pub fn continued(&self, scheme: Box<dyn Scheme + 'a>) -> Option<Self> {
+    /// The root of a tree over routes that begins where this one's has got to: with its arcs, its bound and its dual values.
+    pub fn continued(&self) -> Option<Node> {
         let mut root = Node { fixed_at: f64::INFINITY, ..self.root()?.clone() };
         // Routes keep most cuts of themselves, which would only make dense rows. And they are balanced.
         root.rows.retain(|entry| entry.role == Role::Rule || ["capacity", "haul"].contains(&entry.row.name));
         level(self.relaxation.network, &mut root.rows, &root.arcs);
         root.rows.retain(|entry| entry.row.name != "flow");
-        Some(Self::rooted(Relaxation::new(self.relaxation.network, self.relaxation.board, scheme), root))
-    }
-
-    /// Columns to begin with.
-    pub fn seed(&mut self, paths: Vec<Path>) {
-        self.relaxation.seeds = paths;
+        Some(root)
     }
 
     fn root(&self) -> Option<&Node> {

@@ -23,17 +23,29 @@ const COLUMNS_RETURNED: usize = 60;
 const COLUMNS_PER_STOP: usize = 10;
 
 /// How thoroughly to look.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub struct Effort {
     /// Only so many of the arcs out of each node and into it are tried, those of least reduced cost.
     arcs: usize,
     /// See [`Terms::crowd`].
     crowd: usize,
+    /// If set, routes are wanted from all over the map, up to this reduced cost, rather than the very best.
+    spread: Option<f64>,
 }
 
 impl Effort {
-    pub const EXHAUSTIVE: Self = Self { arcs: usize::MAX, crowd: usize::MAX };
-    pub const LADDER: [Self; 3] = [Self { arcs: 6, crowd: 2 }, Self { arcs: 12, crowd: 12 }, Self::EXHAUSTIVE];
+    pub const EXHAUSTIVE: Self = Self::new(usize::MAX, usize::MAX);
+    pub const LADDER: [Self; 3] = [Self::new(6, 2), Self::new(12, 12), Self::EXHAUSTIVE];
+    /// Quick ones that take turns while the dual values are still rough.
+    pub const BROAD: [Self; 3] = [Self::new(8, 2), Self::new(8, 2), Self::new(32, 4)];
+
+    const fn new(arcs: usize, crowd: usize) -> Self {
+        Self { arcs, crowd, spread: None }
+    }
+
+    pub fn spread(self, ceiling: f64) -> Self {
+        Self { spread: Some(ceiling), ..self }
+    }
 }
 
 pub struct Labelling<'a> {
@@ -78,18 +90,27 @@ impl<'a> Labelling<'a> {
 
     /// The least reduced cost is that of a single route.
     pub fn price(&mut self, memory: &Memory, prices: &Prices, effort: Effort, stop: Stop) -> Priced {
-        let (&Course { network, kind, .. }, is_exhaustive) = (&self.courses[0], effort == Effort::EXHAUSTIVE);
+        let (&Course { network, kind, .. }, is_exhaustive) = (&self.courses[0], effort.arcs == usize::MAX);
         let penalties = Penalties::new(network, &prices.subsets);
         let thinned = (!is_exhaustive).then(|| thinned(&self.courses[0], &prices.arcs, effort.arcs));
-        let most_work = if is_exhaustive { MOST_WORK } else { MOST_WORK / 20 };
+        let most_work = if is_exhaustive || effort.spread.is_some() { MOST_WORK } else { MOST_WORK / 20 };
         let table = thinned.as_ref().unwrap_or(&prices.arcs);
-        let terms =
-            Terms { memory, prices: table, penalties: &penalties, ceiling: 0.0, crowd: effort.crowd, most_work };
+        let terms = Terms {
+            memory,
+            prices: table,
+            penalties: &penalties,
+            ceiling: effort.spread.unwrap_or(0.0),
+            crowd: effort.crowd,
+            most_work,
+        };
         let is_bounded = is_exhaustive && self.wants_completions(prices);
         let (completions, bare_work) = is_bounded.then(|| self.completions(terms, stop)).flatten().unzip();
         let ([forward, backward], has_met) =
             meet(&self.courses, terms, completions.as_ref(), self.spare.load(Ordering::Relaxed), stop);
-        let joins = if stop() { Vec::new() } else { forward.joins(&backward, 10 * COLUMNS_RETURNED) };
+        let joins = match effort.spread {
+            Some(_) => forward.joins_by_node(&backward, stop),
+            None => forward.joins(&backward, 10 * COLUMNS_RETURNED, stop),
+        };
         let least = joins.first().map_or(0.0, |best| best.reduced);
         let route = |join: &Join| {
             let mut nodes: Vec<usize> = forward.trail(join.labels[0]).collect();
@@ -97,7 +118,10 @@ impl<'a> Labelling<'a> {
             nodes.extend(backward.trail(join.labels[1]));
             Path { kind, nodes, waiting: 0.0 }
         };
-        let mut routes = varied(joins.iter().filter(|join| join.reduced < -prices.tolerance).map(route), network.inner);
+        let mut routes = match effort.spread {
+            Some(_) => joins.iter().map(route).collect(),
+            None => varied(joins.iter().filter(|join| join.reduced < -prices.tolerance).map(route), network.inner),
+        };
         for route in routes.iter_mut().filter(|_| network.wage(kind) > 0.0) {
             route.waiting = self.courses[0].drive(&route.nodes).unwrap_or(0.0);
         }

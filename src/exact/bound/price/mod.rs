@@ -1,5 +1,7 @@
 //! The scheme whose columns are routes, of which labelling generates those that matter: branch-cut-and-price.
 
+mod ascent;
+mod blend;
 mod course;
 mod enumerate;
 mod front;
@@ -103,6 +105,21 @@ impl<'a> Routes<'a> {
         Priced { paths, least: self.least(&least), is_exhaustive: self.is_complete }
     }
 
+    fn label(&mut self, prices: &Prices, effort: Effort, stop: Stop) -> Priced {
+        let (mut priced, mut least) = (Priced { is_exhaustive: true, ..Priced::default() }, Vec::new());
+        for labelling in &mut self.labellings {
+            let own = if stop() { Priced::default() } else { labelling.price(&self.memory, prices, effort, stop) };
+            priced.paths.extend(own.paths);
+            priced.is_exhaustive &= own.is_exhaustive;
+            least.push(own.least);
+        }
+        Priced { least: self.least(&least), ..priced }
+    }
+
+    fn hasty_work(&self) -> usize {
+        self.labellings.iter().map(|labelling| labelling.hasty_work).sum()
+    }
+
     fn work(&self) -> usize {
         self.labellings.iter().fold(0, |sum, labelling| labelling.work.saturating_add(sum))
     }
@@ -142,25 +159,13 @@ impl Scheme for Routes<'_> {
         }
         let last = Effort::LADDER.len() - 1;
         // Only an exhaustive labelling raises the bound, so the quicker ones get no more than half as much work.
-        let is_due = 2 * self.labellings.iter().map(|labelling| labelling.hasty_work).sum::<usize>() >= self.work();
+        let is_due = 2 * self.hasty_work() >= self.work();
         let first = if exhaustive || is_due { last } else { self.rung.saturating_sub(1) };
         for rung in first..=last {
             if !priced.paths.is_empty() {
                 break;
             }
-            let mut least = Vec::new();
-            (priced.is_exhaustive, self.rung) = (true, rung);
-            for labelling in &mut self.labellings {
-                let own = if stop() {
-                    Priced::default()
-                } else {
-                    labelling.price(&self.memory, prices, Effort::LADDER[rung], stop)
-                };
-                priced.paths.extend(own.paths);
-                priced.is_exhaustive &= own.is_exhaustive;
-                least.push(own.least);
-            }
-            priced.least = self.least(&least);
+            (priced, self.rung) = (self.label(prices, Effort::LADDER[rung], stop), rung);
         }
         priced
     }

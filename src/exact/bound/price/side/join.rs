@@ -40,19 +40,40 @@ impl Side<'_> {
         found
     }
 
-    /// Of the best routes through each step beyond the settled buckets, the best `most` or so, in order.
-    pub fn joins(&self, other: &Self, most: usize) -> Vec<Join> {
-        let (mut joins, mut ceiling) = (Vec::<Join>::new(), self.terms.ceiling);
+    /// The steps beyond the settled buckets, each as a label and a node. Every route takes one. They end early if `stop`
+    /// says so.
+    fn crossings(&self, stop: Stop) -> impl Iterator<Item = (u32, usize)> {
         let steps = self.buckets.iter().flatten().map(|&(from, exit)| (from, self.exits[exit as usize].step.to));
         let queued = self.queue.iter().map(|waiting| &self.labels[waiting.0.2 as usize]);
         let homeward = self.homeward.iter().map(|&from| (from, self.course.depots()[1]));
-        for (from, to) in homeward.chain(steps).chain(queued.map(|label| (label.parent, label.node as usize))) {
+        let all = homeward.chain(steps).chain(queued.map(|label| (label.parent, label.node as usize)));
+        all.enumerate().take_while(move |(count, _)| !(count.is_multiple_of(4096) && stop())).map(|(_, step)| step)
+    }
+
+    /// Of the best routes through each crossing, the best `most` or so, in order.
+    pub fn joins(&self, other: &Self, most: usize, stop: Stop) -> Vec<Join> {
+        let (mut joins, mut ceiling) = (Vec::<Join>::new(), self.terms.ceiling);
+        for (from, to) in self.crossings(stop) {
             joins.extend(self.join(from, to, other, ceiling, true));
             if joins.len() > 2 * most {
                 ceiling = joins.select_nth_unstable_by(most, |a, b| a.reduced.total_cmp(&b.reduced)).1.reduced;
                 joins.truncate(most);
             }
         }
+        joins.sort_by(|a, b| a.reduced.total_cmp(&b.reduced));
+        joins
+    }
+
+    /// The best route that crosses to each node, and the best that ends with it before any other crossing, in order.
+    pub fn joins_by_node(&self, other: &Self, stop: Stop) -> Vec<Join> {
+        let inner = self.origins.len();
+        let mut best = vec![None::<Join>; 2 * inner + 1];
+        for (from, to) in self.crossings(stop) {
+            let at = if to < inner { to } else { inner + inner.min(self.labels[from as usize].node as usize) };
+            let ceiling = best[at].map_or(self.terms.ceiling, |join| join.reduced);
+            best[at] = self.join(from, to, other, ceiling, true).or(best[at]);
+        }
+        let mut joins: Vec<Join> = best.into_iter().flatten().collect();
         joins.sort_by(|a, b| a.reduced.total_cmp(&b.reduced));
         joins
     }
