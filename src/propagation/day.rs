@@ -68,7 +68,7 @@ impl Route {
         self.day.as_ref()?.placement.as_ref()
     }
 
-    /// Must accompany any change to the stops.
+    /// Must accompany any change to the stops, or to loads that a break minds.
     #[inline]
     pub(super) fn forget_breaks(&mut self) {
         if let Some(day) = &mut self.day {

@@ -51,6 +51,10 @@ impl Solution<'_> {
             route.spans.clear();
             route.locate_reloads(instance);
         } else {
+            // A handover at a call that exists changes the loads, and no stop.
+            if instance.weighs_breaks {
+                route.forget_breaks();
+            }
             feasible &= route.refresh(instance);
             let is_timed_alone = route.calls.is_empty();
             let is_judged_alone = !(instance.rules.read_times && route.needs_program(instance));

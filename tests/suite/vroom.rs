@@ -300,6 +300,23 @@ fn a_solution_has_vrooms_steps_and_a_route_without_a_start_begins_at_its_first_j
 }
 
 #[test]
+fn a_second_load_for_the_same_meeting_must_also_suit_a_break() {
+    let request =
+        |id: &str| json!({"id": id, "load": [1], "depot": "west", "delivery": {"location": "east", "skills": ["key"]}});
+    let light_break = json!({"service": 5, "max_load": [1], "windows": [[0, 10]], "required": true});
+    let json = json!({
+        "version": 1,
+        "locations": [{"id": "west", "x": 0, "y": 0}, {"id": "bridge", "x": 30, "y": 0}, {"id": "east", "x": 60, "y": 0}],
+        "vehicles": [{"id": "w", "start": "west", "breaks": [light_break]}, {"id": "e", "start": "east", "skills": ["key"]}],
+        "hubs": [{"id": "h", "location": "bridge"}],
+        "requests": [request("a"), request("b")],
+    });
+    let config = Config::default().with_iterations(300).with_threads(1);
+    let outcome = solve(&parse_problem(&json.to_string()).unwrap(), &config).unwrap();
+    assert_eq!((outcome.verdict.unserved, outcome.plan.cost, outcome.notes), (1, 120.0, Vec::new()));
+}
+
+#[test]
 fn the_checker_accepts_what_is_planned_under_the_rarer_rules() {
     for seed in 0..150 {
         let json = draw::problem(seed, Size { requests: 8, vehicles: 3, hubs: seed as usize % 3 });

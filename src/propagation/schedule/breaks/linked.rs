@@ -1,8 +1,9 @@
 //! Breaks on routes that meet.
 //!
-//! A route keeps its placement until its stops change. An edited route then takes the best that its partners' placements
-//! allow. If there is none, all linked routes choose again, each to be at its hubs as early as it can. Where every route has
-//! one call, a later partner can only make that later, so it finds a placement for all if there is any.
+//! A route keeps its placement until its stops change, or loads that a break minds. An edited route then takes the best
+//! that its partners' placements allow. If there is none, all linked routes choose again, each to be at its hubs as early
+//! as it can. Where every route has one call, a later partner can only make that later, so it finds a placement for all
+//! if there is any.
 
 use super::Aim;
 use crate::propagation::Solution;
