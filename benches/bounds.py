@@ -30,11 +30,14 @@ class Result:
     seconds: float
 
 
-def known_costs() -> dict[str, tuple[float, float]]:
-    """Each instance's cost, and the most that it can truly be."""
+def known_cost(path: Path) -> tuple[float, float] | None:
+    """An instance's cost, and the most that it can truly be. Where suites share its name, its folder decides."""
     with open(ROOT / "instances" / "best-known.csv") as table:
-        rows = [(row["instance"], float(row["cost"]), row["suite"]) for row in csv.DictReader(table)]
-    return {name: (cost, cost * (1 + PRECISION.get(suite, 1e-6))) for name, cost, suite in rows}
+        rows = [row for row in csv.DictReader(table) if row["instance"] == path.stem]
+    for row in rows:
+        if len(rows) == 1 or row["suite"] == path.resolve().parent.name:
+            return float(row["cost"]), float(row["cost"]) * (1 + PRECISION.get(row["suite"], 1e-6))
+    return None
 
 
 def cut_short(path: Path, customers: int, folder: str) -> Path:
@@ -45,14 +48,14 @@ def cut_short(path: Path, customers: int, folder: str) -> Path:
     return short
 
 
-def measure(path: Path, args: argparse.Namespace, known: dict[str, tuple[float, float]]) -> Result:
+def measure(path: Path, args: argparse.Namespace) -> Result:
     flags = ["--time-limit", args.seconds, "--threads", args.threads, "--method", args.method, "--objective", "cost"]
     began = time.monotonic()
     # A plan that leaves requests out makes it exit with 1.
     run = subprocess.run([BINARY, "prove", str(path), *map(str, flags), "--json"], stdout=subprocess.PIPE, text=True)
     proof, seconds = json.loads(run.stdout), time.monotonic() - began
     cost, bound = proof["cost"], proof["lower_bound"]
-    best, most = known.get(path.stem, (cost, cost))
+    best, most = known_cost(path) or (cost, cost)
     if bound > most:
         raise SystemExit(f"{path}: the bound {bound} is above the known cost {best}")
     gap = max(0.0, 100 * (1 - bound / min(best, cost)))
@@ -69,10 +72,10 @@ def main() -> None:
     parser.add_argument("--method", default="auto", choices=["auto", "price", "cut", "benders"])
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=2)
-    args, known = parser.parse_args(), known_costs()
+    args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(args.jobs) as pool:
         files = [cut_short(path, args.customers, folder) if args.customers else path for path in args.files]
-        results = list(pool.map(lambda path: measure(path, args, known), files))
+        results = list(pool.map(lambda path: measure(path, args), files))
     gaps = [result.gap for result in results]
     print(
         f"{sum(result.proved for result in results)} of {len(results)} proved optimal; "
