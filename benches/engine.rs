@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use cohaul::workbench::{Step, with_step};
+use cohaul::internals::workbench::{Step, with_step};
 use cohaul::{Problem, parse_problem};
 use criterion::Criterion;
 use rand::{RngExt, SeedableRng};

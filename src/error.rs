@@ -58,7 +58,7 @@ impl Error {
 
     /// Names the file, unless the error names one already.
     #[must_use]
-    pub fn in_file(mut self, path: impl AsRef<Path>) -> Self {
+    pub(crate) fn in_file(mut self, path: impl AsRef<Path>) -> Self {
         self.0.file.get_or_insert_with(|| path.as_ref().to_owned());
         self
     }

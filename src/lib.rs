@@ -22,6 +22,11 @@
 //! The default features are `cli` for the command, `report` for HTML pages, `roads` for asking road servers and `schema`
 //! for JSON Schemas. A program that only solves builds sooner with `default-features = false`.
 
+// With every feature on, all is used.
+#![cfg_attr(not(all(feature = "cli", feature = "roads")), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "cli")]
+mod cli;
 mod collab;
 mod digest;
 mod error;
@@ -38,11 +43,13 @@ pub mod problem;
 mod propagation;
 #[cfg(feature = "report")]
 mod report;
-#[cfg_attr(not(feature = "roads"), expect(dead_code, reason = "parts of it serve only the client"))]
 mod roads;
 mod solver;
 mod study;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::main as command_line;
 pub use collab::{
     Assumption, Auction, AuctionResult, Bidder, CarrierShares, Comparer, Comparison, Costs, HubBound, HubWorth, Level,
     MeetingRisk, Objection, Payment, Payments, Replay, Share, Site, Siting, Split, SplitMethod, SplitRule, compare,
@@ -55,9 +62,8 @@ pub use exact::{
 #[cfg(feature = "schema")]
 pub use formats::Schema;
 pub use formats::{
-    DateOrder, DecimalMark, Handouts, OutputFile, PlanFile, PlanFormat, ProblemFormat, Reader, check_plan_file,
-    parse_plan, parse_problem, problem_to_json, read_config, read_plan, read_problem, read_solution, write_plan,
-    write_problem,
+    DateOrder, DecimalMark, Handouts, PlanFile, ProblemFormat, Reader, parse_problem, read_config, read_plan,
+    read_problem, write_plan, write_problem,
 };
 pub use model::{
     CarrierTotals, Fault, HubTotals, Objective, Plan, Problem, Rounding, Route, Rule, Sharing, Stop, StopKind,
@@ -66,8 +72,19 @@ pub use model::{
 #[cfg(feature = "report")]
 pub use report::{Report, Tiles};
 pub use roads::Roads;
-#[cfg(feature = "internals")]
-#[doc(hidden)]
-pub use solver::workbench;
 pub use solver::{Config, Method, Outcome, PlanBuilder, Progress, Solver, solve};
 pub use study::{Campaign, Standings, Tuner, Tuning, generate};
+
+/// What this crate's own Python package, tests, benchmarks and fuzz targets need. It is no part of the API.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::formats::{OutputFile, PlanFormat, parse_plan, problem_to_json};
+    pub use crate::solver::workbench;
+}
+
+/// The manual's examples are the tests of the API.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/extending.md")]
+#[doc = include_str!("../docs/rules.md")]
+struct Manual;

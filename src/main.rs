@@ -1,7 +1,5 @@
 //! The `cohaul` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    cohaul::command_line()
 }

@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-use cohaul::{PlanFormat, Problem, check, parse_plan, parse_problem};
+use cohaul::internals::{PlanFormat, parse_plan};
+use cohaul::{Problem, check, parse_problem};
 
 static PROBLEMS: LazyLock<[Problem; 2]> = LazyLock::new(|| {
     [include_str!("../../tests/fixtures/windows-30.txt"), include_str!("../../examples/problems/couriers.json")]

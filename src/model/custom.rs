@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::ops::Deref;
-use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use super::spec::{Request, Vehicle};
@@ -101,12 +100,13 @@ impl<'a> RouteView<'a> {
     }
 }
 
-/// A rule as a problem holds it. It is only ever read, so a panic cannot leave it half changed.
-pub(crate) struct CustomRule(AssertUnwindSafe<Arc<dyn RouteRule>>);
+/// A rule as a problem holds it.
+#[derive(Clone)]
+pub(crate) struct CustomRule(Arc<dyn RouteRule>);
 
 impl CustomRule {
     pub fn new(rule: impl RouteRule + 'static) -> Self {
-        Self(AssertUnwindSafe(Arc::new(rule)))
+        Self(Arc::new(rule))
     }
 
     /// The screen and the verdict together, so that the search and the checker hold a route to the same.
@@ -125,13 +125,7 @@ impl Deref for CustomRule {
     type Target = dyn RouteRule;
 
     fn deref(&self) -> &Self::Target {
-        &**self.0
-    }
-}
-
-impl Clone for CustomRule {
-    fn clone(&self) -> Self {
-        Self(AssertUnwindSafe(Arc::clone(&self.0)))
+        &*self.0
     }
 }
 

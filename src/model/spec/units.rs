@@ -41,7 +41,7 @@ pub struct Measure {
 
 impl Units {
     /// A cost as `€1,204.50`, if there is a currency.
-    pub fn show_cost(&self, cost: f64) -> Option<String> {
+    pub(crate) fn show_cost(&self, cost: f64) -> Option<String> {
         self.currency.is_some().then(|| self.show_sum(cost, 0.0))
     }
 
@@ -57,7 +57,7 @@ impl Units {
     }
 
     /// A distance as `1,204.5 km`, if there is a unit.
-    pub fn show_distance(&self, distance: f64) -> Option<String> {
+    pub(crate) fn show_distance(&self, distance: f64) -> Option<String> {
         Some(with_unit(distance, self.distance.as_ref()?))
     }
 }
