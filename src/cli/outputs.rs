@@ -3,10 +3,10 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use cohaul::{Handouts, OutputFile, Plan, PlanFormat, Problem, Report, Tiles};
-
 use super::files::Files;
 use super::{Failure, print};
+use crate::formats::{OutputFile, PlanFormat};
+use crate::{Error, ErrorKind, Handouts, Plan, Problem, Report, Tiles};
 
 pub struct Outputs<'a> {
     sinks: Vec<Sink<'a>>,
@@ -53,7 +53,7 @@ impl<'a> Outputs<'a> {
             Ok(Sink { path, file: Some(files.claim(described(form), path)?), form })
         };
         let sinks: Vec<Sink> = paths.iter().map(sink).collect::<Result<_, Failure>>()?;
-        let uses_stdout = sinks.iter().any(|sink| sink.file.as_ref().is_none_or(|file| file.is("/dev/stdout")));
+        let uses_stdout = sinks.iter().any(|sink| sink.file.as_ref().is_none_or(OutputFile::is_stdout));
         Ok(Self { sinks, uses_stdout, is_fresh: false, tiles: None })
     }
 
@@ -126,8 +126,26 @@ impl<'a> Outputs<'a> {
     }
 }
 
+/// A program that expects VROOM's solution gets VROOM's error in its place. The error is printed too, so a failure to
+/// write this adds nothing.
+pub fn write_vroom_error(paths: &[PathBuf], files: &mut Files, error: &Error) {
+    let code = match error.kind() {
+        ErrorKind::Internal => 1,
+        ErrorKind::Input | ErrorKind::Io => 2,
+        ErrorKind::Server => 3,
+    };
+    let text = format!("{}\n", serde_json::json!({"code": code, "error": error.to_string()}));
+    for path in paths {
+        if path == Path::new("-") {
+            _ = print::to_stdout(&text);
+        } else if matches!(PlanFormat::of(path), Ok(PlanFormat::Json | PlanFormat::Vroom)) {
+            _ = files.claim("the error", path).map(|file| file.write(text.as_bytes()));
+        }
+    }
+}
+
 /// One failure that names each of several, if there are any.
-pub fn all_errors(errors: Vec<String>) -> Result<(), Failure> {
+fn all_errors(errors: Vec<String>) -> Result<(), Failure> {
     if errors.is_empty() { Ok(()) } else { Err(errors.join("\nerror: ").into()) }
 }
 

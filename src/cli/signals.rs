@@ -1,13 +1,14 @@
-//! Ctrl-C, termination and hang-up: the first ends the search with its best plan, and a later one ends the process.
+//! Ctrl-C, termination and a closing terminal: the first ends the search with its best plan, and a later one the process.
 
+use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::print;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
-/// Signals this soon after the first are the same request. GNU `timeout` signals the process and then its whole group,
-/// and a closing terminal or a service manager may send two kinds.
+/// Signals this soon after the first are the same request: GNU `timeout` signals the process and then its whole group.
 const ECHO: Duration = Duration::from_secs(1);
 
 static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
@@ -23,47 +24,24 @@ pub fn flag_if_heeded() -> Option<Arc<AtomicBool>> {
 }
 
 fn heed() -> Arc<AtomicBool> {
-    let flag = Arc::new(AtomicBool::new(false));
-    let (shared, mut first) = (Arc::clone(&flag), None);
-    let installed = on_signal(move || {
-        shared.store(true, Ordering::Relaxed);
-        if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
-            std::process::exit(130);
-        }
-    });
-    if let Err(error) = installed {
-        print::warn(&format!("Ctrl-C will not save the plan: {error}"));
+    let [interrupt, is_overdue] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
+    let mut signals = vec![SIGINT, SIGTERM];
+    // Under `nohup` there is no terminal, and a hang-up must stay ignored.
+    #[cfg(unix)]
+    if std::io::stdin().is_terminal() || std::io::stderr().is_terminal() {
+        signals.push(signal_hook::consts::SIGHUP);
     }
-    flag
-}
-
-#[cfg(not(unix))]
-fn on_signal(handler: impl FnMut() + Send + 'static) -> Result<(), ctrlc::Error> {
-    ctrlc::set_handler(handler)
-}
-
-/// A signal that the process was started to ignore, as under `nohup`, stays ignored.
-#[cfg(unix)]
-fn on_signal(mut handler: impl FnMut() + Send + 'static) -> std::io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
-
-    let heeded = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
-    let mut signals = signal_hook::iterator::Signals::new(heeded)?;
-    std::thread::Builder::new().spawn(move || signals.forever().for_each(|_| handler())).map(drop)
-}
-
-/// Asking `sigaction` would take unsafe code. Linux lists the ignored signals; elsewhere a child, which inherits them,
-/// sends itself the signal and shows by surviving it.
-#[cfg(unix)]
-fn is_ignored(signal: i32) -> bool {
-    let listed = || {
-        let status = std::fs::read_to_string("/proc/self/status").ok()?;
-        let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
-        Some(u128::from_str_radix(mask.trim(), 16).ok()? >> (signal - 1) & 1 == 1)
-    };
-    let survived = || {
-        let child = std::process::Command::new("/bin/sh").args(["-c", &format!("kill -{signal} $$")]).output();
-        child.is_ok_and(|child| child.status.success())
-    };
-    listed().unwrap_or_else(survived)
+    for signal in signals {
+        let quits = flag::register_conditional_shutdown(signal, 130, Arc::clone(&is_overdue));
+        quits.and(flag::register(signal, Arc::clone(&interrupt))).expect("these signals can be caught");
+    }
+    let watched = Arc::clone(&interrupt);
+    std::thread::spawn(move || {
+        while !watched.load(Ordering::Relaxed) {
+            std::thread::sleep(ECHO / 10);
+        }
+        std::thread::sleep(ECHO);
+        is_overdue.store(true, Ordering::Relaxed);
+    });
+    interrupt
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::Sheet;
 use super::table::{Cell, Rank, Table};
 use crate::model::spec::{Hub, Request};
-use crate::model::{Call, Handover, Plan, Problem, Recipient, Stop, StopKind};
+use crate::model::{Call, Handover, POINT, Plan, Problem, Recipient, Stop, StopKind};
 
 const ROUTE: [&str; 10] = ["Arrive", "Leave", "Task", "Request", "Who", "Where", "Window", "Load", "Aboard", "Notes"];
 
@@ -47,10 +47,11 @@ pub(super) fn joined(parts: impl IntoIterator<Item = String>, separator: &str) -
 }
 
 /// A location's address and, for a navigation system, its latitude and longitude unless its id is those.
-fn place(problem: &Problem, location: &str, address: String, in_full: bool) -> String {
+fn place(problem: &Problem, location: &str, point: Option<&String>, address: String, in_full: bool) -> String {
     let is_on_earth = problem.spec.locations[problem.location(location)].on_earth().is_some();
     let name = if address.is_empty() { location.to_owned() } else { address };
-    let point = problem.coordinates(location).filter(|point| in_full && is_on_earth && !name.contains(&point[..4]));
+    let point =
+        problem.coordinates(location, point).filter(|point| in_full && is_on_earth && !name.contains(&point[..4]));
     point.map_or(name.clone(), |point| format!("{name} ({point})"))
 }
 
@@ -76,7 +77,7 @@ impl<'a> Dispatch<'a> {
         }
         let located = |hub: &'a Hub| {
             let name = joined([hub.id.clone()].into_iter().chain(problem.whereabouts(hub)), ", ");
-            (&*hub.id, place(problem, &hub.location, name, in_full))
+            (&*hub.id, place(problem, &hub.location, None, name, in_full))
         };
         let hubs = plan.hubs.iter().map(|totals| located(problem.hub(&totals.hub))).collect();
         Self { problem, plan, handovers, hubs, in_full }
@@ -141,7 +142,8 @@ impl<'a> Dispatch<'a> {
         let arrival = stop.arrival.filter(|_| stop.kind != StopKind::Start).map(|time| self.moment(time));
         let (start, depart) = (self.moment(stop.start), (stop.kind != StopKind::End).then(|| self.moment(stop.depart)));
         let waits = arrival.as_ref().is_some_and(|arrival| arrival.text != start.text) && stop.kind != StopKind::End;
-        let depot = |id: &String| place(problem, id, joined([id.clone(), problem.address_of(id)], ", "), self.in_full);
+        let depot =
+            |id: &String| place(problem, id, None, joined([id.clone(), problem.address_of(id)], ", "), self.in_full);
         let line = Line {
             times: [arrival, depart].map(Option::unwrap_or_default),
             place: stop.location.as_ref().map(depot).unwrap_or_default(),
@@ -195,7 +197,8 @@ impl<'a> Dispatch<'a> {
         let back = (!request.return_load.is_empty())
             .then(|| format!("take back {}", problem.show_loads(&request.return_load)));
         line.notes.extend(back.into_iter().chain([remarks]));
-        let (place, load) = (place(problem, &task.location, address, self.in_full), problem.show_loads(&request.load));
+        let place = place(problem, &task.location, task.details.get(POINT), address, self.in_full);
+        let load = problem.show_loads(&request.load);
         Line { task: name, request: request.id.clone(), who: customer, place, window, load, ..line }
     }
 

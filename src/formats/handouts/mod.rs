@@ -12,7 +12,7 @@ use std::path::Path;
 pub(crate) use self::drivers::Dispatch;
 use self::table::{Format, Table};
 pub(crate) use self::xlsx::is_own_workbook;
-use super::{OutputFile, spreadsheet};
+use super::{Contents, OutputFolder, Results, spreadsheet};
 use crate::collab::Comparison;
 use crate::error::{Error, Result};
 use crate::model::{Plan, Problem, annotated, check, check_ids};
@@ -72,28 +72,41 @@ impl Handouts {
         xlsx::write(self).map_err(|error| Error::input(format!("the workbook cannot be made: {error}")))
     }
 
-    /// Writes each table to a CSV file in an existing folder, such as `route-03-van.csv`. The sheets of routes and hubs that
-    /// an earlier plan left there are removed, so that nobody drives by them.
-    ///
-    /// # Errors
-    ///
-    /// If a file cannot be written or removed.
-    pub fn write_csv(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let (folder, mut written) = (folder.as_ref(), Vec::new());
+    /// Each table as a CSV file, such as `route-03-van.csv`.
+    pub(crate) fn to_csv(&self) -> Result<Contents> {
+        let mut files = Contents::new();
         for sheet in &self.sheets {
             for (number, table) in sheet.tables.iter().enumerate() {
                 let name = if number == 0 { sheet.name.clone() } else { format!("{} {}", sheet.name, table.title) };
-                let path = folder.join(file_name(&name));
-                OutputFile::new(&path)?.write(csv(table)?.as_bytes())?;
-                written.push(path);
+                files.insert(file_name(&name), csv(table)?.into_bytes());
             }
         }
-        let mut others = super::sheets::listing(folder)?.into_iter().filter(|path| !written.contains(path));
-        others.try_for_each(|path| match drivers::is_own_file(&path) {
-            true => std::fs::remove_file(&path).map_err(|error| Error::io("remove it", &path, &error)),
-            false => Ok(()),
-        })
+        Ok(files)
     }
+
+    /// Writes each table to a CSV file in a folder, such as `route-03-van.csv`. The sheets that an earlier plan left
+    /// there are removed, so that nobody drives by them.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be written, or would replace one that cohaul did not write. The folder then stays as it was.
+    pub fn write_csv(&self, folder: impl AsRef<Path>) -> Result<()> {
+        OutputFolder::new(folder.as_ref(), &DRIVERS, &[""; 0])?.write(self.to_csv()?)
+    }
+}
+
+/// A folder of drivers' sheets.
+pub(crate) const DRIVERS: Results = Results { list: ".cohaul-drivers", recognise: drivers_files };
+/// Its files whose names do not depend on the plan.
+pub(crate) const DRIVERS_FILES: [&str; 3] = ["drivers.html", "drivers.xlsx", "overview.csv"];
+
+fn drivers_files(folder: &Path) -> Vec<String> {
+    let is_ours = is_own_workbook(&folder.join("drivers.xlsx"));
+    let named = super::sheets::listing(folder).unwrap_or_default().into_iter().filter_map(|path| {
+        let name = path.file_name()?.to_str()?;
+        (is_ours && (DRIVERS_FILES.contains(&name) || drivers::is_own_file(&path))).then(|| name.to_owned())
+    });
+    named.collect()
 }
 
 fn file_name(name: &str) -> String {

@@ -5,6 +5,8 @@ use super::{Sheet, totals};
 use crate::collab::{Comparison, LEAST_SAVING, Level, Split, SplitMethod, SplitRule};
 
 pub(crate) const LEVELS: [&str; 3] = ["Each alone", "Pooling", "With transfers"];
+pub(crate) const OF_THIS_PLAN: &str = "These payments belong to this joint plan. Another of the same cost has others drive the \
+    routes, and so has other payments for about the same gains.";
 
 fn money(study: &Comparison, name: &str) -> String {
     measured(name, study.units.currency.as_deref())
@@ -30,8 +32,8 @@ pub(super) fn sheets(study: &Comparison) -> Vec<Sheet> {
     };
     let split = study.split.as_ref();
     let mut first =
-        sheet("Answer", split.into_iter().flat_map(|split| [payments(study, split), carriers(study, split)]).collect());
-    let said = [study.answer.clone(), study.confidence.clone()].into_iter().chain(study.advice.clone());
+        sheet("Answer", split.into_iter().flat_map(|split| [carriers(study, split), payments(study, split)]).collect());
+    let said = [study.answer.clone(), study.confidence.clone()].into_iter().chain(study.doubt.clone());
     first.lines = said.filter(|line| !line.is_empty()).chain([assumed.clone()]).chain(remarks(study)).collect();
     let by_carrier =
         |(level, name): (&Level, &str)| Table { title: name.into(), ..totals::by_carrier(&study.problem, &level.plan) };
@@ -61,7 +63,7 @@ pub(crate) fn remarks(study: &Comparison) -> Vec<String> {
 }
 
 /// The recommended rule, and why it is.
-pub(crate) fn recommendation(split: &Split) -> String {
+fn recommendation(split: &Split) -> String {
     let rule = match split.recommended {
         SplitRule::Shapley => {
             "By the Shapley value: each carrier bears what it adds to the cost, on average over the orders of joining."
@@ -88,41 +90,41 @@ pub(crate) fn basis(split: &Split) -> String {
 }
 
 fn payments(study: &Comparison, split: &Split) -> Table {
-    let mut table = Table::new("Who pays whom", ["Payer", "Payee", &money(study, "Amount"), "With another plan"]);
+    let mut table = Table::new("Who pays whom in this plan", ["Payer", "Payee", &money(study, "Amount")]);
     for payment in &split.settlement {
         let payee = payment.to.as_deref().unwrap_or("the hubs");
-        let range = between(payment.range, split.total);
-        table.add(Rank::Plain, [payment.from.clone().into(), payee.into(), Cell::number(payment.amount, 2), range]);
+        table.add(Rank::Plain, [payment.from.clone().into(), payee.into(), Cell::number(payment.amount, 2)]);
     }
-    table.note = recommendation(split);
-    table.trimmed(3)
+    Table { note: OF_THIS_PLAN.into(), ..table }
 }
 
 /// The recommended settlement, for each carrier.
 pub(crate) fn carriers(study: &Comparison, split: &Split) -> Table {
-    let [alone, drives, pays, bears, gains] =
-        ["Alone", "Drives", "Pays", "Bears", "Gains"].map(|name| money(study, name));
-    let header =
-        ["Carrier", &alone, &drives, &pays, &bears, &gains, "Saves", "Gains, likely range", "Pays, with another plan"];
+    let [gains, alone, drives, pays, bears, own] =
+        ["Gains", "Alone", "Drives", "Pays", "Bears", "Saves by itself"].map(|name| money(study, name));
+    let header = ["Carrier", &gains, "Saves", "Likely range", &alone, &drives, &pays, &bears, &own];
     let mut table = Table::new("What each carrier gains", header);
-    let row = |name: &str, alone: f64, drives: f64, bears: f64| {
-        let sums = [alone, drives, bears - drives, bears, alone - bears].map(|sum| Cell::number(sum, 2));
+    let row = |name: &str, [alone, drives, bears, own]: [f64; 4], range: Cell| {
         let saves = if alone > 0.0 { Cell::percent(1.0 - bears / alone) } else { Cell::default() };
-        [name.into()].into_iter().chain(sums).chain([saves])
+        let sums = [alone, drives, bears - drives, bears].map(|sum| Cell::number(sum, 2));
+        let own = if study.has_own_saving() { Cell::number(own, 2) } else { Cell::default() };
+        [name.into(), Cell::number(alone - bears, 2), saves, range].into_iter().chain(sums).chain([own])
     };
     for each in &split.carriers {
-        let ranges = [each.gain_range, each.pays_range].map(|range| between(range, split.total));
-        table.add(
-            Rank::Plain,
-            row(&each.carrier, each.alone, each.drives, each.by(split.recommended).cost).chain(ranges),
-        );
+        let sums = [each.alone, each.drives, each.by(split.recommended).cost, each.own_saving];
+        table.add(Rank::Plain, row(&each.carrier, sums, between(each.gain_range, split.total)));
     }
-    table.add(Rank::Strong, row("All", study.levels[0].cost, split.total - split.hub_cost, split.total));
-    table.note = "A carrier bears what its own vehicles drive in the joint plan, and what it pays. A negative payment is received. Each figure is rounded by itself.".into();
-    if split.carriers.iter().any(|each| each.pays_range.is_some()) {
-        table.note += " Another plan of about the same cost has others drive the routes, which changes the payments far more than the gains.";
-    }
-    table.trimmed(7)
+    let own = split.carriers.iter().map(|each| each.own_saving).sum();
+    table.add(
+        Rank::Strong,
+        row("All", [study.alone.cost, split.total - split.hub_cost, split.total, own], Cell::default()),
+    );
+    table.note = format!(
+        "{} A carrier bears what it drives in the joint plan and what it pays, and gains what that is less than its cost alone. \
+         A negative payment is received. Each figure is rounded by itself.",
+        recommendation(split)
+    );
+    table.trimmed(3)
 }
 
 fn rules(study: &Comparison, split: &Split) -> Table {
@@ -149,9 +151,13 @@ fn objections(study: &Comparison, split: &Split) -> Table {
 
 fn levels(study: &Comparison) -> Table {
     let ((time, factor), length) = (hours(&study.problem.spec), study.units.distance.as_deref());
-    let mut table = Table::new("The three levels", [""].into_iter().chain(LEVELS));
+    let mut columns: Vec<(&str, &Level)> = LEVELS.into_iter().zip(&study.levels).collect();
+    if study.has_own_saving() {
+        columns.insert(2, ("Each alone, with hubs", &study.alone));
+    }
+    let mut table = Table::new("The three levels", [""].into_iter().chain(columns.iter().map(|own| own.0)));
     let mut add = |rank: Rank, name: &str, cell: &dyn Fn(&Level) -> Cell| {
-        table.add(rank, [name.into()].into_iter().chain(study.levels.iter().map(cell)));
+        table.add(rank, [name.into()].into_iter().chain(columns.iter().map(|own| cell(own.1))));
     };
     let share = |share: Option<f64>| share.map(Cell::percent).unwrap_or_default();
     add(Rank::Strong, &money(study, "Cost"), &|level| Cell::number(level.cost, 2));
@@ -171,7 +177,8 @@ fn levels(study: &Comparison) -> Table {
 /// It has no rows if nothing is saved.
 pub(crate) fn sources(study: &Comparison) -> Table {
     let mut table = Table::new("Where the saving comes from", ["", "Alone", "Together", &money(study, "Saves")]);
-    let ([alone, .., joint], (time, factor)) = (&study.levels[..], hours(&study.problem.spec)) else { return table };
+    let (alone, joint) = (&study.alone, &study.levels[2]);
+    let (time, factor) = hours(&study.problem.spec);
     if joint.saving.is_none_or(|saving| saving.abs() < LEAST_SAVING) {
         return table;
     }
@@ -220,8 +227,7 @@ pub(crate) fn delays(study: &Comparison) -> Vec<Table> {
     let mut meetings = totals::meetings(&study.problem, &joint.plan, after);
     if study.buffer_cost.is_none() {
         meetings.note =
-            "Slack is the least delay that spoils a handover. --buffer adds to it, and the study then gives the price."
-                .into();
+            "Slack is the least delay that spoils a handover. Longer calls would add to it, at a price.".into();
     }
     vec![totals::delays(&study.problem, &[(LEVELS[0], before), ("Together", after)]), meetings]
 }

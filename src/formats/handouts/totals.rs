@@ -49,7 +49,7 @@ pub(crate) fn hubs(problem: &Problem, plan: &Plan) -> Table {
     let mut table = Table::new("Hubs", ["Hub", "Where", "Coordinates", "Vehicles", "Transfers", &cost]);
     for totals in &plan.hubs {
         let hub = problem.hub(&totals.hub);
-        let texts = [Some(hub.id.clone()), problem.whereabouts(hub), problem.coordinates(&hub.location)];
+        let texts = [Some(hub.id.clone()), problem.whereabouts(hub), problem.coordinates(&hub.location, None)];
         let figures = [Cell::count(totals.calls), Cell::count(totals.transfers), Cell::number(totals.cost, 2)];
         table.add(Rank::Plain, texts.map(|text| Cell::from(text.unwrap_or_default())).into_iter().chain(figures));
     }

@@ -49,6 +49,7 @@ struct Order {
 }
 
 fn make_folder(folder: &Path) -> Result<()> {
+    outputs::tables_folder(folder)?;
     std::fs::create_dir_all(folder.join("runs")).map_err(|error| Error::io("make the folder", folder, &error))
 }
 

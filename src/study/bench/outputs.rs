@@ -5,8 +5,21 @@ use std::path::Path;
 use super::record::Record;
 use super::standings::{ClassRow, Standings};
 use crate::error::Result;
-use crate::formats::OutputFile;
 use crate::formats::spreadsheet::{self, Cell};
+use crate::formats::{OutputFolder, Results};
+
+const FILES: [&str; 4] = ["summary.md", "results.csv", "classes.csv", "report.html"];
+const TABLES: Results = Results { list: ".cohaul-tables", recognise: tables_in };
+
+pub(super) fn tables_folder(folder: &Path) -> Result<OutputFolder> {
+    OutputFolder::new(folder, &TABLES, &FILES)
+}
+
+fn tables_in(folder: &Path) -> Vec<String> {
+    let classes = std::fs::read_to_string(folder.join("classes.csv")).unwrap_or_default();
+    let is_ours = |name: &&str| classes.contains("config,class,instances,runs,") && folder.join(name).is_file();
+    FILES.into_iter().filter(is_ours).map(str::to_owned).collect()
+}
 
 /// A class table as text, headings first, without the columns that say nothing.
 pub(super) fn cells(rows: &[ClassRow]) -> Vec<Vec<String>> {
@@ -80,7 +93,7 @@ impl Standings {
             #[cfg(feature = "report")]
             ("report.html", self.page()?),
         ];
-        files.iter().try_for_each(|(name, text)| OutputFile::new(folder.join(name))?.write(text.as_bytes()))?;
+        tables_folder(folder)?.write(files.map(|(name, text)| (name.to_owned(), text.into_bytes())).into())?;
         Ok(self)
     }
 
