@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use cohaul::{Roads, Tiles};
-
 use super::monitor::Bar;
 use super::options::seconds;
 use super::{Failure, print, signals};
+use crate::{Roads, Tiles};
 
 #[derive(clap::Args)]
 pub struct RoadOptions {
@@ -20,7 +19,7 @@ pub struct RoadOptions {
     /// Keep the server's answers in this folder, or with off nowhere [default: ~/.cache/cohaul]
     #[arg(long, value_name = "DIR|off", requires = "roads", help_heading = ROADS)]
     roads_cache: Option<PathBuf>,
-    /// Ask again what is in the cache, as after a change of map
+    /// Ask again what is in the cache
     #[arg(long, requires = "roads", help_heading = ROADS)]
     roads_refresh: bool,
     /// How long to wait for one answer [default: 60]
@@ -41,10 +40,14 @@ pub struct TileOptions {
 impl TileOptions {
     pub fn tiles(&self) -> Result<Option<Tiles>, Failure> {
         let given = self.tiles.as_ref().zip(self.tiles_credit.as_ref());
-        Ok(given
+        let tiles = given
             .map(|(url, credit)| Tiles::new(url, credit))
             .transpose()
-            .map_err(|error| format!("--tiles: {error}"))?)
+            .map_err(|error| format!("--tiles: {error}"))?;
+        if tiles.as_ref().is_some_and(Tiles::is_withheld) {
+            print::notes(&["the address of the tiles may hold a key, so the page asks its viewer for it".into()]);
+        }
+        Ok(tiles)
     }
 }
 

@@ -79,7 +79,7 @@ pub(super) fn lay(mut problem: Problem, reading: &mut Reading) -> Result<Problem
             problem = measured(problem, &anywhere, reading)?;
         }
     }
-    problem.gauges.iter().flat_map(|gauge| gauge.server.warnings()).for_each(|warning| reading.warn(warning));
+    problem.gauges.iter().flat_map(|gauge| gauge.server.finish()).for_each(|warning| reading.warn(warning));
     Ok(problem)
 }
 

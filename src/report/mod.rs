@@ -140,10 +140,15 @@ fn about_study(comparison: &Comparison) -> Value {
         hubs => shown(&study::hubs(comparison)),
         delays => study::delays(comparison).iter().map(shown).collect::<Value>(),
     };
+    let answer = &comparison.answer;
+    let (verdict, rest_of_answer) = answer.split_at(answer.find(". ").map_or(answer.len(), |at| at + 1));
     context! {
+        verdict,
+        rest_of_answer,
         tables,
         remarks => study::remarks(comparison),
-        recommendation => split.map(study::recommendation),
+        of_this_plan => study::OF_THIS_PLAN,
+        has_own_saving => comparison.has_own_saving(),
         basis => split.map(study::basis),
         hours => Serde(hours(&comparison.problem.spec)),
         least => LEAST_SAVING,

@@ -2,7 +2,7 @@
 
 use super::dialect::{Answer, Kind};
 use super::pool::Stop;
-use super::{Drive, Point, Server, Snap};
+use super::{Drive, FAR, Point, Server, Snap, osrm};
 use crate::error::{Error, Result};
 
 /// The side of the first block that is tried. Half of it is OSRM's usual limit, and a larger one would save little.
@@ -21,7 +21,9 @@ impl Server {
     fn snap_part(&self, points: &[Point], stop: Stop) -> Result<Vec<Option<Snap>>> {
         let (dialect, fits) = (self.kind.dialect(), |snaps: &Vec<_>| snaps.len() == points.len());
         match self.ask(&dialect.ask_snaps(&self.way, points), |reply| dialect.read_snaps(reply), fits, stop)? {
-            Answer::Given(snaps) => Ok(snaps),
+            Answer::Given(snaps) => {
+                points.iter().zip(snaps).map(|(&point, snap)| self.nearer(point, snap, stop)).collect()
+            }
             _ if points.len() > 1 => {
                 let (left, right) = points.split_at(points.len() / 2);
                 Ok([self.snap_part(left, stop)?, self.snap_part(right, stop)?].concat())
@@ -29,6 +31,17 @@ impl Server {
             Answer::Apart => Ok(vec![None]),
             Answer::TooLarge(_) => Err(self.too_strict("point")),
         }
+    }
+
+    /// OSRM's table passes over a small island's roads, so a point that it moves far may have a road much nearer.
+    fn nearer(&self, point: Point, snap: Option<Snap>, stop: Stop) -> Result<Option<Snap>> {
+        let Some(moved) = snap.and_then(|snap| snap.metres).filter(|&metres| metres > FAR) else { return Ok(snap) };
+        let read = |reply: &_| self.kind.dialect().read_snaps(reply);
+        let Answer::Given(nearest) = self.ask(&osrm::ask_nearest(&self.way, point), read, |_| true, stop)? else {
+            return Ok(snap);
+        };
+        let is_much_nearer = |own: &Snap| own.metres.is_some_and(|metres| metres <= FAR || metres + FAR < moved);
+        Ok(nearest.into_iter().flatten().find(is_much_nearer).or(snap))
     }
 
     /// Tells `keep` of the drive from each point to each other, by their positions. All are near a road.
@@ -75,8 +88,7 @@ impl Server {
     fn block(&self, from: &[Point], to: &[Point], stop: Stop) -> Result<Block> {
         let is_single = from.len() == 1 && to.len() == 1;
         match self.ask_table(from, to, stop)? {
-            Answer::Given(block) if self.kind == Kind::Valhalla => self.mended(block, from, to, stop),
-            Answer::Given(block) => Ok(block),
+            Answer::Given(block) => self.mended(block, from, to, stop),
             Answer::Apart if is_single => Ok(vec![vec![None]]),
             Answer::Apart => self.by_regions(from, to, stop),
             Answer::TooLarge(_) if is_single => Err(self.too_strict("pair of points")),
@@ -94,7 +106,7 @@ impl Server {
         Ok(rows.map(|(left, right)| [left, right].concat()).collect())
     }
 
-    /// Valhalla refuses a whole block if its points are on parts of the map that no road joins. So each point is tried
+    /// There is no table for a block whose points are on parts of the map that no road joins. So each point is tried
     /// against the first of each part, and then each part has a block of its own.
     fn by_regions(&self, from: &[Point], to: &[Point], stop: Stop) -> Result<Block> {
         let mut regions: Vec<(Point, [Vec<usize>; 2])> = Vec::new();
@@ -129,28 +141,35 @@ impl Server {
         self.link.fail(&format!("refuses even one {what} as too many"))
     }
 
-    /// Valhalla's matrix gives up on some pairs that its router joins, so the router is asked about each gap. Where it
-    /// agrees, that also settles the gaps between places that share a road with those two, as on an island.
+    /// The router is asked about each negative entry, and about each gap of Valhalla's, whose matrix gives up on some pairs
+    /// that its router joins.
     fn mended(&self, mut block: Block, from: &[Point], to: &[Point], stop: Stop) -> Result<Block> {
         let mut is_settled = vec![vec![false; to.len()]; from.len()];
         for (row, column) in (0..from.len()).flat_map(|row| (0..to.len()).map(move |column| (row, column))) {
-            if block[row][column].is_some() || is_settled[row][column] {
+            let is_doubtful = match block[row][column] {
+                Some(drive) => drive.iter().any(|&figure| figure < 0.0),
+                None => self.kind == Kind::Valhalla && !is_settled[row][column],
+            };
+            if !is_doubtful {
                 continue;
             }
             block[row][column] = self.route([from[row], to[column]], stop)?.map(|route| route.drive);
             if block[row][column].is_none() {
-                let has = |row: usize, column: usize| block[row][column].is_some();
-                let is_near_start =
-                    |&other: &usize| other == row || (0..to.len()).any(|at| has(row, at) && has(other, at));
-                let is_near_end =
-                    |&other: &usize| other == column || (0..from.len()).any(|at| has(at, column) && has(at, other));
-                let ends: Vec<usize> = (0..to.len()).filter(is_near_end).collect();
-                for start in (0..from.len()).filter(is_near_start) {
-                    ends.iter().for_each(|&end| is_settled[start][end] = true);
+                // Then no road leads from anywhere that the start reaches to anywhere that reaches the end.
+                let starts = self.joined(&from[row..=row], from, stop)?;
+                let ends = self.joined(to, &to[column..=column], stop)?;
+                for start in starts.into_iter().chain([row]) {
+                    ends.iter().chain([&column]).for_each(|&end| is_settled[start][end] = true);
                 }
             }
         }
         Ok(block)
+    }
+
+    /// The positions in a single row or column at which the matrix knows a road.
+    fn joined(&self, from: &[Point], to: &[Point], stop: Stop) -> Result<Vec<usize>> {
+        let Answer::Given(block) = self.ask_table(from, to, stop)? else { return Ok(Vec::new()) };
+        Ok(block.concat().iter().enumerate().filter_map(|(at, drive)| drive.map(|_| at)).collect())
     }
 }
 

@@ -9,7 +9,8 @@ use super::valhalla::Valhalla;
 use super::way::Way;
 use super::{Drive, Point, Snap};
 
-/// No drive on earth has as many seconds or metres. Tables have small negative entries between points that are close.
+/// No drive on earth has as many seconds or metres. OSRM's table has small negative entries between some
+/// points that are close, and the router is asked about those.
 const PLAUSIBLE: std::ops::Range<f64> = -10.0..1e9;
 
 pub(super) struct Question {
@@ -17,6 +18,8 @@ pub(super) struct Question {
     pub service: String,
     /// It is posted if there is one.
     pub body: Option<Value>,
+    /// Whether fewer points at once would make its address shorter.
+    pub is_divisible: bool,
 }
 
 pub(super) struct Reply {
@@ -29,7 +32,7 @@ pub(super) enum Answer<T> {
     Given(T),
     /// With the most pairs that it takes, if it says.
     TooLarge(Option<usize>),
-    /// A point is off the map, or no road joins two of them.
+    /// A point is off the map, or the points are on parts of it that no road joins.
     Apart,
 }
 
@@ -100,6 +103,15 @@ impl Reply {
         }
     }
 
+    /// What changes whenever the server's map does, if a reply to a greeting has that. OSRM has it only if the map was
+    /// extracted with `--data_version`.
+    pub fn map_version(&self) -> Option<String> {
+        let json: Value = serde_json::from_slice(&self.body).ok()?;
+        let is_shown = json["tileset_last_modified"].as_u64() > Some(0)
+            || json["data_version"].as_str().is_some_and(|version| !version.is_empty());
+        is_shown.then(|| json.to_string())
+    }
+
     fn is_page(&self) -> bool {
         self.body.trim_ascii_start().starts_with(b"<")
     }
@@ -124,7 +136,13 @@ pub(super) fn drive(seconds: Option<f64>, distance: Option<f64>, metres: f64) ->
     if !drive.iter().all(|figure| PLAUSIBLE.contains(figure)) {
         return Err(format!("sent a drive of {seconds} s and {} m", drive[1]));
     }
-    Ok(Some(drive.map(|figure| figure.max(0.0))))
+    Ok(Some(drive))
+}
+
+/// A route's figures, which have no excuse for being negative.
+pub(super) fn route(seconds: f64, distance: f64, metres: f64, shape: String) -> Result<Route, String> {
+    let drive = drive(Some(seconds), Some(distance), metres)?.filter(|drive| drive.iter().all(|&figure| figure >= 0.0));
+    Ok(Route { drive: drive.ok_or_else(|| format!("sent a route of {seconds} s and {} m", distance * metres))?, shape })
 }
 
 /// A table as both servers send it.

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::panic::AssertUnwindSafe;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::way::Way;
@@ -31,8 +30,7 @@ pub struct Roads {
     pub(super) refreshes: bool,
     pub(super) timeout: Duration,
     pub(super) interrupt: Arc<AtomicBool>,
-    pub(super) sent: Arc<AtomicU64>,
-    listener: Arc<AssertUnwindSafe<Box<Listener>>>,
+    listener: Arc<Listener>,
 }
 
 impl Roads {
@@ -43,12 +41,11 @@ impl Roads {
             usual: url.into(),
             profiles: BTreeMap::new(),
             key: std::env::var("COHAUL_ROADS_KEY").ok().map(|key| key.trim().to_owned()).filter(|key| !key.is_empty()),
-            cache: super::cache::usual_folder(),
+            cache: dirs::cache_dir().map(|folder| folder.join("cohaul")),
             refreshes: false,
             timeout: Duration::from_secs(60),
             interrupt: Arc::default(),
-            sent: Arc::default(),
-            listener: Arc::new(AssertUnwindSafe(Box::new(|_, _| {}))),
+            listener: Arc::new(|_, _| {}),
         }
     }
 
@@ -81,16 +78,11 @@ impl Roads {
     /// Calls `listener`, from any thread, with the step in hand and the share of it that is done. Each step ends with 1,
     /// even if it fails.
     pub fn on_progress(self, listener: impl Fn(&str, f64) + Send + Sync + 'static) -> Self {
-        Self { listener: Arc::new(AssertUnwindSafe(Box::new(listener))), ..self }
-    }
-
-    /// How many requests this and its clones have sent. An answer from the cache takes none.
-    pub fn requests_sent(&self) -> u64 {
-        self.sent.load(Ordering::Relaxed)
+        Self { listener: Arc::new(listener), ..self }
     }
 
     pub(super) fn report(&self, step: &str, done: f64) {
-        (self.listener.0)(step, done);
+        (self.listener)(step, done);
     }
 
     /// The profiles that have been given a way of their own.
@@ -105,16 +97,25 @@ impl Roads {
         match profile.map(|name| (name, self.profiles.get(name))) {
             Some((_, Some(given))) => Way::parse(given, Some(&usual)).map_err(at_flag),
             Some((name, None)) if super::names_a_way(name) => {
-                Way::parse(name, Some(&usual)).map_err(|error| error.at_key("profile"))
+                let way = Way::parse(name, Some(&usual)).map_err(|error| error.at_key("profile"))?;
+                self.check_named(way, &usual)
             }
             _ => Ok(usual),
         }
     }
 
-    /// Whether the key is meant for a server. A file from someone else must not be able to draw it elsewhere.
-    pub(super) fn has_named(&self, way: &Way) -> bool {
-        let named = [None].into_iter().chain(self.profiles().map(Some));
-        named.filter_map(|profile| self.way_of(profile).ok()).any(|own| own.address == way.address)
+    /// A file from someone else must not be able to send its places, or the key, to a server of its own choice.
+    fn check_named(&self, way: Way, usual: &Way) -> Result<Way> {
+        let mut given = self.profiles.values().filter_map(|text| Way::parse(text, Some(usual)).ok());
+        if way.address == usual.address || given.any(|named| named.address == way.address) {
+            return Ok(way);
+        }
+        let cause = format!(
+            "a vehicle names the server {}, and only those on the command line are asked; \
+             if you trust it, call the profile NAME and add --roads NAME=URL",
+            way.address.origin().ascii_serialization()
+        );
+        Err(Error::input(cause).at_key("profile"))
     }
 }
 

@@ -3,15 +3,26 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::dialect::{Answer, Dialect, Question, Read, Reply, Route, Table, drive};
+use super::dialect::{Answer, Dialect, Question, Read, Reply, Route, Table, route};
 use super::way::Way;
-use super::{Drive, Point, Snap};
+use super::{Drive, FAR, Point, Snap};
 
 pub(super) struct Osrm;
 
 #[derive(Deserialize)]
 struct Waypoints {
+    #[serde(alias = "waypoints")]
     sources: Vec<Waypoint>,
+}
+
+#[derive(Deserialize)]
+struct PlacedTable {
+    #[serde(flatten)]
+    table: Table,
+    #[serde(default)]
+    sources: Vec<Waypoint>,
+    #[serde(default)]
+    destinations: Vec<Waypoint>,
 }
 
 #[derive(Deserialize)]
@@ -43,6 +54,7 @@ fn question(service: &str, way: &Way, points: &[Point], query: &str) -> Question
     Question {
         service: format!("{service}/v1/{profile}/{}?{query}&generate_hints=false", points.join(";")),
         body: None,
+        is_divisible: points.len() > 2,
     }
 }
 
@@ -52,6 +64,11 @@ fn refusal<T>(json: &Value) -> Option<Read<T>> {
         "NoSegment" | "NoRoute" | "NoTable" => Some(Ok(Answer::Apart)),
         _ => None,
     }
+}
+
+/// For the road that is nearest to a point, even if it leads nowhere. The reply is read as snaps.
+pub(super) fn ask_nearest(way: &Way, point: Point) -> Question {
+    question("nearest", way, &[point], "number=1")
 }
 
 impl Dialect for Osrm {
@@ -73,8 +90,18 @@ impl Dialect for Osrm {
         question("table", way, &[from, to].concat(), &query)
     }
 
+    /// Every point that is asked about is near a road. If OSRM has moved one far, that road is on an island, and the table
+    /// is from the nearest shore.
     fn read_table(&self, reply: &Reply) -> Read<Vec<Vec<Drive>>> {
-        reply.read(refusal, |table: Table| table.drives(1.0))
+        let read = |PlacedTable { table, sources, destinations }| {
+            let has_moved = sources.iter().chain(&destinations).any(|own| own.distance > Some(FAR));
+            Ok((table.drives(1.0)?, has_moved))
+        };
+        Ok(match reply.read(refusal, read)? {
+            Answer::Given((drives, false)) => Answer::Given(drives),
+            Answer::Given((_, true)) | Answer::Apart => Answer::Apart,
+            Answer::TooLarge(most) => Answer::TooLarge(most),
+        })
     }
 
     fn ask_route(&self, way: &Way, leg: [Point; 2]) -> Question {
@@ -84,8 +111,7 @@ impl Dialect for Osrm {
     fn read_route(&self, reply: &Reply) -> Read<Route> {
         reply.read(refusal, |all: Routes| {
             let first = all.routes.into_iter().next().ok_or("sent no route")?;
-            let drive = drive(Some(first.duration), Some(first.distance), 1.0)?.unwrap_or_default();
-            Ok(Route { drive, shape: first.geometry })
+            route(first.duration, first.distance, 1.0, first.geometry)
         })
     }
 }

@@ -1,7 +1,6 @@
 //! One server, asked for one way to travel.
 
 use std::fmt;
-use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -14,7 +13,7 @@ use super::link::Link;
 use super::pool::{Step, Stop};
 use super::way::Way;
 use super::{Point, Roads};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 pub(crate) struct Server {
     pub(super) kind: Kind,
@@ -22,7 +21,7 @@ pub(crate) struct Server {
     pub(super) link: Link,
     pub(super) cache: Cache,
     roads: Roads,
-    client: AssertUnwindSafe<Client>,
+    client: Client,
 }
 
 impl Server {
@@ -38,22 +37,28 @@ impl Server {
     }
 
     fn open(roads: &Roads, way: Way, points: &[Point]) -> Result<Self> {
-        let link = Link::new(&way.address, roads.key.as_deref(), roads.has_named(&way))?;
-        let client = AssertUnwindSafe(Client::new(&link, roads)?);
-        let subject = format!("1 {} {} {points:?}", way.address.url("", ""), way.show_costing());
-        let cache = Cache::open(roads.cache.as_deref(), &subject, roads.refreshes);
+        let link = Link::new(&way.address, roads.key.as_deref())?;
+        let client = Client::new(&link, roads)?;
         let step = Step { roads, name: "greeting the road server", heeds_interrupt: true };
-        let greet = || step.once(|stop| identify(&client, &link, stop)).inspect(|kind| cache.put("kind", kind));
-        let kind = cache.get("kind").map_or_else(greet, Ok)?;
+        let (kind, map) = step.once(|stop| identify(&client, &link, stop))?;
+        if let Some(option) = way.options.keys().next().filter(|_| kind == Kind::Osrm) {
+            return Err(Error::input(format!(
+                "the OSRM at {link} would ignore the {option} of {:?}; use a Valhalla, or prepare OSRM's map for that \
+                 vehicle and leave out the options",
+                way.show_costing()
+            )));
+        }
+        let subject = format!("2 {} {} {points:?}", way.address, way.show_costing());
+        let cache = Cache::open(roads.cache.as_deref(), &subject, map.as_deref(), roads.refreshes);
         Ok(Self { kind, way, link, cache, roads: roads.clone(), client })
     }
 
-    /// What the user should know about how it has been used.
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let is_idle = self.kind == Kind::Osrm && self.way.show_costing() != "auto";
+    /// Ends the measuring of a problem. Returns what the user should know about it.
+    pub fn finish(&self) -> impl Iterator<Item = String> {
+        self.cache.finish();
+        let is_idle = self.kind == Kind::Osrm && self.way.costing != "auto";
         let idle = is_idle.then(|| {
-            let (address, costing) = (&self.way.address, self.way.show_costing());
-            format!("OSRM at {address} knows only the vehicle that its map was prepared for, whatever {costing:?} says")
+            format!("{self} knows only the vehicle that its map was prepared for, whatever {:?} says", self.way.costing)
         });
         idle.into_iter().chain(self.cache.trouble().map(str::to_owned))
     }
@@ -101,17 +106,19 @@ impl Server {
     }
 }
 
-fn identify(client: &Client, link: &Link, stop: Stop) -> Result<Kind> {
-    let mut complaint = String::new();
+/// Which kind of server it is, and what shows which map it has.
+fn identify(client: &Client, link: &Link, stop: Stop) -> Result<(Kind, Option<String>)> {
+    let (mut found, mut complaint) = (None, String::new());
     for service in Kind::GREETINGS {
-        let reply = client.send(&Question { service: service.into(), body: None }, stop)?;
-        if let Some(kind) = Kind::of(&reply) {
-            return Ok(kind);
+        let reply = client.send(&Question { service: service.into(), body: None, is_divisible: false }, stop)?;
+        found = Kind::of(&reply).map(|kind| (kind, reply.map_version())).or(found);
+        if matches!(found, Some((Kind::Valhalla, _))) {
+            break;
         }
         let stranger = || format!("is neither OSRM nor Valhalla: it answered with {}", reply.describe());
         complaint = link.denial(&reply).unwrap_or_else(stranger);
     }
-    Err(link.fail(&complaint))
+    found.ok_or_else(|| link.fail(&complaint))
 }
 
 fn points_of(shape: &str) -> std::result::Result<Vec<Point>, String> {
@@ -122,8 +129,8 @@ fn points_of(shape: &str) -> std::result::Result<Vec<Point>, String> {
 /// As in `Valhalla at http://127.0.0.1:8002 (truck height=4)`.
 impl fmt::Display for Server {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} at {}", self.kind.name(), self.way.address)?;
-        if self.kind == Kind::Valhalla { write!(f, " ({})", self.way.show_costing()) } else { Ok(()) }
+        write!(f, "{} at {}", self.kind.name(), self.link)?;
+        if self.kind == Kind::Valhalla { write!(f, " ({})", self.way.describe()) } else { Ok(()) }
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::dialect::{Answer, Dialect, Question, Read, Reply, Route, Table, drive};
+use super::dialect::{Answer, Dialect, Question, Read, Reply, Route, Table, drive, route};
 use super::way::Way;
 use super::{Drive, Point, Snap};
 
@@ -25,6 +25,15 @@ struct Matrix {
     sources_to_targets: Entries,
     #[serde(default)]
     units: Unit,
+    #[serde(default)]
+    warnings: Vec<Warning>,
+}
+
+#[derive(Deserialize)]
+struct Warning {
+    #[serde(default)]
+    code: u32,
+    text: String,
 }
 
 /// Older servers are always verbose.
@@ -61,6 +70,8 @@ struct Trip {
     legs: [Leg; 1],
     summary: Summary,
     #[serde(default)]
+    warnings: Vec<Warning>,
+    #[serde(default)]
     units: Unit,
 }
 
@@ -86,7 +97,7 @@ fn question(service: &str, way: &Way, mut body: Value) -> Question {
     if !way.options.is_empty() {
         body["costing_options"] = json!({way.costing: way.options});
     }
-    Question { service: service.into(), body: Some(body) }
+    Question { service: service.into(), body: Some(body), is_divisible: false }
 }
 
 fn locations(points: &[Point]) -> Value {
@@ -110,6 +121,20 @@ fn refusal<T>(json: &Value) -> Option<Read<T>> {
     })
 }
 
+/// Valhalla answers even if it has set an option aside, and says so only in a warning.
+fn check(warnings: &[Warning]) -> Result<(), String> {
+    let is_about_its_method = |warning: &&Warning| matches!(warning.code, 100..200 | 300..500);
+    let Some(Warning { code, text }) = warnings.iter().find(|warning| !is_about_its_method(warning)) else {
+        return Ok(());
+    };
+    let remedy = match code {
+        208 => "; set allow_hard_exclusions in its service_limits",
+        500 => "; sizes are in metres and weights in tonnes",
+        _ => "",
+    };
+    Err(format!("did not measure what was asked: {text}{remedy}"))
+}
+
 impl Dialect for Valhalla {
     fn ask_snaps(&self, way: &Way, points: &[Point]) -> Question {
         question("locate", way, json!({"locations": locations(points)}))
@@ -131,11 +156,14 @@ impl Dialect for Valhalla {
     }
 
     fn read_table(&self, reply: &Reply) -> Read<Vec<Vec<Drive>>> {
-        reply.read(refusal, |Matrix { sources_to_targets, units }| match sources_to_targets {
-            Entries::Concise(table) => table.drives(units.metres()),
-            Entries::Verbose(rows) => {
-                let entry = |own: &Entry| drive(own.time, own.distance, units.metres());
-                rows.iter().map(|row| row.iter().map(entry).collect()).collect()
+        reply.read(refusal, |Matrix { sources_to_targets, units, warnings }| {
+            check(&warnings)?;
+            match sources_to_targets {
+                Entries::Concise(table) => table.drives(units.metres()),
+                Entries::Verbose(rows) => {
+                    let entry = |own: &Entry| drive(own.time, own.distance, units.metres());
+                    rows.iter().map(|row| row.iter().map(entry).collect()).collect()
+                }
             }
         })
     }
@@ -145,9 +173,9 @@ impl Dialect for Valhalla {
     }
 
     fn read_route(&self, reply: &Reply) -> Read<Route> {
-        reply.read(refusal, |Directions { trip: Trip { legs: [leg], summary, units } }| {
-            let drive = drive(Some(summary.time), Some(summary.length), units.metres())?.unwrap_or_default();
-            Ok(Route { drive, shape: leg.shape })
+        reply.read(refusal, |Directions { trip: Trip { legs: [leg], summary, units, warnings } }| {
+            check(&warnings)?;
+            route(summary.time, summary.length, units.metres(), leg.shape)
         })
     }
 }

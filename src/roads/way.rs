@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use serde_json::Value;
+use url::Url;
 
-use super::address::Address;
+use super::link::parse_address;
 use crate::error::{Error, Result, suggestion};
 
 /// Valhalla's costings that make a matrix, and after each its other names.
@@ -22,13 +23,21 @@ const COSTINGS: [&[&str]; 8] = [
 /// Valhalla passes over an option that it does not know, so a slip would go unnoticed.
 const OPTIONS: &str = "height width length weight axle_load axle_count hazmat top_speed fixed_speed shortest use_highways \
     use_tolls use_ferry use_tracks use_living_streets use_truck_route use_distance use_roads use_hills exclude_unpaved \
+    exclude_tolls exclude_cash_only_tolls exclude_ferries exclude_highways exclude_bridges exclude_tunnels \
     ignore_access ignore_closures ignore_restrictions hgv_no_access_penalty low_class_penalty maneuver_penalty \
     private_access_penalty destination_only_penalty service_penalty country_crossing_cost country_crossing_penalty \
     toll_booth_cost toll_booth_penalty ferry_cost gate_cost gate_penalty bicycle_type cycling_speed walking_speed";
+/// Valhalla passes over these in silence, too, unless the costing is one of those beside them.
+const LIMITED_OPTIONS: [(&str, &[&str]); 2] = [
+    ("height width length weight", &["truck", "auto", "bus", "taxi"]),
+    ("axle_load axle_count hazmat use_truck_route hgv_no_access_penalty", &["truck"]),
+];
+/// What Valhalla takes a truck to be, where its options do not say.
+const PLAIN_TRUCK: [(&str, &str); 2] = [("height", "is 4.11 m high"), ("weight", "weighs 21.77 t")];
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Way {
-    pub address: Address,
+    pub address: Url,
     /// By Valhalla's name for it.
     pub costing: &'static str,
     pub options: BTreeMap<String, Value>,
@@ -62,12 +71,17 @@ impl Way {
             }
             _ => {
                 let (url, rest) = text.split_once([' ', '#']).unwrap_or((text, ""));
-                (Address::parse(url)?, rest)
+                (parse_address(url)?, rest)
             }
         };
         let mut words = words(rest);
         let costing = words.next().map_or(Ok("auto"), |word| costing(word).ok_or_else(|| unknown_costing(word)))?;
         options.extend(words.map(option).collect::<Result<Vec<_>>>()?);
+        for (names, costings) in LIMITED_OPTIONS.iter().filter(|(_, costings)| !costings.contains(&costing)) {
+            if let Some(name) = names.split(' ').find(|&name| options.contains_key(name)) {
+                return Err(Error::input(format!("the costing {costing} ignores {name}; use {}", costings[0])));
+            }
+        }
         Ok(Self { address, costing, options })
     }
 
@@ -76,6 +90,14 @@ impl Way {
         let options =
             self.options.iter().map(|(name, value)| format!(" {name}={}", value.to_string().replace('"', "")));
         [self.costing.to_owned()].into_iter().chain(options).collect()
+    }
+
+    /// The costing, with what Valhalla assumes of it.
+    pub fn describe(&self) -> String {
+        let is_assumed = |(name, _): &&(&str, &str)| self.costing == "truck" && !self.options.contains_key(*name);
+        let assumed: Vec<&str> = PLAIN_TRUCK.iter().filter(is_assumed).map(|(_, words)| *words).collect();
+        let which = if assumed.is_empty() { "" } else { ", which " };
+        format!("{}{which}{}", self.show_costing(), assumed.join(" and "))
     }
 }
 

@@ -18,7 +18,7 @@ function scaleBar(scene, camera) {
 
 // OpenStreetMap serves only pages that have an address to give as their referrer, which a file has not.
 function tileSource({ tiles }) {
-  if (tiles) return { template: tiles.template, deepest: 19, credit: [[tiles.credit]] };
+  if (tiles) return { template: tiles.template, origin: tiles.origin, deepest: 19, credit: [[tiles.credit]] };
   if (location.protocol.startsWith("http")) {
     return { template: "https://tile.openstreetmap.org/{z}/{x}/{y}.png", deepest: 19, credit: [["© OpenStreetMap contributors", "https://www.openstreetmap.org/copyright"]] };
   }
@@ -43,8 +43,13 @@ class Streets {
     return this.inView?.some((url) => this.images.get(url)?.hasFailed) ?? false;
   }
 
+  // An address with a key in it is not in the page, so the viewer supplies it.
   turn(isOn) {
-    this.isOn = isOn;
+    if (isOn && !this.source.template) {
+      const typed = prompt(`These tiles need a key. Paste their whole address on ${this.source.origin}, with {z}, {x} and {y} in it:`);
+      if (/^https?:.*{z}/.test(typed?.trim())) this.source.template = typed.trim();
+    }
+    this.isOn = isOn && Boolean(this.source.template);
     this.images.forEach((image, url) => image.hasFailed && this.images.delete(url));
   }
 

@@ -62,12 +62,13 @@ map.onDraw = () => {
 };
 if (scene.earth) {
   map.streets = new Streets(scene, () => map.drawSoon());
-  const { template, credit } = map.streets.source;
+  const { template, origin, credit } = map.streets.source;
   const link = ([text, href]) => (href ? element("a", { href, target: "_blank", rel: "noopener" }, text) : text);
   byId("credit").append(...credit.flatMap((part) => [" · ", link(part)]).slice(1));
-  byId("streets").parentElement.title = `Loads map tiles from ${template.split("/")[2]}`;
+  byId("streets").parentElement.title = `Loads map tiles from ${(origin ?? template).split("/")[2]}`;
   byId("streets").onchange = ({ target }) => {
     map.streets.turn(target.checked);
+    target.checked = map.streets.isOn;
     byId("credit").hidden = !target.checked;
     map.draw();
   };
