@@ -8,6 +8,7 @@ use crate::kernel::{Score, State};
 pub struct Waiting {
     pub mandatory: usize,
     pub optional: usize,
+    stake: u64,
     prizes: f64,
     absences: f64,
 }
@@ -23,10 +24,12 @@ impl Waiting {
     /// Adds a request, or with a sign of -1 takes it off.
     #[inline]
     pub fn count(&mut self, draft: &Draft, request: usize, sign: i8) {
-        let prize = draft.solution.instance.requests[request].prize;
-        let tally = if prize.is_some() { &mut self.optional } else { &mut self.mandatory };
+        let details = &draft.solution.instance.requests[request];
+        let tally = if details.prize.is_some() { &mut self.optional } else { &mut self.mandatory };
         *tally = tally.wrapping_add_signed(sign.into());
-        self.prizes = if self.optional == 0 { 0.0 } else { self.prizes + f64::from(sign) * prize.unwrap_or(0.0) };
+        self.stake = if sign > 0 { self.stake + details.stake } else { self.stake - details.stake };
+        let is_empty = self.mandatory + self.optional == 0;
+        self.prizes = if is_empty { 0.0 } else { self.prizes + f64::from(sign) * details.forfeit };
         self.absences += draft.absences.as_ref().map_or(0.0, |absences| f64::from(sign) * absences.weights[request]);
     }
 }
@@ -38,7 +41,7 @@ impl Draft<'_> {
         if self.absences.is_some() {
             return (self.score().cost - waiting.absences <= limit.cost).then_some(f64::INFINITY);
         }
-        let rank = self.rank(waiting.mandatory, waiting.optional);
+        let rank = self.rank(waiting.mandatory + waiting.optional, waiting.stake);
         if rank != limit.rank {
             return (rank <= limit.rank).then_some(f64::INFINITY);
         }

@@ -5,7 +5,7 @@ use rand::seq::IndexedRandom;
 
 use super::pool::Pool;
 use super::prices::Prices;
-use super::{Absences, recreate};
+use super::{Absences, Ranking, recreate};
 use crate::kernel::{Rng, Score, State};
 use crate::model::Objective;
 use crate::propagation::{Route, Solution};
@@ -13,8 +13,6 @@ use crate::propagation::{Route, Solution};
 /// Seeds are drawn from so many consecutive tasks, and the window moves on by one after so many iterations.
 const SEED_WINDOW: usize = 128;
 const TURNS_PER_STEP: usize = 4;
-/// The width of each count within a rank.
-const BITS: u32 = 22;
 
 /// The plan that a search is working on, in dense numbers: nodes, routes and positions.
 #[derive(Clone, Debug)]
@@ -51,6 +49,7 @@ pub struct Draft<'a> {
     pub(crate) pool: Option<Pool>,
     /// The mandatory requests that no plan serves.
     hopeless: usize,
+    ranking: Ranking,
     best: Vec<Route>,
     best_score: Score,
     /// Whether `best` is kept up to date by the solution's trail.
@@ -61,7 +60,9 @@ impl<'a> Draft<'a> {
     /// The solution must be committed. It is the first best.
     pub(crate) fn new(solution: Solution<'a>, objective: Objective, recreate: recreate::Settings) -> Self {
         let absent = solution.absent().iter().map(|&request| &solution.instance.requests[request]);
+        let vehicles = solution.instance.kinds.iter().map(|kind| kind.count).sum();
         let mut draft = Self {
+            ranking: Ranking::new(solution.instance.stakes, vehicles, objective),
             seeds: Vec::new(),
             turns: 0,
             stride: 1,
@@ -180,19 +181,15 @@ impl<'a> Draft<'a> {
         Score { rank: self.rank(0, 0), cost: self.solution.cost() }
     }
 
-    /// Floors come first since a plan that misses one is invalid, then requests served, then perhaps routes. Gives the
-    /// rank that would remain if so many more mandatory and optional requests were served at best.
+    /// The rank that would remain at best if so many more requests were served, with such stakes in all.
     #[inline]
-    pub(super) fn rank(&self, mandatory: usize, optional: usize) -> u64 {
+    pub(super) fn rank(&self, requests: usize, stake: u64) -> u64 {
         let solution = &self.solution;
-        let shortfall = solution.shortfall().saturating_sub(mandatory + optional).min((1 << 20) - 1);
-        let routes = if self.objective == Objective::Vehicles { solution.driven().len() } else { 0 };
-        ((shortfall as u64) << BITS | (solution.unserved() - mandatory) as u64) << BITS | routes as u64
-    }
-
-    /// The unserved requests of a solution with this rank.
-    pub(crate) fn unserved_at(rank: u64) -> usize {
-        (rank >> BITS & ((1 << BITS) - 1)) as usize
+        self.ranking.rank(
+            solution.shortfall().saturating_sub(requests),
+            solution.stake() - stake,
+            solution.driven().len(),
+        )
     }
 
     /// The pickup or delivery around which to ruin. While mandatory requests are absent it is often one of theirs.

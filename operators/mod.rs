@@ -18,6 +18,7 @@ mod landscape;
 pub(crate) mod outline;
 pub(crate) mod pool;
 pub(crate) mod prices;
+mod ranking;
 pub(crate) mod recreate;
 mod retry;
 pub(crate) mod ruin;
@@ -32,3 +33,4 @@ pub use draft::Draft;
 pub use insertion::Insertion;
 
 pub use crate::propagation::Move;
+pub(crate) use ranking::Ranking;

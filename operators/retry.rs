@@ -7,7 +7,7 @@ use crate::kernel::Rng;
 
 /// The most absent requests, mandatory ones and others each, that one iteration tries to serve.
 const MOST_RETRIES: usize = 12;
-/// While absences are counted, the chance that the requests go back in the order of their counts.
+/// The chance that the requests go back in the order of their absences or their priorities, where those count.
 const BY_ABSENCE: f64 = 0.75;
 
 /// What it costs to leave each request out, while nothing else counts.
@@ -64,6 +64,15 @@ impl Draft<'_> {
             && rng.random_bool(BY_ABSENCE)
         {
             self.pending.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+        }
+    }
+
+    /// Mostly lets the requests of the highest priority go first, while some must be left out.
+    #[inline]
+    pub(crate) fn favour_priorities(&mut self, rng: &mut Rng) {
+        let instance = self.solution.instance;
+        if instance.has_priorities && self.absences.is_none() && self.has_left_out() && rng.random_bool(BY_ABSENCE) {
+            self.pending.sort_by_key(|&request| std::cmp::Reverse(instance.requests[request].stake));
         }
     }
 

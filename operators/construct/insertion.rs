@@ -1,3 +1,5 @@
+use std::cmp::Reverse;
+
 use rand::RngExt;
 
 use crate::kernel::{Rng, State};
@@ -21,7 +23,7 @@ pub fn insert_all(draft: &mut Draft, placer: &mut Placer, pricing: Pricing, guid
     let key =
         |at: usize, noise: f64| if pricing.everywhere { -requests[at].remoteness * (1.0 + noise) } else { at as f64 };
     let absent = draft.solution.absent().iter().filter(|&&at| !requests[at].hopeless);
-    let mut order: Vec<_> = absent.map(|&at| (requests[at].prize.is_some(), key(at, rng.random()), at)).collect();
+    let mut order: Vec<_> = absent.map(|&at| (Reverse(requests[at].stake), key(at, rng.random()), at)).collect();
     order.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     for (turn, &(.., request)) in order.iter().enumerate() {
         let mut pricing = pricing;

@@ -138,9 +138,9 @@ impl Recreate<Outline<'_>> for Greedy {
     fn recreate(&mut self, outline: &mut Outline, limit: Score, rng: &mut Rng) -> bool {
         let (model, pricing) = (outline.model, self.draw_pricing(outline, rng));
         self.sort(outline, rng);
-        let prize = |task: &usize| model.instance.requests[model.errands[*task].request].prize;
-        let mut prizes: f64 = outline.pending.iter().filter_map(prize).sum();
-        let mut mandatory = outline.pending.iter().filter(|task| prize(task).is_none()).count() as u64;
+        let request = |task: usize| &model.instance.requests[model.errands[task].request];
+        let mut prizes: f64 = outline.pending.iter().map(|&task| request(task).forfeit).sum();
+        let mut mandatory: u64 = outline.pending.iter().map(|&task| request(task).stake).sum();
         // A shortage that the ruin has made may yet be relieved by a new route, and empty routes may go.
         let forgiven = (outline.stocks.penalty - outline.committed_penalty()).max(0.0);
         for turn in 0..outline.pending.len() {
@@ -155,10 +155,8 @@ impl Recreate<Outline<'_>> for Greedy {
             if !self.place(outline, task, if is_bounded { allowance } else { f64::INFINITY }, pricing, rng) {
                 return false;
             }
-            match prize(&task) {
-                Some(prize) => prizes -= prize,
-                None => mandatory -= 1,
-            }
+            prizes -= request(task).forfeit;
+            mandatory -= request(task).stake;
         }
         loop {
             let Some(index) = empty_routes(outline).next() else { break };

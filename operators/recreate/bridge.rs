@@ -1,8 +1,5 @@
-use std::cmp::Reverse;
-use std::collections::hash_map::Entry;
-use std::collections::{BinaryHeap, HashMap};
-
 use ordered_float::OrderedFloat;
+use pathfinding::prelude::dijkstra;
 use rand::RngExt;
 use rand::seq::{IndexedRandom, IteratorRandom};
 
@@ -36,7 +33,7 @@ impl Bridge {
         Self { rest, chain: Vec::new() }
     }
 
-    /// Adds to the chain the stops on a quick way between two nodes, by Dijkstra's algorithm.
+    /// Adds to the chain the stops on a quick way between two nodes.
     fn extend(&mut self, solution: &Solution, kind: usize, (from, to): (usize, usize), own: usize, rng: &mut Rng) {
         let instance = solution.instance;
         let is_free = |&task: &usize| {
@@ -45,35 +42,22 @@ impl Bridge {
                 !details.is_paired() && !details.hopeless && instance.access(other, kind).allows(Access::DIRECT)
             })
         };
-        // The stops of the chain so far count as reached, so that none comes twice.
-        let mut before: HashMap<usize, usize> =
-            self.chain.iter().filter(|&&node| node != from).map(|&node| (node, node)).collect();
-        let mut open = BinaryHeap::from([Reverse((OrderedFloat(0.0), from, from))]);
-        while let Some(Reverse((time, node, last))) = open.pop() {
-            let Entry::Vacant(entry) = before.entry(node) else { continue };
-            entry.insert(last);
-            if node == to {
-                break;
-            }
+        let chain = &self.chain;
+        let onward = |&node: &usize| {
             // Only tasks have neighbours, so from a depot every absent request is tried.
-            let (near, all) = if node < instance.tasks {
-                (instance.neighbours.of(node), &[][..])
+            let mut next: Vec<usize> = if node < instance.tasks {
+                instance.neighbours.of(node).iter().map(|&task| task as usize).filter(is_free).take(WIDTH).collect()
             } else {
-                (&[][..], solution.absent())
+                solution.absent().iter().map(|&request| instance.requests[request].node).filter(is_free).collect()
             };
-            let near = near.iter().map(|&task| task as usize).filter(is_free).take(WIDTH);
-            let all = all.iter().map(|&request| instance.requests[request].node).filter(is_free);
-            for next in near.chain(all).chain([to]) {
-                let leg = instance.time(kind, node, next) * (1.0 + NOISE * rng.random::<f64>());
-                open.push(Reverse((time + leg, next, node)));
-            }
+            next.retain(|task| !chain.contains(task));
+            next.push(to);
             solution.count_work(4 * WIDTH);
-        }
-        let first = self.chain.len();
-        self.chain.extend(
-            std::iter::successors(Some(before[&to]), |node| Some(before[node])).take_while(|&node| node != from),
-        );
-        self.chain[first..].reverse();
+            let mut time = |next| instance.time(kind, node, next) * (1.0 + NOISE * rng.random::<f64>());
+            Vec::from_iter(next.into_iter().map(|next| (next, OrderedFloat(time(next)))))
+        };
+        let (way, _) = dijkstra(&from, onward, |&node| node == to).expect("every node leads to the end");
+        self.chain.extend(way.into_iter().filter(|node| ![from, to].contains(node)));
     }
 
     /// Says whether the solution is still whole.

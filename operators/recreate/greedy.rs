@@ -60,6 +60,7 @@ impl Recreate<Draft<'_>> for Greedy {
         }
         self.sorter.sort(&mut draft.pending, draft.solution.instance, &self.settings.order, rng);
         draft.favour_long_absent(rng);
+        draft.favour_priorities(rng);
         let mut waiting = Waiting::of(draft, &draft.pending);
         // Overpaid prizes may be dropped again and vehicles changed, so the cost so far is then no lower bound.
         // Nor is it where a stop can be a shortcut.

@@ -140,7 +140,7 @@ impl<'a> Exporter<'a> {
     /// If the plan is not valid, no valid plan is found, the model would be too large, or routes are asked for with hubs
     /// or cuts.
     pub fn run(self) -> Result<Export> {
-        let priced = self.problem.with_optional_priced();
+        let priced = self.problem.with_optional_priced()?;
         let problem = priced.as_ref().unwrap_or(self.problem);
         let (began, graph) = (Instant::now(), Graph::new(problem, self.config.sharing())?);
         let by_routes = self.formulation == Formulation::Routes;

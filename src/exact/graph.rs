@@ -34,7 +34,9 @@ impl<'a> Graph<'a> {
             return Err(Error::input(format!("the exact methods cannot model {}", rule.name)).at_key(&rule.key));
         }
         let layout = Layout { table_limit: 2 * MOST_TASKS, ..Layout::BARE };
-        let instance = Instance::new(problem, sharing, layout);
+        let mut instance = Instance::new(problem, sharing, layout);
+        // These models know no priorities, and go by the prizes that stand for them.
+        instance.requests.iter_mut().for_each(|request| request.prize = problem.spec.requests[request.origin].prize);
         let mut positions = vec![0; instance.requests.len()];
         instance.requests.iter().enumerate().for_each(|(position, request)| positions[request.origin] = position);
         Ok(Self { problem, instance, positions })

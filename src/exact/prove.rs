@@ -114,7 +114,7 @@ impl<'a> Prover<'a> {
     ///
     /// If the problem has a rule that the exact methods cannot model or is far too large, or as for [`solve`](crate::solve).
     pub fn run(self) -> Result<Proof> {
-        let Some(priced) = self.problem.with_optional_priced() else { return self.prove(self.problem) };
+        let Some(priced) = self.problem.with_optional_priced()? else { return self.prove(self.problem) };
         let mut proof = self.prove(&priced)?;
         // The bound is then on the plans that serve as much.
         let with_prizes = proof.cost;
@@ -205,7 +205,7 @@ impl<'a> Prover<'a> {
         caps.unserved = verdict.unserved;
         if self.config.settings.objective == Objective::Vehicles {
             // The tree would shed routes by leaving out priorities, which rank above them.
-            let fewest = !graph.problem.has_priorities && minimise(Goal::Routes, caps, best).is_proved;
+            let fewest = !graph.problem.has_optional_ranks() && minimise(Goal::Routes, caps, best).is_proved;
             notes.extend((!fewest).then(|| "a plan with fewer routes has not been ruled out".to_owned()));
             (settled, caps.routes) = (settled && fewest, best.as_ref().map(|(plan, _)| plan.routes.len()));
         }
@@ -248,7 +248,7 @@ pub(crate) fn cost_bound(
     plan: &Plan,
     used: &(dyn Fn() -> f64 + Sync),
 ) -> Result<f64> {
-    if problem.with_optional_priced().is_some() {
+    if problem.has_optional_ranks() {
         return Err(Error::input("requests are ranked by priority"));
     }
     let graph = Graph::new(problem, Sharing::Transfer)?;

@@ -30,7 +30,7 @@ pub(crate) fn scramble(number: usize) -> u64 {
     (mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9) ^ mixed >> 29
 }
 
-/// A standard normal, by Box and Muller's transform.
+/// A draw from the standard normal distribution.
 pub(crate) fn normal(rng: &mut Rng) -> f64 {
-    (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt() * (std::f64::consts::TAU * rng.random::<f64>()).cos()
+    rng.sample(rand_distr::StandardNormal)
 }

@@ -6,14 +6,13 @@ use std::sync::Arc;
 use super::spec::{Location, Metric, Profile, Rows, Spec, with_unit};
 use super::{Problem, great_circle};
 use crate::error::{Error, Result};
-use crate::roads::{Drive, Point, Server, Snap};
+use crate::roads::{Drive, FAR, Point, Server, Snap};
 
 /// Each matrix of so many takes 800 MB.
 const MOST_MEASURED: usize = 10_000;
-/// The metres from a road beyond which a place is likely to be a slip, or at least a walk.
-const FAR: f64 = 300.0;
-/// Valhalla looks no further for a road. OSRM looks as far as it takes, and would serve Paris from the edge of any map.
-const OFF_THE_MAP: f64 = 35_000.0;
+/// The metres from a road beyond which a place is not served from it. OSRM looks as far as it takes, and would serve
+/// Paris from the edge of any map.
+const OFF_THE_MAP: f64 = 5000.0;
 /// Further places that are far from a road share one warning.
 const MOST_WARNINGS: usize = 10;
 
@@ -45,7 +44,7 @@ struct Sites {
     locations: Vec<Vec<usize>>,
 }
 
-/// For each location, the metres to a road, at the worst of the servers. It is infinite off the map.
+/// For each location, the metres to a road, at the worst of the servers. It is infinite where one finds none.
 type Offsets = BTreeMap<usize, f64>;
 
 impl Problem {
@@ -182,8 +181,8 @@ impl Sites {
             for &(_, at) in group {
                 offsets.entry(at).and_modify(|worst| *worst = worst.max(offset)).or_insert(offset);
             }
-            if offset.is_finite() {
-                sites.points.push(*point);
+            if let Some(snap) = snap.filter(|_| offset <= OFF_THE_MAP) {
+                sites.points.push(snap.stand_in(*point));
                 sites.locations.push(group.iter().map(|&(_, at)| at).collect());
             }
         }
@@ -193,7 +192,7 @@ impl Sites {
 
 fn offset(point: Point, snap: Option<Snap>) -> f64 {
     let metres = snap.map(|snap| snap.metres.unwrap_or_else(|| 1000.0 * great_circle(point, snap.point)));
-    metres.filter(|&metres| metres <= OFF_THE_MAP).unwrap_or(f64::INFINITY)
+    metres.unwrap_or(f64::INFINITY)
 }
 
 /// The furthest first.
@@ -208,11 +207,15 @@ fn warnings(spec: &Spec, offsets: &Offsets) -> Vec<String> {
         Some(request) => format!("{id:?} (of request {request:?})"),
         None => format!("{id:?}"),
     };
-    let how_far = |offset: f64| if offset.is_finite() { with_unit(offset.round(), "m") } else { "off the map".into() };
+    let how_far = |offset: f64| match offset {
+        ..=OFF_THE_MAP => with_unit(offset.round(), "m"),
+        f64::INFINITY => "off the map".into(),
+        _ => format!("off the map, {} from its nearest road", with_unit(offset.round(), "m")),
+    };
     let (first, rest) = far.split_at(far.len().min(MOST_WARNINGS));
     let alone = first.iter().map(|&(location, offset)| {
         let ([lon, lat], name, how_far) = (location.on_earth().unwrap_or_default(), name(location), how_far(offset));
-        let so = if offset.is_finite() {
+        let so = if offset <= OFF_THE_MAP {
             " from the nearest road, and is measured from there"
         } else {
             ", so no road leads to it"

@@ -1,11 +1,19 @@
 //! From ids to positions in the problem's lists.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::spec::Spec;
 use crate::error::{Error, Result, suggestion};
 
-/// The position of each id in its list.
+/// The one spelling of a text in which accents may be characters of their own (Unicode's form NFC).
+pub(crate) fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { String::from_iter(text.nfc()).into() }
+}
+
+/// The position of each id in its list, however its accents are encoded.
 #[derive(Clone, Debug)]
 pub(crate) struct Ids {
     pub locations: Index,
@@ -42,7 +50,7 @@ impl Index {
             if id.is_empty() {
                 return fail("an id cannot be empty".into());
             }
-            if let Some(first) = positions.insert(id.clone(), position) {
+            if let Some(first) = positions.insert(composed(id).into_owned(), position) {
                 return fail(format!("{id:?} is already the id of {noun}s[{first}]"));
             }
         }
@@ -50,12 +58,12 @@ impl Index {
     }
 
     pub fn get(&self, id: &str) -> Option<usize> {
-        self.positions.get(id).copied()
+        self.positions.get(&*composed(id)).copied()
     }
 
     /// The position of an id that validation has already seen.
     pub fn of(&self, id: &str) -> usize {
-        self.positions[id]
+        self.positions[&*composed(id)]
     }
 
     pub fn find(&self, id: &str) -> Result<usize> {

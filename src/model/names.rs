@@ -10,6 +10,10 @@ const ADDRESS: [&str; 5] = ["address", "street", "postcode", "city", "country"];
 const REMARKS: [&str; 5] = ["description", "reference", "contact", "phone", "notes"];
 /// What can name a place on a map. A town says more than a shop, even one that is nearer.
 const LANDMARK: [&str; 4] = ["city", "address", "name", "customer"];
+/// The details that hold `lon, lat` or `x, y` for a task, or a vehicle's ends, that share a location with others.
+pub(crate) const POINT: &str = "coordinates";
+pub(crate) const START_POINT: &str = "start coordinates";
+pub(crate) const END_POINT: &str = "end coordinates";
 
 /// Whom a stop is for, and where.
 #[derive(Default)]
@@ -38,11 +42,16 @@ impl Problem {
         &self.spec.locations[self.location(location)].details
     }
 
-    /// A pair's own details describe its delivery.
+    /// A request's own details describe its last stop, and those such as `pickup address` its pickup.
     pub(crate) fn recipient(&self, request: &Request, task: &Task) -> Recipient {
         let is_last = request.tasks().last().is_some_and(|last| std::ptr::eq(last, task));
-        let sources = [Some(&task.details), is_last.then_some(&request.details), Some(self.details_at(&task.location))];
-        let sources: Vec<&Details> = sources.into_iter().flatten().collect();
+        let is_pickup = request.pickup.as_ref().is_some_and(|pickup| std::ptr::eq(pickup, task));
+        let of_pickup = request.details.iter().filter(|_| is_pickup);
+        let of_pickup: Details =
+            of_pickup.filter_map(|(key, text)| Some((key.strip_prefix("pickup ")?.to_owned(), text.clone()))).collect();
+        let mut sources = vec![&task.details, &of_pickup];
+        sources.extend(is_last.then_some(&request.details));
+        sources.push(self.details_at(&task.location));
         Recipient {
             customer: gathered(&CUSTOMER, &sources).first().copied().unwrap_or_default().to_owned(),
             address: gathered(&ADDRESS, &sources).join(", "),
@@ -54,11 +63,18 @@ impl Problem {
         gathered(&ADDRESS, &[self.details_at(location)]).join(", ")
     }
 
-    /// `48.31831, 7.79072`, with the latitude first as maps take it, or `x, y`.
-    pub(crate) fn coordinates(&self, location: &str) -> Option<String> {
+    /// `[lon, lat]` or `[x, y]`: what a detail says if there is one, or else the location's.
+    pub(crate) fn point_at(&self, location: &str, own: Option<&String>) -> Option<[f64; 2]> {
         let place = &self.spec.locations[self.location(location)];
-        let on_earth = place.on_earth().map(|[lon, lat]| format!("{lat:.5}, {lon:.5}"));
-        on_earth.or_else(|| Some(format!("{}, {}", figure(place.x?), figure(place.y?))))
+        let read = |text: &String| text.split_once(", ").and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
+        own.and_then(read).or(place.x.zip(place.y).filter(|_| place.lat.is_none())).map(Into::into).or(place.on_earth())
+    }
+
+    /// `48.31831, 7.79072`, with the latitude first as maps take it, or `x, y`.
+    pub(crate) fn coordinates(&self, location: &str, own: Option<&String>) -> Option<String> {
+        let [a, b] = self.point_at(location, own)?;
+        let is_on_earth = self.spec.locations[self.location(location)].lat.is_some();
+        Some(if is_on_earth { format!("{b:.5}, {a:.5}") } else { format!("{}, {}", figure(a), figure(b)) })
     }
 
     /// A hub's own address; or else the nearest place that has a name, failing which the nearest of any, as `4 km from Lahr`.

@@ -1,10 +1,11 @@
 //! Shortest paths over a road network.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::ops::Add;
 use std::sync::OnceLock;
 
 use ordered_float::OrderedFloat;
+use pathfinding::num_traits::Zero;
+use pathfinding::prelude::dijkstra_reach;
 
 use super::Leg;
 use super::ids::Index;
@@ -44,29 +45,37 @@ impl Network {
         self.rows[slot(from)].get_or_init(|| self.paths_from(from))[slot(to)]
     }
 
-    /// Dijkstra's algorithm on (distance, time), stopping once every visited location is reached.
+    /// The shortest paths to the visited locations, and of those the quickest.
     fn paths_from(&self, source: usize) -> Vec<Leg> {
         let mut row = vec![Leg::NO_ROAD; self.rows.len()];
-        let mut missing = row.len();
-        let mut labels = vec![(OrderedFloat(f64::INFINITY), OrderedFloat(f64::INFINITY)); self.roads.len()];
-        labels[source] = Default::default();
-        let mut heap = BinaryHeap::from([Reverse((labels[source], source))]);
-        while let Some(Reverse((label, at))) = heap.pop().filter(|_| missing > 0) {
-            if label > labels[at] {
-                continue;
-            }
-            if let Some(slot) = self.slots[at] {
-                row[slot] = Leg { distance: label.0.0, time: label.1.0 };
-                missing -= 1;
-            }
-            for &(to, road) in &self.roads[at] {
-                let extended = (label.0 + road.distance, label.1 + road.time);
-                if extended < labels[to] {
-                    labels[to] = extended;
-                    heap.push(Reverse((extended, to)));
-                }
-            }
+        let roads =
+            |&at: &usize| self.roads[at].iter().map(|&(to, road)| (to, Length(road.distance.into(), road.time.into())));
+        let visited = dijkstra_reach(&source, roads).filter_map(|end| Some((self.slots[end.node]?, end.total_cost)));
+        for (slot, Length(distance, time)) in visited.take(self.rows.len()) {
+            row[slot] = Leg { distance: distance.0, time: time.0 };
         }
         row
+    }
+}
+
+/// A path's distance, and then its time.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Length(OrderedFloat<f64>, OrderedFloat<f64>);
+
+impl Add for Length {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0, self.1 + other.1)
+    }
+}
+
+impl Zero for Length {
+    fn zero() -> Self {
+        Self::default()
+    }
+
+    fn is_zero(&self) -> bool {
+        *self == Self::default()
     }
 }

@@ -1,9 +1,10 @@
-//! Priorities: how they rank plans, and the prizes that stand for them in a search.
+//! Priorities: how they rank plans, and the prizes that stand for them in models that know only costs.
 
 use super::Problem;
 use super::spec::{Request, Vehicle};
+use crate::error::{Error, Result};
 
-/// All prizes together stay below this if they can, so that a total with them still holds a cost's small change.
+/// Beyond this, a total of prizes no longer holds a cost's small change.
 const LARGEST_TOTAL: f64 = 1e14;
 
 /// What a plan leaves out, the gravest first.
@@ -29,38 +30,68 @@ impl Shortfall {
     }
 }
 
+/// A [`Shortfall`] as one whole number that orders plans alike: a mandatory request outweighs all priorities, and a step
+/// of priority any number of stops. The numbers saturate where they would overflow.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stakes {
+    /// The priorities are multiples of this.
+    step: u64,
+    /// What one such step is worth.
+    per_step: u64,
+    /// What a mandatory request is worth.
+    pub mandatory: u64,
+    /// What all requests are worth.
+    pub total: u64,
+}
+
+impl Stakes {
+    pub fn new<'a>(requests: impl Iterator<Item = &'a Request> + Clone) -> Self {
+        let all = Shortfall::of(requests.clone());
+        let step = requests.map(|request| Shortfall::of([request].into_iter()).priority).fold(0, common_divisor).max(1);
+        let per_step = all.stops + 1;
+        let ranked = (all.priority / step).saturating_mul(per_step).saturating_add(all.stops);
+        let mandatory = ranked.saturating_add(1);
+        Self { step, per_step, mandatory, total: mandatory.saturating_mul(all.mandatory as u64).saturating_add(ranked) }
+    }
+
+    /// What is lost if a request is left out. That is 0 for one that only has a prize.
+    pub fn of(&self, request: &Request) -> u64 {
+        let own = Shortfall::of([request].into_iter());
+        let ranked = (own.priority / self.step).saturating_mul(self.per_step).saturating_add(own.stops);
+        if own.mandatory > 0 { self.mandatory } else { ranked }
+    }
+}
+
+fn is_optional_by_rank(request: &Request) -> bool {
+    request.priority.is_some() && request.prize.is_some()
+}
+
 impl Problem {
-    /// For models that count the mandatory requests left out, and so need prizes only for the others.
-    pub(crate) fn with_optional_priced(&self) -> Option<Self> {
-        self.with_priorities_priced(|request| request.prize.is_some())
+    /// Whether some requests are left out by their priority, rather than counted or paid for.
+    pub(crate) fn has_optional_ranks(&self) -> bool {
+        self.spec.requests.iter().any(is_optional_by_rank)
     }
 
-    /// The same problem with prizes in place of the priorities of some requests, which rank plans alike: a stop outweighs
-    /// any cost, and a step of priority any number of stops. `None` if counting the requests would do.
-    pub(crate) fn with_priorities_priced(&self, is_chosen: impl Fn(&Request) -> bool) -> Option<Self> {
-        let is_ranked = |request: &Request| request.priority.is_some() && is_chosen(request);
-        let ranked = || self.spec.requests.iter().filter(|request| is_ranked(request));
-        let (first, worth) = (ranked().next()?, |request: &Request| Shortfall::of([request].into_iter()));
-        if self.spec.requests.iter().all(|request| request.prize.is_none() && worth(request) == worth(first)) {
-            return None;
+    /// For models that count the mandatory requests left out: the same problem with prizes that rank the others as their
+    /// priorities do. `None` if it has no such requests.
+    pub(crate) fn with_optional_priced(&self) -> Result<Option<Self>> {
+        if !self.has_optional_ranks() {
+            return Ok(None);
         }
-        let step = ranked().map(|request| worth(request).priority).fold(0, common_divisor).max(1);
-        let stops = Shortfall::of(ranked()).stops;
-        let weight = |request: &Request| {
-            let own = worth(request);
-            (own.priority / step) as f64 * (stops + 1) as f64 + own.stops as f64
-        };
-        let (trip, plan) = self.dearest_trip_and_plan();
-        let unit = plan.min(LARGEST_TOTAL / ranked().map(weight).sum::<f64>()).max(trip).ceil() + 1.0;
-        let mut priced = Self { has_priorities: true, ..self.clone() };
-        for request in priced.spec.requests.iter_mut().filter(|request| is_ranked(request)) {
-            (request.prize, request.priority) = (Some(request.prize.unwrap_or(0.0) + unit * weight(request)), None);
+        let stakes = Stakes::new(self.spec.requests.iter().filter(|request| is_optional_by_rank(request)));
+        let unit = self.dearest_plan().ceil() + 1.0;
+        if unit * stakes.total as f64 > LARGEST_TOTAL {
+            return Err(Error::input("no prizes can stand for so many priorities exactly; only solve can rank them"));
         }
-        Some(priced)
+        let mut priced = self.clone();
+        for request in priced.spec.requests.iter_mut().filter(|request| is_optional_by_rank(request)) {
+            request.prize = request.prize.map(|prize| prize + unit * stakes.of(request) as f64);
+        }
+        Ok(Some(priced))
     }
 
-    /// Bounds on the cost of a trip for one request, and of a whole plan.
-    fn dearest_trip_and_plan(&self) -> (f64, f64) {
+    /// No plan costs more.
+    fn dearest_plan(&self) -> f64 {
         let spec = &self.spec;
         let tasks = || spec.requests.iter().flat_map(Request::tasks);
         let stay = |vehicle: &Vehicle| tasks().map(|task| task.times_of(vehicle).iter().sum()).fold(0.0, f64::max);
@@ -86,7 +117,7 @@ impl Problem {
         }
         let routes = self.vehicle_count().min(self.request_count()) as f64;
         let prizes: f64 = spec.requests.iter().filter_map(|request| request.prize).sum();
-        (route + 3.0 * leg, routes * (route + leg) + tasks().count() as f64 * leg + prizes)
+        routes * (route + leg) + tasks().count() as f64 * leg + prizes
     }
 }
 

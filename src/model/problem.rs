@@ -27,16 +27,15 @@ pub struct Problem {
     pub(crate) headings: Vec<String>,
     /// The routes from which its file asks a search to start.
     pub(crate) start: Option<Plan>,
-    /// Whether the prizes stand for priorities, which rank above the number of routes, rather than for money.
-    pub(crate) has_priorities: bool,
     pub(crate) rules: Vec<CustomRule>,
     /// If it was read with a road server, one for each profile in use.
     pub(crate) gauges: Vec<Gauge>,
 }
 
 impl Problem {
-    pub(crate) fn new(spec: Spec) -> Result<Self> {
+    pub(crate) fn new(mut spec: Spec) -> Result<Self> {
         let ids = Ids::new(&spec)?;
+        spec.unify_spelling(&ids);
         let dimensions = validate(&spec, &ids)?;
         let (grain, warnings) = (Grain::of(&spec), idle_speeds(&spec));
         let mut problem = Self {
@@ -48,7 +47,6 @@ impl Problem {
             warnings,
             headings: Vec::new(),
             start: None,
-            has_priorities: false,
             rules: Vec::new(),
             gauges: Vec::new(),
         };
@@ -73,7 +71,7 @@ impl Problem {
     /// A problem that is written differently but keeps what no file says.
     pub(crate) fn rebuilt(&self, spec: Spec) -> Result<Self> {
         let (rules, gauges) = (self.rules.clone(), self.gauges.clone());
-        Ok(Self { has_priorities: self.has_priorities, rules, gauges, ..Self::new(spec)? })
+        Ok(Self { rules, gauges, ..Self::new(spec)? })
     }
 
     /// The same problem without what only describes it.

@@ -8,11 +8,12 @@ use super::{Plan, Problem, Sharing, Verdict, annotate};
 use crate::error::Result;
 
 impl Problem {
-    /// Only these requests and entries of `vehicles`, by position. A carrier without one of them loses its floor.
-    pub(crate) fn restricted(&self, requests: &[usize], vehicles: &[usize]) -> Result<Self> {
+    /// Only these requests, entries of `vehicles` and hubs, by position. A carrier without a vehicle loses its floor.
+    pub(crate) fn restricted(&self, requests: &[usize], vehicles: &[usize], hubs: &[usize]) -> Result<Self> {
         let whole = &self.spec;
         let requests: Vec<Request> = requests.iter().map(|&at| whole.requests[at].clone()).collect();
         let vehicles: Vec<_> = vehicles.iter().map(|&at| whole.vehicles[at].clone()).collect();
+        let hubs: Vec<_> = hubs.iter().map(|&at| whole.hubs[at].clone()).collect();
         let mut present = vec![false; whole.carriers.len()];
         vehicles
             .iter()
@@ -27,7 +28,7 @@ impl Problem {
             .iter()
             .flat_map(|request| request.tasks().map(|task| &*task.location).chain(request.depot.as_deref()));
         let depots = vehicles.iter().flat_map(|vehicle| vehicle.depots());
-        let used = stops.chain(depots).chain(whole.hubs.iter().map(|hub| &*hub.location)).map(|id| self.location(id));
+        let used = stops.chain(depots).chain(hubs.iter().map(|hub| &*hub.location)).map(|id| self.location(id));
         // Any location of a network may be a junction on the way.
         let junctions = 0..if whole.travel.edges.is_some() { whole.locations.len() } else { 0 };
         let mut kept: Vec<usize> = used.chain(junctions).collect();
@@ -36,7 +37,7 @@ impl Problem {
         self.rebuilt(Spec {
             locations: kept.iter().map(|&at| whole.locations[at].clone()).collect(),
             carriers: whole.carriers.iter().zip(present).map(floor).collect(),
-            hubs: whole.hubs.clone(),
+            hubs,
             clock: whole.clock,
             units: whole.units.clone(),
             vehicles,

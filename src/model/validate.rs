@@ -168,6 +168,7 @@ impl Validator<'_> {
         window(format_args!("vehicles[{i}].shift"), vehicle.shift)?;
         for (key, value) in [
             ("max_duration", vehicle.max_duration.unwrap_or(0.0)),
+            ("break_after", vehicle.break_after.unwrap_or(0.0)),
             ("max_driving", vehicle.max_driving.unwrap_or(0.0)),
             ("max_distance", vehicle.max_distance.unwrap_or(0.0)),
             ("fixed_cost", vehicle.fixed_cost),
@@ -179,6 +180,7 @@ impl Validator<'_> {
         }
         self.reload(i, vehicle)?;
         breaks(i, vehicle)?;
+        self.breaks_in_shift(i, vehicle)?;
         for (j, own) in vehicle.breaks.iter().enumerate() {
             self.load(format_args!("vehicles[{i}].breaks[{j}].max_load"), &own.max_load)?;
         }
@@ -188,6 +190,29 @@ impl Validator<'_> {
             return fail(format_args!("vehicles[{i}].count"), cause);
         }
         Ok(())
+    }
+
+    /// A break that is due and cannot be taken would keep the vehicle at home.
+    fn breaks_in_shift(&self, i: usize, vehicle: &Vehicle) -> Result<()> {
+        let shift = vehicle.shift;
+        let is_outside = |&j: &usize| {
+            let own = &vehicle.breaks[j];
+            let fits =
+                |window: &Window| window.to >= shift.from && window.from.max(shift.from) + own.service <= shift.to;
+            !own.windows().iter().any(fits)
+        };
+        let longest = vehicle.max_duration.unwrap_or(f64::INFINITY).min(shift.to - shift.from);
+        let may_be_long = vehicle.break_after.is_some_and(|after| longest > after);
+        let main =
+            vehicle.main_breaks().next().filter(|_| may_be_long && vehicle.main_breaks().all(|j| is_outside(&j)));
+        let mut always_due = (0..vehicle.breaks.len()).filter(|&j| vehicle.breaks[j].excuse().is_none());
+        let Some(j) = always_due.find(is_outside).or(main) else { return Ok(()) };
+        let cause = format!(
+            "this break, {}, does not fit in the shift, {}; move it or remove it",
+            self.spec.show_break(&vehicle.breaks[j]),
+            self.spec.show_window(shift)
+        );
+        fail(format_args!("vehicles[{i}].breaks[{j}].windows"), cause)
     }
 
     fn reload(&self, i: usize, vehicle: &Vehicle) -> Result<()> {
@@ -243,6 +268,7 @@ impl Validator<'_> {
 
     fn hub(&self, i: usize, hub: &Hub) -> Result<()> {
         known(format_args!("hubs[{i}].location"), &self.ids.locations, Some(&hub.location))?;
+        known(format_args!("hubs[{i}].carrier"), &self.ids.carriers, hub.carrier.as_ref())?;
         window(format_args!("hubs[{i}].window"), hub.window)?;
         if hub.cluster.is_some_and(|[low, high]| low[0] > high[0] || low[1] > high[1]) {
             return fail(format_args!("hubs[{i}].cluster"), "is reversed: the lower left corner comes first");

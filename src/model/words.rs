@@ -57,6 +57,11 @@ impl Spec {
         if self.clock { Some(60.0) } else { seconds_in(self.units.time.as_deref()?) }
     }
 
+    /// In its unit of time, if that is known.
+    pub(crate) fn day_length(&self) -> Option<f64> {
+        Some(86_400.0 / self.seconds()?)
+    }
+
     pub(crate) fn show_travel(&self) -> String {
         let travel = &self.travel;
         let given = |what: &str| travel.source.clone().unwrap_or_else(|| format!("the problem's own {what}"));

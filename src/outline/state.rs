@@ -16,8 +16,8 @@ pub(super) struct Totals {
     pub cost: f64,
     /// The penalty that the flow adds to that of the stocks.
     pub stranded: f64,
-    /// The absent requests that have no prize.
-    pub unserved: usize,
+    /// The stakes of the absent requests.
+    pub unserved: u64,
 }
 
 /// What the last commit had of all that has changed since.
@@ -209,7 +209,7 @@ impl<'a> Outline<'a> {
     /// Without the price of any shortage.
     #[inline]
     pub fn true_score(&self) -> Score {
-        Score { rank: self.totals.unserved as u64, cost: self.totals.cost }
+        Score { rank: self.totals.unserved, cost: self.totals.cost }
     }
 
     #[inline]
@@ -257,10 +257,9 @@ impl<'a> Outline<'a> {
 
     #[inline]
     pub(super) fn count_absent(&mut self, task: usize, sign: i8) {
-        match self.model.instance.requests[self.model.errands[task].request].prize {
-            Some(prize) => self.totals.cost += f64::from(sign) * prize,
-            None => self.totals.unserved = self.totals.unserved.wrapping_add_signed(sign.into()),
-        }
+        let request = &self.model.instance.requests[self.model.errands[task].request];
+        self.totals.cost += f64::from(sign) * request.forfeit;
+        self.totals.unserved = self.totals.unserved.wrapping_add(request.stake.wrapping_mul(sign as u64));
     }
 
     /// Must precede any change to a route.

@@ -13,7 +13,7 @@ use super::sieve::Frame;
 use super::stays::Stays;
 use super::{Node, Role, Route};
 use crate::model::spec::{self, Window};
-use crate::model::{Problem, Sharing};
+use crate::model::{Problem, Sharing, Stakes};
 
 /// How much the compiled form works out in advance, and the limits on transfers that are not the problem's own.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +60,8 @@ impl Instance {
         let mut instance = Self {
             sharing,
             between: layout.between,
+            stakes: Stakes::new(problem.spec.requests.iter()),
+            has_priorities: false,
             most_transfers: layout.most_transfers,
             distances: profiles.remove(0),
             profiles,
@@ -154,7 +156,9 @@ impl Instance {
                 pickup,
                 delivery,
                 node: self.nodes.len() - 1,
-                prize: request.prize,
+                prize: request.prize.filter(|_| request.priority.is_none()),
+                stake: self.stakes.of(request),
+                forfeit: request.prize.unwrap_or(0.0),
                 weight: request.load.first().copied().unwrap_or(0.0),
                 size: 0.0,
                 remoteness: 0.0,
@@ -168,6 +172,8 @@ impl Instance {
                 access_row,
             });
         }
+        let mut stakes = self.requests.iter().map(|request| request.stake).filter(|&stake| stake > 0);
+        self.has_priorities = stakes.next().is_some_and(|first| stakes.any(|stake| stake != first));
     }
 
     fn add_hub(&mut self, hub: &spec::Hub, site: u32) {

@@ -225,15 +225,7 @@ pub(super) fn sort_along_curve(problem: &Problem, locations: &mut [usize]) {
     locations.sort_by_cached_key(|&location| {
         let [x, y] = problem.point(location);
         let cell = |offset: f64| ((offset * scale) as u32).min(SIDE - 1);
-        let (mut x, mut y, mut index) = (cell(x - across.0), cell(y - up.0), 0_u32);
-        for bit in (0..SIDE.ilog2()).rev() {
-            let (right, top) = (x >> bit & 1, y >> bit & 1);
-            index = index << 2 | ((3 * right) ^ top);
-            if top == 0 {
-                (x, y) = if right == 1 { (!y, !x) } else { (y, x) };
-            }
-        }
-        index
+        fast_hilbert::xy2h(cell(x - across.0), cell(y - up.0), SIDE.ilog2() as u8)
     });
 }
 

@@ -163,6 +163,8 @@ impl VehicleType {
         let is_metered = problem.spec.travel.mode(vehicle.profile.as_deref()).odometer.is_some();
         let limits = [vehicle.max_duration, vehicle.max_driving, vehicle.max_distance.filter(|_| !is_metered)];
         let [max_duration, max_driving, max_distance] = limits.map(|limit| limit.unwrap_or(f64::INFINITY));
+        let duty = Duty::of(vehicle, problem.grain);
+        let has_long_routes = duty.as_ref().is_some_and(Duty::minds_duration);
         Self {
             members: Vec::new(),
             count: 0,
@@ -178,13 +180,13 @@ impl VehicleType {
             rate: vehicle.distance_cost
                 + vehicle.duration_cost / problem.spec.travel.mode(vehicle.profile.as_deref()).speed,
             required: vehicle.required,
-            limited: limits.iter().any(Option::is_some) || vehicle.duration_cost > 0.0,
+            limited: limits.iter().any(Option::is_some) || vehicle.duration_cost > 0.0 || has_long_routes,
             reloads: Vec::new(),
             most_reloads: vehicle
                 .reload
                 .as_ref()
                 .map_or(0, |reload| reload.most.map_or(usize::MAX, |most| most as usize)),
-            duty: Duty::of(vehicle, problem.grain),
+            duty,
             floor,
             party: 0,
             siblings: Vec::new(),
@@ -197,8 +199,10 @@ impl VehicleType {
         &problem.spec.vehicles[self.members[0]]
     }
 
-    /// Whether a route's duration is limited or paid for.
+    /// Whether a route's duration is limited or paid for, or decides its breaks.
     pub fn minds_duration(&self) -> bool {
-        self.max_duration.is_finite() || self.duration_cost > 0.0
+        self.max_duration.is_finite()
+            || self.duration_cost > 0.0
+            || self.duty.as_ref().is_some_and(Duty::minds_duration)
     }
 }

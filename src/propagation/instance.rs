@@ -9,7 +9,7 @@ use super::sieve::Frame;
 use super::stays::Stays;
 use super::yards::Yard;
 use super::{LoadSegment, Node, Role, Route, Slack, TOLERANCE};
-use crate::model::{Problem, Sharing};
+use crate::model::{Problem, Sharing, Stakes};
 
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -19,7 +19,12 @@ pub struct Request {
     pub delivery: Option<usize>,
     /// The node of its delivery, or else of its pickup. The route that stops there gets the credit for it.
     pub node: usize,
+    /// If it is left out for money alone.
     pub prize: Option<f64>,
+    /// What its absence adds to the rank. It is 0 for one that has a prize, and 1 for all others unless there are priorities.
+    pub stake: u64,
+    /// What its absence adds to the cost.
+    pub forfeit: f64,
     /// The first dimension of its load.
     pub weight: f64,
     /// Its load as a share of the largest vehicle, in the dimension where that is greatest.
@@ -57,6 +62,9 @@ pub struct Hub {
 pub struct Instance {
     pub sharing: Sharing,
     pub between: Between,
+    pub stakes: Stakes,
+    /// Whether the requests without a prize differ in their stakes.
+    pub has_priorities: bool,
     pub most_transfers: usize,
     /// For the first profile. Whatever needs only the lie of the land uses these, and a route [its own](Self::travel).
     pub distances: Distances,

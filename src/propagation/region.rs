@@ -65,6 +65,7 @@ impl<'a> Solution<'a> {
         let requests = &self.instance.requests;
         self.absent = SparseSet::of(requests.len(), absent);
         self.totals.unserved = absent.iter().filter(|&&request| requests[request].prize.is_none()).count();
+        self.totals.stake = absent.iter().map(|&request| requests[request].stake).sum();
         self.add_up();
         self.commit();
     }

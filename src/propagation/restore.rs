@@ -83,7 +83,7 @@ impl<'a> Solution<'a> {
             by_route[journeys[request][0].sketch].push(request);
         }
         let mut singles = all.clone();
-        singles.sort_by_key(|&request| self.instance.requests[request].prize.is_some());
+        singles.sort_by_key(|&request| std::cmp::Reverse(self.instance.requests[request].stake));
         for group in [&all[..]].into_iter().chain(by_route.iter().map(Vec::as_slice)).chain(singles.chunks(1)) {
             if group.first().is_some_and(|&request| self.is_absent(request)) {
                 self.graft(group, journeys, sketches);

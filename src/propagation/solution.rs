@@ -119,6 +119,12 @@ impl<'a> Solution<'a> {
         self.totals.unserved
     }
 
+    /// The sum of their stakes.
+    #[inline]
+    pub fn stake(&self) -> u64 {
+        self.totals.stake
+    }
+
     /// The requests that carriers still lack for their floors.
     #[inline]
     pub fn shortfall(&self) -> usize {

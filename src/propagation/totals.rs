@@ -23,6 +23,8 @@ pub(super) struct Totals {
     pub peak: f64,
     /// The absent requests that have no prize.
     pub unserved: usize,
+    /// The sum of their stakes.
+    pub stake: u64,
     /// The routes that carry more than fits.
     pub overloaded: usize,
     /// The routes of each kind.
@@ -44,6 +46,7 @@ impl Totals {
             cost: 0.0,
             peak: 0.0,
             unserved: instance.requests.iter().filter(|request| request.prize.is_none()).count(),
+            stake: instance.stakes.total,
             overloaded: 0,
             used: vec![0; instance.kinds.len()],
             credited: vec![0; instance.floors.len()],
@@ -153,6 +156,6 @@ impl Solution<'_> {
         routes.map(|route| route.cost).sum::<f64>()
             + given.map(|handover| instance.hubs[handover.hub as usize].handling_cost).sum::<f64>()
             + open.map(|hub| instance.hubs[hub].fixed_cost).sum::<f64>()
-            + self.absent().iter().filter_map(|&request| instance.requests[request].prize).sum::<f64>()
+            + self.absent().iter().map(|&request| instance.requests[request].forfeit).sum::<f64>()
     }
 }

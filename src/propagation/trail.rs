@@ -49,6 +49,7 @@ pub struct Mark {
     peak: f64,
     waiting: Option<f64>,
     unserved: usize,
+    stake: u64,
 }
 
 impl Solution<'_> {
@@ -57,9 +58,9 @@ impl Solution<'_> {
     pub fn mark(&mut self) -> Mark {
         debug_assert!(self.is_settled(), "only a settled solution can be marked");
         self.trail.epoch += 1;
-        let Totals { cost, peak, unserved, .. } = self.totals;
+        let Totals { cost, peak, unserved, stake, .. } = self.totals;
         let (copies, flips) = (self.trail.len, self.trail.flips.len());
-        Mark { copies, flips, cost, peak, waiting: self.waiting.cost.get(), unserved }
+        Mark { copies, flips, cost, peak, waiting: self.waiting.cost.get(), unserved, stake }
     }
 
     /// Returns to a mark, even from a state that is unsettled or failed to settle.
@@ -92,7 +93,8 @@ impl Solution<'_> {
         for request in self.trail.flips.drain(mark.flips..).filter(|&request| self.absent.contains(request)) {
             self.instance.requests[request].nodes().for_each(|node| self.route_of[node] = NO_ROUTE);
         }
-        (self.totals.cost, self.totals.peak, self.totals.unserved) = (mark.cost, mark.peak, mark.unserved);
+        (self.totals.cost, self.totals.peak) = (mark.cost, mark.peak);
+        (self.totals.unserved, self.totals.stake) = (mark.unserved, mark.stake);
         self.waiting.cost.set(mark.waiting);
         (self.trail.len, self.trail.broken) = (mark.copies, false);
         self.trail.epoch += 1;
@@ -244,11 +246,17 @@ impl Solution<'_> {
         debug_assert_ne!(self.is_absent(request), absent);
         self.absent.set(request, absent);
         self.trail.flips.push(request);
-        match (self.instance.requests[request].prize, absent) {
-            (None, true) => self.totals.unserved += 1,
-            (None, false) => self.totals.unserved -= 1,
-            (Some(prize), true) => self.totals.add_cost(prize),
-            (Some(prize), false) => self.totals.add_cost(-prize),
+        let details = &self.instance.requests[request];
+        let count = usize::from(details.prize.is_none());
+        if absent {
+            self.totals.unserved += count;
+            self.totals.stake += details.stake;
+        } else {
+            self.totals.unserved -= count;
+            self.totals.stake -= details.stake;
+        }
+        if details.forfeit > 0.0 {
+            self.totals.add_cost(if absent { details.forfeit } else { -details.forfeit });
         }
     }
 }

@@ -39,7 +39,7 @@ impl<'a> Search<'a, '_> {
             if self.draft.missing() > 0 && fewest_routes(&self.draft) <= vehicles {
                 self.squeeze(alns, &mut part, |_| SHARE_FOR_ALL, by_absence(self.start.instance), KEEP_ALL);
             }
-            if self.draft.missing() > 0 {
+            if self.draft.missing() > 0 && !self.start.instance.has_priorities {
                 self.serve_most(alns, &mut part);
             }
             if drops {

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::kernel::{Budget, Observer, OperatorStats, Score, Snapshot};
-use crate::operators::Draft;
+use crate::operators::Ranking;
 
 /// The least time between two reports.
 const INTERVAL: Duration = Duration::from_millis(20);
@@ -36,6 +36,7 @@ pub(super) struct Reporter<'a> {
     observer: Option<Box<dyn Observer + 'a>>,
     began: Instant,
     budget: Budget,
+    ranking: Ranking,
     best: Score,
     reported: Option<Instant>,
     /// The last operators reported, so that those of a short stage are not missed.
@@ -50,12 +51,14 @@ impl<'a> Reporter<'a> {
         observer: Option<Box<dyn Observer + 'a>>,
         began: Instant,
         budget: Budget,
+        ranking: Ranking,
     ) -> Self {
         Self {
             listener,
             observer,
             began,
             budget,
+            ranking,
             best: Score::WORST,
             reported: None,
             first_operator: String::new(),
@@ -65,15 +68,9 @@ impl<'a> Reporter<'a> {
 
     /// Seconds and best cost, since the best plan began to serve as much as it does in the end.
     pub fn curve(&self) -> Vec<[f64; 2]> {
-        let unserved = |score: &Score| Draft::unserved_at(score.rank);
+        let unserved = |score: &Score| self.ranking.stake_at(score.rank);
         let comparable = self.improvements.iter().filter(|(_, score)| unserved(score) == unserved(&self.best));
         comparable.map(|&(seconds, score)| [seconds, score.cost]).collect()
-    }
-
-    /// For when scores are about to mean something else.
-    pub fn forget_best(&mut self) {
-        self.best = Score::WORST;
-        self.improvements.clear();
     }
 
     /// Shows the observer a snapshot. The listener is spared one that comes too soon, unless it is the `last` of all.
@@ -98,7 +95,7 @@ impl<'a> Reporter<'a> {
                 fraction: if last { 1.0 } else { self.budget.progress() },
                 iterations: self.budget.done(),
                 best_cost: self.best.cost,
-                unserved: Draft::unserved_at(self.best.rank),
+                unserved: self.ranking.unserved_at(self.best.rank),
                 current_cost: snapshot.current.cost,
                 operators: snapshot.operators,
             });

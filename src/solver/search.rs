@@ -130,6 +130,7 @@ impl<'a, 'o> Search<'a, 'o> {
             && instance.requests.iter().all(|request| !request.is_paired())
             && (!instance.mixed || instance.has_many_kinds())
             && instance.floors.is_empty()
+            && !instance.has_priorities
             && settings.objective == Objective::Cost;
         if method == Method::Savings || (plain && !method.builds() && self.draft.solution.driven().is_empty()) {
             let shape = if method.builds() { 1.0 } else { self.savings_shape(budget) };

@@ -35,7 +35,7 @@ pub(crate) struct Settings {
 }
 
 /// The keys that have no default.
-pub(crate) const OPTIONAL_KEYS: [&str; 3] = ["time_limit", "iterations", "site.max_dwell"];
+pub(crate) const OPTIONAL_KEYS: [&str; 4] = ["time_limit", "iterations", "site.service", "site.max_dwell"];
 
 impl Settings {
     /// A limit that the user gave covers everything. The default is for the search, so a road server does not use it up.
@@ -169,7 +169,7 @@ pub(crate) struct Thresholds {
 pub(crate) struct Site {
     pub method: SiteMethod,
     pub hubs: usize,
-    pub service: f64,
+    pub service: Option<f64>,
     pub max_dwell: Option<f64>,
     pub fixed_cost: f64,
     pub handling_cost: f64,
@@ -221,7 +221,7 @@ pub(crate) enum Centroid {
 /// The least and the greatest value of a numeric key.
 pub(crate) fn range(key: &str) -> (f64, f64) {
     match key.rsplit('.').next().unwrap_or(key) {
-        "seed" | "iterations" => (0.0, f64::INFINITY),
+        "seed" | "iterations" | "max_dwell" => (0.0, f64::INFINITY),
         "threads" => (0.0, 1024.0),
         "table_limit" => (0.0, 30_000.0),
         "reaction" | "fleet_share" | "split_chance" | "relay_chance" | "reheat" | "surplus_share"

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::extensions::Extensions;
 use super::finish::Checked;
 use super::pass::{Found, Pass};
-use super::prizes::{by_priority, prizes_note};
+use super::prizes::prizes_note;
 use super::progress::{Listener, Reporter};
 use super::settings::Settings;
 use super::{Config, Outcome, Progress};
@@ -17,8 +17,8 @@ use crate::kernel::alns::{Recreate, Ruin};
 use crate::kernel::local::Neighbourhood;
 use crate::kernel::{Budget, Observer, Snapshot};
 use crate::model::{Plan, Problem};
-use crate::operators::Draft;
 use crate::operators::pool::Pool;
+use crate::operators::{Draft, Ranking};
 
 /// Finds a plan. [`Solver`] also takes an initial plan, reports progress and can be interrupted.
 ///
@@ -143,11 +143,12 @@ impl<'a> Solver<'a> {
         let began = settings.clock_start(problem, self.began.unwrap_or_else(Instant::now));
         let deadline = self.search_time().and_then(|time| began.checked_add(time));
         let mut budget = Budget::new(deadline, settings.iterations).interrupted_by(Arc::clone(&self.interrupt));
-        let mut reporter = Reporter::new(self.listener.take(), self.observer.take(), began, budget.clone());
+        let ranking = Ranking::of(problem, settings.objective)?;
+        let mut reporter = Reporter::new(self.listener.take(), self.observer.take(), began, budget.clone(), ranking);
 
         let pass = Pass { problem, config, initial, extensions: &self.extensions, keeps_routes };
         let Found { checked: Checked { plan, verdict }, score, mut notes, fell_back, operators, helped, pool } =
-            by_priority(pass, &mut budget, &mut reporter)?;
+            pass.run(&mut budget, &mut reporter)?;
         reporter.report(&Snapshot { iterations: 0, current: score, best: score, operators: &operators }, true);
 
         notes.extend(self.extensions.unused(&config.recipe()?));

@@ -14,8 +14,17 @@ pub(super) fn follow_listed(
     faults: &mut Faults,
 ) {
     let mut untried = route.stops.iter().zip(loads).filter(|(stop, _)| stop.kind == StopKind::Break);
+    let leaves = route.stops[0].depart;
+    let is_taken = |at: usize| untried.clone().any(|(stop, load)| counts_as(stop, load, &vehicle.breaks[at]));
+    if let Some((after, main)) = vehicle.break_after.zip(vehicle.main_breaks().next())
+        && !vehicle.main_breaks().any(is_taken)
+    {
+        faults.at_most(Place::route(number), Rule::Break, finish - leaves, after, |duration, after| {
+            let own = spec.show_break(&vehicle.breaks[main]);
+            format!("{:?} works for {duration} without its break, {own}, and may for {after}", vehicle.id)
+        });
+    }
     for (own, rank) in vehicle.breaks.iter().zip(1..) {
-        let leaves = route.stops[0].depart;
         if own.excuse().is_some_and(|span| !(exceeds(span.from, leaves) && exceeds(finish, span.to))) {
             continue;
         }

@@ -86,6 +86,9 @@ pub struct Vehicle {
     /// The driver's breaks, in the order in which they are taken.
     #[serde(default, skip_serializing_if = "is_default")]
     pub breaks: Vec<Break>,
+    /// A route that lasts longer takes the longest of its breaks, even if it does not work through that break's windows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub break_after: Option<f64>,
     /// The limit on driving without a break.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rest: Option<Rest>,
@@ -119,6 +122,7 @@ impl Vehicle {
             max_stops: None,
             reload: None,
             breaks: Vec::new(),
+            break_after: None,
             rest: None,
             details: Details::new(),
         }
@@ -127,6 +131,12 @@ impl Vehicle {
     pub(crate) fn forget_details(&mut self) {
         self.details.clear();
         self.breaks.iter_mut().for_each(|own| own.details.clear());
+    }
+
+    /// The positions of its longest breaks, of which a route beyond [`break_after`](Self::break_after) takes one.
+    pub(crate) fn main_breaks(&self) -> impl Iterator<Item = usize> {
+        let longest = self.breaks.iter().map(|own| own.service).fold(0.0, f64::max);
+        (0..self.breaks.len()).filter(move |&at| self.breaks[at].service == longest)
     }
 
     /// The first of some skills that it does not have.

@@ -56,6 +56,9 @@ pub struct Hub {
     pub id: String,
     /// Where it is.
     pub location: String,
+    /// Its owner. In a study, only coalitions with that carrier may use it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub carrier: Option<String>,
     /// Vehicles start and finish their calls inside this.
     #[serde(default, skip_serializing_if = "is_default")]
     pub window: Window,

@@ -93,6 +93,7 @@ impl Vehicle {
         with_end(end: End) => end;
         with_capacity(capacity: impl Into<Vec<f64>>) => capacity.into();
         with_max_duration(max_duration: f64) => Some(max_duration);
+        with_break_after(break_after: f64) => Some(break_after);
         with_max_driving(max_driving: f64) => Some(max_driving);
         with_max_distance(max_distance: f64) => Some(max_distance);
         with_max_stops(max_stops: u32) => Some(max_stops);
@@ -224,6 +225,7 @@ impl Hub {
 
     setters! {
         with_service(service: f64) => service;
+        with_carrier(carrier: impl Into<String>) => Some(carrier.into());
         with_max_dwell(max_dwell: f64) => Some(max_dwell);
         with_fixed_cost(fixed_cost: f64) => fixed_cost;
         with_handling_cost(handling_cost: f64) => handling_cost;

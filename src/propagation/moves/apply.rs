@@ -29,8 +29,8 @@ impl Solution<'_> {
 
     /// The change in cost that a move would make, unless it breaks a rule or changes who is served.
     pub fn try_move(&mut self, mv: &Move) -> Option<f64> {
-        let (before, standing, mark) = (self.cost(), (self.unserved(), self.shortfall()), self.mark());
-        let change = (self.apply(mv) && (self.unserved(), self.shortfall()) <= standing).then(|| self.cost() - before);
+        let (before, standing, mark) = (self.cost(), (self.stake(), self.shortfall()), self.mark());
+        let change = (self.apply(mv) && (self.stake(), self.shortfall()) <= standing).then(|| self.cost() - before);
         self.undo(mark);
         change
     }

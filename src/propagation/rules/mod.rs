@@ -12,7 +12,6 @@ mod odometer;
 mod service_cost;
 
 use std::fmt::Debug;
-use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use super::{Instance, Leg, Moment, Route};
@@ -32,7 +31,7 @@ const RULES: [Compile; 6] = [
     custom::compile,
 ];
 
-trait Propagator: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+trait Propagator: Debug + Send + Sync {
     /// What the rule adds to the cost of a route that keeps to time and load, or `None` if it forbids it. `times` is
     /// empty unless some rule reads times.
     fn judge(&self, instance: &Instance, route: &Route, times: &[Moment]) -> Option<f64>;

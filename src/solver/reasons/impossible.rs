@@ -54,8 +54,7 @@ pub(super) fn explain(problem: &Problem, instance: &Instance, index: usize) -> O
         let mut loads = loads.into_iter().take(if part == Access::FIRST { 1 } else { 2 });
         let excess = |(noun, load)| too_heavy(&problem.spec, instance, &able, noun, load);
         if let Some(excess) = loads.find_map(excess) {
-            let advice = "--split-large splits it into full loads and a rest";
-            return Some(format!("heavier than any vehicle{}: {excess}; {advice}", narrowed(&able)));
+            return Some(format!("heavier than any vehicle{}: {excess}", narrowed(&able)));
         }
     }
     out_of_reach(problem, instance, index)

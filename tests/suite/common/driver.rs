@@ -26,6 +26,8 @@ pub struct Way {
     passed: usize,
     /// The finish that excuses those skipped.
     done_by: f64,
+    /// Whether it has taken one of the longest breaks.
+    has_paused: bool,
 }
 
 struct Break {
@@ -38,6 +40,8 @@ pub struct Driver {
     breaks: Vec<Break>,
     after: f64,
     rest: f64,
+    /// The longest route without such a break.
+    break_after: f64,
 }
 
 /// The earliest start in one of some windows, or infinity.
@@ -59,7 +63,8 @@ impl Driver {
         };
         let breaks: Vec<Break> = vehicle["breaks"].as_array().into_iter().flatten().map(read).collect();
         let [after, rest] = ["after", "service"].map(|key| vehicle["rest"][key].as_f64().unwrap_or(f64::INFINITY));
-        (after.is_finite() || !breaks.is_empty()).then_some(Self { breaks, after, rest })
+        let break_after = vehicle["break_after"].as_f64().filter(|_| !breaks.is_empty()).unwrap_or(f64::INFINITY);
+        (after.is_finite() || !breaks.is_empty()).then_some(Self { breaks, after, rest, break_after })
     }
 
     /// The departures from which on some break is not due.
@@ -69,7 +74,8 @@ impl Driver {
 
     /// The best ways to get through all the steps after one departure.
     pub fn finish(&self, departure: f64, steps: &[Step]) -> Vec<Way> {
-        let mut ways = vec![Way { clock: departure, called: 0.0, wheel: 0.0, passed: 0, done_by: f64::MAX }];
+        let mut ways =
+            vec![Way { clock: departure, called: 0.0, wheel: 0.0, passed: 0, done_by: f64::MAX, has_paused: false }];
         for step in steps {
             assert_eq!(step.drive.fract(), 0.0);
             ways = self.pause(ways, departure);
@@ -86,6 +92,7 @@ impl Driver {
             });
         }
         ways.retain(|way| way.passed == self.breaks.len() && way.clock <= way.done_by);
+        ways.retain(|way| way.has_paused || way.clock - departure <= self.break_after);
         ways
     }
 
@@ -93,6 +100,7 @@ impl Driver {
     fn pause(&self, mut open: Vec<Way>, departure: f64) -> Vec<Way> {
         let beats = |one: &Way, other: &Way| {
             one.passed == other.passed
+                && (one.has_paused || !other.has_paused || self.break_after.is_infinite())
                 && (one.clock <= other.clock && one.called <= other.called)
                 && (one.wheel <= other.wheel && one.done_by >= other.done_by)
         };
@@ -106,8 +114,9 @@ impl Driver {
             open.push(Way { clock: way.clock + self.rest, wheel: 0.0, ..way });
             let Some(own) = self.breaks.get(way.passed) else { continue };
             let (start, passed) = (start_in(&own.windows, way.clock), way.passed + 1);
-            open.push(Way { clock: start + own.length, passed, ..way });
-            open.push(Way { clock: start + own.length.max(self.rest), wheel: 0.0, passed, ..way });
+            let has_paused = way.has_paused || self.breaks.iter().all(|other| other.length <= own.length);
+            open.push(Way { clock: start + own.length, passed, has_paused, ..way });
+            open.push(Way { clock: start + own.length.max(self.rest), wheel: 0.0, passed, has_paused, ..way });
             if !own.is_required {
                 let close = if departure < own.windows[0].0 { own.windows[own.windows.len() - 1].1 } else { f64::MAX };
                 open.push(Way { done_by: way.done_by.min(close), passed, ..way });

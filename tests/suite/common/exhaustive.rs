@@ -428,7 +428,7 @@ impl Exhaustive<'_> {
             return;
         }
         let call = stops.iter().position(|&stop| stop == Stop::Hub);
-        let minds_duration = !vehicle["max_duration"].is_null() || !vehicle["duration_cost"].is_null();
+        let minds_duration = ["max_duration", "duration_cost", "break_after"].iter().any(|key| !vehicle[key].is_null());
         // With a hub, times are whole numbers, so trying each is exact. Without, some window's edge is met exactly.
         let (opens, driver) = (shift.0.max(ready[0]), self.drivers[v].as_ref());
         let mut departures: Vec<f64> = driver.into_iter().flat_map(Driver::excuses).chain([opens]).collect();

@@ -118,7 +118,7 @@ pub fn best_cost(problem: &cohaul::Problem) -> f64 {
 }
 
 pub fn as_json(problem: &cohaul::Problem) -> Value {
-    serde_json::from_str(&cohaul::problem_to_json(problem).unwrap()).unwrap()
+    serde_json::from_str(&cohaul::internals::problem_to_json(problem).unwrap()).unwrap()
 }
 
 /// The path of an example problem or a fixture.

@@ -38,6 +38,8 @@ pub(super) struct Listed {
     pub excuse: Option<Window>,
     /// The most that may be aboard meanwhile, or nothing if there is no limit.
     pub max_load: Vec<f64>,
+    /// If it is one of the main breaks, the longest that a route may last with none of them. Otherwise infinite.
+    pub needed_after: f64,
 }
 
 /// Hours to which a route could keep, and a bit for each break that is due then.
@@ -45,12 +47,16 @@ pub(super) struct Listed {
 pub(super) struct Hours {
     pub leave_from: f64,
     pub done_by: f64,
+    /// The longest that it may last.
+    pub longest: f64,
     pub due: u32,
 }
 
 impl Duty {
     pub fn of(vehicle: &Vehicle, grain: Grain) -> Option<Self> {
-        let breaks = vehicle.breaks.iter().map(|own| Listed {
+        let needed_after = |at: usize| vehicle.break_after.filter(|_| vehicle.main_breaks().any(|main| main == at));
+        let breaks = vehicle.breaks.iter().enumerate().map(|(at, own)| Listed {
+            needed_after: grain.limit(needed_after(at).unwrap_or(f64::INFINITY)),
             windows: own.windows().to_vec(),
             length: grain.duration(own.service),
             close: own.windows().iter().fold(0.0, |close, window| window.to.max(close)),
@@ -69,7 +75,7 @@ impl Duty {
         duty.hours = duty.all_hours();
         let windows: usize = duty.breaks.iter().map(|own| own.windows.len()).sum();
         // A front knows the stops on one side of an arc, and its load depends on both.
-        if windows <= MOST_WINDOWS_IN_FRONTS && !duty.minds_load() {
+        if windows <= MOST_WINDOWS_IN_FRONTS && !duty.minds_load() && !duty.minds_duration() {
             let both = |hours: &Hours| [false, true].map(|may_tire| Course::both(&duty, hours.due, may_tire, grain));
             duty.courses = duty.hours.iter().flat_map(both).collect();
         }
@@ -78,6 +84,11 @@ impl Duty {
 
     pub fn minds_load(&self) -> bool {
         self.breaks.iter().any(|own| !own.max_load.is_empty())
+    }
+
+    /// Whether a route's duration decides what is due.
+    pub fn minds_duration(&self) -> bool {
+        self.hours.iter().any(|hours| hours.longest.is_finite())
     }
 
     #[inline]
@@ -93,7 +104,8 @@ impl Duty {
 
     fn all_hours(&self) -> Vec<Hours> {
         let due = (0..self.breaks.len()).fold(0, |due, bit| due | 1 << bit);
-        let mut all = vec![Hours { leave_from: f64::NEG_INFINITY, done_by: f64::INFINITY, due }];
+        let mut all =
+            vec![Hours { leave_from: f64::NEG_INFINITY, done_by: f64::INFINITY, longest: f64::INFINITY, due }];
         let excuses = || self.breaks.iter().filter_map(|own| own.excuse);
         for from in excuses().map(|excuse| excuse.from) {
             self.narrow(&mut all, 1, |hours| Hours { leave_from: from, ..hours });
@@ -102,7 +114,18 @@ impl Duty {
         for to in excuses().map(|excuse| excuse.to) {
             self.narrow(&mut all, starts, |hours| Hours { done_by: to, ..hours });
         }
-        all
+        all.into_iter().flat_map(|hours| self.with_main_break(hours)).collect()
+    }
+
+    /// Hours that spare every main break hold only for a short route. A longer one takes one of them.
+    fn with_main_break(&self, hours: Hours) -> Vec<Hours> {
+        let main: Vec<usize> =
+            (0..self.breaks.len()).filter(|&bit| self.breaks[bit].needed_after.is_finite()).collect();
+        if main.is_empty() || main.iter().any(|bit| hours.due >> bit & 1 == 1) {
+            return vec![hours];
+        }
+        let short = Hours { longest: self.breaks[main[0]].needed_after, ..hours };
+        main.iter().map(|bit| Hours { due: hours.due | 1 << bit, ..hours }).chain([short]).collect()
     }
 
     /// Adds a narrower copy of each of the first so many hours, if that spares a break.

@@ -4,7 +4,7 @@
 //! counting it as a rest, or take a rest as late as it can. Only the labels that no other beats in every respect go on,
 //! which are seldom more than a few.
 
-use super::duty::{Duty, MOST_RESTS};
+use super::duty::{Duty, Hours, MOST_RESTS};
 use super::placement::{Pause, with_driving};
 use crate::propagation::node::{earlier, later};
 use crate::propagation::{Instance, Role, Route, TOLERANCE, TimeSegment};
@@ -27,6 +27,8 @@ pub(super) struct Label {
     last: u32,
     pub leave_from: f64,
     pub done_by: f64,
+    /// The longest that the route may last with the breaks that it is to take.
+    pub longest: f64,
     /// What it asks of others: the sum of its starts at hubs, and the length of its breaks for each span that they are in.
     pub strain: f64,
 }
@@ -77,13 +79,15 @@ impl Search<'_> {
         let mut ahead: f64 = (0..route.end()).map(|position| route.driving_from(instance, position)).sum();
         labels.pauses.clear();
         labels.kept.clear();
-        for hours in
-            self.duty.hours.iter().filter(|hours| hours.may_suit(first.latest, route.stops[route.end()].depart))
-        {
+        let may_suit = |hours: &&Hours| {
+            hours.may_suit(first.latest, route.stops[route.end()].depart)
+                && (self.minds_duration || hours.longest.is_infinite())
+        };
+        for hours in self.duty.hours.iter().filter(may_suit) {
             let time = TimeSegment::window(later(hours.leave_from, first.depart), first.latest);
-            let (leave_from, done_by, due) = (hours.leave_from, hours.done_by, hours.due);
+            let Hours { leave_from, done_by, longest, due } = *hours;
             self.keep(
-                Label { time, wheel: 0.0, due, last: NO_PAUSE, leave_from, done_by, strain: 0.0 },
+                Label { time, wheel: 0.0, due, last: NO_PAUSE, leave_from, done_by, longest, strain: 0.0 },
                 &mut labels.kept,
             );
         }
@@ -222,7 +226,10 @@ impl Search<'_> {
             let time = reached.serve(route.service(instance, position)).then(0.0, stop.prefix());
             let can_go_on =
                 self.duty.next(label.due).is_none_or(|own| !is_end && time.earliest_end <= own.close + TOLERANCE);
-            if time.on_time && can_go_on && !(self.minds_duration && time.shortest() > longest + TOLERANCE) {
+            if time.on_time
+                && can_go_on
+                && !(self.minds_duration && time.shortest() > earlier(longest, label.longest) + TOLERANCE)
+            {
                 let strain = label.strain + if matches!(node.role, Role::Hub(_)) { reached.earliest_end } else { 0.0 };
                 self.keep(Label { time, strain, ..*label }, kept);
             }
@@ -258,6 +265,7 @@ impl Search<'_> {
         own.earliest_end + rest <= theirs.earliest_end + NOISE
             && one.due & !other.due == 0
             && one.done_by >= other.done_by
+            && one.longest >= other.longest
             && one.strain <= other.strain + NOISE
             && (!self.minds_duration
                 || (own.busy + rest <= theirs.busy + NOISE && own.latest_start + NOISE >= theirs.latest_start))

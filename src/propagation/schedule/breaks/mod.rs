@@ -116,8 +116,15 @@ impl Route {
             labels.kept.iter().take(MOST_TRIED).any(|label| {
                 // A free route leaves at the time that gave the label its duration, whichever windows that took.
                 let best = earlier(label.time.earliest_end - label.time.busy, label.time.latest_start);
-                let leave_from = if is_free { later(best, label.leave_from) } else { label.leave_from };
-                let placement = Placement::new(instance, self, labels.pauses_of(label), leave_from, label.done_by);
+                // So does one that must be short, or its partners could make it long.
+                let is_pinned = is_free || label.longest.is_finite();
+                let leave_from = if is_pinned { later(best, label.leave_from) } else { label.leave_from };
+                let done_by = if label.longest.is_finite() {
+                    earlier(leave_from + label.longest, label.done_by)
+                } else {
+                    label.done_by
+                };
+                let placement = Placement::new(instance, self, labels.pauses_of(label), leave_from, done_by);
                 self.day.get_or_insert_default().placement = Some(placement);
                 self.retime(instance)
             })
