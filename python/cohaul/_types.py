@@ -23,6 +23,8 @@ class Reading(TypedDict, total=False):
     ignore: str | Sequence[str] | None
     split_large: bool
     own_depots: bool
+    any_depot: bool
+    rows: Literal["all", "shown"] | None
     mapping: Path | Mapping[str, str] | None
     decimal: Literal["point", "comma"] | None
     dates: Literal["dmy", "mdy"] | None

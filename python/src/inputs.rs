@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use cohaul::{Config, Error, ErrorKind, Plan, Problem, parse_plan, read_config, read_plan};
+use cohaul::internals::parse_plan;
+use cohaul::{Config, Error, ErrorKind, Plan, Problem, read_config, read_plan};
 use pyo3::prelude::*;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -68,6 +69,8 @@ pub struct Inputs {
     pub problem: Problem,
     pub plan: Option<Plan>,
     pub config: Config,
+    /// Whether the stock is shared.
+    pub any_depot: bool,
     /// What stops the problem's road server.
     pub interrupt: Arc<AtomicBool>,
     warnings: Vec<String>,
@@ -108,6 +111,7 @@ impl Inputs {
             // A plan made under another rounding is a plan of that problem.
             let round = request.reading.round.or(plan.as_ref().and_then(|plan| plan.round));
             Ok(Self {
+                any_depot: request.reading.any_depot,
                 problem: round.into_iter().fold(problem, Problem::with_rounding),
                 plan,
                 config: request.settings.config()?,

@@ -7,7 +7,8 @@ mod watch;
 
 use std::path::PathBuf;
 
-use cohaul::{Comparer, Exporter, Formulation, ModelFormat, OutputFile, Report, Solver, SplitMethod, StartFormat};
+use cohaul::internals::OutputFile;
+use cohaul::{Comparer, Exporter, Formulation, ModelFormat, Report, Solver, SplitMethod, StartFormat};
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
@@ -57,14 +58,17 @@ fn compare(
         let comparer =
             Comparer::new(&inputs.problem, &inputs.config).interrupt_on(interrupt.clone()).with_split(method);
         let comparer = comparer.on_progress(|step, fraction| report(json!({"step": step, "fraction": fraction})));
+        let comparer = if inputs.any_depot { comparer.with_any_depot() } else { comparer };
         let comparer = if quick { comparer.quick() } else { comparer };
         let comparison = if site { comparer.with_new_hubs() } else { comparer }.run()?;
         if let Some(page) = page.filter(|_| !interrupt.load(std::sync::atomic::Ordering::Relaxed)) {
             page.write(Report::of_comparison(&comparison).to_html()?.as_bytes())?;
         }
         let mut answer = json!(comparison);
-        answer["problem"] = cohaul::problem_to_json(&comparison.problem)?.parse::<Value>().unwrap_or_default();
+        answer["problem"] =
+            cohaul::internals::problem_to_json(&comparison.problem)?.parse::<Value>().unwrap_or_default();
         comparison.levels.iter().enumerate().for_each(|(at, level)| answer["levels"][at]["plan"] = json!(level.plan));
+        answer["alone"]["plan"] = json!(comparison.alone.plan);
         Ok(answer)
     })?;
     Ok(inputs.answer(answer, &[]))
@@ -107,14 +111,14 @@ fn export(
 #[pyfunction]
 fn import_solution(py: Python, inputs: &str, model: PathBuf, solution: PathBuf) -> PyResult<String> {
     let inputs = Inputs::read(py, inputs)?;
-    let plan = py.detach(|| cohaul::read_solution(&inputs.problem, model, solution)).map_err(raise)?;
+    let plan = py.detach(|| cohaul::internals::read_solution(&inputs.problem, model, solution)).map_err(raise)?;
     Ok(inputs.answer(json!(plan), &[]))
 }
 
 #[pyfunction]
 fn read(py: Python, inputs: &str) -> PyResult<String> {
     let inputs = Inputs::read(py, inputs)?;
-    let problem = py.detach(|| cohaul::problem_to_json(&inputs.problem)).map_err(raise)?;
+    let problem = py.detach(|| cohaul::internals::problem_to_json(&inputs.problem)).map_err(raise)?;
     Ok(inputs.answer(json!({"problem": problem, "headings": inputs.problem.headings()}), &[]))
 }
 

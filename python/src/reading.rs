@@ -19,6 +19,8 @@ pub struct Reading {
     ignore: Vec<String>,
     split_large: bool,
     own_depots: bool,
+    pub any_depot: bool,
+    rows: Option<Rows>,
     mapping: Option<Mapping>,
     decimal: Option<Decimal>,
     dates: Option<Dates>,
@@ -51,6 +53,13 @@ enum Decimal {
 enum Dates {
     Dmy,
     Mdy,
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+enum Rows {
+    All,
+    Shown,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -86,6 +95,8 @@ impl Reading {
         });
         let mut reader = if self.split_large { Reader::default().splitting_large() } else { Reader::default() };
         reader = if self.own_depots { reader.with_own_depots() } else { reader };
+        reader = if self.any_depot { reader.with_any_depot() } else { reader };
+        reader = self.rows.iter().fold(reader, |reader, rows| reader.with_hidden_rows(*rows == Rows::All));
         reader = self.format.as_deref().map(str::parse).transpose()?.into_iter().fold(reader, Reader::with_format);
         reader = self.round.into_iter().fold(reader, Reader::with_rounding);
         reader = self.speed.into_iter().fold(reader, Reader::with_speed);

@@ -22,7 +22,7 @@ pub fn write_problem(path: impl AsRef<Path>, problem: &Problem, format: Option<P
     let write = || {
         refuse_own_rules(problem)?;
         let format = format.map_or_else(|| format_of(path, problem), Ok)?;
-        let priced = problem.with_optional_priced().filter(|_| format != ProblemFormat::Json);
+        let priced = if format == ProblemFormat::Json { None } else { problem.with_optional_priced()? };
         let (mut warnings, problem) = (losses(problem, format), priced.as_ref().unwrap_or(problem));
         let text = match format {
             ProblemFormat::Json => problem_to_json(problem)?,
@@ -54,8 +54,7 @@ pub(super) fn refuse_own_rules(problem: &Problem) -> Result<()> {
 }
 
 fn losses(problem: &Problem, format: ProblemFormat) -> Vec<String> {
-    let is_ranked = |request: &Request| request.priority.is_some() && request.prize.is_some();
-    let ranks = format != ProblemFormat::Json && problem.spec.requests.iter().any(is_ranked);
+    let ranks = format != ProblemFormat::Json && problem.has_optional_ranks();
     let all = [
         (ranks, "this format has no priorities, so they become prizes, which count in the cost"),
         (

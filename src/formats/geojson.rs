@@ -4,7 +4,8 @@
 use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
-use crate::model::{Drawing, Plan, Problem, Route, StopKind, point_along};
+use crate::model::spec::Task;
+use crate::model::{Drawing, POINT, Plan, Problem, Route, Stop, StopKind, point_along};
 use crate::roads::Point;
 
 pub(super) fn suits(problem: &Problem) -> Result<()> {
@@ -17,7 +18,13 @@ pub(super) fn suits(problem: &Problem) -> Result<()> {
 /// The plan is annotated.
 pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
     suits(problem)?;
-    let position = |id: &str| problem.spec.locations[problem.location(id)].on_earth().unwrap_or_default();
+    let position = |id: &str, task: Option<&Task>| {
+        problem.point_at(id, task.and_then(|task| task.details.get(POINT))).unwrap_or_default()
+    };
+    let task_at = |stop: &Stop| {
+        let request = problem.request(stop.request.as_ref()?);
+        if stop.kind == StopKind::Pickup { request.pickup.as_ref() } else { request.delivery.as_ref() }
+    };
     let drawing = Drawing::of(problem, [plan])?;
     let feature = |kind: &str, coordinates: Value, properties: Value| json!({"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties});
     let mut features = Vec::new();
@@ -26,7 +33,8 @@ pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
         let places = || route.visits().filter_map(|stop| stop.location.as_deref());
         let is_real = |id: &&str| !problem.is_anywhere(problem.location(id));
         let Some(first) = places().find(is_real) else { continue };
-        let ends: Vec<Point> = places().map(|id| position(Some(id).filter(is_real).unwrap_or(first))).collect();
+        let end = |stop: &Stop| position(stop.location.as_deref().filter(is_real).unwrap_or(first), task_at(stop));
+        let ends: Vec<Point> = route.visits().map(end).collect();
         let legs = legs(route, &ends, &drawing);
         let line: Vec<&Point> = ends[..1].iter().chain(legs.iter().flat_map(|leg| &leg[1..])).collect();
         if line.len() > 1 {
@@ -46,7 +54,9 @@ pub(super) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
     for entry in &plan.unassigned {
         let properties = json!({"kind": "unassigned", "request": entry.request, "reason": entry.reason});
         let tasks = problem.request(&entry.request).tasks();
-        features.extend(tasks.map(|task| feature("Point", json!(position(&task.location)), properties.clone())));
+        features.extend(
+            tasks.map(|task| feature("Point", json!(position(&task.location, Some(task))), properties.clone())),
+        );
     }
     super::json::write(
         &json!({"type": "FeatureCollection", "travel": problem.travel_in_words(), "features": features}),

@@ -4,7 +4,6 @@
 mod benchmark;
 mod convert;
 mod cordeau;
-mod depots;
 mod geojson;
 pub(crate) mod handouts;
 pub(crate) mod json;
@@ -35,7 +34,9 @@ use std::path::Path;
 pub use convert::write_problem;
 pub use handouts::Handouts;
 pub use output::OutputFile;
-pub use plan_file::{PlanFile, PlanFormat, check_plan_file, parse_plan, read_plan, write_plan};
+pub(crate) use output::{Contents, OutputFolder, Results, is_same_file};
+pub(crate) use plan_file::check_plan_file;
+pub use plan_file::{PlanFile, PlanFormat, parse_plan, read_plan, write_plan};
 pub use reader::{DateOrder, DecimalMark, ProblemFormat, Reader};
 #[cfg(feature = "schema")]
 pub use schema::Schema;
@@ -92,7 +93,7 @@ pub fn read_config(path: impl AsRef<Path>) -> Result<Config> {
 /// # Errors
 ///
 /// If a file cannot be read, or as for [`import_solution`].
-pub fn read_solution(problem: &Problem, model: impl AsRef<Path>, solution: impl AsRef<Path>) -> Result<Plan> {
+pub(crate) fn read_solution(problem: &Problem, model: impl AsRef<Path>, solution: impl AsRef<Path>) -> Result<Plan> {
     let (model, solution) = (model.as_ref(), solution.as_ref());
     import_solution(problem, &text::read(model)?, &text::read(solution)?).map_err(|error| {
         let file = if error.key() == Some("model") { model } else { solution };

@@ -118,8 +118,11 @@ pub fn read_plan(path: impl AsRef<Path>, problem: &Problem) -> Result<PlanFile> 
 /// If the text is malformed.
 pub fn parse_plan(text: &str, problem: &Problem) -> Result<PlanFile> {
     let mut warnings = Vec::new();
-    let plan =
-        if json::recognises(text) { parse_json(text)? } else { sol::parse(problem, text, Some(&mut warnings))?.0 };
+    let plan = if json::recognises(text) {
+        parse_json(text, problem)?
+    } else {
+        sol::parse(problem, text, Some(&mut warnings))?.0
+    };
     Ok(PlanFile { plan, warnings })
 }
 
@@ -129,7 +132,7 @@ pub fn parse_plan(text: &str, problem: &Problem) -> Result<PlanFile> {
 /// # Errors
 ///
 /// If the file cannot be read, is malformed, or names something that the problem lacks.
-pub fn check_plan_file(
+pub(crate) fn check_plan_file(
     path: impl AsRef<Path>,
     problem: &Problem,
     sharing: Option<Sharing>,
@@ -137,7 +140,7 @@ pub fn check_plan_file(
 ) -> Result<(PlanFile, Verdict)> {
     let text = text::read(path.as_ref())?;
     let judge = || {
-        let written = json::recognises(&text).then(|| parse_json(&text)).transpose()?;
+        let written = json::recognises(&text).then(|| parse_json(&text, problem)).transpose()?;
         let rounding = rounding.or(written.as_ref().and_then(|plan| plan.round)).or(problem.rounding());
         let problem = problem.clone().with_rounding(rounding.unwrap_or_default());
         let (mut plan, stated) = written.map_or_else(|| sol::parse(&problem, &text, None), |plan| Ok((plan, None)))?;
@@ -154,7 +157,8 @@ pub fn check_plan_file(
     judge().map_err(|error: Error| error.in_file(&path))
 }
 
-/// The first release added a power of ten to the cost for each stop left out, and many for each point of priority.
+/// A stored plan may state a cost that has a power of ten in it for each stop left out, and many for each point of
+/// priority. It is valid all the same.
 fn counts_priorities_as_cost(problem: &Problem, plan: &Plan, cost: f64) -> bool {
     let step = (2 * problem.request_count()).min(100) as f64;
     let absent = plan.unassigned.iter().map(|entry| problem.request(&entry.request));
@@ -164,11 +168,11 @@ fn counts_priorities_as_cost(problem: &Problem, plan: &Plan, cost: f64) -> bool 
     power > -0.5 && (power - power.round()).abs() < 1e-6
 }
 
-fn parse_json(text: &str) -> Result<Plan> {
+fn parse_json(text: &str, problem: &Problem) -> Result<Plan> {
     let plan: Plan = json::parse(text)?;
     if plan.version != 1 {
         let cause = format!("this cohaul reads version 1, not {}", plan.version);
         return Err(json::locate(text, Error::input(cause).at_key("version")));
     }
-    Ok(plan)
+    Ok(plan.spelt_as_in(problem))
 }

@@ -6,8 +6,7 @@ use std::str::FromStr;
 
 use super::reading::Reading;
 use super::{
-    cordeau, depots, json, li_lim, lyu_yu, on_roads, rows, sartori, sheets, solomon, split, text, two_echelon, vroom,
-    vrplib,
+    cordeau, json, li_lim, lyu_yu, on_roads, rows, sartori, sheets, solomon, split, text, two_echelon, vroom, vrplib,
 };
 use crate::error::{Error, Result, figure, suggestion};
 use crate::model::{Problem, Rounding, check_detour};
@@ -110,7 +109,8 @@ pub struct Reader {
     roads: Option<Roads>,
     ignored: Vec<String>,
     splits_large: bool,
-    ties_to_depots: bool,
+    /// Unless it is said, that depends on the format.
+    ties_to_depots: Option<bool>,
     sheets: sheets::Options,
 }
 
@@ -162,9 +162,21 @@ impl Reader {
         Self { splits_large: true, ..self }
     }
 
-    /// Gives each request that has an owner, one stop and no `depot` the nearest depot of its owner.
+    /// Gives each request that has an owner, one stop and no `depot` the nearest depot of its owner. Sheets need
+    /// not be told.
     pub fn with_own_depots(self) -> Self {
-        Self { ties_to_depots: true, ..self }
+        Self { ties_to_depots: Some(true), ..self }
+    }
+
+    /// Lets the orders of sheets that name no depot load at any carrier's, as those of other formats do.
+    pub fn with_any_depot(self) -> Self {
+        Self { ties_to_depots: Some(false), ..self }
+    }
+
+    /// Settles whether the rows that a workbook hides are read.
+    pub fn with_hidden_rows(mut self, are_read: bool) -> Self {
+        self.sheets.hidden_rows = Some(are_read);
+        self
     }
 
     /// Says what a column means, by a heading that is known, `note` or `ignore`; or what a sheet holds, as in `orders of Acme`.
@@ -275,10 +287,13 @@ impl Reader {
         } else if self.detour.is_some() && !reading.detour_used {
             reading.warn("--detour has no effect: this problem does not go by straight lines");
         }
-        let problem = if self.ties_to_depots { depots::tie_all(problem, &mut reading)? } else { problem };
+        let problem =
+            if self.ties_to_depots.unwrap_or(reading.has_own_depots) { problem.with_own_depots() } else { problem };
         let problem = if self.splits_large { split::split_large(problem, &mut reading)? } else { problem };
         if self.sheets != sheets::Options::default() && !reading.sheets_used {
-            reading.warn("--map, --decimal, --dates, --day and --days have no effect: this problem is not in sheets");
+            reading.warn(
+                "--map, --decimal, --dates, --rows, --day and --days have no effect: this problem is not in sheets",
+            );
         }
         if self.speed.is_some() && !reading.speed_used {
             reading.warn("--speed has no effect: this problem settles its own travel times");

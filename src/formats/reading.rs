@@ -21,6 +21,8 @@ pub(super) struct Reading<'a> {
     pub speed_used: bool,
     pub detour_used: bool,
     pub sheets_used: bool,
+    /// Whether the format has a request without a depot at its owner's.
+    pub has_own_depots: bool,
     /// Whether the format's own matrices count for more than a road server's.
     pub keeps_matrices: bool,
 }

@@ -31,20 +31,26 @@ impl Cell {
     }
 }
 
-/// The first characters after which a leading apostrophe is ours, and not part of the text.
-fn needs_guard(text: &str) -> bool {
-    text.starts_with(|c: char| "=+-@'＝＋－＠".contains(c) || c.is_whitespace())
+/// Whether a spreadsheet could take a cell that begins so for a formula. Some trim spaces and quotes first.
+fn could_be_formula(text: &str) -> bool {
+    let is_passed_over = |c: char| c.is_whitespace() || c == '"';
+    text.trim_start_matches(is_passed_over).starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
 }
 
 fn unguarded(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
+    let is_guarded = |rest: &&str| could_be_formula(rest) || rest.starts_with(|c: char| c == '\'' || c.is_whitespace());
+    text.strip_prefix('\'').filter(is_guarded).unwrap_or(text)
 }
 
-/// Text that a spreadsheet might run gets a leading apostrophe. So does text after a semicolon or a tab, at which some
-/// spreadsheets split a cell whatever its quotes.
+/// Text that a spreadsheet might run gets a leading apostrophe. So does such text after a semicolon or a tab, at which
+/// some spreadsheets split a cell whatever its quotes. So does text that would not be read back as it is.
 fn guarded(text: &str) -> String {
-    let guard = |part: &str| if needs_guard(part) { format!("'{part}") } else { part.to_owned() };
-    text.split_inclusive([';', '\t']).map(guard).collect()
+    let guard = |(at, part): (usize, &str)| {
+        let is_needed =
+            could_be_formula(part) || unguarded(part) != part || (at == 0 && part.starts_with(char::is_whitespace));
+        if is_needed { format!("'{part}") } else { part.to_owned() }
+    };
+    text.split_inclusive([';', '\t']).enumerate().map(guard).collect()
 }
 
 /// The inverse of the guards in written text.

@@ -2,11 +2,12 @@
 
 use super::calendar::Calendar;
 use super::loads::Dimensions;
+use super::night::{self, Night};
 use super::owners::{self, Owners};
 use super::places::Places;
 use super::role::Role;
 use super::table::{Row, Table};
-use super::{Options, columns, conventions, day, decimals, entries, plausible, speed, travel};
+use super::{Options, cells, columns, conventions, converted, day, decimals, entries, plausible, speed, travel};
 use crate::error::{Error, Result};
 use crate::formats::reading::Reading;
 use crate::model::Problem;
@@ -40,16 +41,23 @@ pub fn problem(
     }
     reading.sheets_used = true;
     let mut spec = Spec { version: 1, name, ..Spec::default() };
+    tables.iter().try_for_each(cells::check)?;
     decimals::settle(&mut tables, options.decimal_mark, reading);
     conventions::settle(&mut tables, &mut spec)?;
     let calendar = Calendar::settle(&mut tables, options, &mut spec, reading)?;
     let owners = Owners::settle(&mut tables, reading)?;
-    let sources = fill(&tables, calendar, &owners, &mut spec, reading)?;
-    tables.iter().for_each(|table| plausible::check_times(table, &spec, reading));
-    tables
-        .iter()
-        .filter(|table| !columns::is_plain(table))
-        .for_each(|table| plausible::check_blank_loads(table, reading));
+    let conventions = tables[0].conventions;
+    let night = Night::of(&tables).filter(|_| conventions.clock);
+    tables.iter_mut().for_each(|table| table.conventions.has_nights = night.is_some());
+    let night = night.filter(|_| !conventions.is_converted);
+    let sources = fill(&tables, calendar, night, &owners, &mut spec, reading)?;
+    if !conventions.is_converted {
+        tables.iter().try_for_each(|table| plausible::check_times(table, &spec, reading))?;
+    }
+    if !conventions.is_as_json {
+        tables.iter().try_for_each(plausible::check_blank_loads)?;
+    }
+    reading.has_own_depots = !conventions.is_as_json && converted::stated_depot(&tables) != Some(converted::ANY);
     let mut problem = Problem::new(spec).map_err(|error| sources.locate(error))?;
     if !tables.iter().all(columns::is_plain) {
         problem.headings = tables.iter().map(columns::legend).collect();
@@ -60,6 +68,7 @@ pub fn problem(
 fn fill<'a>(
     tables: &'a [Table],
     calendar: Calendar,
+    night: Option<Night>,
     owners: &Owners,
     spec: &mut Spec,
     reading: &mut Reading,
@@ -69,22 +78,29 @@ fn fill<'a>(
     let id = |row: Row, noun: &str| entries::id(row, noun, of_role(row.table.role).count() > 1);
     let (mut places, mut sources) = (Places::default(), Sources::default());
     rows(Role::Locations).try_for_each(|row| places.list(row))?;
-    travel::read(tables, &mut places, spec, reading)?;
+    travel::read(tables, &mut places, spec)?;
     let dimensions = Dimensions::of(tables, reading)?;
     for row in rows(Role::Vehicles) {
         places.owner = owners.of(row);
-        let vehicle = entries::vehicle(row, id(row, "vehicle")?, &dimensions, &mut places)?;
+        let mut vehicle = entries::vehicle(row, id(row, "vehicle")?, &dimensions, &mut places)?;
+        if row.table.conventions.clock && !row.table.conventions.is_converted {
+            night::place_breaks(&mut vehicle);
+        }
         spec.vehicles.extend(calendar.daily_vehicles(row, vehicle));
         sources.vehicles.resize(spec.vehicles.len(), row);
     }
     places.owner = None;
     for row in rows(Role::Hubs) {
-        spec.hubs.extend(calendar.daily_hubs(row, entries::hub(row, id(row, "hub")?, &mut places)?));
+        let mut hub = entries::hub(row, id(row, "hub")?, &mut places)?;
+        hub.carrier = owners.of(row);
+        night.inspect(|night| night.place_hub(row, &mut hub));
+        spec.hubs.extend(calendar.daily_hubs(row, hub));
         sources.hubs.resize(spec.hubs.len(), row);
     }
     for row in rows(Role::Requests) {
         places.owner = owners.of(row);
         let mut request = entries::request(row, id(row, "request")?, &dimensions, &mut places)?;
+        night.inspect(|night| night.place_request(row, &mut request));
         calendar.place_request(row, &mut request);
         spec.requests.push(request);
         sources.requests.push(row);
@@ -100,7 +116,6 @@ fn fill<'a>(
     places.settle(spec, reading)?;
     owners::tell_apart(spec.requests.iter_mut().map(|own| (&mut own.id, own.carrier.as_ref())));
     owners::tell_apart(spec.vehicles.iter_mut().map(|own| (&mut own.id, own.carrier.as_ref())));
-    owners::tie_to_depots(&sources.requests, spec, reading);
     let depots = day::Depots::of(spec);
     for (&row, vehicle) in sources.vehicles.iter().zip(&mut spec.vehicles) {
         vehicle.reload = depots.reload(row, &vehicle.start)?;

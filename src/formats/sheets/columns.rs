@@ -1,6 +1,7 @@
 //! Settling what each column of a table is for, and telling the user.
 
 use std::collections::HashSet;
+use std::ops::RangeInclusive;
 
 use super::header::{self, Heading};
 use super::loads::LOAD;
@@ -8,21 +9,25 @@ use super::mapping::{self, Mapping};
 use super::role::Role;
 use super::stamp::Stamp;
 use super::table::Table;
-use super::vocabulary::{fold, key_of};
+use super::vocabulary::fold;
 use super::{speed, unit};
 use crate::error::{Error, Result, misspelling};
 use crate::formats::reading::Reading;
 
 /// The labels that stand in for ids if there are none, the better first.
 const NAMING: [&[&str]; 3] = [&["customer number"], &["name", "customer"], &["vehicle type"]];
+/// In metres.
+const WIDEST_LOAD: f64 = 10.0;
 
 pub fn name(table: &mut Table, mapping: &Mapping, reading: &mut Reading) -> Result<()> {
+    name_degrees(table);
     for column in 0..table.headings.len() {
         let (text, is_filled) = (table.headings[column].text.clone(), table.cells(column).next().is_some());
         let is_ignored = reading.ignores(&text) || mapping.ignores(&table.origin, &text);
         if is_ignored || (column == 0 && text.is_empty()) || table.headings[column].label.as_deref() == Some("index") {
             table.headings[column] = Heading { text, ..Heading::default() };
-        } else if let Some(name) = by_content(table, column).filter(|_| is_filled) {
+        } else if let Some(name) = of_loading(table, column).or_else(|| by_content(table, column).filter(|_| is_filled))
+        {
             table.headings[column].name = name;
         } else if !table.headings[column].is_known() && is_filled {
             table.unknown.push(column);
@@ -59,6 +64,38 @@ pub fn name(table: &mut Table, mapping: &Mapping, reading: &mut Reading) -> Resu
     Ok(())
 }
 
+/// "Loading time" and "Loading date" are the pickup's where orders have one, and otherwise the stop's.
+fn of_loading(table: &Table, column: usize) -> Option<String> {
+    let name = &table.headings[column].name;
+    let field = name.strip_suffix("_of_loading")?;
+    let has_pickups = table.headings.iter().any(|other| other.name.starts_with("pickup_") && other.name != *name);
+    Some(if has_pickups && !field.starts_with("pickup_") { format!("pickup_{field}") } else { field.to_owned() })
+}
+
+/// "Breite" and "Länge" are a load's width and length, or a place's degrees. They are degrees if nothing else gives the
+/// place, and their values are finer or wider than any load's.
+fn name_degrees(table: &mut Table) {
+    let sided = |heading: &Heading| {
+        header::with_side("if_degrees", &heading.text).filter(|_| heading.unit.is_empty() && !heading.is_known())
+    };
+    let named: Vec<(usize, String)> =
+        table.headings.iter().enumerate().filter_map(|(at, own)| Some((at, sided(own)?))).collect();
+    for (across, lat) in named.iter().filter(|(_, name)| name.ends_with("lat")) {
+        let Some((along, lon)) = named.iter().find(|(_, name)| *name == lat.replace("lat", "lon")) else { continue };
+        let values = |column: usize| table.cells(column).map(|(_, cell)| cell.replace(',', "."));
+        let are_within = |column: usize, range: RangeInclusive<f64>| {
+            values(column).all(|text| text.parse().is_ok_and(|value: f64| range.contains(&value.abs())))
+        };
+        let decimals =
+            values(*across).chain(values(*along)).filter_map(|text| Some(text.split_once('.')?.1.len())).max();
+        let is_no_load = decimals >= Some(4) || (decimals >= Some(2) && are_within(*across, WIDEST_LOAD..=90.0));
+        let is_needed = table.headings.iter().all(|other| other.name != *lat);
+        if is_needed && is_no_load && are_within(*across, 0.0..=90.0) && are_within(*along, 0.0..=180.0) {
+            (table.headings[*across].name, table.headings[*along].name) = (lat.clone(), lon.clone());
+        }
+    }
+}
+
 /// "From" or "Start" heads a time only over times, "Lunch" a length over lengths, and "Load #" ids over what are no amounts.
 fn by_content(table: &Table, column: usize) -> Option<String> {
     let (heading, mut cells) = (&table.headings[column], table.cells(column).map(|(_, cell)| cell));
@@ -75,11 +112,12 @@ fn by_content(table: &Table, column: usize) -> Option<String> {
     }
     let is_open =
         table.role <= Role::Hubs && (!heading.is_known() || ["start", "end"].contains(&heading.name.as_str()));
-    let name = key_of("if_times", heading.text.split(['(', '[']).next()?).filter(|_| is_open)?;
+    let name = header::with_side("if_times", heading.text.split(['(', '[']).next()?).filter(|_| is_open)?;
+    let name = Some(name).filter(|name| table.role == Role::Requests || !name.starts_with("pickup_"))?;
     let is_time = |cell: &str| {
         Stamp::of(cell).is_some() || (!heading.is_known() && cell.len() == 4 && Stamp::military(cell).is_some())
     };
-    cells.all(is_time).then(|| name.to_owned())
+    cells.all(is_time).then_some(name)
 }
 
 /// One error for all the columns that mean nothing, with a mapping for them.

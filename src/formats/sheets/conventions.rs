@@ -2,6 +2,7 @@
 
 use chrono::NaiveDate;
 
+use super::converted::{self, ANY, DEPOT, OWN};
 use super::role::Role;
 use super::speed::is_per_unit;
 use super::stamp::{self, SERIAL_DAYS, Stamp};
@@ -21,6 +22,13 @@ pub struct Conventions {
     /// The problem's own units, if they are known.
     pub length: Option<Unit>,
     pub time: Option<Unit>,
+    /// Whether moments are clock times, and whether a shift runs past midnight.
+    pub clock: bool,
+    pub has_nights: bool,
+    /// Whether cohaul wrote the sheets, so that their numbers are as they are meant; and whether even a blank cell means
+    /// what a missing key does in JSON.
+    pub is_converted: bool,
+    pub is_as_json: bool,
     /// Whether `0830` and `1200` are clock times.
     pub military: bool,
     /// Whether `02/03/2026` is in February. This one may differ between tables.
@@ -78,9 +86,11 @@ pub fn settle(tables: &mut [Table], spec: &mut Spec) -> Result<()> {
         length.or(named(&units.distance, "length")),
         if spec.clock { Unit::named("min") } else { named(&units.time, "time") },
     );
-    tables
-        .iter_mut()
-        .for_each(|table| table.conventions = Conventions { length, time, military, ..Conventions::default() });
+    let is_as_json = converted::mean_as_json(tables);
+    let is_converted = is_as_json || converted::stated_depot(tables).is_some();
+    let common =
+        Conventions { length, time, clock: spec.clock, military, is_converted, is_as_json, ..Conventions::default() };
+    tables.iter_mut().for_each(|table| table.conventions = common);
     Ok(())
 }
 
@@ -95,6 +105,8 @@ fn state(row: Row, spec: &mut Spec) -> Result<()> {
         ("currency", _) => spec.units.currency = unit,
         ("date", _) => spec.date = unit,
         ("source", _) => spec.travel.source = unit,
+        (DEPOT, _) if [Some(OWN), Some(ANY)].contains(&unit.as_deref()) => {}
+        (DEPOT, _) => return Err(row.error_at(1, "is neither own nor any")),
         ("detour", _) => {
             let factor = unit.and_then(|text| text.replace(',', ".").parse().ok());
             let factor = factor.ok_or_else(|| row.fail("the detour must be a number, such as 1.3"))?;
@@ -106,9 +118,8 @@ fn state(row: Row, spec: &mut Spec) -> Result<()> {
             spec.units.loads[number - 1] = Measure { name, unit };
         }
         _ => {
-            return Err(
-                row.error_at(0, "is not distance, time, currency, date, detour, source or a load such as load_1")
-            );
+            return Err(row
+                .error_at(0, "is not distance, time, currency, date, depot, detour, source or a load such as load_1"));
         }
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use chrono::NaiveDate;
+use chrono::{FixedOffset, NaiveDate};
 
 use super::stamp::{self, Date, Stamp};
 use super::table::{Row, Table};
@@ -100,12 +100,12 @@ fn check_zones(tables: &[Table], reading: &mut Reading) -> Result<()> {
     for row in tables.iter().flat_map(Table::rows) {
         for (column, text, _) in row.moments() {
             let Some(zone) = Stamp::of(&text).and_then(|stamp| stamp.zone) else { continue };
-            if first.get_or_insert_with(|| zone.to_owned()) != zone {
+            if *first.get_or_insert(zone) != zone {
                 return Err(row.error_at(column, "is in another time zone than an earlier time; put all in local time"));
             }
         }
     }
-    first.inspect(|zone| {
+    first.and_then(FixedOffset::east_opt).inspect(|zone| {
         reading.warn(format!("times in the zone {zone} are taken as written, and so are those that name none"))
     });
     Ok(())

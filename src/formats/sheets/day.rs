@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::table::Row;
+use super::value::is_unlimited;
 use crate::error::Result;
 use crate::model::spec::{Break, Reload, Rest, Spec, Window};
 
@@ -10,6 +11,8 @@ use crate::model::spec::{Break, Reload, Rest, Spec, Window};
 const ANY_DEPOT: [&str; 2] = ["any", "all"];
 /// A longer span without a length is as likely to be when a break may be taken as to be the break itself.
 const LONGEST_LUNCH: f64 = 90.0;
+/// In minutes, as in the EU's Working Time Directive.
+const LONGEST_WITHOUT_BREAK: f64 = 360.0;
 
 pub fn breaks(row: Row) -> Result<Vec<Break>> {
     let number = |name: &str| name.strip_prefix("break")?.split_once('_')?.0.parse().ok();
@@ -47,6 +50,17 @@ pub fn breaks(row: Row) -> Result<Vec<Break>> {
         breaks.push(Break { windows, required, ..Break::new(service) });
     }
     Ok(breaks)
+}
+
+/// How long a route may last without its break. Nobody would say of a lunch that it can be missed by setting out at noon.
+pub fn break_after(row: Row, breaks: &[Break]) -> Result<Option<f64>> {
+    let conventions = row.table.conventions;
+    let may_be_missed = breaks.iter().any(|own| own.excuse().is_some()) && !conventions.is_as_json;
+    match row.get("break_after") {
+        Some(cell) if is_unlimited(cell) || breaks.is_empty() => Ok(None),
+        Some(_) => row.time("break_after"),
+        None => Ok(conventions.time.filter(|_| may_be_missed).map(|unit| LONGEST_WITHOUT_BREAK / unit.size)),
+    }
 }
 
 pub fn rest(row: Row) -> Result<Option<Rest>> {

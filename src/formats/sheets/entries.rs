@@ -1,7 +1,7 @@
 //! Rows as requests, vehicles and hubs.
 
 use super::day;
-use super::loads::{CAPACITY, Dimensions, LOAD, RETURN_LOAD};
+use super::loads::{CAPACITY, Dimensions, LOAD, NO_LIMIT, RETURN_LOAD};
 use super::places::Places;
 use super::table::Row;
 use super::vocabulary::key_of;
@@ -74,7 +74,6 @@ pub fn request<'a>(row: Row<'a>, id: String, dimensions: &Dimensions, places: &m
 }
 
 pub fn vehicle<'a>(row: Row<'a>, id: String, dimensions: &Dimensions, places: &mut Places<'a>) -> Result<Vehicle> {
-    const UNLIMITED: f64 = 1e100;
     let start = places.of_row(row, "start", "", Some("depot"))?;
     let start = start.filter(|_| ["start", "x", "lat"].iter().any(|name| row.get(name).is_some()));
     let start = start.ok_or_else(|| row.fail(format!("{id:?} has no start and no coordinates")))?;
@@ -93,13 +92,14 @@ pub fn vehicle<'a>(row: Row<'a>, id: String, dimensions: &Dimensions, places: &m
     if row.get("duration_cost").is_some() && row.get("hourly_cost").is_some() {
         return Err(row.error("hourly_cost", "contradicts the duration cost in this row"));
     }
+    let breaks = day::breaks(row)?;
     Ok(Vehicle {
         carrier: places.owner.clone(),
         details: row.details(),
         count: row.count("count")?.unwrap_or(1),
         end,
-        capacity: dimensions.amounts(row, CAPACITY, UNLIMITED)?,
-        shift: row.window()?,
+        capacity: dimensions.amounts(row, CAPACITY, NO_LIMIT)?,
+        shift: row.shift()?,
         max_duration: row.time("max_duration")?,
         max_driving: row.time("max_driving")?,
         max_distance: row.length("max_distance")?,
@@ -110,7 +110,8 @@ pub fn vehicle<'a>(row: Row<'a>, id: String, dimensions: &Dimensions, places: &m
         required: row.flag("required")?,
         profile: row.text("profile"),
         max_stops: row.count("max_stops")?,
-        breaks: day::breaks(row)?,
+        break_after: day::break_after(row, &breaks)?,
+        breaks,
         rest: day::rest(row)?,
         ..Vehicle::new(id, start)
     })
@@ -129,6 +130,7 @@ pub fn hub<'a>(row: Row<'a>, id: String, places: &mut Places<'a>) -> Result<Hub>
     };
     Ok(Hub {
         location: location.ok_or_else(|| row.fail(format!("{id:?} has no location and no coordinates")))?,
+        carrier: None,
         window: row.window()?,
         service: row.time("service")?.unwrap_or(0.0),
         max_dwell: row.time("max_dwell")?,

@@ -37,6 +37,9 @@ pub struct Record {
     pub cells: StringRecord,
     /// The cells that a workbook holds as numbers, in which a point is always a decimal one.
     pub exact: FixedBitSet,
+    /// The cells that only repeat one above, with which they are merged.
+    pub merged: FixedBitSet,
+    pub is_hidden: bool,
 }
 
 /// Where a grid's header is.
@@ -129,6 +132,6 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record> {
         // A record's position is before any blank lines above it.
         let (byte, line) = cells.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
         let breaks = text.as_bytes().iter().skip(byte).take_while(|byte| b"\r\n".contains(byte));
-        Record { line: line + breaks.filter(|&&byte| byte == b'\n').count(), cells, exact: FixedBitSet::new() }
+        Record { line: line + breaks.filter(|&&byte| byte == b'\n').count(), cells, ..Record::default() }
     })
 }

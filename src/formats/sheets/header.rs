@@ -91,7 +91,7 @@ fn groups(role: Role) -> &'static [&'static str] {
     match role {
         Role::Requests => &["requests", "owner", "skilled", "point", "stop", "task", "date"],
         Role::Vehicles => &["vehicles", "owner", "skilled", "point", "date"],
-        Role::Hubs => &["hubs", "skilled", "point", "stop", "date"],
+        Role::Hubs => &["hubs", "owner", "skilled", "point", "stop", "date"],
         Role::Carriers => &["carriers"],
         Role::Locations => &["locations", "point"],
         Role::Roads => &["legs", "roads"],
@@ -117,11 +117,22 @@ fn without_affix(group: &'static str, folded: &str) -> impl Iterator<Item = (&'s
     parts.filter_map(move |(affix, rest)| Some((key_of_folded(group, affix)?, rest.to_owned())))
 }
 
+/// The key of a heading in a group, after any word for a pickup or a delivery.
+pub fn with_side(group: &str, text: &str) -> Option<String> {
+    let folded = fold(text);
+    let sided = |(side, rest): (&str, String)| Some(of_side(side, look_up(&[group], &rest)?));
+    look_up(&[group], &folded).or_else(|| without_affix("side", &folded).find_map(sided))
+}
+
+fn of_side(side: &str, name: String) -> String {
+    if side == "pickup" { format!("pickup_{name}") } else { name }
+}
+
 fn label(role: Role, folded: &str) -> Option<String> {
     let own = &["label", if role == Role::Vehicles { "vehicle_label" } else { "request_label" }];
     let of_a_side = |(side, rest): (&str, String)| {
         let label = look_up(own, &rest)?;
-        Some(if side == "pickup" { format!("pickup {label}") } else { label })
+        Some(if side == "pickup" && !label.starts_with("pickup ") { format!("pickup {label}") } else { label })
     };
     let of_a_depot = || look_up(&["owner"], folded).filter(|_| role == Role::Locations);
     look_up(own, folded).or_else(|| without_affix("side", folded).find_map(of_a_side)).or_else(of_a_depot)
@@ -134,7 +145,7 @@ fn meaning(role: Role, words: &[String], unit: &str) -> Option<String> {
         Role::Requests => load(&words, unit).or_else(|| {
             without_affix("side", &folded).find_map(|(side, rest)| {
                 let name = look_up(&["point", "stop", "task", "own_skills", "date"], &rest)?;
-                Some(if side == "pickup" { format!("pickup_{name}") } else { name })
+                Some(of_side(side, name.replace("_of_loading", "")))
             })
         }),
         Role::Vehicles => of_break(&folded, unit)

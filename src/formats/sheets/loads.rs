@@ -3,6 +3,7 @@
 use super::role::Role;
 use super::table::{Row, Table};
 use super::unit::{self, Unit};
+use super::value::{UNLIMITED, is_unlimited};
 use super::vocabulary::{fold, key_of};
 use crate::error::Result;
 use crate::formats::reading::Reading;
@@ -11,6 +12,8 @@ use crate::model::spec::Measure;
 pub const LOAD: &str = "load:";
 pub const RETURN_LOAD: &str = "return_load:";
 pub const CAPACITY: &str = "capacity:";
+/// A capacity in one dimension that no load reaches.
+pub const NO_LIMIT: f64 = 1e100;
 
 #[derive(Clone)]
 struct Column<'a> {
@@ -177,13 +180,16 @@ impl<'a> Dimensions<'a> {
                 return Err(fleet
                     .fail(format!("the column {own} matches no load, and {theirs} of {origin} no capacity: {why}")));
             }
-            (Some(load), None) => {
-                reading.warn(format!(
-                    "{} has no capacity for {} of {}, so that sets no limit",
-                    fleet.origin,
+            (Some(load), None)
+                if load.table.cells(load.at).any(|(_, cell)| cell != "0") && !fleet.conventions.is_as_json =>
+            {
+                let cause = format!(
+                    "there is no capacity for {} of {}; add a column for it, with {UNLIMITED} where there is no limit, or do without the load by --map \"{}=note\"",
                     load.described(),
-                    orders.origin
-                ));
+                    orders.origin,
+                    load.text()
+                );
+                return Err(fleet.fail(cause).at_line(fleet.line));
             }
             (None, Some(capacity)) if side == LOAD && !orders.records.is_empty() => {
                 reading.warn(format!(
@@ -225,7 +231,11 @@ impl<'a> Dimensions<'a> {
     /// One side's amounts in a row: nothing if every cell is blank, and otherwise `blank` for each that is.
     pub fn amounts(&self, row: Row, side: &str, blank: f64) -> Result<Vec<f64>> {
         let amount = |dimension: usize| match self.column(dimension, (row.table, side)) {
-            Some(column) => row.at(column.at).map(|cell| column.amount(row, cell, self.unit(dimension))).transpose(),
+            Some(column) => row
+                .at(column.at)
+                .filter(|cell| side != CAPACITY || !is_unlimited(cell))
+                .map(|cell| column.amount(row, cell, self.unit(dimension)))
+                .transpose(),
             None => Ok(None),
         };
         let given = (0..self.0.len()).map(amount).collect::<Result<Vec<_>>>()?;

@@ -5,8 +5,10 @@
 
 mod assemble;
 mod calendar;
+mod cells;
 mod columns;
 mod conventions;
+mod converted;
 mod dates;
 mod day;
 mod decimals;
@@ -15,6 +17,7 @@ mod grid;
 mod header;
 mod loads;
 mod mapping;
+mod night;
 mod owners;
 mod places;
 mod plan;
@@ -27,6 +30,7 @@ mod stamp;
 mod table;
 mod tidy;
 mod times;
+mod totals;
 mod travel;
 mod unit;
 mod value;
@@ -60,6 +64,8 @@ pub(super) struct Options {
     pub meanings: Vec<(String, String)>,
     pub decimal_mark: Option<char>,
     pub month_first: Option<bool>,
+    /// Whether the rows that a workbook hides are read.
+    pub hidden_rows: Option<bool>,
     pub day: Option<String>,
     pub days: Option<u32>,
 }
@@ -133,7 +139,7 @@ fn parse(
     reading: &mut Reading,
 ) -> Result<Problem> {
     let (mut tables, mut passed_over) = (Vec::new(), Vec::new());
-    for grid in grids {
+    for mut grid in grids {
         let (role, owner) = match mapping.sheet(&grid.origin) {
             Some(Said::Ignored) => continue,
             Some(Said::Holds(role, owner)) => (Some(role), owner),
@@ -144,7 +150,10 @@ fn parse(
             None => (role::tell(&grid, mapping, reading)?, None),
         };
         match role {
-            Some(role) => tables.push(Table { owner, ..Table::new(grid, role, mapping, reading)? }),
+            Some(role) => {
+                cells::settle_hidden_rows(&mut grid, |grid| role::head(grid, role, mapping).row, options.hidden_rows)?;
+                tables.push(Table { owner, ..Table::new(grid, role, mapping, reading)? });
+            }
             None => passed_over.push(grid.origin.to_string()),
         }
     }

@@ -1,4 +1,4 @@
-//! Whose each row is, where every carrier sends a file of its own, and what follows from that.
+//! Whose each row is, where every carrier sends a file of its own.
 
 use std::collections::HashMap;
 
@@ -6,9 +6,7 @@ use super::role::Role;
 use super::table::{Row, Table};
 use super::vocabulary::{fold, key_of_folded, words};
 use crate::error::Result;
-use crate::formats::depots;
 use crate::formats::reading::Reading;
-use crate::model::spec::Spec;
 
 /// The carriers, each as it is first spelt.
 #[derive(Default)]
@@ -132,19 +130,6 @@ fn is_named_after(name: &str, carrier: &str) -> bool {
             && (0..words.len()).any(|from| (from..words.len()).any(|to| fold(&words[from..=to].concat()) == wanted))
     };
     has_run(name, &fold(carrier)) || has_run(carrier, &fold(&own_words(name).concat()))
-}
-
-/// Puts the goods of a file that is one carrier's at that carrier's depot.
-pub fn tie_to_depots(rows: &[Row], spec: &mut Spec, reading: &mut Reading) {
-    let mut first = 0;
-    for rows in rows.chunk_by(|a, b| std::ptr::eq(a.table, b.table)) {
-        let (table, own) = (rows[0].table, first..first + rows.len());
-        first = own.end;
-        let requests = &spec.requests[own.clone()];
-        if may_be_owned(table) && requests.iter().all(|request| request.carrier == requests[0].carrier) {
-            depots::tie(spec, own, &format!(" of {}", table.origin), reading);
-        }
-    }
 }
 
 /// Puts its carrier's name before each id that another carrier has too.

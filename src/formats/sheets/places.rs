@@ -149,7 +149,7 @@ impl<'a> Places<'a> {
             spec.travel.metric = if on_earth { Metric::Haversine } else { Metric::Euclidean };
         }
         let placed = self.locations.iter().filter_map(|(location, row)| Some((location, (*row)?)));
-        plausible::check_places(placed, spec.travel.metric, reading);
+        plausible::check_places(placed, spec.travel.metric, reading)?;
         spec.locations = self.locations.into_iter().map(|(location, _)| location).collect();
         Ok(())
     }

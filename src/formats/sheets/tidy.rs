@@ -2,10 +2,10 @@
 
 use super::grid::Record;
 use super::mapping::Mapping;
-use super::role::Role;
 use super::table::Table;
+use super::totals::Totals;
 use super::unit::Rate;
-use super::vocabulary::{fold, key_of_folded, words};
+use super::vocabulary::fold;
 use crate::formats::reading::Reading;
 
 /// What a row of units may have under a column that has none.
@@ -41,43 +41,7 @@ pub fn drop_idle_rows(table: &mut Table, header: &Record, mapping: &Mapping, rea
         dropped.push((units.line, "gives the columns' units"));
     }
 
-    let place_columns = ["location", "start", "from", "x", "lat"];
-    let places: Vec<usize> = table.columns_where(|heading| place_columns.contains(&heading.field())).collect();
-    let needs_point = places.iter().all(|&column| ["x", "lat"].contains(&table.headings[column].field()));
-    let is_data = |record: &Record| {
-        let is_placed =
-            |&column: &usize| record.cells.get(column).is_some_and(|cell| !cell.is_empty() && !is_total(cell));
-        places.iter().any(is_placed) || (places.is_empty() && table.role > Role::Hubs)
-    };
-    let last_placed = table.records.iter().rposition(is_data);
-    let reason = |at: usize, record: &Record| {
-        let mut filled = record.filled();
-        let (first, is_alone) = (filled.next()?.1, filled.next().is_none());
-        let is_last = at + 1 == table.records.len() && at > 0;
-        let is_sum = |(column, _): (usize, &str)| table.headings[column].holds_numbers();
-        let is_named_total =
-            is_total(first) && (!places.is_empty() || (is_last && !is_alone && words(first).len() == 1));
-        let is_bare_total = || {
-            is_last
-                && !places.is_empty()
-                && record.filled().all(is_sum)
-                && record.filled().any(|(column, _)| adds_up(&table.records[..at], record, column))
-        };
-        if table.headings.len() > 1 && record.filled().eq(header.filled()) {
-            Some("repeats the header")
-        } else if is_data(record) {
-            // Whoever drags a sum across a row adds up the coordinates too.
-            let sums_up = |&column: &usize| at > 1 && is_total(first) && adds_up(&table.records[..at], record, column);
-            (is_last && places.iter().any(sums_up)).then_some("is a total")
-        } else if is_named_total || is_bare_total() {
-            Some("is a total")
-        } else {
-            let is_below = last_placed.is_some_and(|last| at > last) && needs_point;
-            (is_alone && is_below && first.split_whitespace().count() > 2).then_some("is a footer")
-        }
-    };
-    let idle: Vec<_> =
-        table.records.iter().enumerate().filter_map(|(at, record)| Some((record.line, reason(at, record)?))).collect();
+    let idle = idle_rows(table, header);
     table.records.retain(|record| idle.binary_search_by_key(&record.line, |own| own.0).is_err());
     dropped.extend(idle);
     dropped.sort_by_key(|own| own.1);
@@ -89,13 +53,22 @@ pub fn drop_idle_rows(table: &mut Table, header: &Record, mapping: &Mapping, rea
     }
 }
 
-fn is_total(cell: &str) -> bool {
-    words(cell).first().is_some_and(|word| key_of_folded("total", word).is_some())
-}
-
-/// Whether a row's cell is the sum of the plain numbers above it.
-fn adds_up(above: &[Record], record: &Record, column: usize) -> bool {
-    let number = |record: &Record| record.cells.get(column)?.replace(',', ".").parse::<f64>().ok();
-    let sum: f64 = above.iter().filter_map(number).sum();
-    number(record).is_some_and(|total| (total - sum).abs() <= 1e-6 * sum.abs())
+/// The line of each row that is no entry, and why.
+fn idle_rows(table: &Table, header: &Record) -> Vec<(usize, &'static str)> {
+    let mut totals = Totals::new(table);
+    let needs_point = totals.places.iter().all(|&column| ["x", "lat"].contains(&table.headings[column].field()));
+    let last_placed = table.records.iter().rposition(|record| totals.is_placed(record));
+    let mut idle = Vec::new();
+    for (at, record) in table.records.iter().enumerate() {
+        let cells: Vec<&str> = record.filled().map(|(_, cell)| cell).take(2).collect();
+        let is_below = needs_point && last_placed.is_some_and(|last| at > last);
+        if table.headings.len() > 1 && record.filled().eq(header.filled()) {
+            idle.push((record.line, "repeats the header"));
+        } else if totals.take(at) {
+            idle.push((record.line, "is a total"));
+        } else if is_below && matches!(cells[..], [alone] if alone.split_whitespace().count() > 2) {
+            idle.push((record.line, "is a footer"));
+        }
+    }
+    idle
 }

@@ -112,13 +112,19 @@ impl<'a> Row<'a> {
 
     /// From the columns `earliest` and `latest`, or from `windows`.
     pub fn windows(self, prefix: &str) -> Result<Option<Vec<Window>>> {
+        self.spans(prefix, self.table.conventions.has_nights)
+    }
+
+    /// If it `may_wrap`, a window whose clock time of closing is before its opening closes on the next day.
+    fn spans(self, prefix: &str, may_wrap: bool) -> Result<Option<Vec<Window>>> {
         let [earliest, latest, listed] = ["earliest", "latest", "windows"].map(|name| format!("{prefix}{name}"));
+        let wraps =
+            |from: f64, to: f64| self.table.conventions.clock && from < to + DAY && (may_wrap || to % DAY == 0.0);
         let window =
             |from: Option<f64>, to: Option<f64>, name: &str| match (from.unwrap_or(0.0), to.unwrap_or(f64::INFINITY)) {
-                (from, to) if to < from => {
-                    Err(self.error(name, "closes the window before it opens; after midnight, 02:00 is 26:00"))
-                }
-                (from, to) => Ok(Window { from, to }),
+                (from, to) if from <= to => Ok(Window { from, to }),
+                (from, to) if wraps(from, to) => Ok(Window { from, to: to + DAY }),
+                _ => Err(self.error(name, "closes the window before it opens; after midnight, 02:00 is 26:00")),
             };
         match (self.moment(&earliest)?, self.moment(&latest)?, self.table.column(&listed).zip(self.get(&listed))) {
             (None, None, None) => Ok(None),
@@ -136,9 +142,18 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// For a shift or a hub, which has only one.
+    /// `22:00` to `06:00` ends the next morning.
+    pub fn shift(self) -> Result<Window> {
+        self.only(self.spans("", true)?)
+    }
+
+    /// For a hub.
     pub fn window(self) -> Result<Window> {
-        match self.windows("")?.as_deref() {
+        self.only(self.windows("")?)
+    }
+
+    fn only(self, windows: Option<Vec<Window>>) -> Result<Window> {
+        match windows.as_deref() {
             None => Ok(Window::ALWAYS),
             Some(&[window]) => Ok(window),
             Some(_) => Err(self.error("windows", "is several windows, but only a request can have more than one")),

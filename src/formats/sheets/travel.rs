@@ -5,10 +5,9 @@ use std::collections::{BTreeMap, HashMap};
 use super::places::Places;
 use super::role::Role;
 use super::table::{Row, Table};
+use super::value::name_in;
 use super::vocabulary::key_of;
 use crate::error::Result;
-use crate::formats::reading::Reading;
-use crate::formats::spreadsheet::restored;
 use crate::model::spec::{Edge, Metric, Rows, Spec, Travel};
 
 /// What a cell says where there is no road.
@@ -19,14 +18,15 @@ type Entries<'a> = Vec<(usize, usize, f64, Row<'a>)>;
 /// What one table has for each profile, and first of all for vehicles without one.
 type ByProfile<T> = BTreeMap<Option<String>, T>;
 
-pub fn read<'a>(tables: &'a [Table], places: &mut Places<'a>, spec: &mut Spec, reading: &mut Reading) -> Result<()> {
+pub fn read<'a>(tables: &'a [Table], places: &mut Places<'a>, spec: &mut Spec) -> Result<()> {
     let [distances, durations, roads] =
         [Role::Distances, Role::Durations, Role::Roads].map(|role| tables.iter().find(|table| table.role == role));
     match (distances.or(durations), roads) {
         (None, None) => return Ok(()),
         (Some(_), Some(roads)) => return Err(roads.fail("a problem has roads or a table of distances, not both")),
         (None, Some(roads)) => {
-            let edges = Some(roads.rows().map(|row| edge(row, places)).collect::<Result<_>>()?);
+            let edges =
+                Some(roads.rows().filter(|&row| !is_closed(row)).map(|row| edge(row, places)).collect::<Result<_>>()?);
             (spec.travel.metric, spec.travel.edges) = (Metric::Network, edges);
         }
         (Some(first), None) => {
@@ -37,9 +37,9 @@ pub fn read<'a>(tables: &'a [Table], places: &mut Places<'a>, spec: &mut Spec, r
             let measured = distances.or(durations.filter(|table| table.column("distance").is_some()));
             let lengths = measured.map(|table| entries(table, "distance", places)).transpose()?;
             let times = timed.map(|table| entries(table, "duration", places)).transpose()?;
-            let durations = matrices(timed.unwrap_or(first), times.unwrap_or_default(), places, reading)?;
+            let durations = matrices(timed.unwrap_or(first), times.unwrap_or_default(), places)?;
             let distances = match lengths {
-                Some(lengths) => matrices(first, lengths, places, reading)?,
+                Some(lengths) => matrices(first, lengths, places)?,
                 None => durations.clone(),
             };
             set_matrices(&mut spec.travel, distances, durations);
@@ -60,6 +60,22 @@ fn set_matrices(travel: &mut Travel, mut distances: ByProfile<Rows>, mut duratio
     }
 }
 
+/// A word says so, and so does the number that a program writes for want of one: its largest integer, or a row of nines.
+fn says_no_road(row: Row, cell: &str) -> bool {
+    if cell.starts_with(char::is_alphabetic) {
+        return key_of("no_road", cell).is_some();
+    }
+    let is_largest = |value: f64| [i32::MAX.into(), u32::MAX.into()].contains(&value) || value >= 9e15;
+    let are_nines = |value: f64| (6..16).any(|digits| value == 10_f64.powi(digits) - 1.0);
+    cell.len() > 3
+        && !row.table.conventions.is_converted
+        && cell.parse().is_ok_and(|value| is_largest(value) || are_nines(value))
+}
+
+fn is_closed(row: Row) -> bool {
+    row.get("distance").is_some_and(|cell| says_no_road(row, cell))
+}
+
 fn ends(row: Row) -> Result<[String; 2]> {
     row.text("from").zip(row.text("to")).map(Into::into).ok_or_else(|| row.fail("this row needs a from and a to"))
 }
@@ -75,24 +91,21 @@ fn edge<'a>(row: Row<'a>, places: &mut Places<'a>) -> Result<Edge> {
 
 /// From a square table with ids above and to the left, or from rows of `from`, `to` and the quantity.
 fn entries<'a>(table: &'a Table, quantity: &str, places: &mut Places<'a>) -> Result<ByProfile<Entries<'a>>> {
-    let says_no_road = |cell: Option<&str>| {
-        cell.is_some_and(|cell| cell.starts_with(char::is_alphabetic) && key_of("no_road", cell).is_some())
-    };
     let value = |row: Row, column| {
         let read = |cell| match quantity {
-            _ if says_no_road(Some(cell)) => Ok(f64::INFINITY),
+            _ if says_no_road(row, cell) => Ok(f64::INFINITY),
             "duration" => row.time_at(column, cell),
             _ => row.length_at(column, cell),
         };
         row.at(column).map(read).transpose()
     };
     if table.is_square {
-        let ids = table.headings.iter().skip(1).map(|heading| restored(&heading.text));
+        let ids = table.headings.iter().skip(1).map(|heading| name_in(&heading.text));
         let columns: Vec<usize> = ids.map(|id| places.add(&id, None)).collect();
         let mut entries = Vec::new();
         for row in table.rows() {
             let id = row.at(0).ok_or_else(|| row.fail("this row does not begin with a location"))?;
-            let from = places.add(&restored(id), Some(row));
+            let from = places.add(&name_in(id), Some(row));
             for (column, _) in row.record.filled().skip(1) {
                 entries.extend(value(row, column)?.map(|value| (from, columns[column - 1], value, row)));
             }
@@ -107,36 +120,24 @@ fn entries<'a>(table: &'a Table, quantity: &str, places: &mut Places<'a>) -> Res
     for row in table.rows() {
         let [from, to] = ends(row)?.map(|id| places.add(&id, Some(row)));
         // A leg without a road needs no duration.
-        let is_closed = says_no_road(row.get("distance"));
-        if let Some(value) = value(row, column)?.or(is_closed.then_some(f64::INFINITY)) {
+        if let Some(value) = value(row, column)?.or(is_closed(row).then_some(f64::INFINITY)) {
             entries.entry(row.text("profile")).or_default().push((from, to, value, row));
         }
     }
     Ok(entries)
 }
 
-fn matrices(
-    table: &Table,
-    entries: ByProfile<Entries>,
-    places: &Places,
-    reading: &mut Reading,
-) -> Result<ByProfile<Rows>> {
+fn matrices(table: &Table, entries: ByProfile<Entries>, places: &Places) -> Result<ByProfile<Rows>> {
     let mut matrices = ByProfile::new();
     for (profile, entries) in entries {
-        let rows = matrix(table, entries, matrices.get(&None), places, reading)?;
+        let rows = matrix(table, entries, matrices.get(&None), places)?;
         matrices.insert(profile, rows);
     }
     Ok(matrices)
 }
 
-/// A leg that is missing is as long as its reverse, or else as in the `usual` matrix.
-fn matrix(
-    table: &Table,
-    entries: Entries,
-    usual: Option<&Rows>,
-    places: &Places,
-    reading: &mut Reading,
-) -> Result<Rows> {
+/// A leg that is missing from a symmetric table is as long as its reverse, or else as in the `usual` matrix.
+fn matrix(table: &Table, entries: Entries, usual: Option<&Rows>, places: &Places) -> Result<Rows> {
     let ids: Vec<&str> = places.ids().collect();
     let mut given = HashMap::with_capacity(entries.len());
     for (from, to, value, row) in entries {
@@ -144,18 +145,14 @@ fn matrix(
             return Err(row.fail(format!("the leg from {:?} to {:?} is given twice", ids[from], ids[to])));
         }
     }
-    // A triangle is meant to be mirrored, but a hole in a table that has legs both ways may be a slip.
-    let reverse = |&(from, to): &(usize, usize)| given.get(&(to, from)).filter(|_| from != to);
-    let is_directed = given.iter().any(|(leg, own)| reverse(leg).is_some_and(|other| table.is_square || other != own));
-    let holes = given.keys().filter(|leg| leg.0 != leg.1 && reverse(leg).is_none() && is_directed && usual.is_none());
-    if let Some(&(to, from)) = holes.clone().min() {
-        let more = Some(holes.count() - 1)
-            .filter(|&more| more > 0)
-            .map_or(String::new(), |more| format!(", like {more} more,"));
-        reading.warn(format!(
-            "the leg from {:?} to {:?}{more} is blank in {}, and is taken to be as long as its reverse; for no road, write {NO_ROAD}",
-            ids[from], ids[to], table.origin
-        ));
+    // A triangle is meant to be mirrored, but where the two ways differ a hole could be anything.
+    let reverse = |&(from, to): &(usize, usize)| given.get(&(to, from));
+    let is_directed = usual.is_none() && given.iter().any(|(leg, own)| reverse(leg).is_some_and(|other| other != own));
+    if let Some(&(to, from)) = given.keys().filter(|leg| is_directed && reverse(leg).is_none()).min() {
+        return Err(table.fail(format!(
+            "the leg from {:?} to {:?} is missing, and other legs differ from their reverse; fill it in, with {NO_ROAD} if there is no road",
+            ids[from], ids[to]
+        )));
     }
     // Rows are built one by one, so a table that names many locations and few legs fails before it takes memory.
     let entry = |from: usize, to: usize| {

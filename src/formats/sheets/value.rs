@@ -6,11 +6,24 @@ use super::unit::{self, Rate, Unit};
 use super::vocabulary::key_of;
 use crate::error::Result;
 use crate::formats::spreadsheet::restored;
+use crate::model::composed;
 use crate::model::spec::Details;
+
+/// What a cell says where it sets no limit.
+pub const UNLIMITED: &str = "unlimited";
+
+pub fn is_unlimited(cell: &str) -> bool {
+    cell.starts_with(char::is_alphabetic) && key_of("unlimited", cell).is_some()
+}
+
+/// A cell as an id or a name, in the one spelling by which it is compared.
+pub fn name_in(cell: &str) -> String {
+    composed(&restored(cell)).into_owned()
+}
 
 impl Row<'_> {
     pub fn text(self, name: &str) -> Option<String> {
-        self.get(name).map(restored)
+        self.get(name).map(name_in)
     }
 
     pub fn list(self, name: &str) -> Vec<String> {

@@ -3,36 +3,37 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::converted::{ANY, DEPOT, OWN};
 use super::header::{Heading, NOTE};
 use super::role::Role;
 use super::source::named_files;
 use super::speed::PER_UNIT;
 use super::travel::NO_ROAD;
+use super::value::UNLIMITED;
 use crate::error::{Error, Result};
-use crate::formats::OutputFile;
 use crate::formats::benchmark::cannot_hold;
 use crate::formats::spreadsheet::{Cell, write, write_used};
+use crate::formats::{Contents, OutputFolder, Results};
 use crate::model::spec::{Break, Details, End, Metric, Request, Spec, Task, Vehicle, Window};
 use crate::model::{Problem, clock};
 
 /// The rules that have no columns.
 const NOT_HELD: [&str; 4] = ["times by type", "service_cost", "max_distance by an odometer", "max_load"];
 
+/// Nothing in a sheet tells one that was written here from one that a user has made or edited.
+const SHEETS: Results = Results { list: ".cohaul-sheets", recognise: |_| Vec::new() };
+
 pub fn write_problem(folder: &Path, problem: &Problem) -> Result<()> {
     if let Some(rule) = problem.further_rules().iter().find(|rule| NOT_HELD.contains(&rule.name.as_str())) {
         return Err(cannot_hold("CSV", &rule.name).at_key(&rule.key));
     }
     let sheets = Writer { spec: &problem.spec, dimensions: problem.dimensions }.sheets()?;
-    std::fs::create_dir_all(folder).map_err(|error| Error::io("make the folder", folder, &error))?;
-    let path = |sheet: &str| folder.join(format!("{sheet}.csv"));
-    if let Some((_, stale)) =
-        named_files(folder)?.into_iter().find(|(_, old)| sheets.iter().all(|(sheet, _)| path(sheet) != *old))
-    {
-        return Err(Error::input("this would be read as part of the problem; remove it, or write to another folder")
-            .in_file(stale));
-    }
-    let outputs = sheets.iter().map(|(sheet, _)| OutputFile::new(path(sheet))).collect::<Result<Vec<_>>>()?;
-    outputs.iter().zip(&sheets).try_for_each(|(file, (_, text))| file.write(text.as_bytes()))
+    let contents: Contents =
+        sheets.into_iter().map(|(sheet, text)| (format!("{sheet}.csv"), text.into_bytes())).collect();
+    // Any other sheet with such a name would be read as part of the problem.
+    let present = if folder.is_dir() { named_files(folder)? } else { Vec::new() };
+    let present: Vec<_> = present.iter().filter_map(|(_, path)| path.file_name()?.to_str()).collect();
+    OutputFolder::new(folder, &SHEETS, &present)?.write(contents)
 }
 
 struct Writer<'a> {
@@ -85,7 +86,7 @@ impl Writer<'_> {
             "locations",
             write_described(Role::Locations, header("id x y lat lon"), places.collect(), 1, &details)?,
         ));
-        sheets.extend(self.units()?.map(|text| ("units", text)));
+        sheets.push(("units", self.units()?));
         if !carriers.is_empty() {
             let rows = carriers.iter().map(|carrier| vec![Cell::text(&carrier.id), Cell::plain(carrier.min_requests)]);
             sheets.push(("carriers", write_used(header("id min_requests"), rows.collect(), 1)?));
@@ -109,7 +110,7 @@ impl Writer<'_> {
         Ok(sheets)
     }
 
-    fn units(&self) -> Result<Option<String>> {
+    fn units(&self) -> Result<String> {
         let (units, text) = (&self.spec.units, |text: &Option<String>| Cell::maybe_text(text.as_deref()));
         let detour =
             self.spec.travel.detour.map(|detour| vec![Cell::plain("detour"), Cell::plain(detour), Cell::Blank]);
@@ -127,8 +128,9 @@ impl Writer<'_> {
         let loads = (1..)
             .zip(&units.loads)
             .map(|(k, own)| vec![Cell::Plain(format!("load_{k}")), text(&own.unit), text(&own.name)]);
-        let rows: Vec<_> = own.chain(detour).chain(loads).collect();
-        (!rows.is_empty()).then(|| write_used(header("quantity unit name"), rows, 3)).transpose()
+        let lies = if self.spec.requests.iter().any(Request::is_loose) { ANY } else { OWN };
+        let depot = vec![Cell::plain(DEPOT), Cell::plain(lies), Cell::Blank];
+        write_used(header("quantity unit name"), own.chain(detour).chain(loads).chain([depot]).collect(), 3)
     }
 
     /// Square tables; or if profiles have their own, a row for each leg of each.
@@ -212,8 +214,9 @@ impl Writer<'_> {
             .collect()
     }
 
-    fn load<'l>(&self, load: &'l [f64]) -> impl Iterator<Item = Cell> + use<'l> {
-        (0..self.dimensions).map(move |k| Cell::maybe(load.get(k)))
+    /// `none` stands for a load or a capacity that is not given.
+    fn load<'l>(&self, load: &'l [f64], none: Option<&'l str>) -> impl Iterator<Item = Cell> + use<'l> {
+        (0..self.dimensions).map(move |k| load.get(k).map_or(Cell::maybe(none), Cell::plain))
     }
 
     fn task(&self, task: Option<&Task>) -> [Cell; 7] {
@@ -236,6 +239,7 @@ impl Writer<'_> {
     fn requests(&self) -> Result<String> {
         let names = "id carrier depot prize skills max_ride release pickup_location pickup_earliest pickup_latest pickup_windows \
             pickup_service pickup_setup pickup_stop_skills location earliest latest windows service setup stop_skills";
+        let has_loads = self.spec.requests.iter().any(|request| !request.load.is_empty());
         let row = |request: &Request| {
             let [carrier, depot] = [&request.carrier, &request.depot].map(|id| Cell::maybe_text(id.as_deref()));
             let own = [
@@ -250,8 +254,8 @@ impl Writer<'_> {
             let tasks = [&request.pickup, &request.delivery].into_iter().flat_map(|task| self.task(task.as_ref()));
             own.into_iter()
                 .chain(tasks)
-                .chain(self.load(&request.load))
-                .chain(self.load(&request.return_load))
+                .chain(self.load(&request.load, has_loads.then_some("0")))
+                .chain(self.load(&request.return_load, None))
                 .collect()
         };
         let names = [header(names), self.load_header("load"), self.load_header("return_load")].concat();
@@ -261,7 +265,7 @@ impl Writer<'_> {
 
     fn vehicles(&self) -> Result<String> {
         let names = "id start carrier count end open_route shift_start shift_end max_duration max_driving max_distance \
-            fixed_cost distance_cost duration_cost skills required profile max_stops trips reload_at loading_time rest_after rest_length";
+            fixed_cost distance_cost duration_cost skills required profile max_stops trips reload_at loading_time rest_after rest_length break_after";
         let breaks = self.spec.vehicles.iter().map(|vehicle| vehicle.breaks.len()).max().unwrap_or(0);
         let travel = &self.spec.travel;
         let timed = travel.durations.is_some()
@@ -297,6 +301,7 @@ impl Writer<'_> {
                 unless(0.0, vehicle.reload.as_ref().map_or(0.0, |reload| reload.service)),
                 Cell::maybe(vehicle.rest.map(|rest| rest.after)),
                 Cell::maybe(vehicle.rest.map(|rest| rest.service)),
+                vehicle.break_after.map_or(Cell::maybe(vehicle.breaks.first().map(|_| UNLIMITED)), Cell::plain),
             ];
             let pause = |own: Option<&Break>| {
                 [
@@ -308,7 +313,7 @@ impl Writer<'_> {
             cells
                 .into_iter()
                 .chain((0..breaks).flat_map(|at| pause(vehicle.breaks.get(at))))
-                .chain(self.load(&vehicle.capacity))
+                .chain(self.load(&vehicle.capacity, Some(UNLIMITED)))
                 .chain([Cell::maybe(speed(vehicle))])
                 .collect()
         };
@@ -327,9 +332,22 @@ impl Writer<'_> {
             let [service, fixed, handling] =
                 [hub.service, hub.fixed_cost, hub.handling_cost].map(|value| unless(0.0, value));
             let [cluster, skills] = [&corners, &hub.skills].map(|list| Cell::list(list));
-            vec![id, location, from, to, service, Cell::maybe(hub.max_dwell), fixed, handling, cluster, skills]
+            vec![
+                id,
+                location,
+                from,
+                to,
+                service,
+                Cell::maybe(hub.max_dwell),
+                fixed,
+                handling,
+                cluster,
+                skills,
+                Cell::maybe_text(hub.carrier.as_deref()),
+            ]
         });
-        let names = header("id location earliest latest service max_dwell fixed_cost handling_cost cluster skills");
+        let names =
+            header("id location earliest latest service max_dwell fixed_cost handling_cost cluster skills carrier");
         let details: Vec<_> = self.spec.hubs.iter().map(|own| &own.details).collect();
         write_described(Role::Hubs, names, rows.collect(), 2, &details)
     }

@@ -7,6 +7,7 @@ use super::places::{ANYWHERE, Places};
 use crate::error::{Error, Result};
 use crate::formats::reading::Reading;
 use crate::model::spec::{Break, Details, End, Measure, Request, Spec, Task, Times, Vehicle, Window};
+use crate::model::{END_POINT, POINT, START_POINT};
 
 /// The unit of the load dimension that stands for `max_tasks`.
 pub const TASKS: &str = "of max_tasks";
@@ -24,7 +25,14 @@ pub fn read(input: &Input, places: &mut Places, spec: &mut Spec, reading: &mut R
     for (index, given) in input.jobs.iter().enumerate() {
         spec.requests.push(job(given, places, &format!("jobs[{index}]"))?);
     }
+    let mut steps = HashMap::new();
     for (index, given) in input.shipments.iter().enumerate() {
+        for (name, step) in [("pickup", &given.pickup), ("delivery", &given.delivery)] {
+            if let Some(first) = steps.insert((name, step.id.0), index) {
+                let cause = format!("{} is already the id of the {name} of shipments[{first}]", step.id.0);
+                return Err(Error::input(cause).at_key(format!("shipments[{index}].{name}.id")));
+            }
+        }
         spec.requests.push(shipment(given, places, &format!("shipments[{index}]"))?);
     }
     let has_amounts = spec.requests.iter().any(|request| request.load.len() + request.return_load.len() > 0);
@@ -51,6 +59,9 @@ fn vehicle(id: String, given: &input::Vehicle, places: &mut Places, key: &str) -
     // It pays for them as it does for tasks.
     let service_cost = given.costs.per_task_hour / 3600.0;
     let time_off: f64 = breaks.iter().map(|own| own.service).sum();
+    let mut details = described(&given.other);
+    details.extend(places.own_point(START_POINT, given.start, given.start_index));
+    details.extend(places.own_point(END_POINT, given.end, given.end_index));
     Ok(Vehicle {
         end: if end == start { End::AtStart } else { end.map_or(End::Open, End::At) },
         capacity: given.capacity.clone(),
@@ -63,7 +74,7 @@ fn vehicle(id: String, given: &input::Vehicle, places: &mut Places, key: &str) -
         type_name: given.other.get("type").and_then(|name| name.as_str()).map(String::from),
         skills: words(&given.skills),
         breaks,
-        details: described(&given.other),
+        details,
         ..Vehicle::new(id, start.unwrap_or_else(|| ANYWHERE.into()))
     })
 }
@@ -120,7 +131,9 @@ fn task(job: &Job, places: &mut Places, key: &str) -> Result<Task> {
     for (name, &setup) in job.setup_per_type.iter().flatten() {
         by_type.entry(name.clone()).or_default().setup = Some(setup);
     }
-    let (windows, details) = (job.time_windows.as_deref().map(windows), described(&job.other));
+    let windows = job.time_windows.as_deref().map(windows);
+    let mut details = described(&job.other);
+    details.extend(places.own_point(POINT, job.location, job.location_index));
     Ok(Task { location, windows, service: job.service, setup: job.setup, by_type, skills: Vec::new(), details })
 }
 

@@ -10,6 +10,7 @@ use crate::formats::reading::Reading;
 const LABELS: [&str; 2] = ["description", "type"];
 /// Those of VROOM's server, for geometry, threads, effort and a time limit.
 const OPTIONS: [&str; 4] = ["g", "t", "x", "l"];
+const OF_STEPS: [&str; 6] = ["time_window", "time_windows", "service", "setup", "location", "location_index"];
 const KNOWN: &str = "jobs shipments vehicles matrices matrix options durations distances costs location location_index \
     setup service setup_per_type service_per_type amount delivery pickup skills priority time_windows time_window profile \
     start start_index end end_index capacity breaks speed_factor max_tasks max_travel_time max_distance steps fixed \
@@ -81,6 +82,11 @@ pub fn judge_unknown(input: &Input, reading: &mut Reading) -> Result<()> {
     for (name, place) in firsts {
         if reading.ignores(&name) {
             continue;
+        }
+        let is_on_shipment = place.starts_with("shipments[") && place.ends_with("].");
+        if is_on_shipment && OF_STEPS.contains(&name.as_str()) {
+            let cause = "windows, service, setup and locations belong on a shipment's pickup and delivery, as \"time_windows\" and so on";
+            return Err(Error::input(cause).at_key(format!("{place}{name}")));
         }
         if let Some(meant) = misspelling(&name, KNOWN.split_whitespace().filter(|&known| known != name)) {
             let cause =

@@ -41,8 +41,15 @@ impl Places {
             (Some(_), ..) => return Err(Error::input("is not a [longitude, latitude]").at_key(key)),
         };
         self.points.resize(rows.max(index + 1), None);
-        self.points[index] = point.or(self.points[index]);
+        self.points[index] = self.points[index].or(point);
         Ok(Some(index.to_string()))
+    }
+
+    /// The detail that keeps a task's or a vehicle's coordinates, if another has given its index different ones.
+    pub fn own_point(&self, name: &str, point: Option<Point>, index: Option<Whole>) -> Option<(String, String)> {
+        let shared = self.points.get(index.filter(|_| self.known.is_none())?.0 as usize)?;
+        let [a, b] = point.map(|point| point.0).filter(|&own| Some(own) != *shared)?;
+        Some((name.to_owned(), format!("{a}, {b}")))
     }
 
     /// Beside a matrix, coordinates only describe, and need not be degrees.

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::entries::TASKS;
 use crate::error::{Error, Result};
 use crate::model::spec::{Details, Metric, Request, Task, Vehicle, metres_in};
-use crate::model::{Plan, Problem, Route, Stop, StopKind};
+use crate::model::{END_POINT, POINT, Plan, Problem, Route, START_POINT, Stop, StopKind};
 
 /// What a route and the summary both have.
 #[derive(Default, Serialize)]
@@ -138,10 +138,9 @@ impl<'a> Writer<'a> {
         written
     }
 
-    fn locate(&self, step: &mut Value, id: &str) {
+    fn locate(&self, step: &mut Value, id: &str, own: Option<&String>) {
         let (spec, index) = (&self.problem.spec, self.problem.location(id));
-        let location = &spec.locations[index];
-        if let Some(point) = location.lon.zip(location.lat).or(location.x.zip(location.y)) {
+        if let Some(point) = self.problem.point_at(id, own) {
             step["location"] = json!(point);
         }
         if spec.travel.metric == Metric::Matrix && spec.travel.durations.is_some() {
@@ -158,7 +157,7 @@ impl<'a> Writer<'a> {
         let id = task_numbers(request).filter(|_| self.numbered[1]).unwrap_or(counted)
             [usize::from(kind == StopKind::Delivery)];
         let mut step = json!({"id": id, "type": if is_shipment(request) { kind.name() } else { "job" }});
-        self.locate(&mut step, &task.location);
+        self.locate(&mut step, &task.location, task.details.get(POINT));
         Self::describe(&mut step, &task.details, (!self.numbered[1]).then_some(&request.id));
         step
     }
@@ -279,7 +278,9 @@ impl Walk<'_> {
         let Some((request, task)) = request.zip(task) else {
             let mut real = [place].into_iter().chain(self.places.iter().copied());
             let mut step = json!({"type": stop.kind.name()});
-            self.writer.locate(&mut step, real.find(|id| !problem.is_anywhere(problem.location(id))).unwrap_or(place));
+            let place = real.find(|id| !problem.is_anywhere(problem.location(id))).unwrap_or(place);
+            let own = self.vehicle.details.get(if stop.kind == StopKind::Start { START_POINT } else { END_POINT });
+            self.writer.locate(&mut step, place, own);
             return (step, [0.0; 2]);
         };
         let (mut step, [service, setup]) = (self.writer.task(request, stop.kind, task), task.times_of(self.vehicle));

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::MOST_TABULATED;
 use crate::formats::on_roads::servers;
 use crate::formats::reading::Reading;
-use crate::model::spec::{Location, Metric, Profile, Spec, Travel};
+use crate::model::spec::{Location, Metric, Profile, Request, Spec, Travel, Window};
 use crate::model::{Gauge, great_circle, measure, straight_lines};
 use crate::roads::Roads;
 
@@ -167,14 +167,16 @@ fn on_roads(roads: &Roads, vehicles: &[input::Vehicle], spec: &mut Spec, reading
 
 fn on_matrices(matrices: ByProfile, vehicles: &[input::Vehicle], spec: &mut Spec, reading: &mut Reading) -> Result<()> {
     let ways = ways::assign(vehicles, spec, |profile| matrices[profile].costs.is_some())?;
+    let has_windows = spec.requests.iter().flat_map(Request::tasks).any(|task| task.windows.is_some())
+        || spec.vehicles.iter().any(|vehicle| vehicle.shift != Window::ALWAYS || !vehicle.breaks.is_empty());
     let has_costs = matrices.values().any(|own| own.costs.is_some());
     let in_metres = !has_costs && ways.iter().all(|way| way.blend == METRES);
     let odometer = |way: &Way| matrices[way.profile].distances.clone().filter(|_| !in_metres);
-    let Profile { distances, durations, .. } = ways[0].matrices(&matrices[ways[0].profile]);
+    let Profile { distances, durations, .. } = ways[0].matrices(&matrices[ways[0].profile], has_windows);
     spec.travel =
         Travel { metric: Metric::Matrix, distances, durations, odometer: odometer(&ways[0]), ..Travel::default() };
     for (at, way) in ways.iter().enumerate().skip(1) {
-        let mut own = way.matrices(&matrices[way.profile]);
+        let mut own = way.matrices(&matrices[way.profile], has_windows);
         own.durations.take_if(|_| way.is_as_quick_as(&ways[0]));
         own.odometer = (way.profile != ways[0].profile).then(|| odometer(way)).flatten();
         spec.travel.profiles.extend(way.name(at).map(|name| (name, own)));

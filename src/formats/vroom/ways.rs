@@ -61,12 +61,14 @@ impl<'a> Way<'a> {
         }
     }
 
-    /// All but the odometer.
-    pub fn matrices(&self, given: &Matrices) -> Profile {
-        // VROOM keeps two decimals of the factor for its times, and more for its costs.
+    /// All but the odometer. VROOM keeps two decimals of the factor for its times. It prices those times where a request
+    /// has windows, and otherwise keeps more.
+    pub fn matrices(&self, given: &Matrices, has_windows: bool) -> Profile {
         let seconds = given.durations.as_deref().unwrap_or_default();
-        let durations = scaled(seconds, (100.0 / self.speed_factor).round() / 100.0);
-        let mut distances = given.costs.clone().unwrap_or_else(|| scaled(seconds, 1.0 / self.speed_factor));
+        let pace = (100.0 / self.speed_factor).round() / 100.0;
+        let durations = scaled(seconds, pace);
+        let paid = if has_windows { pace } else { 1.0 / self.speed_factor };
+        let mut distances = given.costs.clone().unwrap_or_else(|| scaled(seconds, paid));
         let metres = given.distances.iter().flatten().flatten().filter(|_| given.costs.is_none());
         for (entry, metres) in distances.iter_mut().flatten().zip(metres) {
             let is_road = (*entry + metres).is_finite();

@@ -1,6 +1,8 @@
 //! The sheets of an `.xlsx` or `.ods` file, with each cell as the text that would mean the same in CSV.
 
 mod archive;
+mod format;
+mod hidden;
 mod ods;
 mod rows;
 mod survey;

@@ -1,6 +1,7 @@
 //! A workbook's typed cells as rows of text, within a limit on the memory that they take.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use calamine::{Data, Dimensions, ExcelDateTime};
 
@@ -80,7 +81,15 @@ impl Rows {
         let is_exact = first.exact.contains(column as usize);
         let below: Vec<u32> = self.0.range(top + 1..=merged.end.0).map(|(&row, _)| row).collect();
         allowance.spend(below.len())?;
-        below.into_iter().try_for_each(|row| self.put((row, column), &text, is_exact, allowance))
+        for row in below.into_iter().filter(|_| !text.is_empty()) {
+            self.put((row, column), &text, is_exact, allowance)?;
+            self.0.entry(row).and_modify(|record| record.merged.grow_and_insert(column as usize));
+        }
+        Ok(())
+    }
+
+    pub fn hide(&mut self, rows: Range<u32>) {
+        self.0.range_mut(rows).for_each(|(_, record)| record.is_hidden = true);
     }
 
     pub fn into_records(self) -> Vec<Record> {

@@ -3,28 +3,32 @@
 
 use std::collections::HashMap;
 use std::io::BufReader;
+use std::ops::Range;
 
 use calamine::Dimensions;
 use quick_xml::events::{BytesStart, Event};
 
+use super::hidden::attribute;
 use super::rows::Allowance;
 use super::{archive, damaged};
 use crate::error::Result;
-use crate::formats::sheets::unit::Rate;
 
 /// What calamine takes for each cell of the rectangle around those that are filled: a value and a formula.
 const LAID_OUT_BYTES: usize = 56;
 const CELLS: [&str; 2] = ["table:table-cell", "table:covered-table-cell"];
 /// No number with its unit is longer.
 const LONGEST_SHOWN: usize = 40;
+/// Each number is tried against all of them.
+const MOST_FORMATS: usize = 1000;
 
 /// What is found of one sheet.
 #[derive(Default)]
 pub struct Survey {
     /// The cells that are merged over several rows.
     pub merged: Vec<Dimensions>,
-    /// What its format adds to a number's meaning: a unit, or all its digits if they begin with 0.
+    /// The text of each error, and of each number whose format may add to its meaning.
     pub shown: HashMap<(u32, u32), String>,
+    pub hidden: Vec<Range<u32>>,
 }
 
 /// How far the pass has come in a sheet.
@@ -39,7 +43,7 @@ struct Scan {
     /// The rectangle around the cells with content so far.
     height: usize,
     width: usize,
-    /// The present cell's text, if it is a number.
+    /// The present cell's text, if it is a number or an error.
     number: Option<String>,
     is_in_cell: bool,
 }
@@ -98,6 +102,9 @@ impl Scan {
             "table:table-row" => {
                 (self.row, self.column, self.columns) = (self.row.saturating_add(self.rows), 0, 0);
                 self.rows = count(tag, "table:number-rows-repeated")?;
+                if attribute(tag, "visibility").is_some_and(|own| own != "visible") {
+                    self.found.hidden.push(self.row as u32..self.row.saturating_add(self.rows) as u32);
+                }
                 Ok(0)
             }
             name if CELLS.contains(&name) => {
@@ -107,7 +114,12 @@ impl Scan {
                     ((self.row as u32, self.column as u32), count(tag, "table:number-rows-spanned")?);
                 let end = (start.0.saturating_add(spanned as u32).saturating_sub(1), start.1);
                 self.found.merged.extend((spanned > 1).then_some(Dimensions { start, end }));
-                self.number = tag.try_get_attribute("office:value").map_err(damaged)?.map(|_| String::new());
+                let is_error = tag
+                    .try_get_attribute("calcext:value-type")
+                    .map_err(damaged)?
+                    .is_some_and(|own| own.value == "error");
+                let is_number = tag.try_get_attribute("office:value").map_err(damaged)?.is_some();
+                self.number = (is_number || is_error).then(String::new);
                 let mut attributes = tag.attributes();
                 let is_content = |key: &str| key.contains("formula") || key.contains("value");
                 let values = attributes.with_checks(false).flatten().filter(|own| is_content(own.key.0));
@@ -129,15 +141,14 @@ impl Scan {
 
     fn note_shown(&mut self, allowance: &mut Allowance) -> Result<()> {
         let Some(text) = self.number.take() else { return Ok(()) };
-        let is_padded = text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
-        let unit = text.trim_matches(|c: char| c.is_ascii_digit() || c.is_whitespace() || ".,'-".contains(c));
-        let Some(shown) = (if is_padded { Some(&*text) } else { Rate::named(unit).map(|_| unit) }) else {
+        let is_padded = text.starts_with('0') && !text.contains(['.', ',']) && text.len() > 1;
+        if !is_padded && text.chars().all(|c| c.is_ascii_digit() || ".,-".contains(c)) {
             return Ok(());
-        };
+        }
         allowance.spend(self.rows.saturating_mul(self.columns).saturating_mul(LAID_OUT_BYTES))?;
         for row in (self.row..).take(self.rows) {
             let cells = (self.column..).take(self.columns).map(|column| (row as u32, column as u32));
-            self.found.shown.extend(cells.map(|at| (at, shown.to_owned())));
+            self.found.shown.extend(cells.map(|at| (at, text.clone())));
         }
         Ok(())
     }
@@ -151,4 +162,31 @@ fn is_part_of_table(name: &str) -> bool {
 fn count(tag: &BytesStart, name: &str) -> Result<usize> {
     let given = tag.try_get_attribute(name).map_err(damaged)?;
     given.map_or(Ok(1), |given| given.value.parse::<u32>().map(|count| count.max(1) as usize).map_err(damaged))
+}
+
+/// The text of each number format, with what it divides by.
+pub fn scales(bytes: &[u8]) -> Result<Vec<(String, f64)>> {
+    let (mut archive, mut scales) = (archive::open(bytes)?, Vec::new());
+    for part in ["styles.xml", "content.xml"] {
+        let Ok(file) = archive.by_name(part) else { continue };
+        let (mut xml, mut buffer) = (quick_xml::Reader::from_reader(BufReader::new(file)), Vec::new());
+        let mut scale = None;
+        loop {
+            match xml.read_event_into(&mut buffer).map_err(damaged)? {
+                Event::Eof => break,
+                Event::Start(tag) if tag.name().0 == "office:body" => break,
+                Event::Start(tag) | Event::Empty(tag) if tag.name().0 == "number:number" => {
+                    let factor = attribute(&tag, "display-factor").and_then(|text| text.parse().ok());
+                    scale = factor.filter(|factor: &f64| factor.is_normal()).or(Some(1.0));
+                }
+                Event::Text(text) if scales.len() < MOST_FORMATS => {
+                    scales.extend(scale.map(|scale| (text.trim().to_owned(), scale)))
+                }
+                Event::End(tag) if tag.name().0.ends_with("-style") => scale = None,
+                _ => {}
+            }
+            buffer.clear();
+        }
+    }
+    Ok(scales)
 }

@@ -4,14 +4,13 @@ use std::io::Cursor;
 
 use calamine::{Data, Reader, Xlsx};
 
+use super::format::as_shown;
+use super::hidden::hidden_rows;
 use super::rows::{Allowance, Rows, text_of};
 use super::{Sheets, damaged, is_read};
 use crate::error::{Error, Result};
-use crate::formats::sheets::grid::Record;
-use crate::formats::sheets::unit::Rate;
+use crate::formats::sheets::cells::NOT_CALCULATED;
 
-/// What a formula is read as if the file does not have its result. No rule takes it for a value.
-const NOT_CALCULATED: &str = "#formula without a saved result";
 /// Each is a pass over the file, and a file can list one part under any number of names.
 const MOST_SHEETS: usize = 200;
 
@@ -24,13 +23,17 @@ pub fn read(bytes: &[u8]) -> Result<Sheets> {
         return Err(Error::input(format!("there are {} sheets, and the limit is {MOST_SHEETS}", listed.len())));
     }
     for sheet in listed {
-        let records = if is_read(&sheet) { records(&mut workbook, &sheet.name, &mut allowance)? } else { Vec::new() };
-        sheets.push((sheet, records));
+        let mut rows = Rows::default();
+        if is_read(&sheet) {
+            rows = cells_of(&mut workbook, &sheet.name, &mut allowance)?;
+            hidden_rows(bytes, &sheet.name, |row| rows.hide(row..row.saturating_add(1)))?;
+        }
+        sheets.push((sheet, rows.into_records()));
     }
     Ok(sheets)
 }
 
-fn records(workbook: &mut Workbook, name: &str, allowance: &mut Allowance) -> Result<Vec<Record>> {
+fn cells_of(workbook: &mut Workbook, name: &str, allowance: &mut Allowance) -> Result<Rows> {
     let (mut rows, mut empty_texts) = (Rows::default(), Vec::new());
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
@@ -57,22 +60,5 @@ fn records(workbook: &mut Workbook, name: &str, allowance: &mut Allowance) -> Re
     for merged in workbook.merge_cells_by_sheet_name(name).map_err(damaged)? {
         rows.fill_down(merged, allowance)?;
     }
-    Ok(rows.into_records())
-}
-
-/// A number with what its format adds to its meaning: the zeros of `0800`, or a unit as in `0.0 "t"` and `[$€-407]0.00`.
-fn as_shown(number: String, format: &str) -> String {
-    let format = format.split(';').next().filter(|format| format.len() < 100).unwrap_or_default();
-    if format.len() > 1 && format.bytes().all(|byte| byte == b'0') && number.bytes().all(|byte| byte.is_ascii_digit()) {
-        return format!("{number:0>width$}", width = format.len());
-    }
-    let quoted: String = format.split('"').skip(1).step_by(2).collect();
-    let escaped: String = format.split('\\').skip(1).filter_map(|rest| rest.chars().next()).collect();
-    let currency = format.split_once("[$").and_then(|(_, rest)| rest.split(['-', ']']).next());
-    let bare: String = format.split('[').next().unwrap_or_default().chars().filter(|c| "€£$".contains(*c)).collect();
-    let units = [&*quoted, &escaped, currency.unwrap_or_default(), &bare];
-    units
-        .into_iter()
-        .find(|unit| Rate::named(unit).is_some())
-        .map_or(number.clone(), |unit| format!("{number} {}", unit.trim()))
+    Ok(rows)
 }
