@@ -16,13 +16,12 @@ Figure = tuple[float, list[float] | None]
 
 
 def figures(study: dict[str, Any]) -> dict[str, list[Figure]]:
-    """Each figure with its range: the saving, each carrier's gain and payment, and each hub's worth."""
+    """Each figure with its range: the saving, each carrier's gain, and each hub's worth."""
     joint, split = study["levels"][-1], study["split"] or {"carriers": []}
     shares = [(each, each[split["recommended"]]) for each in split["carriers"]]
     return {
         "saving": [(joint["saving"], joint["saving_range"])],
         "gains": [(each["alone"] - share["cost"], each["gain_range"]) for each, share in shares],
-        "payments": [(share["pays"], each["pays_range"]) for each, share in shares],
         "hubs": [(hub["worth"], hub["worth_range"]) for hub in sorted(study["hubs"], key=lambda hub: hub["hub"])],
     }
 

@@ -1,8 +1,6 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use cohaul::{Auction, AuctionResult, Payments, Problem, check};
-
 use super::inputs::ProblemOptions;
 use super::monitor::Bar;
 use super::options::EffortOptions;
@@ -10,6 +8,7 @@ use super::outputs::Outputs;
 use super::print::{self, counted, fixed, percent, plain, table};
 use super::signals::interrupt_flag;
 use super::{Failure, Status, summary};
+use crate::{Auction, AuctionResult, Payments, Problem, check};
 
 /// Longer lists of requests are left to `--json`.
 const MOST_LISTED: usize = 6;
@@ -47,7 +46,9 @@ pub struct Args {
 
 pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let interrupt = interrupt_flag();
-    let (config, problem) = (args.effort.config()?, args.problem.read()?);
+    let config = args.effort.config()?;
+    let problem = args.problem.read()?;
+    let problem = if args.problem.reading.any_depot { problem } else { problem.with_own_depots() };
     let outputs = Outputs::new(&args.output, &mut args.problem.files(), &problem)?.of_search();
     if args.json && outputs.uses_stdout() {
         return Err("--json and -o - cannot both have stdout".into());

@@ -1,13 +1,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use cohaul::{Campaign, Config, Sharing, Standings};
-
 use super::inputs::ReadOptions;
 use super::monitor::Bar;
 use super::options::{Flags, layered};
 use super::signals::interrupt_flag;
 use super::{Failure, Status, print};
+use crate::{Campaign, Config, Sharing, Standings};
 
 /// Run every instance with every config and seed, and print tables by class
 #[derive(clap::Args)]

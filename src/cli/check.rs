@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
-use cohaul::{Sharing, check_plan_file, replay};
-
 use super::inputs::ProblemOptions;
 use super::options::percentage;
 use super::print::{self, amount, counted};
 use super::{Failure, Status, findings, summary};
+use crate::formats::check_plan_file;
+use crate::{Sharing, replay};
 
 /// List every rule that a plan breaks, and its true cost
 #[derive(clap::Args)]
@@ -48,5 +48,5 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         }
         print::to_stdout(&text)?;
     }
-    Ok(if verdict.is_valid() { Status::Done } else { Status::Lacking })
+    Ok(if verdict.is_complete() { Status::Done } else { Status::Lacking })
 }

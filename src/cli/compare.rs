@@ -1,20 +1,14 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use cohaul::{Comparer, Comparison, Handouts, OutputFile, PlanFormat, Problem, Report, Tiles, problem_to_json};
-
-use super::files::make_folder;
 use super::inputs::ProblemOptions;
 use super::monitor::Bar;
 use super::options::{BufferOption, EffortOptions, HubOptions, percentage};
-use super::outputs::all_errors;
 use super::roads::TileOptions;
-use super::sheets::DriversFolder;
 use super::signals::interrupt_flag;
+use super::study_folder::StudyFolder;
 use super::{Failure, Status, findings, print};
-
-const FILES: [&str; 7] =
-    ["problem.json", "none.json", "pool.json", "transfer.json", "comparison.json", "study.xlsx", "report.html"];
+use crate::{Comparer, Problem};
 
 /// What the files of `--out` take for each request.
 const WRITING: Duration = Duration::from_micros(500);
@@ -74,7 +68,7 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let (interrupt, tiles) = (interrupt_flag(), args.tiles.tiles()?);
     let config = args.buffer.applied_to(args.hubs.applied_to(args.effort.config()?)?)?;
     let problem = args.title.iter().fold(args.problem.read()?, Problem::with_name);
-    let folder = args.out.as_ref().map(|path| Folder::new(path, &args.problem)).transpose()?;
+    let folder = args.out.as_ref().map(|path| StudyFolder::new(path, &args.problem.files())).transpose()?;
     let method = (args.split != "off").then(|| args.split.parse()).transpose()?;
     // The time limit covers the writing too.
     let writing = WRITING.mul_f64(folder.as_ref().map_or(0.0, |_| problem.request_count() as f64));
@@ -84,6 +78,7 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let comparer = args.samples.map(usize::from).into_iter().fold(comparer, Comparer::with_samples);
     let comparer = if args.site || args.hubs.any() { comparer.with_new_hubs() } else { comparer };
     let comparer = args.delays.into_iter().fold(comparer, Comparer::with_delays);
+    let comparer = if args.problem.reading.any_depot { comparer.with_any_depot() } else { comparer };
     let comparer = if args.quick { comparer.quick() } else { comparer };
     let comparer = if args.bound { comparer.with_bound() } else { comparer };
     let comparison = comparer
@@ -92,11 +87,11 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
         .map_err(|error| error.in_file(args.problem.path()))?;
     drop(bar);
 
-    let errors = folder.as_ref().map(|folder| folder.write(&comparison, tiles)).unwrap_or_default();
+    let written = folder.map_or(Ok(()), |folder| folder.write(&comparison, tiles));
     let mut text = findings::of_study(args.problem.path(), &comparison);
     match &args.out {
         None => text += "\nAdd --out DIR to keep a report with maps, a workbook and the drivers' sheets.\n",
-        Some(path) if errors.is_empty() => {
+        Some(path) if written.is_ok() => {
             let page = path.join("report.html");
             text += &format!(
                 "\nWrote {} to open in a browser; beside it are study.xlsx, the plans and drivers/.\n",
@@ -113,44 +108,6 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     } else if !args.quiet {
         print::to_stdout(&text)?;
     }
-    all_errors(errors)?;
+    written?;
     Ok(if comparison.is_complete() { Status::Done } else { Status::Lacking })
-}
-
-/// The folder of `--out`, once it has been found writable.
-struct Folder {
-    path: PathBuf,
-    /// In the order of [`FILES`].
-    files: Vec<OutputFile>,
-    drivers: DriversFolder,
-}
-
-impl Folder {
-    fn new(path: &Path, options: &ProblemOptions) -> Result<Self, Failure> {
-        make_folder(path)?;
-        let mut claimed = options.files();
-        let files = FILES.iter().map(|name| claimed.claim(name, &path.join(name))).collect::<Result<_, _>>()?;
-        Ok(Self { path: path.to_owned(), files, drivers: DriversFolder::new(&path.join("drivers"), &mut claimed)? })
-    }
-
-    /// Returns what went wrong. A file that fails, as the report may with its road server, does not cost the others.
-    fn write(&self, study: &Comparison, tiles: Option<Tiles>) -> Vec<String> {
-        let problem = &study.problem;
-        let plans = study.levels.iter().map(|level| PlanFormat::Json.render(problem, &level.plan));
-        let texts = [problem_to_json(problem)].into_iter().chain(plans);
-        let mut contents: Vec<_> = texts.map(|text| text.map(String::into_bytes)).collect();
-        contents
-            .push(Ok((serde_json::to_string_pretty(study).expect("figures and texts serialise") + "\n").into_bytes()));
-        contents.push(Handouts::of_comparison(study).to_xlsx());
-        let report = tiles.into_iter().fold(Report::of_comparison(study), Report::with_tiles);
-        contents.push(report.to_html().map(String::into_bytes));
-        let mut results = Vec::new();
-        for ((name, file), content) in FILES.iter().zip(&self.files).zip(contents) {
-            results.push(
-                content.map_err(|error| error.in_file(self.path.join(name))).and_then(|content| file.write(&content)),
-            );
-        }
-        results.extend(study.levels.last().map(|joint| self.drivers.write(problem, &joint.plan)));
-        results.into_iter().filter_map(Result::err).map(|error| error.to_string()).collect()
-    }
 }

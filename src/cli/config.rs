@@ -1,6 +1,5 @@
-use cohaul::Config;
-
 use super::{Failure, Status, print};
+use crate::Config;
 
 /// Print the default settings, with a comment on each
 #[derive(clap::Args)]

@@ -1,10 +1,10 @@
 use std::path::{Path, PathBuf};
 
-use cohaul::{ProblemFormat, problem_to_json, write_problem};
-
 use super::inputs::ProblemOptions;
 use super::outputs::Outputs;
 use super::{Failure, Status, print};
+use crate::formats::problem_to_json;
+use crate::{ProblemFormat, write_problem};
 
 /// Write a problem, or with --plan a plan, in another format; what that cannot hold is refused
 #[derive(clap::Args)]

@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
-use cohaul::{Config, Exporter, Formulation, ModelFormat, Objective, StartFormat, solve};
-
 use super::inputs::ProblemOptions;
 use super::options::SearchOptions;
 use super::print::{self, amount, counted};
 use super::signals::interrupt_flag;
 use super::{Failure, Status};
+use crate::{Config, Exporter, Formulation, ModelFormat, Objective, StartFormat, solve};
 
 /// Write the problem as a MIP for Gurobi, CPLEX, SCIP or HiGHS, and a plan as its start
 #[derive(clap::Args)]

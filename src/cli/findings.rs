@@ -2,23 +2,24 @@
 
 use std::path::Path;
 
-use cohaul::problem::Units;
-use cohaul::{Comparison, Level, Replay, Share, Split, SplitMethod, SplitRule};
-
 use super::print::{counted, fixed, grid, percent, plain, table};
 use super::summary::{self, measured, money};
+use crate::collab::LEAST_SAVING;
+use crate::problem::Units;
+use crate::{Comparison, Level, Replay, Share, Sharing, Split, SplitMethod, SplitRule};
 
 /// Longer lists are left to the report.
 const MOST_LINES: usize = 12;
 
 pub fn of_study(path: &Path, study: &Comparison) -> String {
     let mut text = format!("{}\n\n", summary::heading(path, &study.problem));
-    let assumed = |assumption: &cohaul::Assumption| {
+    let assumed = |assumption: &crate::Assumption| {
         let remedy = assumption.remedy.as_ref().map_or(String::new(), |remedy| format!("; {remedy}"));
         format!("{}: {}{remedy}.\n", assumption.topic, plain(&assumption.text))
     };
-    let (first, rest) =
-        study.assumptions.split_at(study.assumptions.iter().take_while(|own| own.topic == "Depots").count());
+    let (first, rest) = study
+        .assumptions
+        .split_at(study.assumptions.iter().take_while(|own| own.topic == "Depots" && study.finished).count());
     text.extend(first.iter().map(assumed));
     let said = [&study.answer, &study.confidence].into_iter().chain(&study.advice);
     text.extend(said.filter(|line| !line.is_empty()).map(|line| plain(line) + "\n"));
@@ -43,20 +44,25 @@ pub fn of_study(path: &Path, study: &Comparison) -> String {
             }),
         );
     }
+    text += summary::advice_on_large(&study.alone.plan);
     text + &study.notes.iter().map(|note| format!("\nNote: {}.\n", plain(note))).collect::<String>()
 }
 
 fn levels(study: &Comparison) -> String {
-    let (levels, units) = (&study.levels, &study.units);
+    let (mut levels, units) =
+        (Vec::from_iter(study.levels.iter().map(|level| (level.sharing.to_string(), level))), &study.units);
+    if study.has_own_saving() {
+        levels.insert(2, ("alone with hubs".into(), &study.alone));
+    }
     let row = |name: &str, cell: &dyn Fn(&Level) -> String| {
-        [name.to_owned()].into_iter().chain(levels.iter().map(cell)).collect()
+        [name.to_owned()].into_iter().chain(levels.iter().map(|own| cell(own.1))).collect()
     };
     let saving = |level: &Level| match level.saving {
-        None if level.sharing == levels[0].sharing => String::new(),
+        None if level.sharing == Sharing::None || !study.finished => String::new(),
         saving => saving.map_or("not comparable".into(), percent),
     };
     grid(vec![
-        row("Sharing", &|level| level.sharing.to_string()),
+        ["Sharing".into()].into_iter().chain(levels.iter().map(|own| own.0.clone())).collect(),
         row("Served", &|level| level.served.to_string()),
         row(&measured("Cost", &units.currency), &|level| fixed(level.cost)),
         row("Saving", &saving),
@@ -71,7 +77,7 @@ fn levels(study: &Comparison) -> String {
 
 /// Where the saving comes from, and why a level has none.
 fn sources(study: &Comparison) -> String {
-    let [alone, .., joint] = &study.levels[..] else { return String::new() };
+    let (alone, joint) = (&study.alone, &study.levels[2]);
     let (before, after) = (alone.costs, joint.costs);
     let parts = [
         ("distance", before.distance - after.distance),
@@ -85,6 +91,9 @@ fn sources(study: &Comparison) -> String {
     let mut text = if parts.is_empty() { String::new() } else { format!("Saved: {}.\n", parts.join(", ")) };
     for (level, what) in study.levels.iter().skip(1).zip(["Pooling saves nothing", "Transfers save nothing more"]) {
         text.extend(level.why_no_saving.as_ref().map(|reason| format!("{what}: {}.\n", plain(reason))));
+    }
+    if joint.why_no_saving.is_some() {
+        text += "Other hubs may do better: try --site, a shorter --service or a longer --max-dwell.\n";
     }
     text
 }
@@ -105,22 +114,30 @@ fn between(range: Option<[f64; 2]>) -> String {
 }
 
 fn settlement(units: &Units, split: &Split) -> String {
-    let mut text = format!("\nThe recommended settlement ({}):\n\n", split.recommended);
+    let rows = split.carriers.iter().map(|each| {
+        let share = each.by(split.recommended);
+        let [gains, alone, drives] = [each.alone - share.cost, each.alone, each.drives].map(fixed);
+        [plain(&each.carrier), gains, between(each.gain_range), alone, drives, signed(share)]
+    });
+    let gains = table(["Carrier", "Gains", "likely range", "Alone", "Drives", "Pays"], rows);
+    let mut text = format!("\nWhat each carrier gains ({}):\n\n{gains}", split.recommended);
+    for each in split.carriers.iter().filter(|each| each.own_saving >= LEAST_SAVING * each.alone.max(1e-6)) {
+        text += &format!(
+            "  Besides, {} saves {} by itself, with hubs.\n",
+            plain(&each.carrier),
+            money(units, each.own_saving)
+        );
+    }
+    text += "\nThe payments for this plan; another of the same cost would have others:\n\n";
     for payment in split.settlement.iter().take(MOST_LINES) {
         let payee = payment.to.as_deref().unwrap_or("the hubs");
         text += &format!("  {} pays {} {}\n", plain(&payment.from), plain(payee), money(units, payment.amount));
     }
-    text += &match split.settlement.len() {
+    text + &match split.settlement.len() {
         0 => "  Nobody pays anybody.\n".into(),
         count if count > MOST_LINES => format!("  and {} more, which the report lists\n", count - MOST_LINES),
         _ => String::new(),
-    };
-    let rows = split.carriers.iter().map(|each| {
-        let share = each.by(split.recommended);
-        let [alone, drives, gains] = [each.alone, each.drives, each.alone - share.cost].map(fixed);
-        [plain(&each.carrier), alone, drives, signed(share), between(each.pays_range), gains, between(each.gain_range)]
-    });
-    text + "\n" + &table(["Carrier", "Alone", "Drives", "Pays", "with another plan", "Gains", "likely range"], rows)
+    }
 }
 
 fn signed(share: Share) -> String {

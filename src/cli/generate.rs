@@ -1,11 +1,11 @@
 use std::path::{Path, PathBuf};
 
-use cohaul::generate::{City, Class, Pairs, Region, Solomon, Territory, WorkingDay};
-use cohaul::problem::{Break, Rest};
-use cohaul::{Problem, Reader, problem_to_json, read_problem, write_problem};
-
 use super::files::Files;
 use super::{Failure, Status, print, summary};
+use crate::formats::problem_to_json;
+use crate::generate::{City, Class, Pairs, Region, Solomon, Territory, WorkingDay};
+use crate::problem::{Break, Rest};
+use crate::{Problem, Reader, read_problem, write_problem};
 
 /// Make a problem from a seed: a published city, a region with wages, a Solomon-style class, or carriers' paired requests
 #[derive(clap::Args)]
@@ -277,7 +277,7 @@ impl DayArgs {
 }
 
 impl CityArgs {
-    fn make(&self, source: Option<&Problem>, seed: u64) -> cohaul::Result<Problem> {
+    fn make(&self, source: Option<&Problem>, seed: u64) -> crate::Result<Problem> {
         let mut city = City::default();
         (city.customers, city.carriers, city.area, city.ratio) = (self.customers, self.carriers, self.area, self.ratio);
         (city.speed, city.day, city.service, city.small_loads) = (self.speed, self.day, self.service, self.small_loads);
@@ -289,7 +289,7 @@ impl CityArgs {
 }
 
 impl RegionArgs {
-    fn make(&self, seed: u64) -> cohaul::Result<Problem> {
+    fn make(&self, seed: u64) -> crate::Result<Problem> {
         let mut region = Region::default();
         (region.customers, region.carriers) = (self.customers, self.carriers);
         (region.centre, region.radius, region.speed) = (self.centre.unwrap_or(region.centre), self.radius, self.speed);
@@ -301,7 +301,7 @@ impl RegionArgs {
 }
 
 impl SolomonArgs {
-    fn make(&self, source: Option<&Problem>, seed: u64) -> cohaul::Result<Problem> {
+    fn make(&self, source: Option<&Problem>, seed: u64) -> crate::Result<Problem> {
         let mut style = Solomon::default();
         (style.class, style.customers, style.windows, style.width) =
             (self.class, self.customers, self.windows, self.width);
@@ -311,7 +311,7 @@ impl SolomonArgs {
 }
 
 impl PairsArgs {
-    fn make(&self, source: Option<&Problem>, seed: u64) -> cohaul::Result<Problem> {
+    fn make(&self, source: Option<&Problem>, seed: u64) -> crate::Result<Problem> {
         let mut pairs = Pairs::default();
         (pairs.carriers, pairs.requests, pairs.windows) = (self.carriers, self.requests, self.windows);
         (pairs.vehicles, pairs.min_requests, pairs.full_loads) =

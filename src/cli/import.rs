@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
-use cohaul::{check, read_solution};
-
 use super::inputs::ProblemOptions;
 use super::outputs::Outputs;
 use super::print::{amount, counted};
 use super::{Failure, Status};
+use crate::check;
+use crate::formats::read_solution;
 
 /// Turn a MIP solver's solution to an exported model into a plan
 #[derive(clap::Args)]
@@ -30,7 +30,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let files = args.problem.files().reading("the model", [&args.model]);
     let outputs = Outputs::new(&args.output, &mut files.reading("the solver's solution", [&args.solution]), &problem)?;
     let plan = read_solution(&problem, &args.model, &args.solution)?;
-    let problem = plan.round.into_iter().fold(problem, cohaul::Problem::with_rounding);
+    let problem = plan.round.into_iter().fold(problem, crate::Problem::with_rounding);
     let (routes, transfers) = (counted(plan.routes.len(), "route"), counted(plan.transfers(), "transfer"));
     let text = format!("The solution is a valid plan: cost {}, {routes}, {transfers}.\n", amount(plan.cost));
     outputs.finish(&problem, &plan, &[], (!args.quiet).then_some(text))?;

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use cohaul::{DateOrder, DecimalMark, Plan, Problem, ProblemFormat, Reader, Rounding, check_plan_file};
-
 use super::files::Files;
 use super::roads::{ROADS, RoadOptions};
 use super::{Failure, print};
+use crate::formats::check_plan_file;
+use crate::{DateOrder, DecimalMark, Plan, Problem, ProblemFormat, Reader, Rounding};
 
 const SHEETS: &str = "Reading sheets";
 
@@ -41,9 +41,12 @@ pub struct ReadOptions {
     /// Split each request that is larger than any vehicle into full loads and a rest
     #[arg(long)]
     split_large: bool,
-    /// Load each order that names no depot at its owner's, rather than at any
+    /// Load each order that names no depot at its owner's [default: in sheets, and in compare]
     #[arg(long)]
     own_depots: bool,
+    /// The stock is shared: an order that names no depot may be loaded at any
+    #[arg(long, conflicts_with = "own_depots")]
+    pub any_depot: bool,
     /// Say what a column or sheet means, as "Gew.=weight (t)" or "a.csv=orders of Acme", or name a TOML file of such
     /// pairs; repeatable [default: the folder's mapping.toml]
     #[arg(long, value_name = "NAME=MEANING|FILE", help_heading = SHEETS)]
@@ -54,6 +57,9 @@ pub struct ReadOptions {
     /// The order of day and month, where 02/03/2026 could be read two ways
     #[arg(long, value_name = "ORDER", value_parser = ["dmy", "mdy"], help_heading = SHEETS)]
     dates: Option<String>,
+    /// Whether to read all rows of a workbook that hides some, or only those that it shows
+    #[arg(long, value_name = "WHICH", value_parser = ["all", "shown"], help_heading = SHEETS)]
+    rows: Option<String>,
     /// Plan only the rows for this day, such as 2026-03-02
     #[arg(long, value_name = "DATE", help_heading = SHEETS)]
     day: Option<String>,
@@ -85,6 +91,8 @@ impl ReadOptions {
         let reader = self.units.iter().fold(reader, |reader, unit| reader.with_unit(unit));
         let reader = if self.split_large { reader.splitting_large() } else { reader };
         let reader = if self.own_depots { reader.with_own_depots() } else { reader };
+        let reader = if self.any_depot { reader.with_any_depot() } else { reader };
+        let reader = self.rows.iter().fold(reader, |reader, rows| reader.with_hidden_rows(rows == "all"));
         let mark =
             self.decimal.as_ref().map(|mark| if mark == "point" { DecimalMark::Point } else { DecimalMark::Comma });
         let order =
@@ -101,13 +109,9 @@ impl ReadOptions {
     }
 
     pub fn read(&self, path: &Path) -> Result<Problem, Failure> {
-        let roads = self.roads.roads()?;
-        let problem = roads.iter().cloned().fold(self.of_files(), Reader::with_roads).read(path)?;
+        let problem = self.reader()?.read(path)?;
         problem.headings().iter().for_each(|line| print::legend(line));
         problem.warnings().iter().for_each(|warning| print::warn(&format!("{}: {warning}", path.display())));
-        if roads.is_some_and(|roads| roads.requests_sent() == 0) && !print::is_hushed() {
-            print::notes(&["the roads come from the cache; after a change of map, --roads-refresh asks again".into()]);
-        }
         Ok(problem)
     }
 }

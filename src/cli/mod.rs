@@ -1,4 +1,4 @@
-//! The command line: argument parsing and printing, on top of the public API.
+//! The command line: argument parsing and printing.
 
 mod auction;
 mod bench;
@@ -25,6 +25,7 @@ mod sheets;
 mod signals;
 mod site;
 mod solve;
+mod study_folder;
 mod summary;
 mod tune;
 
@@ -83,6 +84,7 @@ enum Status {
 /// Why a command stopped.
 type Failure = Box<dyn std::error::Error>;
 
+/// Runs the `cohaul` command on the arguments of the process.
 pub fn main() -> ExitCode {
     let began = Instant::now();
     let matches = Cli::command().get_matches();

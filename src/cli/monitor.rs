@@ -1,9 +1,8 @@
 //! Following a search from the terminal: the progress bar and the trace.
 
-use cohaul::Progress;
-use indicatif::{ProgressBar, ProgressStyle};
-
 use super::print::amount;
+use crate::Progress;
+use indicatif::{ProgressBar, ProgressStyle};
 
 const STEPS: f64 = 1000.0;
 

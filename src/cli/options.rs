@@ -3,9 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use cohaul::{Config, Method, Objective, Sharing, read_config};
-
 use super::Failure;
+use crate::{Config, Method, Objective, Sharing, read_config};
 
 /// The flags that become a [`Config`].
 #[derive(clap::Args)]
@@ -147,10 +146,10 @@ pub struct HubOptions {
     /// How many hubs [default: as many as pay]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     hubs: Option<u32>,
-    /// How long a vehicle stays at a new hub [default: 0]
+    /// How long a vehicle stays at a new hub [default: 20 min, or without a unit of time the stops' mean service]
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     service: Option<f64>,
-    /// How long a load may wait at a new hub [default: any time]
+    /// How long a load may wait at a new hub; inf is any time [default: 30 min, or one and a half times that mean]
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     max_dwell: Option<f64>,
     /// What a new hub costs if it is used [default: 0]

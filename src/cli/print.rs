@@ -36,7 +36,7 @@ pub fn is_hushed() -> bool {
     IS_QUIET.load(Ordering::Relaxed)
 }
 
-/// One of [`Problem::headings`](cohaul::Problem::headings): the sheet, and under it its columns in as few lines as fit.
+/// One of [`Problem::headings`](crate::Problem::headings): the sheet, and under it its columns in as few lines as fit.
 pub fn legend(line: &str) {
     const WIDTH: usize = 100;
     if is_hushed() {

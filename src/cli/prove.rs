@@ -1,8 +1,6 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use cohaul::{Proof, Prover, check};
-
 use super::inputs::ProblemOptions;
 use super::monitor::Bar;
 use super::options::SearchOptions;
@@ -10,6 +8,7 @@ use super::outputs::Outputs;
 use super::print::{self, amount, counted};
 use super::signals::interrupt_flag;
 use super::{Failure, Status, summary};
+use crate::{Proof, Prover, check};
 
 /// Compute a lower bound, and on small problems an optimal plan with its proof
 #[derive(clap::Args)]

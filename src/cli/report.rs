@@ -1,10 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use cohaul::Report;
-
 use super::inputs::ProblemOptions;
 use super::roads::TileOptions;
 use super::{Failure, Status, print};
+use crate::Report;
 
 /// Draw a plan as one page that works offline: map, timeline and journeys
 #[derive(clap::Args)]

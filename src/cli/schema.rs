@@ -1,6 +1,5 @@
-use cohaul::Schema;
-
 use super::{Failure, Status, print};
+use crate::Schema;
 
 /// Print the JSON Schema of a problem, a plan or a config, for editors and validators
 #[derive(clap::Args)]

@@ -1,10 +1,10 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use cohaul::{Handouts, OutputFile, Plan, Problem};
-
-use super::files::{Files, make_folder};
 use super::inputs::ProblemOptions;
 use super::{Failure, Status, print};
+use crate::formats::handouts::{DRIVERS, DRIVERS_FILES};
+use crate::formats::{Contents, OutputFolder};
+use crate::{Handouts, Plan, Problem};
 
 /// Write a sheet for each driver and a timetable for each hub: as a workbook, as pages to print, and as CSV files
 #[derive(clap::Args)]
@@ -25,9 +25,9 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status, Failure> {
     let problem = args.problem.read()?;
     let plan = args.problem.read_plan(&args.plan, &problem)?;
-    let mut files = args.problem.files().reading("the plan's own file", [&args.plan]);
-    let folder = DriversFolder::new(&args.out, &mut files)?;
-    folder.write(&problem, &plan)?;
+    args.problem.files().reading("the plan's own file", [&args.plan]).claim_in(&args.out, DRIVERS_FILES)?;
+    let folder = OutputFolder::new(&args.out, &DRIVERS, &DRIVERS_FILES)?;
+    folder.write(for_drivers(&problem, &plan).map_err(|error| error.in_file(&args.out))?)?;
     if !args.quiet {
         let page = args.out.join("drivers.html");
         print::to_stdout(&format!(
@@ -38,29 +38,11 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     Ok(Status::Done)
 }
 
-/// A folder of drivers' sheets that has been found writable.
-pub struct DriversFolder {
-    path: PathBuf,
-    workbook: OutputFile,
-    page: OutputFile,
-}
-
-impl DriversFolder {
-    pub fn new(path: &Path, files: &mut Files) -> Result<Self, Failure> {
-        make_folder(path)?;
-        files.claim("the overview of the routes", &path.join("overview.csv"))?;
-        let workbook = files.claim("the drivers' workbook", &path.join("drivers.xlsx"))?;
-        Ok(Self {
-            path: path.to_owned(),
-            workbook,
-            page: files.claim("the drivers' pages", &path.join("drivers.html"))?,
-        })
-    }
-
-    pub fn write(&self, problem: &Problem, plan: &Plan) -> cohaul::Result<()> {
-        let handouts = Handouts::of_plan(problem, plan)?;
-        self.page.write(handouts.to_html()?.as_bytes())?;
-        self.workbook.write(&handouts.to_xlsx().map_err(|error| error.in_file(self.path.join("drivers.xlsx")))?)?;
-        handouts.write_csv(&self.path)
-    }
+/// The files of a folder of drivers' sheets.
+pub fn for_drivers(problem: &Problem, plan: &Plan) -> crate::Result<Contents> {
+    let handouts = Handouts::of_plan(problem, plan)?;
+    let mut files = handouts.to_csv()?;
+    files.insert("drivers.html".into(), handouts.to_html()?.into_bytes());
+    files.insert("drivers.xlsx".into(), handouts.to_xlsx()?);
+    Ok(files)
 }

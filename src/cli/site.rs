@@ -1,11 +1,11 @@
 use std::path::{Path, PathBuf};
 
-use cohaul::{Site, Siting, problem_to_json, site};
-
 use super::inputs::ProblemOptions;
 use super::options::{ConfigOptions, HubOptions};
 use super::print::{self, amount, counted, plain, table};
 use super::{Failure, Status, summary};
+use crate::formats::problem_to_json;
+use crate::{Site, Siting, site};
 
 /// Propose hubs, and write the problem with them in place of any that it had
 #[derive(clap::Args)]

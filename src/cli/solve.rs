@@ -1,15 +1,15 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use cohaul::{Error, PlanFormat, Sharing, Solver, read_plan};
-
 use super::inputs::ProblemOptions;
 use super::monitor::Monitor;
 use super::options::{BufferOption, SearchOptions};
-use super::outputs::Outputs;
+use super::outputs::{Outputs, write_vroom_error};
 use super::roads::TileOptions;
 use super::signals::interrupt_flag;
 use super::{Failure, Status, print, summary};
+use crate::formats::PlanFormat;
+use crate::{Error, Sharing, Solver, read_plan};
 
 /// Find a plan, print a summary, and write it with -o
 #[derive(clap::Args)]
@@ -49,6 +49,15 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
+    solve(args, began).inspect_err(|failure| {
+        if let Some(error) = failure.downcast_ref().filter(|_| args.to.is_some()) {
+            let mut files = args.problem.files().reading("the initial plan", &args.initial);
+            write_vroom_error(&args.output, &mut files, error);
+        }
+    })
+}
+
+fn solve(args: &Args, began: Instant) -> Result<Status, Failure> {
     let interrupt = interrupt_flag();
     let (config, tiles) = (args.buffer.applied_to(args.search.config()?)?, args.tiles.tiles()?);
     let problem = args.problem.read()?;

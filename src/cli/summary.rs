@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use cohaul::kernel::OperatorStats;
-use cohaul::problem::Units;
-use cohaul::{Outcome, Plan, Problem, Rounding, Sharing, StopKind};
-
 use super::print::{amount, counted, fixed, plain, table};
+use crate::kernel::OperatorStats;
+use crate::problem::Units;
+use crate::{Outcome, Plan, Problem, Rounding, Sharing, StopKind};
 
 /// Longer lists are left to the plan file.
 const MOST_ROWS: usize = 16;
@@ -71,9 +70,16 @@ pub fn of_solve(path: &Path, problem: &Problem, outcome: &Outcome) -> String {
     }
     text += &tables(plan, units);
     text += &shortcomings(outcome);
+    text += advice_on_large(plan);
     let verb = if outcome.interrupted { "Interrupted after" } else { "Searched for" };
     let (seconds, threads) = (outcome.elapsed.as_secs_f64(), counted(outcome.threads, "thread"));
     text + &format!("\n{verb} {seconds:.1} s: {} on {threads}.\n", counted(outcome.iterations as usize, "iteration"))
+}
+
+/// A reason is in the plan, which others read, and so names no flag.
+pub fn advice_on_large(plan: &Plan) -> &'static str {
+    let has_large = plan.unassigned.iter().any(|entry| entry.reason.starts_with("heavier than any vehicle"));
+    if has_large { "\n--split-large splits a request that is too large into full loads and a rest.\n" } else { "" }
 }
 
 pub fn operators(stats: &[OperatorStats]) -> String {

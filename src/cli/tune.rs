@@ -1,8 +1,6 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use cohaul::{Tuner, Tuning};
-
 use super::files::Files;
 use super::inputs::ReadOptions;
 use super::monitor::Bar;
@@ -10,6 +8,7 @@ use super::options::{SearchOptions, seconds};
 use super::print::{self, counted, plain, table};
 use super::signals::interrupt_flag;
 use super::{Failure, Status};
+use crate::{Tuner, Tuning};
 
 /// Race sampled configs for a better one, and test the winner on instances that it has not seen
 #[derive(clap::Args)]

@@ -5,18 +5,22 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::parts::can_pool;
-use crate::model::spec::{Hub, Request, Spec};
+use crate::model::spec::{Hub, Request, Spec, Vehicle, Window};
 use crate::model::{Problem, Sharing};
+
+/// Further kinds of break are only counted.
+const MOST_BREAKS: usize = 4;
 
 /// Something that the figures take for granted.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Assumption {
-    /// `Depots`, `Travel`, `Time`, `Hubs` or `Buffer`.
+    /// `Depots`, `Travel`, `Time`, `Breaks`, `Days`, `Hubs` or `Buffer`.
     pub topic: String,
     /// What is assumed.
     pub text: String,
-    /// If it makes working together look better than it would be, the flag or column that changes it.
+    /// If it makes working together look better than it would be, the flag or column that changes it. It is for
+    /// whoever runs the study, and no page shows it.
     pub remedy: Option<String>,
 }
 
@@ -33,25 +37,26 @@ pub(crate) fn assumptions(problem: &Problem, sharing: Sharing, are_proposed: boo
         loose_goods(problem).filter(|_| sharing != Sharing::None),
         Some(assume("Travel", problem.travel_in_words(), None)),
         Some(time(&problem.spec, has_hubs)),
+        Some(breaks(&problem.spec)),
+        Some(days(&problem.spec)),
         has_hubs.then(|| hubs(&problem.spec, are_proposed)),
         buffer,
     ];
     all.into_iter().flatten().collect()
 }
 
-fn is_loose(request: &Request) -> bool {
-    request.carrier.is_some() && request.depot.is_none() && request.tasks().count() == 1
-}
-
 fn loose_goods(problem: &Problem) -> Option<Assumption> {
     let depots: BTreeSet<&String> = problem.vehicles().iter().map(|vehicle| &vehicle.start).collect();
-    let count = problem.requests().iter().filter(|request| is_loose(request)).count();
+    let count = problem.requests().iter().filter(|request| request.is_loose()).count();
     let all = if count == problem.request_count() { "all " } else { "" };
     let text = format!(
         "the goods of {all}{count} requests may be loaded at any carrier's depot, as if they got there for free"
     );
-    (count > 0 && depots.len() > 1 && problem.carrier_count() > 1)
-        .then(|| assume("Depots", text, Some("--own-depots or a column depot ties each to its owner's")))
+    (count > 0
+        && depots.len() > 1
+        && problem.carrier_count() > 1
+        && problem.clone().with_own_depots().spec != problem.spec)
+        .then(|| assume("Depots", text, Some("without --any-depot, or with a column depot, each lies at its owner's")))
 }
 
 /// One value, or the least and the greatest.
@@ -69,6 +74,62 @@ fn time(spec: &Spec, has_hubs: bool) -> Assumption {
     let (factor, unit) = spec.seconds().map_or((1.0, "a unit of time"), |seconds| (3600.0 / seconds, "an hour"));
     let rate = span(rates, |rate| spec.show_cost(rate * factor));
     assume("Time", format!("paid at {rate} {unit}, waiting included"), None)
+}
+
+fn breaks(spec: &Spec) -> Assumption {
+    let of_vehicle = |vehicle: &Vehicle| {
+        let listed = vehicle.breaks.iter().enumerate().map(|(at, own)| {
+            let is_main = vehicle.main_breaks().any(|main| main == at);
+            let routes = match (own.excuse(), vehicle.break_after.filter(|_| is_main)) {
+                (None, _) => "every route".into(),
+                (Some(_), None) => "only those routes that work through all of that time".into(),
+                (Some(_), Some(after)) => {
+                    format!("routes that work through that time or last over {}", spec.show_span(after))
+                }
+            };
+            // The same break on the next day is no other.
+            let day = spec.day_length().map_or(0.0, |day| day * (vehicle.shift.from / day).floor());
+            let mut own = own.clone();
+            own.windows.iter_mut().flatten().for_each(|own| (own.from, own.to) = (own.from - day, own.to - day));
+            format!("a break {}, on {routes}", spec.show_break(&own))
+        });
+        let rest = vehicle.rest.map(|rest| {
+            format!("a rest of {} after {} of driving", spec.show_span(rest.service), spec.show_span(rest.after))
+        });
+        listed.chain(rest).collect::<Vec<_>>()
+    };
+    let each: Vec<Vec<String>> = spec.vehicles.iter().map(of_vehicle).collect();
+    let kinds: BTreeSet<&str> = each.iter().flatten().map(String::as_str).collect();
+    let mut parts: Vec<String> = kinds.iter().take(MOST_BREAKS).map(|&text| text.into()).collect();
+    parts.extend((kinds.len() > MOST_BREAKS).then(|| format!("{} others", kinds.len() - MOST_BREAKS)));
+    if each.iter().any(Vec::is_empty) || each.is_empty() {
+        parts.push(if parts.is_empty() { "none are planned" } else { "some vehicles have none" }.into());
+    }
+    assume("Breaks", parts.join("; "), None)
+}
+
+fn days(spec: &Spec) -> Assumption {
+    let Some(day) = spec.day_length() else {
+        return assume("Days", "the figures stand for the one period that is planned".into(), None);
+    };
+    let shifts = || spec.vehicles.iter().map(|vehicle| vehicle.shift);
+    let first = shifts().map(|shift| shift.from).fold(f64::INFINITY, f64::min);
+    // Without a clock, midnight is not known.
+    let origin = if spec.clock { 0.0 } else { first };
+    let starts: BTreeSet<u64> = shifts().map(|shift| ((shift.from - origin) / day) as u64).collect();
+    let last_opening =
+        spec.requests.iter().flat_map(Request::tasks).map(|task| task.windows()[0].from).fold(0.0, f64::max);
+    let length = |shift: Window| if shift.to.is_finite() { shift.to } else { last_opening } - shift.from;
+    let count = shifts().map(|shift| (length(shift) / day).ceil() as usize).fold(starts.len().max(1), usize::max);
+    let text = match (count, &spec.date) {
+        (1, Some(date)) => format!("the figures stand for one day, {date}, and other days may differ"),
+        (1, None) => "the figures stand for one day, and other days may differ".into(),
+        (_, date) => format!(
+            "the figures stand for {count} days together{}",
+            date.as_ref().map_or(String::new(), |date| format!(", from {date}"))
+        ),
+    };
+    assume("Days", text, None)
 }
 
 fn hubs(spec: &Spec, are_proposed: bool) -> Assumption {
@@ -122,18 +183,13 @@ pub(super) fn why_not_pool(problem: &Problem) -> String {
 
 /// Why transfers save nothing more. `siting` is why no hub was proposed.
 pub(super) fn why_not_transfer(problem: &Problem, siting: Option<&str>, most_per_request: usize) -> String {
-    if loose_goods(problem).is_some() && problem.requests().iter().all(is_loose) {
-        "any truck may load any goods at its own depot, so none need change trucks; --own-depots changes that".into()
+    if loose_goods(problem).is_some() && problem.requests().iter().all(Request::is_loose) {
+        "any truck may load any goods at its own depot, so none need change trucks".into()
     } else if problem.hub_count() == 0 {
-        format!(
-            "{}; a sheet of hubs, or other --service and --fixed-cost, may change that",
-            siting.unwrap_or("there are no hubs")
-        )
+        siting.unwrap_or("there are no hubs").into()
     } else if most_per_request == 0 {
         "transfer.most_per_request is 0".into()
     } else {
-        "no search found a meeting that is worth its detours, calls and waiting; try other hubs with --site, a shorter \
-         --service, a longer --max-dwell or a longer --time-limit"
-            .into()
+        "no search found a meeting that is worth its detours, calls and waiting".into()
     }
 }

@@ -21,9 +21,12 @@ use crate::solver::{Config, prizes_note};
 
 /// The weights of the steps in the budget.
 const BASELINE: f64 = 1.0;
+const OWN_HUBS: f64 = 1.5;
 const COALITIONS: f64 = 2.0;
 /// Levels and coalitions pass their plans to each other at most so often in the end.
 const LESSONS: usize = 4;
+/// With fewer iterations for each request, a baseline is so poor that searching on would pass for a saving.
+const LEAST_EFFORT: f64 = 50.0;
 
 /// How long a study takes.
 struct Pace {
@@ -59,6 +62,7 @@ pub struct Comparer<'a> {
     problem: &'a Problem,
     crew: Crew<'a>,
     resite: bool,
+    shares_stock: bool,
     bounds: bool,
     method: Option<SplitMethod>,
     samples: usize,
@@ -69,12 +73,27 @@ impl<'a> Comparer<'a> {
     /// Prepares a comparison.
     pub fn new(problem: &'a Problem, config: &'a Config) -> Self {
         let (crew, method) = (Crew::new(config), Some(SplitMethod::Auto));
-        Self { problem, crew, resite: false, bounds: false, method, samples: 12, delays: USUAL_SPREAD }
+        Self {
+            problem,
+            crew,
+            resite: false,
+            shares_stock: false,
+            bounds: false,
+            method,
+            samples: 12,
+            delays: USUAL_SPREAD,
+        }
     }
 
     /// Proposes hubs even if the problem has some.
     pub fn with_new_hubs(self) -> Self {
         Self { resite: true, ..self }
+    }
+
+    /// Says that the stock is shared, so that a request without a depot may be loaded at any. Otherwise it lies at its
+    /// owner's.
+    pub fn with_any_depot(self) -> Self {
+        Self { shares_stock: true, ..self }
     }
 
     /// Also seeks a lower bound on the cost with transfers, and so the most that the hubs could ever save. That takes a
@@ -111,7 +130,7 @@ impl<'a> Comparer<'a> {
         self
     }
 
-    /// Once the flag is set, every remaining step settles for its first plan.
+    /// Once the flag is set, the study ends unfinished, with the plans that it has.
     pub fn interrupt_on(mut self, interrupt: Arc<AtomicBool>) -> Self {
         self.crew.interrupt = interrupt;
         self
@@ -123,7 +142,7 @@ impl<'a> Comparer<'a> {
         self
     }
 
-    /// Solves `none`, `pool`, the coalitions and `transfer`, each from the plans before, and then asks what hubs and rules are worth.
+    /// Solves `none`, each carrier with its hubs, `pool`, the coalitions and `transfer`, each from the plans before, and then asks what hubs and rules are worth.
     ///
     /// # Errors
     ///
@@ -132,35 +151,40 @@ impl<'a> Comparer<'a> {
         let (problem, sited, mut notes) = self.with_hubs()?;
         let siting = notes.pop_if(|_| problem.hub_count() == 0);
         self.bounds &= problem.hub_count() > 0;
-        let (levels, game, what_if) = self.search(&problem, &mut notes)?;
-        let hub_bound = self.bounds.then(|| hub_bound(&mut self.crew, &problem, [0, 1, 2].map(|at| levels.plan(at))));
+        let Findings { levels, game, what_if, is_finished } = self.search(&problem)?;
+        let plans = [0, 1, 2].map(|at| levels.plan(at));
+        let hub_bound = (self.bounds && is_finished).then(|| hub_bound(&mut self.crew, &problem, plans));
         let (crew, settings) = (&self.crew, &self.crew.config.settings);
-        if crew.is_interrupted() {
-            notes.push(
-                "the study was interrupted, so the levels were not searched alike and the savings mean little".into(),
-            );
-        }
+        let is_finished = is_finished && !crew.is_interrupted();
         notes.extend(prizes_note(&problem, levels.plan(2), settings.objective));
         notes.extend(crew.fallbacks());
+        let alone = game.as_ref().map(|game| game.alone(levels.plan(0)));
+        let is_comparable = alone.as_ref().is_some_and(|alone| are_comparable(&problem, &alone.plan, levels.plan(2)));
+        let game = game.filter(|game| is_finished && is_comparable && game.is_split());
         let split = game.map(|game| game.split(levels.plan(0), &levels.answers[2]));
-        let (hubs, cost) = (what_if.worths(&levels.answers[1], &levels.answers[2]), levels.plan(2).cost);
-        let mut levels = levels.judged(&mut notes)?;
-        let Freer { without_buffer, without_floors } = what_if.freer;
+        let hubs = if is_finished { what_if.worths(&levels.answers[1], &levels.answers[2]) } else { Vec::new() };
+        let has_partners = alone.is_some();
+        let (alone, mut levels) = levels.judged(alone, is_finished, &mut notes)?;
+        let Freer { without_buffer, without_floors } = if is_finished { what_if.freer } else { Freer::default() };
         let reasons =
             [why_not_pool(&problem), why_not_transfer(&problem, siting.as_deref(), settings.transfer.most_per_request)];
         for (below, reason) in reasons.into_iter().enumerate() {
-            let gain = levels[below + 1].saving.map(|saving| saving - levels[below].saving.unwrap_or(0.0));
-            levels[below + 1].why_no_saving = gain.is_some_and(|gain| gain.abs() < LEAST_SAVING).then_some(reason);
+            let is_level = (levels[below].cost - levels[below + 1].cost).abs() <= LEAST_SAVING * levels[0].cost;
+            levels[below + 1].why_no_saving = (is_level && levels[below + 1].saving.is_some()).then_some(reason);
         }
-        for level in &mut levels {
+        for level in levels.iter_mut().filter(|_| is_finished) {
             level.replay = Some(replay(&problem, &level.plan, self.delays, settings.seed)?);
         }
-        let longer = self.longer(&problem);
+        let (cost, longer) = (levels[2].cost, self.longer(&problem));
         let comparison = Comparison {
             version: 1,
+            finished: is_finished,
             answer: String::new(),
             confidence: String::new(),
+            doubt: None,
             advice: None,
+            alone,
+            break_even_handling: None,
             assumptions: assumptions(&problem, Sharing::Transfer, sited, settings.buffer),
             units: problem.units().clone(),
             levels,
@@ -174,58 +198,67 @@ impl<'a> Comparer<'a> {
             notes,
             problem,
         };
-        Ok(comparison.worded(&longer))
+        Ok(comparison.worded(&longer, has_partners, crew.is_interrupted()))
     }
 
-    /// All the solving. There is a game only if costs can be split.
-    fn search<'p>(
-        &mut self,
-        problem: &'p Problem,
-        notes: &mut Vec<String>,
-    ) -> Result<(Levels<'p>, Option<Game<'p>>, WhatIf<'p>)> {
+    /// All the solving.
+    fn search<'p>(&mut self, problem: &'p Problem) -> Result<Findings<'p>> {
         let settings = &self.crew.config.settings;
-        let game = self.method.map(|method| Game::new(problem, method, self.samples, settings.seed)).transpose()?;
-        let (crew, mut game) = (&mut self.crew, game.flatten());
+        let mut game = Game::new(problem, self.method, self.samples, settings.seed)?;
+        let has_transfers = problem.hub_count() > 0 && settings.transfer.most_per_request > 0;
+        let crew = &mut self.crew;
         let (mut what_if, pace) = (WhatIf::new(problem, crew), if crew.is_quick { QUICK } else { THOROUGH });
         let weights = [
             (true, BASELINE),
+            (game.is_some() && has_transfers, OWN_HUBS),
             (can_pool(problem) || problem.has_floors(), BASELINE),
             (game.as_ref().is_some_and(Game::needs_solves), COALITIONS),
             (problem.hub_count() > 0, pace.transfer),
         ];
-        let [alone, pooling, coalitions, transfers] =
-            weights.map(|(is_needed, weight)| if is_needed { weight } else { 0.0 });
-        let searches = alone + pooling + coalitions + transfers + what_if.weight();
+        let weights = weights.map(|(is_needed, weight)| if is_needed { weight } else { 0.0 });
+        let [baseline, own_hubs, pooling, coalitions, transfers] = weights;
+        let searches = weights.iter().sum::<f64>() + what_if.weight();
         let total = searches + if self.bounds { hub_bound::WEIGHT } else { 0.0 };
         crew.plan(problem, total, pace.default_seconds(problem) * total / searches);
 
-        let mut levels = Levels::begin(crew, problem, alone)?;
-        levels.add(crew, Sharing::Pool, pooling, None)?;
-        game = game.filter(|_| are_comparable(problem, levels.plan(0), levels.plan(1)));
-        let mut apart = None;
+        let mut levels = Levels::begin(crew, problem, baseline)?;
+        let mut effort = levels.answers[0].effort;
         if let Some(game) = &mut game {
-            notes.extend(game.play(crew, coalitions, &levels.answers[0], levels.plan(1))?);
-            apart = Some(Common::new(problem, levels.plan(1))?.widened(&game.best_partition(), levels.plan(1)));
+            game.take_singles(&levels.answers[0]);
+            if own_hubs > 0.0 && !crew.is_spent() {
+                let more = game.search_singles(crew, own_hubs, &levels.answers[0])?;
+                effort += if more.is_finite() { more } else { 0.0 };
+                levels.offer(&game.without_hubs(levels.plan(0)))?;
+            }
         }
-        levels.add(crew, Sharing::Transfer, transfers, apart)?;
+        let alone = game.as_ref().map(|game| game.alone(levels.plan(0)).plan);
+        // What is left of the time could then only invent a saving.
+        if crew.is_timed() && effort < LEAST_EFFORT {
+            crew.give_up();
+        }
+        levels.add(crew, Sharing::Pool, pooling, [None; 2])?;
+        let mut apart = None;
+        if let Some((game, alone)) = game.as_mut().zip(alone.as_ref()) {
+            if levels.plan(1).unassigned.len() < alone.unassigned.len()
+                && !are_comparable(problem, levels.plan(1), alone)
+            {
+                game.forgo_split();
+            }
+            game.play(crew, coalitions, levels.plan(1))?;
+            apart = Some(Common::new(problem, alone)?.widened(&game.best_partition(), alone));
+        }
+        levels.add(crew, Sharing::Transfer, transfers, [alone.as_ref(), apart.as_ref()])?;
+        let is_finished =
+            !crew.is_timed() || (effort >= LEAST_EFFORT && levels.answers.iter().all(|own| own.effort > 0.0));
         if let [_, pool, joint] = &mut levels.answers[..] {
             what_if.ask_about_hubs(crew, &pool.plan, joint)?;
         }
         levels.even_out()?;
-        game = game.filter(|_| are_comparable(problem, levels.plan(0), levels.plan(2)));
         if let Some(game) = &mut game {
-            // A coalition's plan may improve on its members' own, from which the other coalitions then learn in turn.
-            for _ in 0..LESSONS {
-                game.learn_from(&[0, 1, 2].map(|level| levels.plan(level)))?;
-                let apart = Common::new(problem, levels.plan(2))?.widened(&game.best_partition(), levels.plan(2));
-                if !levels.offer(apart)? {
-                    break;
-                }
-                levels.even_out()?;
-            }
+            teach_each_other(problem, game, &mut levels)?;
         }
         what_if.ask_about_rules(crew, levels.plan(1), levels.plan(2))?;
-        Ok((levels, game, what_if))
+        Ok(Findings { levels, game, what_if, is_finished })
     }
 
     /// How to ask for a longer study.
@@ -240,10 +273,39 @@ impl<'a> Comparer<'a> {
 
     /// The problem with the hubs to be studied, whether those are proposals, and the notes on siting them.
     fn with_hubs(&self) -> Result<(Problem, bool, Vec<String>)> {
-        if !self.resite && self.problem.hub_count() > 0 {
-            return Ok((self.problem.clone(), false, Vec::new()));
+        let problem = if self.shares_stock { self.problem.clone() } else { self.problem.clone().with_own_depots() };
+        if !self.resite && problem.hub_count() > 0 {
+            return Ok((problem, false, Vec::new()));
         }
-        let siting = site(self.problem, self.crew.config)?;
+        let siting = site(&problem, self.crew.config)?;
         Ok((siting.problem, !siting.sites.is_empty(), siting.notes))
     }
+}
+
+/// What the searches of a study have found.
+struct Findings<'p> {
+    levels: Levels<'p>,
+    /// If there are several carriers.
+    game: Option<Game<'p>>,
+    what_if: WhatIf<'p>,
+    is_finished: bool,
+}
+
+/// A level's plan may hold a better one for a coalition, and coalitions' plans side by side a better one for a level.
+fn teach_each_other(problem: &Problem, game: &mut Game, levels: &mut Levels) -> Result<()> {
+    for _ in 0..LESSONS {
+        game.learn_from(&[0, 1, 2].map(|level| levels.plan(level)))?;
+        // Requests without an owner may have changed hands at `none`, and no carrier can then learn from its part.
+        let alone = game.alone(levels.plan(0)).plan;
+        if alone.cost > levels.plan(0).cost * (1.0 + 1e-9) && are_comparable(problem, &alone, levels.plan(0)) {
+            game.take_singles(&levels.answers[0]);
+        }
+        let apart = Common::new(problem, &alone)?.widened(&game.best_partition(), &alone);
+        let taken = [levels.offer(&game.without_hubs(levels.plan(0)))?, levels.offer(&apart)?];
+        if !taken.contains(&true) {
+            break;
+        }
+        levels.even_out()?;
+    }
+    Ok(())
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
-use crate::model::{Plan, Problem};
+use crate::model::{Plan, Problem, Sharing};
 use crate::solver::{Config, Outcome, Progress, Solver};
 
 /// No solve gets fewer, unless the whole limit is less.
@@ -15,11 +15,12 @@ const LEAST_ITERATIONS: u64 = 100;
 /// Is told what a study is working on, and the share of it that is done.
 pub(super) type Listener<'a> = Box<dyn Fn(&str, f64) + Sync + 'a>;
 
-/// Some of a problem's requests and vehicles, by position and in order.
-#[derive(Clone, Debug)]
+/// Some of a problem's requests, vehicles and hubs, by position and in order.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Piece {
     pub requests: Vec<usize>,
     pub vehicles: Vec<usize>,
+    pub hubs: Vec<usize>,
 }
 
 /// One solve.
@@ -104,6 +105,22 @@ impl<'a> Crew<'a> {
         Step { name, began, deadline, span: (1.0 - before / self.total, 1.0 - self.left / self.total) }
     }
 
+    /// The first plan of a whole problem, as a solve without any search makes it.
+    pub fn first_plan(&self, problem: &Problem, sharing: Sharing) -> Result<Plan> {
+        let config = self.config.clone().with_sharing(sharing).with_iterations(0);
+        Ok(Solver::new(problem, &config).interrupt_on(Arc::clone(&self.interrupt)).run()?.plan)
+    }
+
+    /// Ends the study's time now.
+    pub fn give_up(&mut self) {
+        self.deadline = Some(Instant::now());
+    }
+
+    /// Whether the clock, rather than a count, can end a search.
+    pub fn is_timed(&self) -> bool {
+        self.deadline.is_some()
+    }
+
     /// Whether time has run out or the user has interrupted.
     pub fn is_spent(&self) -> bool {
         self.is_interrupted() || self.deadline.is_some_and(|end| Instant::now() >= end)
@@ -123,6 +140,11 @@ impl<'a> Crew<'a> {
 
     /// Does jobs side by side, within so many seconds of a step. Fewer jobs than threads share those.
     pub fn work(&self, step: Step, seconds: f64, jobs: &[Job]) -> Result<Vec<Outcome>> {
+        Ok(self.work_on_some(step, seconds, jobs, jobs.len())?.into_iter().flatten().collect())
+    }
+
+    /// The same, but a job after the first that are `needed` is left undone if its turn comes too late.
+    pub fn work_on_some(&self, step: Step, seconds: f64, jobs: &[Job], needed: usize) -> Result<Vec<Option<Outcome>>> {
         let threads = self.config.thread_count();
         let mut queues = vec![(0.0, Vec::new()); threads.min(jobs.len())];
         let mut order: Vec<usize> = (0..jobs.len()).collect();
@@ -141,7 +163,8 @@ impl<'a> Crew<'a> {
                 let share = (job.weight / load).clamp(0.0, 1.0);
                 load = (load - job.weight).max(f64::MIN_POSITIVE);
                 let time = end.map(|end| end.saturating_duration_since(Instant::now()).mul_f64(share));
-                Ok((index, self.run(step, job, threads, time)?))
+                let is_wanted = index < needed || (time != Some(Duration::ZERO) && !self.is_interrupted());
+                Ok((index, is_wanted.then(|| self.run(step, job, threads, time)).transpose()?))
             };
             queue.into_iter().map(solve).collect::<Result<Vec<_>>>()
         };
@@ -152,7 +175,7 @@ impl<'a> Crew<'a> {
                 .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
                 .collect()
         });
-        let mut done: Vec<(usize, Outcome)> = done?.into_iter().flatten().collect();
+        let mut done: Vec<(usize, Option<Outcome>)> = done?.into_iter().flatten().collect();
         done.sort_by_key(|&(index, _)| index);
         Ok(done.into_iter().map(|(_, outcome)| outcome).collect())
     }
@@ -185,15 +208,20 @@ impl<'a> Crew<'a> {
 
 impl Piece {
     pub fn whole(problem: &Problem) -> Self {
-        Self { requests: (0..problem.request_count()).collect(), vehicles: (0..problem.spec.vehicles.len()).collect() }
+        let all = |count: usize| (0..count).collect();
+        Self {
+            requests: all(problem.request_count()),
+            vehicles: all(problem.vehicles().len()),
+            hubs: all(problem.hub_count()),
+        }
     }
 
     /// The piece as a problem of its own.
     pub fn of<'p>(&self, problem: &'p Problem) -> Result<Cow<'p, Problem>> {
-        if (self.requests.len(), self.vehicles.len()) == (problem.request_count(), problem.spec.vehicles.len()) {
+        if *self == Self::whole(problem) {
             return Ok(Cow::Borrowed(problem));
         }
-        problem.restricted(&self.requests, &self.vehicles).map(Cow::Owned)
+        problem.restricted(&self.requests, &self.vehicles, &self.hubs).map(Cow::Owned)
     }
 
     /// Its share of a problem, by requests. It is never 0.

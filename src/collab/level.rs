@@ -29,12 +29,13 @@ pub struct Level {
     pub empty_distance: f64,
     /// How many times a request changes vehicles.
     pub transfers: usize,
-    /// The share of the cost at `none` that is saved. `None` at `none`, and where the two serve different
+    /// The share that is saved: at `pool` of the cost at `none`, and at `transfer` of the cost of the carriers
+    /// [alone](super::Comparison::alone). `None` at `none`, in an unfinished study, and where the two serve different
     /// mandatory requests, since their costs are then not comparable.
     pub saving: Option<f64>,
     /// The least and the greatest saving that other seeds are likely to find, if there was time for independent searches.
     pub saving_range: Option<[f64; 2]>,
-    /// Why it saves nothing over the level below, if it does not, and what would change that.
+    /// Why it saves nothing over the level below, if it does not.
     pub why_no_saving: Option<String>,
     /// The independent searches behind its plan.
     pub searches: usize,

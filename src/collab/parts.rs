@@ -21,10 +21,19 @@ pub(super) struct Answer {
     pub margin: Option<f64>,
     /// The fewest independent searches that any part has had.
     pub searches: usize,
+    /// The fewest iterations that any part has had for each of its requests.
+    pub effort: f64,
     /// The plans of the next best searches.
     pub rivals: Vec<Plan>,
     /// Worse plans, with other sets of hubs.
     pub beaten: Vec<Plan>,
+}
+
+impl Answer {
+    /// A plan that has had no search.
+    pub fn of(plan: Plan) -> Self {
+        Self { plan, margin: None, searches: 0, effort: 0.0, rivals: Vec::new(), beaten: Vec::new() }
+    }
 }
 
 /// `start` has no transfers, and `lead` is the best plan that is known.
@@ -53,6 +62,7 @@ pub(super) fn solve(
         plan: in_place(0),
         margin: questions.iter().try_fold(0.0, |sum: f64, question| Some(sum.hypot(question.margin()?))),
         searches: questions.iter().map(|question| question.searches).min().unwrap_or(0),
+        effort: questions.iter().map(Question::effort).fold(f64::INFINITY, f64::min),
         rivals: (1..finalists).map(in_place).collect(),
         beaten: match &questions[..] {
             [whole] => whole.beaten.values().cloned().collect(),
@@ -102,7 +112,7 @@ fn separate(problem: &Problem, sharing: Sharing) -> Vec<Piece> {
     }
     let mut pieces = BTreeMap::new();
     for (vehicle, &group) in groups.iter().enumerate() {
-        pieces.entry(group).or_insert(Piece { requests: Vec::new(), vehicles: Vec::new() }).vehicles.push(vehicle);
+        pieces.entry(group).or_insert_with(Piece::default).vehicles.push(vehicle);
     }
     for (request, anchor) in anchors.into_iter().enumerate() {
         // One that nobody may carry goes with its owner's vehicles, which gives the most telling reason for leaving it out.

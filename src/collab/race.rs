@@ -65,6 +65,8 @@ pub(super) struct Question<'q> {
     pub beaten: BTreeMap<Vec<String>, Plan>,
     /// The independent searches so far.
     pub searches: usize,
+    /// Of all its searches.
+    iterations: u64,
     /// What the last search took off the cost.
     gain: f64,
 }
@@ -83,6 +85,7 @@ impl<'q> Question<'q> {
             runs: Vec::new(),
             beaten: BTreeMap::new(),
             searches: 0,
+            iterations: 0,
             gain: 0.0,
         }
     }
@@ -104,8 +107,14 @@ impl<'q> Question<'q> {
         Some(spread.hypot(LUCK * self.gain))
     }
 
+    /// Its iterations for each request. One that serves a single request, or none, needs no search.
+    pub fn effort(&self) -> f64 {
+        let has_choice = self.runs.iter().any(|run| self.piece.requests.len() > run.plan.unassigned.len() + 1);
+        if has_choice { self.iterations as f64 / self.piece.requests.len() as f64 } else { f64::INFINITY }
+    }
+
     fn has_hubs(&self) -> bool {
-        self.config.sharing() == Sharing::Transfer && self.problem.hub_count() > 0
+        self.config.sharing() == Sharing::Transfer && !self.piece.hubs.is_empty()
     }
 
     /// Searches that have all found no use for hubs may only have been too short.
@@ -148,7 +157,8 @@ impl<'q> Question<'q> {
         if plan.transfers() > 0 { Job { config: &self.hubs_only, ..job } } else { job }
     }
 
-    fn run_of(&self, Outcome { plan, verdict, .. }: Outcome) -> Run {
+    fn run_of(&mut self, Outcome { plan, verdict, iterations, .. }: Outcome) -> Run {
+        self.iterations += iterations;
         Run { standing: verdict.standing(&plan, self.config.objective()), unserved: verdict.unserved, plan }
     }
 
@@ -191,8 +201,11 @@ pub(super) fn race(crew: &Crew, step: Step, questions: &mut [Question]) -> Resul
     let allowance = each * shares * crew.config.thread_count() as f64;
     let mut race = Race { crew, step, questions, allowance };
     let whole = race.left();
-    if !crew.is_quick && race.heats(whole)? > FINALISTS {
+    if !crew.is_quick && race.heats(whole)? > FINALISTS && !crew.is_spent() {
         race.finals(race.left() * FINALS / (1.0 - HEATS))?;
+    }
+    if crew.is_spent() && race.questions.iter().all(|question| !question.runs.is_empty()) {
+        return Ok(());
     }
     race.last_searches()
 }
@@ -227,7 +240,7 @@ impl Race<'_, '_> {
         if is_timed && scale * self.open().1 < self.questions.iter().map(shortest).sum() {
             return Ok(0);
         }
-        while !self.crew.is_interrupted() {
+        while !self.crew.is_spent() {
             let (open, seconds) = self.open();
             let copies = FINALISTS.max(threads / open.len().max(1));
             let is_affordable = self.left() - copies as f64 * scale * seconds >= (1.0 - HEATS) * whole;
@@ -244,7 +257,8 @@ impl Race<'_, '_> {
             (outcomes, self.allowance) = self.work(&entries().map(job).collect::<Vec<_>>())?;
             for ((at, _), outcome) in entries().zip(outcomes) {
                 let question = &mut self.questions[at];
-                question.runs.push(question.run_of(outcome));
+                let run = question.run_of(outcome);
+                question.runs.push(run);
                 question.searches += 1;
                 question.rank();
             }

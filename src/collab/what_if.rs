@@ -78,6 +78,9 @@ impl<'a> WhatIf<'a> {
     pub fn ask_about_hubs(&mut self, crew: &mut Crew, pool: &Plan, joint: &mut Answer) -> Result<()> {
         let (step, problem) = (crew.step("each hub's worth", self.weights[0]), self.problem);
         self.plans = [pool, &joint.plan].into_iter().chain(&joint.rivals).chain(&joint.beaten).cloned().collect();
+        if crew.is_spent() {
+            self.weights[0] = 0.0;
+        }
         if self.weights[0] == 0.0 || joint.plan.hubs.is_empty() {
             return Ok(());
         }
@@ -108,6 +111,9 @@ impl<'a> WhatIf<'a> {
     pub fn ask_about_rules(&mut self, crew: &mut Crew, pool: &Plan, joint: &Plan) -> Result<()> {
         let (common, config) = (Common::new(self.problem, joint)?, crew.config.clone().with_sharing(Sharing::Transfer));
         let mut ask = |name: &str, weight: f64, problem: &Problem, config| {
+            if crew.is_spent() {
+                return Ok(None);
+            }
             let question = Question::new(problem, Piece::whole(problem), config, Some(common.narrowed(pool)));
             let (mut questions, step) = ([question.led_by(Some(common.narrowed(joint)))], crew.step(name, weight));
             race(crew, step, &mut questions).map(|()| Some(questions[0].runs[0].plan.cost))
@@ -147,7 +153,7 @@ impl<'a> WhatIf<'a> {
             let margin = own.zip(margins[1]).filter(|_| totals.calls > 0).map(|(own, joint)| own.hypot(joint));
             worths.push(HubWorth {
                 hub: hub.id.clone(),
-                coordinates: problem.coordinates(&hub.location),
+                coordinates: problem.coordinates(&hub.location, None),
                 place: problem.whereabouts(hub),
                 calls: totals.calls,
                 transfers: totals.transfers,

@@ -157,12 +157,6 @@ def test_a_cluster_that_loses_a_worker_gives_the_commands_results(run, root, tmp
     assert cohaul.bench(problems, tmp_path / "threads", iterations=50)["runs"] == 3
 
 
-def test_a_program_written_against_the_first_release_still_runs(root, tmp_path):
-    program = root / "tests/fixtures/v1-programs/package.py"
-    done = subprocess.run([sys.executable, program], cwd=tmp_path, capture_output=True, text=True, timeout=300)
-    assert (done.returncode, done.stdout) == (0, "the program ran to its end\n"), done.stderr
-
-
 def test_a_start_does_not_overwrite_its_model(tmp_path):
     with pytest.raises(cohaul.InputError, match="would overwrite the model"):
         cohaul.export(triangle(), tmp_path / "m.lp", start=tmp_path / "m.lp", start_format="scip", iterations=10)

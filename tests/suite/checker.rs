@@ -1,7 +1,8 @@
 //! The checker accepts a right plan and rejects each kind of broken one.
 
 use crate::common::{crossing, edited};
-use cohaul::{Rule, Verdict, check, parse_plan, parse_problem};
+use cohaul::internals::parse_plan;
+use cohaul::{Rule, Verdict, check, parse_problem};
 use serde_json::{Value, json};
 
 fn plan() -> Value {

@@ -1,8 +1,7 @@
 //! Times are right at any offset up to Unix milliseconds.
 
-use cohaul::{
-    Config, Exporter, Plan, PlanFormat, Problem, StopKind, check, import_solution, parse_plan, parse_problem, solve,
-};
+use cohaul::internals::{PlanFormat, parse_plan};
+use cohaul::{Config, Exporter, Plan, Problem, StopKind, check, import_solution, parse_problem, solve};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use serde_json::{Value, json};

@@ -159,7 +159,7 @@ fn any_solved_plan_built_again_is_as_good() {
         let judged = check(&problem, &again.build().unwrap()).unwrap();
         assert!(
             judged.faults == verdict.faults && (judged.cost - verdict.cost).abs() < draw::precision(&json),
-            "seed {seed}"
+            "seed {seed}: {judged:?} after {verdict:?}"
         );
         transfers += judged.transfers;
     }
@@ -223,7 +223,7 @@ fn a_rules_reason_reaches_the_plan_and_what_cannot_hold_it_says_so() {
     let errors = [
         cohaul::prove(&problem, &config).map(drop),
         cohaul::Exporter::new(&problem, &config).run().map(drop),
-        cohaul::problem_to_json(&problem).map(drop),
+        cohaul::internals::problem_to_json(&problem).map(drop),
         cohaul::write_problem(Folder::new().path("sheets"), &problem, None).map(drop),
     ];
     errors.into_iter().for_each(|error| assert!(error.unwrap_err().to_string().contains("the rule \"mine\"")));

@@ -1,7 +1,8 @@
 //! The rarer rules, the reasons for leaving a request out, and starting from a plan.
 
 use crate::common::{Folder, crossing, edited};
-use cohaul::{Config, Objective, Outcome, Sharing, Solver, parse_plan, parse_problem, solve};
+use cohaul::internals::parse_plan;
+use cohaul::{Config, Objective, Outcome, Sharing, Solver, parse_problem, solve};
 use serde_json::{Value, json};
 
 fn config() -> Config {

@@ -2,7 +2,7 @@
 
 use crate::common::draw::{self, Size};
 use crate::common::driver::Driver;
-use crate::common::exhaustive::{self, Exhaustive, is_stranded};
+use crate::common::exhaustive::{self, Exhaustive, Standing, is_stranded};
 use cohaul::{Config, Objective, check, parse_problem, solve};
 use serde_json::{Value, json};
 
@@ -13,6 +13,7 @@ fn compare(seed: u64, json: &Value, sharing: &str, objective: Objective) -> Resu
     compare_after(10_000, seed, json, sharing, objective)
 }
 
+/// Most of these problems need a tenth of the iterations. A plan that is better than the optimum is wrong at any count.
 fn compare_after(
     iterations: u64,
     seed: u64,
@@ -20,11 +21,28 @@ fn compare_after(
     sharing: &str,
     objective: Objective,
 ) -> Result<usize, String> {
+    let expected = Exhaustive::optimum(json, sharing, objective == Objective::Vehicles);
+    let attempt = |iterations: u64| attempt(iterations, seed, json, (sharing, objective), expected);
+    match attempt(iterations.min(10_000) / 10)? {
+        Ok(transfers) => Ok(transfers),
+        Err(_) => attempt(iterations)?,
+    }
+}
+
+/// The inner error is a plan that is right but not the best.
+fn attempt(
+    iterations: u64,
+    seed: u64,
+    json: &Value,
+    (sharing, objective): (&str, Objective),
+    expected: Option<Standing>,
+) -> Result<Result<usize, String>, String> {
     let problem = parse_problem(&json.to_string()).unwrap();
     let config = Config::default().with_iterations(iterations).with_threads(1).with_objective(objective);
-    let expected = Exhaustive::optimum(json, sharing, objective == Objective::Vehicles);
     let outcome = match solve(&problem, &config.with_sharing(sharing.parse().unwrap())) {
-        Err(error) if error.to_string().contains("is required, but cannot drive") && is_stranded(json) => return Ok(0),
+        Err(error) if error.to_string().contains("is required, but cannot drive") && is_stranded(json) => {
+            return Ok(Ok(0));
+        }
         outcome => outcome.map_err(|error| format!("seed {seed}: {error}"))?,
     };
     if let Some(note) = outcome.notes.iter().find(|note| note.contains("the checker rejected")) {
@@ -37,10 +55,11 @@ fn compare_after(
     if (shortfall, verdict.unserved, routes) == (floors, unserved, fewest)
         && (verdict.cost - cost).abs() < draw::precision(json)
     {
-        return Ok(verdict.transfers);
+        return Ok(Ok(verdict.transfers));
     }
     let found = (shortfall, verdict.unserved, routes, verdict.cost);
-    Err(format!("seed {seed}: found {found:?}, not {expected:?}, for {json}"))
+    let fault = format!("seed {seed}: found {found:?}, not {expected:?}, for {json}");
+    if Some(found) < expected { Err(fault) } else { Ok(Err(fault)) }
 }
 
 fn assert_all_agree(results: &[Result<usize, String>]) {
@@ -124,6 +143,25 @@ fn with_trips_and_breaks() {
         compare(seed, &json, if seed.is_multiple_of(5) { "none" } else { "pool" }, Objective::Cost)
     };
     assert_all_agree(&(3000..3300).map(run).collect::<Vec<_>>());
+}
+
+#[test]
+fn with_a_break_that_long_routes_must_take() {
+    let mut changed = 0;
+    let mut run = |seed: u64| {
+        let mut json =
+            draw::with_rules(by_city_blocks(seed, Size { requests: 3, vehicles: 2, hubs: 0 }), seed, &["rest"]);
+        let opens = draw::origin(&json) + 20 + seed % 30;
+        for vehicle in json["vehicles"].as_array_mut().unwrap() {
+            vehicle["breaks"] = json!([{"service": 9, "windows": [[opens, opens + 25]]}]);
+        }
+        let free = Exhaustive::optimum(&json, "pool", false);
+        json["vehicles"].as_array_mut().unwrap().iter_mut().for_each(|own| own["break_after"] = json!(20 + seed % 40));
+        changed += usize::from(free != Exhaustive::optimum(&json, "pool", false));
+        compare(seed, &json, "pool", Objective::Cost)
+    };
+    assert_all_agree(&(5000..5080).map(&mut run).collect::<Vec<_>>());
+    assert!(changed >= 8, "{changed}");
 }
 
 #[test]

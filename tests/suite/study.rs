@@ -27,7 +27,7 @@ fn the_answer_and_the_settlement_are_in_money() {
     assert!(study.levels[2].searches >= 4 && study.confidence.contains("another run would find the same"));
     let payments = study.split.unwrap().settlement;
     assert_eq!(payments.len(), 2);
-    assert!(payments.iter().all(|own| (&own.to, own.amount, own.range) == (&None, 5.0, Some([5.0, 5.0]))));
+    assert!(payments.iter().all(|own| (&own.to, own.amount) == (&None, 5.0)));
 }
 
 #[test]

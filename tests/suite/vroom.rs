@@ -1,6 +1,7 @@
 //! VROOM's requests mean here what they mean there.
 
-use cohaul::{Config, Method, Objective, PlanFormat, Reader, parse_problem, solve};
+use cohaul::internals::PlanFormat;
+use cohaul::{Config, Method, Objective, Reader, parse_problem, solve};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use serde_json::{Value, json};

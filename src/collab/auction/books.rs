@@ -19,11 +19,12 @@ pub struct Book {
 }
 
 impl Book {
+    /// The requests to do `without` are in order.
     pub fn piece(&self, without: &[usize], with: &[usize]) -> Piece {
         let mut requests: Vec<usize> =
-            self.requests.iter().filter(|at| !without.contains(at)).chain(with).copied().collect();
+            self.requests.iter().filter(|at| without.binary_search(at).is_err()).chain(with).copied().collect();
         requests.sort_unstable();
-        Piece { requests, vehicles: self.vehicles.clone() }
+        Piece { requests, vehicles: self.vehicles.clone(), hubs: Vec::new() }
     }
 
     /// The distances from its nearest depot to a request's stops.
@@ -37,20 +38,22 @@ impl Book {
     }
 }
 
-/// Solves pieces from their plans in one step, each with a budget in proportion to its requests.
+/// Solves pieces from their plans in one step, each with a budget in proportion to its requests. Those after the first
+/// that are `needed` have no outcome if time runs out.
 pub fn solve(
     crew: &mut Crew,
     (name, weight): (&str, f64),
     problem: &Problem,
     pieces: &[(Piece, Option<&Plan>)],
-) -> Result<Vec<Outcome>> {
+    needed: usize,
+) -> Result<Vec<Option<Outcome>>> {
     let (step, config) = (crew.step(name, weight), &crew.config.clone().with_sharing(Sharing::Pool));
     let all = config.settings.iterations.unwrap_or(0) as f64;
     let jobs = pieces.iter().zip(0..).map(|((piece, initial), stream)| {
         let weight = piece.share(problem);
         Job { problem, piece, config, initial: *initial, stream, weight, iterations: all * weight }
     });
-    crew.work(step, f64::INFINITY, &jobs.collect::<Vec<_>>())
+    crew.work_on_some(step, f64::INFINITY, &jobs.collect::<Vec<_>>(), needed)
 }
 
 /// Each carrier's book, without an offer yet, and the mandatory requests that their owners cannot serve. `free` is the
@@ -60,11 +63,12 @@ pub fn open(crew: &mut Crew, weight: f64, problem: &Problem, free: &Problem) -> 
     let piece = |id: &String| Piece {
         requests: (0..spec.requests.len()).filter(|&at| spec.requests[at].carrier.as_ref() == Some(id)).collect(),
         vehicles: (0..spec.vehicles.len()).filter(|&at| spec.vehicles[at].carrier.as_ref() == Some(id)).collect(),
+        hubs: Vec::new(),
     };
     let pieces: Vec<_> = spec.carriers.iter().map(|carrier| (piece(&carrier.id), None)).collect();
-    let outcomes = solve(crew, ("each carrier alone", weight), free, &pieces)?;
+    let outcomes = solve(crew, ("each carrier alone", weight), free, &pieces, pieces.len())?.into_iter().flatten();
     let (mut books, mut unservable) = (Vec::new(), Vec::new());
-    for (((Piece { mut requests, vehicles }, _), Outcome { mut plan, .. }), carrier) in
+    for (((Piece { mut requests, vehicles, .. }, _), Outcome { mut plan, .. }), carrier) in
         pieces.into_iter().zip(outcomes).zip(&spec.carriers)
     {
         unservable.extend(plan.unassigned.extract_if(.., |entry| free.request(&entry.request).prize.is_none()));
@@ -76,11 +80,32 @@ pub fn open(crew: &mut Crew, weight: f64, problem: &Problem, free: &Problem) -> 
 
 /// For each value, how many are greater.
 fn ranks(values: Vec<f64>) -> Vec<usize> {
-    values.iter().map(|own| values.iter().filter(|&other| other > own).count()).collect()
+    let mut sorted = values.clone();
+    sorted.sort_by(|a, b| b.total_cmp(a));
+    values.iter().map(|own| sorted.partition_point(|other| other > own)).collect()
+}
+
+/// For each request, what its vehicle pays for the detours to its stops.
+fn detours(problem: &Problem, plan: &Plan) -> Vec<f64> {
+    let mut detours = vec![0.0; problem.request_count()];
+    for route in &plan.routes {
+        let vehicle = problem.vehicle(&route.vehicle);
+        let stops: Vec<_> =
+            route.visits().map(|stop| (stop, problem.location(stop.terms(problem, vehicle).location))).collect();
+        for three in stops.windows(3) {
+            let leg = |from: usize, to: usize| problem.leg_of(vehicle, three[from].1, three[to].1).distance;
+            if let Some(id) = &three[1].0.request {
+                detours[problem.ids.requests.of(id)] +=
+                    vehicle.distance_cost * (leg(0, 1) + leg(1, 2) - leg(0, 2)).max(0.0);
+            }
+        }
+    }
+    detours
 }
 
 /// Each offers the paired requests that it would save most by losing, and that lie farthest from home. By saving alone it
-/// would keep some of those that share a far route, since losing any one of them saves little.
+/// would keep some of those that share a far route, since losing any one of them saves little. Without
+/// the time for a search without each, it goes by their detours.
 pub fn choose_offers(
     crew: &mut Crew,
     weight: f64,
@@ -93,10 +118,15 @@ pub fn choose_offers(
     };
     let pieces =
         books.iter().flat_map(|book| paired(book).into_iter().map(|at| (book.piece(&[at], &[]), Some(&book.plan))));
-    let mut outcomes = solve(crew, ("choosing offers", weight), free, &pieces.collect::<Vec<_>>())?.into_iter();
+    let mut outcomes = solve(crew, ("choosing offers", weight), free, &pieces.collect::<Vec<_>>(), 0)?.into_iter();
     for book in books {
         let pairs = paired(book);
-        let savings = outcomes.by_ref().take(pairs.len()).map(|outcome| book.plan.cost - outcome.plan.cost).collect();
+        let searched: Vec<_> =
+            outcomes.by_ref().take(pairs.len()).map(|own| Some(book.plan.cost - own?.plan.cost)).collect();
+        let savings = searched.into_iter().collect::<Option<_>>().unwrap_or_else(|| {
+            let detours = detours(free, &book.plan);
+            pairs.iter().map(|&at| detours[at]).collect()
+        });
         let remoteness = pairs.iter().map(|&at| book.remoteness(free, at)).collect();
         let count = count.unwrap_or(((OFFERED.0 * pairs.len() as f64).ceil() as usize).max(OFFERED.1));
         let (by_saving, by_remoteness) = (ranks(savings), ranks(remoteness));

@@ -103,8 +103,9 @@ impl<'a> Routes<'a> {
     }
 }
 
+/// The lots are in order.
 fn hand_over(allocation: &mut Allocation, lots: &[usize], to: usize) {
-    allocation.iter_mut().for_each(|bundle| bundle.retain(|lot| !lots.contains(lot)));
+    allocation.iter_mut().for_each(|bundle| bundle.retain(|lot| lots.binary_search(lot).is_err()));
     allocation[to].extend(lots);
     allocation[to].sort_unstable();
 }

@@ -61,7 +61,7 @@ impl<'a> Auction<'a> {
         self
     }
 
-    /// Once the flag is set, every remaining solve settles for its first plan.
+    /// Once the flag is set, the auction ends with the bids that it has.
     pub fn interrupt_on(mut self, interrupt: Arc<AtomicBool>) -> Self {
         self.crew.interrupt = interrupt;
         self
@@ -86,7 +86,7 @@ impl<'a> Auction<'a> {
         let apart = Plan::concatenated(Sharing::Pool, books.iter().map(|book| &book.plan));
         let early = self.central(WEIGHTS[3], &books, &apart)?;
         books::choose_offers(&mut self.crew, WEIGHTS[1], &free, &mut books, self.offers)?;
-        let Rounds { bids, mut best, .. } =
+        let Rounds { bids, mut best, missed, .. } =
             Rounds::hold(&mut self.crew, WEIGHTS[2], [problem, &free], &books, self.bundles)?;
 
         let (own, won): (Vec<_>, _) =
@@ -125,6 +125,9 @@ impl<'a> Auction<'a> {
             }
         };
         let mut notes: Vec<String> = verdict.faults.iter().map(|fault| fault.message.clone()).collect();
+        if missed > 0 || self.crew.is_interrupted() {
+            notes.push("the auction ended before every bid was made, so a longer one may gain more".into());
+        }
         if !unservable.is_empty() {
             notes.push(format!(
                 "requests that their owners cannot serve alone take no part; there are {}",
@@ -169,13 +172,13 @@ impl<'a> Auction<'a> {
         Ok(())
     }
 
-    /// `None` if the search gave up a request to meet a floor, since its cost is then for other requests.
+    /// `None` if there is no time, or the search gave up a request to meet a floor, since its cost is then for other requests.
     fn central(&mut self, weight: f64, books: &[Book], start: &Plan) -> Result<Option<Plan>> {
         let mut requests: Vec<usize> = books.iter().flat_map(|book| book.requests.iter().copied()).collect();
         requests.sort_unstable();
-        let piece = Piece { requests, vehicles: (0..self.problem.spec.vehicles.len()).collect() };
+        let piece = Piece { requests, ..Piece::whole(self.problem) };
         let outcomes =
-            books::solve(&mut self.crew, ("the central plan", weight), self.problem, &[(piece, Some(start))])?;
-        Ok(outcomes.into_iter().find(|outcome| outcome.verdict.unserved == 0).map(|outcome| outcome.plan))
+            books::solve(&mut self.crew, ("the central plan", weight), self.problem, &[(piece, Some(start))], 0)?;
+        Ok(outcomes.into_iter().flatten().find(|outcome| outcome.verdict.unserved == 0).map(|outcome| outcome.plan))
     }
 }

@@ -34,6 +34,8 @@ pub struct Rounds<'a> {
     pub bids: Bids,
     /// The best in which each carrier in turn keeps its offer, and last the best of all.
     pub best: Vec<Allocation>,
+    /// The bids that were wanted, and for which there was no time.
+    pub missed: usize,
 }
 
 impl<'a> Rounds<'a> {
@@ -46,13 +48,14 @@ impl<'a> Rounds<'a> {
         most: usize,
     ) -> Result<Self> {
         let offers: Allocation = books.iter().map(|book| book.offer.clone()).collect();
-        let mut rounds = Self { free, books, bids: Bids::default(), best: vec![offers.clone(); books.len() + 1] };
+        let mut rounds =
+            Self { free, books, bids: Bids::default(), best: vec![offers.clone(); books.len() + 1], missed: 0 };
         let mut lots = offers.concat();
         lots.sort_unstable();
         if let Some(every) = bundles::every(&lots, most) {
             let asked = (0..books.len()).flat_map(|carrier| every.iter().map(move |bundle| (carrier, bundle.clone())));
             rounds.take_bids(crew, weight, asked.map(|key| (key.clone(), offers[key.0].clone())).collect())?;
-            rounds.choose_winners(STEPS[0]);
+            rounds.choose_winners(crew, STEPS[0]);
             return Ok(rounds);
         }
 
@@ -62,7 +65,7 @@ impl<'a> Rounds<'a> {
             rounds.want(&mut wanted, &routes.allocate(&plan, &offers), &offers);
         }
         rounds.take_bids(crew, FIRST_BIDS * weight, wanted)?;
-        rounds.choose_winners(STEPS[1]);
+        rounds.choose_winners(crew, STEPS[1]);
 
         let mut rng = Rng::seed_from_u64(crew.config.settings.seed);
         for left in (1..=LATER_ROUNDS).rev() {
@@ -78,12 +81,12 @@ impl<'a> Rounds<'a> {
                     .vary(known, held, &mut rng)
                     .into_iter()
                     .for_each(|varied| rounds.want(&mut wanted, &varied, known));
-                if wanted.len() >= quota {
+                if wanted.len() >= quota || crew.is_spent() {
                     break;
                 }
             }
             rounds.take_bids(crew, (1.0 - PLANNING - FIRST_BIDS) * weight / LATER_ROUNDS as f64, wanted)?;
-            rounds.choose_winners(STEPS[1]);
+            rounds.choose_winners(crew, STEPS[1]);
         }
         Ok(rounds)
     }
@@ -95,13 +98,13 @@ impl<'a> Rounds<'a> {
             let mut requests: Vec<usize> = books().flat_map(|book| book.offer.clone()).collect();
             let mut vehicles: Vec<usize> = books().flat_map(|book| book.vehicles.clone()).collect();
             [&mut requests, &mut vehicles].into_iter().for_each(|list| list.sort_unstable());
-            Piece { requests, vehicles }
+            Piece { requests, vehicles, hubs: Vec::new() }
         };
         let (view, all) = (bundles::public_view(problem, self.books)?, self.books.len());
         let mut plan = |share: f64, held: Range<usize>, initial: Option<&Plan>| -> Result<Vec<Plan>> {
             let pieces = held.map(piece).filter(|own| !own.vehicles.is_empty()).map(|own| (own, initial));
-            let outcomes = solve(crew, ("forming bundles", share * weight), &view, &pieces.collect::<Vec<_>>())?;
-            Ok(outcomes.into_iter().map(|outcome| outcome.plan).collect())
+            let outcomes = solve(crew, ("forming bundles", share * weight), &view, &pieces.collect::<Vec<_>>(), 0)?;
+            Ok(outcomes.into_iter().flatten().map(|outcome| outcome.plan).collect())
         };
         let mut plans = plan(WITH_ALL, all..all + PLANS, None)?;
         let best = plans.iter().min_by(|a, b| a.cost.total_cmp(&b.cost));
@@ -120,12 +123,20 @@ impl<'a> Rounds<'a> {
 
     /// A carrier bids for no bundle that it cannot serve, or that leaves it below its floor.
     fn take_bids(&mut self, crew: &mut Crew, weight: f64, wanted: Wanted) -> Result<()> {
-        let piece = |((carrier, bundle), from): (&(usize, Bundle), &Bundle)| {
+        let piece = |((carrier, bundle), from): &((usize, Bundle), Bundle)| {
             let book = &self.books[*carrier];
             (book.piece(&book.offer, bundle), Some(self.bids.plan(*carrier, from).unwrap_or(&book.plan)))
         };
-        let outcomes = solve(crew, ("bidding", weight), self.free, &wanted.iter().map(piece).collect::<Vec<_>>())?;
-        for ((carrier, bundle), outcome) in wanted.into_keys().zip(outcomes) {
+        // Every other bid is measured against the one for a carrier's own offer, so those are always made.
+        let (own, others): (Vec<_>, Vec<_>) = wanted.into_iter().partition(|(key, _)| key.1 == self.books[key.0].offer);
+        let (needed, wanted) = (own.len(), [own, others].concat());
+        let outcomes =
+            solve(crew, ("bidding", weight), self.free, &wanted.iter().map(piece).collect::<Vec<_>>(), needed)?;
+        for (((carrier, bundle), _), outcome) in wanted.into_iter().zip(outcomes) {
+            let Some(outcome) = outcome else {
+                self.missed += 1;
+                continue;
+            };
             let (book, served) = (&self.books[carrier], outcome.plan.carriers[carrier].requests);
             let bids = bundle == book.offer || (outcome.verdict.is_complete() && served >= book.floor);
             self.bids.0.insert((carrier, bundle), bids.then_some(outcome.plan));
@@ -133,10 +144,12 @@ impl<'a> Rounds<'a> {
         Ok(())
     }
 
-    fn choose_winners(&mut self, steps: u64) {
+    fn choose_winners(&mut self, crew: &Crew, steps: u64) {
         let all = self.books.len();
         for at in 0..=all {
-            if let Some(better) = self.bids.improve(&self.best[at], (at < all).then_some(at), steps) {
+            if let Some(better) =
+                self.bids.improve(&self.best[at], (at < all).then_some(at), steps, &|| crew.is_spent())
+            {
                 self.best[at] = better;
             }
             if self.bids.cost(&self.best[at]) < self.bids.cost(&self.best[all]) {

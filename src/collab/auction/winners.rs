@@ -23,7 +23,13 @@ impl Bids {
 
     /// The cheapest way to give each carrier one bundle and each request to one carrier, if it is better than one that
     /// is `known` and is found within some `steps`. A carrier that is `held` keeps what it has there.
-    pub fn improve(&self, known: &Allocation, held: Option<usize>, steps: u64) -> Option<Allocation> {
+    pub fn improve(
+        &self,
+        known: &Allocation,
+        held: Option<usize>,
+        steps: u64,
+        stop: &dyn Fn() -> bool,
+    ) -> Option<Allocation> {
         let lots = known.iter().flatten();
         let rows: BTreeMap<usize, u32> = lots.copied().zip(known.len() as u32..).collect();
         let is_open = |(carrier, bundle): &(usize, Bundle)| match held {
@@ -47,8 +53,7 @@ impl Bids {
             budgets: Vec::new(),
         };
         let mut allocation = known.clone();
-        for (carrier, bundle) in partition.improve(self.cost(known), steps, &|| false)?.into_iter().map(|at| open[at].0)
-        {
+        for (carrier, bundle) in partition.improve(self.cost(known), steps, stop)?.into_iter().map(|at| open[at].0) {
             allocation[*carrier].clone_from(bundle);
         }
         Some(allocation)

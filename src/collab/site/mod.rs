@@ -9,9 +9,9 @@ use self::places::{Place, Places};
 use self::saving::{Estimate, Share};
 use crate::error::Result;
 use crate::model::Problem;
-use crate::model::spec::Hub;
+use crate::model::spec::{Hub, Request};
 use crate::solver::Config;
-use crate::solver::settings::SiteMethod;
+use crate::solver::settings::{self, SiteMethod};
 
 /// The result of [`site`].
 #[derive(Clone, Debug)]
@@ -53,7 +53,7 @@ pub struct Site {
 /// If a candidate is not a location of the problem, the quadtree is asked for and locations lack coordinates, or a road
 /// server fails.
 pub fn site(problem: &Problem, config: &Config) -> Result<Siting> {
-    let settings = &config.settings.site;
+    let settings = &with_terms(problem, &config.settings.site);
     let widened = survey::widened(problem, settings)?;
     let (problem, surveyed) = widened.as_ref().map_or((problem, 0), |(wider, count)| (wider, *count));
     let (places, mut notes) = (Places::new(problem, settings, surveyed)?, Vec::new());
@@ -77,8 +77,11 @@ pub fn site(problem: &Problem, config: &Config) -> Result<Siting> {
     for (index, Share { cost, distance, requests }) in estimate.shares(&chosen).into_iter().enumerate() {
         let hub = format!("hub-{}", index + 1);
         let (location, quadrant) = (places.settle(chosen[index], &hub, &mut spec), quadrants[index]);
-        let (service, max_dwell, cluster) =
-            (settings.service, settings.max_dwell, quadrant.map(|quadrant| quadrant.corners));
+        let (service, max_dwell, cluster) = (
+            settings.service.unwrap_or(0.0),
+            settings.max_dwell.filter(|dwell| dwell.is_finite()),
+            quadrant.map(|quadrant| quadrant.corners),
+        );
         spec.hubs.push(Hub {
             id: hub.clone(),
             location: location.clone(),
@@ -94,4 +97,16 @@ pub fn site(problem: &Problem, config: &Config) -> Result<Siting> {
     }
     places.clear_survey(&mut spec);
     Ok(Siting { problem: problem.rebuilt(spec)?.with_rounding(problem.rounding().unwrap_or_default()), sites, notes })
+}
+
+/// The published study has calls of 20 minutes and 30 of dwell, and 20 minutes at each customer. Where the unit of time is
+/// not known, the problem's own stops stand for those.
+fn with_terms(problem: &Problem, settings: &settings::Site) -> settings::Site {
+    const CALL_SECONDS: f64 = 20.0 * 60.0;
+    const DWELL_PER_CALL: f64 = 1.5;
+    let tasks = || problem.requests().iter().flat_map(Request::tasks);
+    let mean_service = || tasks().map(|task| task.service).sum::<f64>() / tasks().count().max(1) as f64;
+    let call = problem.spec.seconds().map_or_else(mean_service, |seconds| CALL_SECONDS / seconds);
+    let service = settings.service.or(Some(call));
+    settings::Site { service, max_dwell: settings.max_dwell.or(Some(DWELL_PER_CALL * call)), ..settings.clone() }
 }

@@ -128,7 +128,7 @@ impl<'a> Estimate<'a> {
 
     /// The cost that each crossing would save through a hub at a place, or 0.
     fn savings(&self, hub: Place) -> Vec<f64> {
-        let (call, handling) = (self.rates[1] * self.terms.service, self.terms.handling_cost);
+        let (call, handling) = (self.rates[1] * self.terms.service.unwrap_or(0.0), self.terms.handling_cost);
         let net = |(crossing, fall): (&Crossing, f64)| {
             (fall - call * crossing.trucks - handling * crossing.requests).max(0.0)
         };

@@ -1,5 +1,6 @@
 //! The cost game: which coalitions to solve, and their costs.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rand::SeedableRng;
@@ -7,8 +8,7 @@ use rand::seq::SliceRandom;
 
 use super::SplitMethod;
 use super::players::Parties;
-use crate::collab::crew::{Crew, Piece};
-use crate::collab::parts::Answer;
+use crate::collab::crew::Crew;
 use crate::collab::race::{Question, race};
 use crate::error::{Error, Result};
 use crate::kernel::Rng;
@@ -22,7 +22,9 @@ const MOST_SAMPLED: usize = 200;
 pub(super) type Coalition = Vec<usize>;
 
 pub struct Game<'a> {
-    problem: &'a Problem,
+    pub(super) problem: &'a Problem,
+    /// Whether the cost is to be split. If not, only single parties are solved.
+    is_split: bool,
     pub(super) parties: Parties<'a>,
     pub(super) method: SplitMethod,
     /// The players of the Shapley value: single parties, or those of a depot.
@@ -37,10 +39,11 @@ pub struct Game<'a> {
 
 impl<'a> Game<'a> {
     /// `None` if there is nobody to share with.
-    pub fn new(problem: &'a Problem, method: SplitMethod, samples: usize, seed: u64) -> Result<Option<Self>> {
+    pub fn new(problem: &'a Problem, method: Option<SplitMethod>, samples: usize, seed: u64) -> Result<Option<Self>> {
+        let is_split = method.is_some();
         let parties = Parties::new(problem);
         let (count, depots) = (parties.names.len(), parties.by_depot());
-        let method = match method {
+        let method = match method.unwrap_or(SplitMethod::Auto) {
             SplitMethod::Auto if count <= FEW => SplitMethod::Exact,
             SplitMethod::Auto if (2..=FEW).contains(&depots.len()) => SplitMethod::Depots,
             SplitMethod::Auto => SplitMethod::Sampled,
@@ -49,7 +52,7 @@ impl<'a> Game<'a> {
         let players =
             if method == SplitMethod::Depots { depots } else { (0..count).map(|party| vec![party]).collect() };
         let most = if method == SplitMethod::Sampled { MOST_SAMPLED } else { MOST_EXACT };
-        if players.len() > most {
+        if is_split && players.len() > most {
             let cause =
                 format!("this method splits among at most {most}, not {}; choose another --split", players.len());
             return Err(Error::input(cause));
@@ -61,7 +64,7 @@ impl<'a> Game<'a> {
             orders.extend([order.clone(), order.into_iter().rev().collect()]);
         }
         let (plans, margins) = Default::default();
-        Ok((count > 1).then_some(Self { problem, parties, method, players, orders, plans, margins }))
+        Ok((count > 1).then_some(Self { problem, is_split, parties, method, players, orders, plans, margins }))
     }
 
     pub(super) fn union(&self, players: impl Iterator<Item = usize>) -> Coalition {
@@ -72,8 +75,11 @@ impl<'a> Game<'a> {
         self.union((0..self.players.len()).filter(|player| mask >> player & 1 == 1))
     }
 
-    /// The coalitions to solve, by size. Single parties and the whole have their plans from the levels.
+    /// The coalitions to solve, by size. Single parties have been already, and the whole has its plan from the levels.
     fn wanted(&self) -> BTreeMap<usize, BTreeSet<Coalition>> {
+        if !self.is_split {
+            return BTreeMap::new();
+        }
         let all: Vec<Coalition> = if self.method == SplitMethod::Sampled {
             self.orders
                 .iter()
@@ -93,24 +99,24 @@ impl<'a> Game<'a> {
         !self.wanted().is_empty()
     }
 
-    /// Solves the coalitions, small ones first, given the answer at `none` and the plan at `pool`. Returns any note.
-    pub fn play(&mut self, crew: &mut Crew, weight: f64, none: &Answer, pool: &Plan) -> Result<Option<String>> {
-        self.take_singles(&none.plan);
-        for (party, cost) in self.parties.costs(&none.plan).into_iter().enumerate() {
-            let share = if cost > 0.0 { (cost / none.plan.cost).sqrt() } else { 0.0 };
-            self.margins.extend(none.margin.map(|margin| (vec![party], share * margin)));
-        }
+    /// Gives up the split, and with it every coalition of several.
+    pub fn forgo_split(&mut self) {
+        self.is_split = false;
+    }
+
+    pub fn is_split(&self) -> bool {
+        self.is_split
+    }
+
+    /// Solves the coalitions, small ones first, given the plan at `pool`.
+    pub fn play(&mut self, crew: &mut Crew, weight: f64, pool: &Plan) -> Result<()> {
         let wanted = self.wanted();
         let work: usize = wanted.iter().map(|(size, coalitions)| size * coalitions.len()).sum();
-        let mut unsearched = 0;
         for (size, coalitions) in wanted {
             let step = crew.step("coalitions", weight * (size * coalitions.len()) as f64 / work as f64);
             if crew.is_spent() {
-                unsearched += coalitions.len();
-                for members in coalitions {
-                    self.plans.insert(members.clone(), self.by_parts(&members));
-                }
-                continue;
+                self.forgo_split();
+                break;
             }
             let asked = coalitions.iter().map(|members| self.question(crew, members, pool));
             let mut questions = asked.collect::<Result<Vec<_>>>()?;
@@ -123,26 +129,13 @@ impl<'a> Game<'a> {
                 self.plans.insert(members, plan);
             }
         }
-        Ok((unsearched > 0).then(|| {
-            format!("time ran out before {unsearched} coalitions were searched, so the Shapley shares are rough")
-        }))
-    }
-
-    fn take_singles(&mut self, none: &Plan) {
-        self.parties.settle_requests(none);
-        for (party, cost) in self.parties.costs(none).into_iter().enumerate() {
-            let Piece { requests, vehicles } = self.parties.piece(&[party]);
-            self.plans.insert(vec![party], Plan { cost, ..self.problem.excerpt(none, &requests, &vehicles) });
-        }
+        Ok(())
     }
 
     /// Lets each coalition learn from the final plans of the levels, and from its parts.
     pub fn learn_from(&mut self, levels: &[&Plan]) -> Result<()> {
-        // Requests without an owner may have changed hands, and the coalitions' plans are for their old ones.
-        if self.problem.requests().iter().all(|request| request.carrier.is_some()) {
-            self.take_singles(levels[0]);
-        }
-        for members in self.wanted().into_values().flatten() {
+        let singles = (0..self.parties.names.len()).map(|party| vec![party]);
+        for members in singles.chain(self.wanted().into_values().flatten()) {
             let better = self.better(&members, self.plans[&members].cost, levels)?;
             self.plans.extend(better.map(|plan| (members, plan)));
         }
@@ -162,6 +155,7 @@ impl<'a> Game<'a> {
                 plan.routes.iter().flat_map(|route| &route.stops).filter_map(|stop| stop.request.as_ref());
             if plan.cost < cost && carried.all(is_theirs) {
                 let part = piece.of(self.problem)?;
+                let part = if members.len() == 1 { Cow::Owned(part.without_floors()) } else { part };
                 plan.sharing = Sharing::Transfer;
                 if check_ids(&part, &plan).is_ok() && annotate(&part, &mut plan).is_complete() && plan.cost < cost {
                     (cost, best) = (plan.cost, Some(plan));

@@ -1,5 +1,6 @@
 //! Sharing the cost of the joint plan among the carriers.
 
+mod alone;
 mod equal;
 mod game;
 mod players;
@@ -10,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::spelt_as_in_files;
 
+pub(super) use alone::Alone;
 pub(super) use game::Game;
 
 /// How the Shapley value is found. Each coalition that it needs is a routing problem to solve.
@@ -63,7 +65,7 @@ pub struct Split {
     pub coalitions: usize,
     /// The cost of the joint plan, which the shares by each rule add up to.
     pub total: f64,
-    /// The part of it that hubs cost. The payments by each rule add up to this.
+    /// The part of it that is for hubs which several carriers use and none owns. The payments by each rule add up to this.
     pub hub_cost: f64,
     /// One entry for each carrier.
     pub carriers: Vec<CarrierShares>,
@@ -75,7 +77,7 @@ pub struct Split {
     pub settlement: Vec<Payment>,
 }
 
-/// One payment of a settlement.
+/// One payment of a settlement. It belongs to the joint plan: another plan of the same cost has others drive the routes.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Payment {
@@ -85,9 +87,6 @@ pub struct Payment {
     pub to: Option<String>,
     /// How much.
     pub amount: f64,
-    /// What it might be with another seed. Another plan has others drive the routes, so this is much wider than the
-    /// range of a carrier's gain.
-    pub range: Option<[f64; 2]>,
 }
 
 /// One carrier's costs.
@@ -96,9 +95,12 @@ pub struct Payment {
 pub struct CarrierShares {
     /// The carrier's id.
     pub carrier: String,
-    /// What it pays at sharing `none`.
+    /// What it pays by itself, with the hubs that it may use.
     pub alone: f64,
-    /// What its vehicles cost in the joint plan, and the prizes of its requests left out.
+    /// What those hubs save it without any partner. That is not split.
+    pub own_saving: f64,
+    /// What it spends in the joint plan: on its vehicles, on the hubs that it owns or alone uses, and on the prizes of its
+    /// requests left out.
     pub drives: f64,
     /// By [`SplitRule::Shapley`].
     pub shapley: Share,
@@ -108,9 +110,7 @@ pub struct CarrierShares {
     pub proportional: Share,
     /// By [`SplitRule::EqualSaving`].
     pub equal_saving: Share,
-    /// By the recommended rule, what it might pay with another seed.
-    pub pays_range: Option<[f64; 2]>,
-    /// And by how much it might then be better off than alone.
+    /// By the recommended rule, how much better off than alone it might be with another seed.
     pub gain_range: Option<[f64; 2]>,
 }
 

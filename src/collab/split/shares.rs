@@ -13,8 +13,6 @@ use crate::model::Plan;
 const RULES: [SplitRule; 3] = [SplitRule::Shapley, SplitRule::Proportional, SplitRule::EqualSaving];
 /// A range is the widest swing in so many studies whose costs are drawn from within their margins.
 const VARIANTS: usize = 24;
-/// Who drives what is known for only a few plans, and another may lie so many times as far out as the farthest.
-const FURTHER: f64 = 1.5;
 
 /// The cost of each coalition that has been solved, and of all parties together.
 struct Costs {
@@ -37,14 +35,6 @@ impl Costs {
             |&party: &usize| if sum == 0.0 { total / members.len() as f64 } else { total * self.alone(party) / sum };
         members.iter().map(share).collect()
     }
-}
-
-/// The widest swings about a split.
-struct Swings {
-    gains: Vec<f64>,
-    pays: Vec<f64>,
-    /// In the order of the settlement.
-    payments: Vec<f64>,
 }
 
 impl Game<'_> {
@@ -104,10 +94,9 @@ impl Game<'_> {
 
     pub fn split(&self, none: &Plan, joint: &Answer) -> Split {
         let (names, total) = (&self.parties.names, joint.plan.cost);
-        let (alone, drives) = (self.parties.costs(none), self.parties.costs(&joint.plan));
-        let mut costs =
+        let (without_hubs, drives) = (self.parties.costs(none), self.parties.costs(&joint.plan));
+        let costs =
             Costs { of: self.plans.iter().map(|(members, plan)| (members.clone(), plan.cost)).collect(), total };
-        costs.of.extend(alone.iter().enumerate().map(|(party, &cost)| (vec![party], cost)));
         let by_rule = RULES.map(|rule| self.shares(rule, &costs));
 
         // For each rule, the most by which an objection is beyond doubt.
@@ -127,7 +116,7 @@ impl Game<'_> {
         let chosen = if grievances[2] + 1e-6 * total < grievances[0] { 2 } else { 0 };
 
         let pays: Vec<f64> = by_rule[chosen].iter().zip(&drives).map(|(share, drives)| share.0 - drives).collect();
-        let (payments, swings) = (settlement::settle(&pays), self.swings(RULES[chosen], &costs, joint));
+        let swings = self.swings(RULES[chosen], &costs, joint);
         let about = |value: f64, swing: f64| [value - swing, value + swing];
         let entry = |party: usize| {
             let [shapley, proportional, equal_saving] =
@@ -136,64 +125,47 @@ impl Game<'_> {
             let widened = |swing: f64| swing.hypot(2.0 * error.unwrap_or(0.0));
             CarrierShares {
                 carrier: names[party].clone(),
-                alone: alone[party],
+                alone: costs.alone(party),
+                own_saving: (without_hubs[party] - costs.alone(party)).max(0.0),
                 drives: drives[party],
                 shapley,
                 shapley_error: by_rule[0][party].1,
                 proportional,
                 equal_saving,
-                pays_range: swings.as_ref().map(|swings| about(pays[party], widened(swings.pays[party]))),
-                gain_range: swings.as_ref().map(|swings| about(alone[party] - share, widened(swings.gains[party]))),
+                gain_range: swings.as_ref().map(|swings| about(costs.alone(party) - share, widened(swings[party]))),
             }
         };
-        let payment = |(number, &(from, to, amount)): (usize, &settlement::Debt)| Payment {
+        let payment = |(from, to, amount): settlement::Debt| Payment {
             from: names[from].clone(),
             to: names.get(to).cloned(),
             amount,
-            range: swings.as_ref().map(|swings| about(amount, swings.payments[number]).map(|end| end.max(0.0))),
         };
         Split {
             method: self.method,
             coalitions: costs.of.len() + 1,
             total,
-            hub_cost: joint.plan.hubs.iter().fold(0.0, |sum, hub| sum + hub.cost),
+            hub_cost: self.parties.common_cost(&joint.plan),
             carriers: (0..names.len()).map(entry).collect(),
             objections,
             recommended: RULES[chosen],
-            settlement: payments.iter().enumerate().map(payment).collect(),
+            settlement: settlement::settle(&pays).into_iter().map(payment).collect(),
         }
     }
 
-    /// `None` unless every cost has a margin.
-    fn swings(&self, rule: SplitRule, costs: &Costs, joint: &Answer) -> Option<Swings> {
+    /// The widest swing of each party's gain. `None` unless every cost has a margin.
+    fn swings(&self, rule: SplitRule, costs: &Costs, joint: &Answer) -> Option<Vec<f64>> {
         let margin = joint.margin.filter(|_| costs.of.keys().all(|members| self.margins.contains_key(members)))?;
-        let (shares, drives) = (self.shares(rule, costs), self.parties.costs(&joint.plan));
-        let parties = 0..drives.len();
-        let pays: Vec<f64> = parties.clone().map(|party| shares[party].0 - drives[party]).collect();
-        let (payments, mut rng) = (settlement::settle(&pays), Rng::seed_from_u64(0));
-        let zeros = vec![0.0; drives.len()];
-        let mut swings = Swings { gains: zeros.clone(), pays: zeros, payments: vec![0.0; payments.len()] };
-        for plan in [&joint.plan].into_iter().chain(&joint.rivals).cycle().take(VARIANTS) {
+        let gains = |costs: &Costs| -> Vec<f64> {
+            self.shares(rule, costs).iter().enumerate().map(|(party, share)| costs.alone(party) - share.0).collect()
+        };
+        let (found, mut rng) = (gains(costs), Rng::seed_from_u64(0));
+        let mut swings = vec![0.0_f64; found.len()];
+        for _ in 0..VARIANTS {
             let mut draw = |cost: f64, margin: f64| cost + margin * rng.random_range(-1.0..=1.0);
             let of = costs.of.iter().map(|(members, &cost)| (members.clone(), draw(cost, self.margins[members])));
             let other = Costs { of: of.collect(), total: draw(costs.total, margin) };
-            let (other_shares, other_drives) = (self.shares(rule, &other), self.parties.costs(plan));
-            // What the plan costs more or less than was drawn is spread over all.
-            let surplus = (other.total - costs.total - FURTHER * (plan.cost - costs.total)) / drives.len() as f64;
-            let driven = |party: usize| drives[party] + FURTHER * (other_drives[party] - drives[party]) + surplus;
-            let other_pays: Vec<f64> = parties.clone().map(|party| other_shares[party].0 - driven(party)).collect();
-            let widen = |swing: &mut f64, change: f64| *swing = swing.max(change.abs());
-            for party in parties.clone() {
-                let gain = other.alone(party) - other_shares[party].0;
-                widen(&mut swings.gains[party], gain - (costs.alone(party) - shares[party].0));
-                widen(&mut swings.pays[party], other_pays[party] - pays[party]);
-            }
-            let others = settlement::settle(&other_pays);
-            for (swing, &(from, to, amount)) in swings.payments.iter_mut().zip(&payments) {
-                widen(
-                    swing,
-                    others.iter().find(|debt| (debt.0, debt.1) == (from, to)).map_or(0.0, |debt| debt.2) - amount,
-                );
+            for ((swing, found), other) in swings.iter_mut().zip(&found).zip(gains(&other)) {
+                *swing = swing.max((other - found).abs());
             }
         }
         Some(swings)
