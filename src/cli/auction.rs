@@ -53,6 +53,7 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     if args.json && outputs.uses_stdout() {
         return Err("--json and -o - cannot both have stdout".into());
     }
+    let began = began.checked_sub(outputs.writing_time(&problem)).unwrap_or(began);
     let bar = Bar::new(!args.quiet, "");
     let payments = if args.payments == "vcg" { Payments::Vcg } else { Payments::Equal };
     let auction = Auction::new(&problem, &config).started_at(began).interrupt_on(interrupt).with_payments(payments);
@@ -73,6 +74,12 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
 }
 
 fn describe(path: &Path, problem: &Problem, result: &AuctionResult) -> String {
+    if !result.finished {
+        let heading = summary::heading(path, problem);
+        return format!(
+            "{heading}\n\nThis auction is unfinished, and states no saving. Give it a longer --time-limit.\n"
+        );
+    }
     let offered = result.carriers.iter().map(|each| each.offered.len()).sum();
     let mut text = format!(
         "{}\n{}\n{} offered, in {}.\n\n",

@@ -11,7 +11,7 @@ use super::{Failure, Status, findings, print};
 use crate::{Comparer, Problem};
 
 /// What the files of `--out` take for each request.
-const WRITING: Duration = Duration::from_micros(500);
+const WRITING: Duration = Duration::from_micros(600);
 
 /// Solve at each sharing level, show what each saves, and split the savings between the carriers
 #[derive(clap::Args)]

@@ -1,4 +1,5 @@
 use std::path::PathBuf;
+use std::time::Instant;
 
 use super::inputs::ProblemOptions;
 use super::options::SearchOptions;
@@ -43,7 +44,7 @@ pub struct Args {
     quiet: bool,
 }
 
-pub fn run(args: &Args) -> Result<Status, Failure> {
+pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
     let interrupt = interrupt_flag();
     let (config, (problem, mut plan)) = (args.search.config()?, args.problem.read_with(args.plan.as_deref())?);
     let mut files = args.problem.files().reading("the plan", &args.plan);
@@ -60,7 +61,8 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
             solve(&problem, &Config::default().with_sharing(config.sharing()).with_iterations(200).with_threads(1));
         plan = quick.ok().filter(|outcome| outcome.verdict.is_complete()).map(|outcome| outcome.plan);
     }
-    let exporter = Exporter::new(&problem, &config).with_formulation(formulation).interrupt_on(interrupt);
+    let exporter =
+        Exporter::new(&problem, &config).with_formulation(formulation).started_at(began).interrupt_on(interrupt);
     let exporter = if args.cuts { exporter.with_cuts() } else { exporter };
     let export =
         plan.iter().fold(exporter, Exporter::initial).run().map_err(|error| error.in_file(args.problem.path()))?;

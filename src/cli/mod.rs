@@ -98,7 +98,7 @@ pub fn main() -> ExitCode {
         Command::Report(args) => report::run(&args),
         Command::Sheets(args) => sheets::run(&args),
         Command::Auction(args) => auction::run(&args, began),
-        Command::Export(args) => export::run(&args),
+        Command::Export(args) => export::run(&args, began),
         Command::Import(args) => import::run(&args),
         Command::Prove(args) => prove::run(&args, began),
         Command::Bench(args) => bench::run(&args),

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::files::Files;
 use super::{Failure, print};
@@ -32,6 +33,18 @@ enum Form {
 }
 
 const JSON: Form = Form::Plan(PlanFormat::Json);
+
+impl Form {
+    /// What writing takes for each request: twice what it does on an idle machine.
+    fn pace(self) -> Duration {
+        Duration::from_micros(match self {
+            Self::Plan(PlanFormat::Sol | PlanFormat::Tour) => 4,
+            Self::Plan(PlanFormat::Json) => 12,
+            Self::Plan(_) | Self::Report => 70,
+            Self::Workbook => 330,
+        })
+    }
+}
 
 impl<'a> Outputs<'a> {
     /// Tests each path and format before the work begins.
@@ -75,6 +88,11 @@ impl<'a> Outputs<'a> {
 
     pub fn has(&self, format: PlanFormat) -> bool {
         self.sinks.iter().any(|sink| sink.form == Form::Plan(format))
+    }
+
+    /// The time to keep for writing them all.
+    pub fn writing_time(&self, problem: &Problem) -> Duration {
+        self.sinks.iter().map(|sink| sink.form.pace()).sum::<Duration>().mul_f64(problem.request_count() as f64)
     }
 
     pub fn uses_stdout(&self) -> bool {

@@ -6,7 +6,7 @@ use super::monitor::Monitor;
 use super::options::{BufferOption, SearchOptions};
 use super::outputs::{Outputs, write_vroom_error};
 use super::roads::TileOptions;
-use super::signals::interrupt_flag;
+use super::signals;
 use super::{Failure, Status, print, summary};
 use crate::formats::PlanFormat;
 use crate::{Error, Sharing, Solver, read_plan};
@@ -58,7 +58,7 @@ pub fn run(args: &Args, began: Instant) -> Result<Status, Failure> {
 }
 
 fn solve(args: &Args, began: Instant) -> Result<Status, Failure> {
-    let interrupt = interrupt_flag();
+    let interrupt = signals::interrupt_flag_before_plan();
     let (config, tiles) = (args.buffer.applied_to(args.search.config()?)?, args.tiles.tiles()?);
     let problem = args.problem.read()?;
     let mut files = args.problem.files().reading("the config", args.search.config_path());
@@ -73,12 +73,17 @@ fn solve(args: &Args, began: Instant) -> Result<Status, Failure> {
     let initial = args.initial.as_ref().map(|path| read_plan(path, &problem).map(|file| (path, file))).transpose()?;
 
     let mut monitor = Monitor::new(!args.quiet, trace.is_some());
-    let mut solver = Solver::new(&problem, &config).started_at(began).interrupt_on(interrupt);
+    let solver = Solver::new(&problem, &config).started_at(began).leaving(outputs.writing_time(&problem));
+    let mut solver = solver.interrupt_on(interrupt);
     if let Some((path, file)) = &initial {
         file.warnings.iter().for_each(|warning| print::warn(&format!("{}: {warning}", path.display())));
         solver = solver.initial(&file.plan);
     }
-    let outcome = solver.on_progress(|progress| monitor.show(progress)).run();
+    let solver = solver.on_progress(|progress| {
+        signals::note_plan();
+        monitor.show(progress);
+    });
+    let outcome = solver.run();
     let rows = monitor.finish();
     let in_problem = |error: Error| {
         if error.key().is_some_and(|key| key.starts_with("vehicles")) {

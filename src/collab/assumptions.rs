@@ -173,7 +173,7 @@ pub(super) fn why_not_pool(problem: &Problem) -> String {
         "the requests do not belong to several carriers; a column carrier says whose each is"
     } else if can_pool(problem) {
         "trucks may carry each other's requests, but no search found that cheaper"
-    } else if requests.iter().any(|request| request.depot.is_some()) {
+    } else if requests.iter().any(|request| request.home().is_some()) {
         "no truck may collect at a partner's depot; \"any\" in the fleet's column reload_at, or a vehicle's reload, lets it"
     } else {
         "no truck has the skills for a partner's requests; the fleet's column skills lists them"

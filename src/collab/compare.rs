@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::assumptions::{assumptions, why_not_pool, why_not_transfer};
 use super::comparison::LEAST_SAVING;
-use super::crew::Crew;
+use super::crew::{Crew, LEAST_EFFORT};
 use super::delays::USUAL_SPREAD;
 use super::hub_bound::{self, hub_bound};
 use super::levels::Levels;
@@ -25,8 +25,6 @@ const OWN_HUBS: f64 = 1.5;
 const COALITIONS: f64 = 2.0;
 /// Levels and coalitions pass their plans to each other at most so often in the end.
 const LESSONS: usize = 4;
-/// With fewer iterations for each request, a baseline is so poor that searching on would pass for a saving.
-const LEAST_EFFORT: f64 = 50.0;
 
 /// How long a study takes.
 struct Pace {

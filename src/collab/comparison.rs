@@ -127,7 +127,7 @@ impl Comparison {
         let (none, alone) = (&self.levels[0], &self.alone);
         self.has_own_saving().then(|| match alone.saving {
             Some(_) => format!(
-                "That is after the {} which the carriers save by using hubs each for itself, with no partner.",
+                "Apart from that, the carriers save {} by using hubs each for itself, which needs no partner.",
                 self.sum(none.cost - alone.cost)
             ),
             None => format!(

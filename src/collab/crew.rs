@@ -11,6 +11,8 @@ use crate::solver::{Config, Outcome, Progress, Solver};
 
 /// No solve gets fewer, unless the whole limit is less.
 const LEAST_ITERATIONS: u64 = 100;
+/// With fewer iterations for each request, a baseline is so poor that searching on would pass for a saving.
+pub(super) const LEAST_EFFORT: f64 = 50.0;
 
 /// Is told what a study is working on, and the share of it that is done.
 pub(super) type Listener<'a> = Box<dyn Fn(&str, f64) + Sync + 'a>;

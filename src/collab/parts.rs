@@ -84,7 +84,7 @@ pub(super) fn can_pool(problem: &Problem) -> bool {
 /// All that decides which vehicles may carry a request.
 fn needs(request: &Request) -> impl Hash + Eq {
     let stops = [&request.pickup, &request.delivery].map(|task| task.as_ref().map(|task| &task.skills));
-    (&request.carrier, &request.skills, &request.depot, stops, request.return_load.is_empty())
+    (&request.carrier, &request.skills, (&request.depot, &request.depots), stops, request.return_load.is_empty())
 }
 
 /// Vehicles belong together if they can carry the same request, or count towards the same floor.

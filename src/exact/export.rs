@@ -102,13 +102,22 @@ pub struct Exporter<'a> {
     formulation: Formulation,
     has_cuts: bool,
     plan: Option<&'a Plan>,
+    began: Option<Instant>,
     interrupt: Arc<AtomicBool>,
 }
 
 impl<'a> Exporter<'a> {
     /// Prepares an export of the arc model.
     pub fn new(problem: &'a Problem, config: &'a Config) -> Self {
-        Self { problem, config, formulation: Formulation::Arcs, has_cuts: false, plan: None, interrupt: Arc::default() }
+        Self {
+            problem,
+            config,
+            formulation: Formulation::Arcs,
+            has_cuts: false,
+            plan: None,
+            began: None,
+            interrupt: Arc::default(),
+        }
     }
 
     /// Chooses the model.
@@ -127,6 +136,11 @@ impl<'a> Exporter<'a> {
         Self { plan: Some(plan), ..self }
     }
 
+    /// Counts the time limit from an earlier moment.
+    pub(crate) fn started_at(self, began: Instant) -> Self {
+        Self { began: Some(began), ..self }
+    }
+
     /// Ends any search as soon as the flag is set.
     pub fn interrupt_on(self, interrupt: Arc<AtomicBool>) -> Self {
         Self { interrupt, ..self }
@@ -142,7 +156,7 @@ impl<'a> Exporter<'a> {
     pub fn run(self) -> Result<Export> {
         let priced = self.problem.with_optional_priced()?;
         let problem = priced.as_ref().unwrap_or(self.problem);
-        let (began, graph) = (Instant::now(), Graph::new(problem, self.config.sharing())?);
+        let (began, graph) = (self.began.unwrap_or_else(Instant::now), Graph::new(problem, self.config.sharing())?);
         let by_routes = self.formulation == Formulation::Routes;
         if by_routes && !graph.instance.hubs.is_empty() {
             return Err(Error::input(

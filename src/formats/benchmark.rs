@@ -76,7 +76,7 @@ fn features(problem: &Problem) -> Vec<(&'static str, String)> {
     let starts = |depot: &str| {
         vehicles.iter().all(|vehicle| vehicle.depots().all(|own| own == depot) && vehicle.end != End::Open)
     };
-    let tied = requests.iter().position(|request| request.depot.as_deref().is_some_and(|depot| !starts(depot)));
+    let tied = requests.iter().position(|request| request.home().is_some_and(|depot| !starts(depot)));
     whole
         .chain(of_vehicles)
         .chain(of_requests)

@@ -162,7 +162,7 @@ impl Reader {
         Self { splits_large: true, ..self }
     }
 
-    /// Gives each request that has an owner, one stop and no `depot` the nearest depot of its owner. Sheets need
+    /// Gives each request that has an owner, one stop and no `depot` the depots of its owner. Sheets need
     /// not be told.
     pub fn with_own_depots(self) -> Self {
         Self { ties_to_depots: Some(true), ..self }

@@ -1,4 +1,4 @@
-//! Goods are where they are: at a depot of their owner.
+//! Goods are where they are: at the depots of their owner.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,51 +10,46 @@ use super::spec::{Request, Vehicle};
 impl Request {
     /// Whether it has an owner and one stop, and names no depot.
     pub(crate) fn is_loose(&self) -> bool {
-        self.carrier.is_some() && self.depot.is_none() && self.tasks().count() == 1
-    }
-
-    /// Where a vehicle would load it, or for a collection unload it. What is taken back must return to the same place.
-    fn depot_of<'a>(&self, vehicle: &'a Vehicle) -> Option<&'a str> {
-        let depot = if self.pickup.is_some() { vehicle.end_location()? } else { &vehicle.start };
-        (self.return_load.is_empty() || vehicle.end_location() == Some(depot)).then_some(depot)
-    }
-
-    fn suits(&self, vehicle: &Vehicle) -> bool {
-        let fits = |load: &[f64]| load.iter().zip(&vehicle.capacity).all(|(load, capacity)| load <= capacity);
-        vehicle.lacks(&self.skills).is_none() && fits(&self.load) && fits(&self.return_load)
+        self.carrier.is_some() && self.home().is_none() && self.tasks().count() == 1
     }
 }
 
 impl Problem {
-    /// The same problem with each loose request at a depot of its owner. Of several, that is the nearest which is no hub
-    /// and has a vehicle for it. A request whose owner has every depot stays free to load at any.
+    /// The same problem with each loose request at its owner's depots, the nearest first. One whose owner has every depot
+    /// stays as it is.
     pub(crate) fn with_own_depots(self) -> Self {
-        let mut fleets: BTreeMap<&str, Vec<&Vehicle>> = BTreeMap::new();
+        let owned = self.depots_by_owner();
+        let depots_for = |request: &Request| {
+            let mut depots = owned.get(request.carrier.as_deref().filter(|_| request.is_loose())?)?.clone();
+            let stop = self.location(&request.tasks().next()?.location);
+            depots.sort_by_cached_key(|depot| OrderedFloat(self.leg(self.location(depot), stop).distance));
+            Some(depots.into_iter().map(str::to_owned).collect())
+        };
+        let all: Vec<Option<Vec<String>>> = self.spec.requests.iter().map(depots_for).collect();
+        let mut tied = self;
+        for (request, mut depots) in tied.spec.requests.iter_mut().zip(all).filter_map(|(own, all)| Some((own, all?))) {
+            if depots.len() == 1 { request.depot = depots.pop() } else { request.depots = depots }
+        }
+        tied
+    }
+
+    /// Where a carrier's vehicles start and end, and where they reload unless that is another's start or end. Vehicles that
+    /// are based at a hub get their goods from other vehicles, so a hub counts only if the carrier has nothing else.
+    fn depots_by_owner(&self) -> BTreeMap<&str, Vec<&str>> {
         let vehicles = || self.spec.vehicles.iter().filter(|vehicle| vehicle.count > 0);
+        fn bases(vehicle: &Vehicle) -> impl Iterator<Item = &str> {
+            vehicle.end_location().into_iter().chain([&*vehicle.start])
+        }
+        let all_bases: BTreeSet<&str> = vehicles().flat_map(bases).collect();
+        let mut owned: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
         for (carrier, vehicle) in vehicles().filter_map(|vehicle| Some((vehicle.carrier.as_ref()?, vehicle))) {
-            fleets.entry(carrier).or_default().push(vehicle);
+            let sheds = vehicle.depots().filter(|depot| !all_bases.contains(depot));
+            owned.entry(carrier).or_default().extend(bases(vehicle).chain(sheds));
         }
         let hubs: BTreeSet<&str> = self.spec.hubs.iter().map(|hub| &*hub.location).collect();
         let everywhere: BTreeSet<&str> = vehicles().flat_map(Vehicle::depots).collect();
-        fleets.retain(|_, fleet| {
-            let own = fleet.iter().flat_map(|vehicle| vehicle.end_location().into_iter().chain([&*vehicle.start]));
-            own.filter(|depot| !hubs.contains(depot)).collect::<BTreeSet<_>>() != everywhere
-        });
-        let depot_for = |request: &Request| {
-            let fleet = fleets.get(request.carrier.as_deref().filter(|_| request.is_loose())?)?;
-            let stop = self.location(&request.tasks().next()?.location);
-            let choices = fleet.iter().filter_map(|&vehicle| {
-                let depot = request.depot_of(vehicle)?;
-                let distance = self.leg_of(vehicle, self.location(depot), stop).distance;
-                Some(((hubs.contains(depot), !request.suits(vehicle), OrderedFloat(distance)), depot))
-            });
-            choices.min_by_key(|choice| choice.0).map(|(_, depot)| depot.to_owned())
-        };
-        let depots: Vec<Option<String>> = self.spec.requests.iter().map(depot_for).collect();
-        let mut tied = self;
-        for (request, depot) in tied.spec.requests.iter_mut().zip(depots) {
-            request.depot = request.depot.take().or(depot);
-        }
-        tied
+        owned.values_mut().filter(|own| !own.is_subset(&hubs)).for_each(|own| own.retain(|at| !hubs.contains(at)));
+        owned.retain(|_, own| *own != everywhere);
+        owned.into_iter().map(|(carrier, own)| (carrier, Vec::from_iter(own))).collect()
     }
 }

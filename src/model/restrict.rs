@@ -24,9 +24,9 @@ impl Problem {
             min_requests: if present { carrier.min_requests } else { 0 },
         };
 
-        let stops = requests
-            .iter()
-            .flat_map(|request| request.tasks().map(|task| &*task.location).chain(request.depot.as_deref()));
+        let stops = requests.iter().flat_map(|request| {
+            request.tasks().map(|task| &*task.location).chain(request.named_depots().map(String::as_str))
+        });
         let depots = vehicles.iter().flat_map(|vehicle| vehicle.depots());
         let used = stops.chain(depots).chain(hubs.iter().map(|hub| &*hub.location)).map(|id| self.location(id));
         // Any location of a network may be a junction on the way.
@@ -109,8 +109,10 @@ impl Spec {
 
     /// The ids of the locations that a vehicle, a request or a hub names.
     pub(crate) fn named_locations(&self) -> HashSet<String> {
-        let stops =
-            self.requests.iter().flat_map(|own| own.tasks().map(|task| &*task.location).chain(own.depot.as_deref()));
+        let stops = self
+            .requests
+            .iter()
+            .flat_map(|own| own.tasks().map(|task| &*task.location).chain(own.named_depots().map(String::as_str)));
         let depots = self.vehicles.iter().flat_map(|vehicle| vehicle.depots());
         stops.chain(depots).chain(self.hubs.iter().map(|hub| &*hub.location)).map(str::to_owned).collect()
     }

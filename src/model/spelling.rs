@@ -31,7 +31,7 @@ impl Spec {
             vehicle.skills.iter_mut().chain(&mut vehicle.profile).chain(&mut vehicle.type_name).for_each(compose);
         }
         for request in requests {
-            request.depot.iter_mut().for_each(place);
+            request.depot.iter_mut().chain(&mut request.depots).for_each(place);
             request.carrier.iter_mut().for_each(owner);
             request.skills.iter_mut().for_each(compose);
             for task in request.pickup.iter_mut().chain(&mut request.delivery) {

@@ -23,10 +23,8 @@ pub(crate) fn stow(problem: &Problem, route: &mut Route) {
         };
         own.chain(handed.iter().filter(|_| stop.kind == StopKind::Hub)).filter(lacks_stop).cloned().collect()
     };
-    let suits = |stop: &Stop, id: &str| {
-        let depot = &problem.request(id).depot;
-        stop.kind == StopKind::Reload && (depot.is_none() || *depot == stop.location)
-    };
+    let suits =
+        |stop: &Stop, id: &str| stop.kind == StopKind::Reload && problem.request(id).may_use(stop.location.as_deref());
     let mut taken_over = HashSet::new();
     for at in 0..stops.len() {
         for id in of_depot(&stops[at], true).into_iter().filter(|id| !taken_over.contains(id)) {

@@ -235,8 +235,15 @@ impl Validator<'_> {
         }
         known(format_args!("requests[{i}].carrier"), &self.ids.carriers, request.carrier.as_ref())?;
         known(format_args!("requests[{i}].depot"), &self.ids.locations, request.depot.as_ref())?;
-        if request.depot.is_some() && request.tasks().count() == 2 {
-            return fail(format_args!("requests[{i}].depot"), "a request with a pickup and a delivery has no depot");
+        for (j, depot) in request.depots.iter().enumerate() {
+            known(format_args!("requests[{i}].depots[{j}]"), &self.ids.locations, Some(depot))?;
+        }
+        let key = if request.depots.is_empty() { "depot" } else { "depots" };
+        if request.depot.is_some() && !request.depots.is_empty() {
+            return fail(format_args!("requests[{i}].depots"), "stands in place of depot; give only one of them");
+        }
+        if request.home().is_some() && request.tasks().count() == 2 {
+            return fail(format_args!("requests[{i}].{key}"), "a request with a pickup and a delivery has no depot");
         }
         if request.max_ride.is_some() && request.tasks().count() < 2 {
             return fail(

@@ -98,14 +98,14 @@ impl Spec {
 
     pub(crate) fn show_break(&self, own: &Break) -> String {
         let window = |&window: &Window| match window.from == window.to && self.clock {
-            true => self.show_moment(window.from),
+            true => format!("at {}", self.show_moment(window.from)),
             false => format!("within {}", self.show_window(window)),
         };
         let windows: Vec<String> = own.windows.iter().flatten().map(window).collect();
-        let when = if windows.is_empty() { "at any time".into() } else { format!("from {}", windows.join(" or ")) };
+        let when = if windows.is_empty() { "at any time".into() } else { format!("starting {}", windows.join(" or ")) };
         let limits: Vec<String> = own.max_load.iter().enumerate().map(|(k, &most)| self.show_load(k, most)).collect();
         let aboard =
             if limits.is_empty() { String::new() } else { format!(" with at most {} aboard", limits.join(" and ")) };
-        format!("{} long {when}{aboard}", self.show_span(own.service))
+        format!("{} long and {when}{aboard}", self.show_span(own.service))
     }
 }

@@ -177,8 +177,7 @@ impl Errand {
 /// An outline has no reloads, so a vehicle's only depots are its start and its end.
 fn ride(instance: &Instance, request: usize, kind: usize) -> Ride {
     let (details, access): (&Request, _) = (&instance.requests[request], instance.access(request, kind));
-    let is_depot =
-        |end: usize| details.depot.is_none_or(|site| site == instance.nodes[instance.kinds[kind].start + end].site);
+    let is_depot = |end: usize| instance.suits(request, instance.nodes[instance.kinds[kind].start + end].site);
     let (part, far_end) = if details.delivery.is_some() { (Access::LAST, 0) } else { (Access::FIRST, 1) };
     if details.is_paired() || details.hopeless || !access.allows(part) || (details.takes_back && !is_depot(1)) {
         Ride::Barred

@@ -145,7 +145,7 @@ impl Instance {
             let takes_back = !request.return_load.is_empty();
             let owner = request.carrier.as_ref().filter(|_| self.sharing == Sharing::None);
             let at_stops = [&request.pickup, &request.delivery].map(|task| task.as_ref().map(|task| &task.skills));
-            let needs = (&request.skills, at_stops, owner, &request.depot, takes_back);
+            let needs = (&request.skills, at_stops, owner, (&request.depot, &request.depots), takes_back);
             let access_row = *rows.entry(needs).or_insert_with(|| {
                 let vehicles = self.kinds.iter().map(|kind| kind.vehicle(problem));
                 self.access.extend(vehicles.map(|vehicle| Access::of(vehicle, request, self.sharing)));
@@ -166,7 +166,8 @@ impl Instance {
                 yard: 0,
                 takes_back,
                 span: f64::INFINITY,
-                depot: request.depot.as_deref().map(site),
+                depot: request.home().map(|depot| site(depot)),
+                other_depots: request.named_depots().skip(1).map(|depot| site(depot)).collect(),
                 release: request.release.filter(|_| pickup.is_none()).unwrap_or(f64::NEG_INFINITY),
                 hopeless: false,
                 access_row,

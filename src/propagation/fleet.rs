@@ -89,8 +89,8 @@ impl Access {
         if foreign || vehicle.lacks(&request.skills).is_some() {
             return Self(0);
         }
-        let may_reload = request.depot.as_ref().is_none_or(|depot| vehicle.reload_locations().contains(depot));
-        let is_depot = |location: Option<&str>| may_reload || request.depot.as_deref() == location;
+        let may_reload = vehicle.reload_locations().iter().any(|location| request.may_use(Some(location)));
+        let is_depot = |location: Option<&str>| may_reload || request.may_use(location);
         let goes_home = request.delivery.is_none() || !request.return_load.is_empty();
         let may_stop = |task: &Option<Task>| task.as_ref().is_none_or(|task| vehicle.lacks(&task.skills).is_none());
         Self::for_leg(

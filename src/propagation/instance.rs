@@ -38,8 +38,9 @@ pub struct Request {
     pub takes_back: bool,
     /// The longest from the start of its pickup to the start of its delivery.
     pub span: f64,
-    /// The site at which it must be loaded or unloaded.
+    /// The site at which it must be loaded or unloaded, and any that will do as well.
     pub depot: Option<u32>,
+    pub other_depots: Box<[u32]>,
     /// The time before which it cannot leave its depot.
     pub release: f64,
     /// Whether pruning has shown that no plan serves it.

@@ -24,7 +24,8 @@ impl Instance {
     /// Whether a request may be loaded or unloaded at a site.
     #[inline]
     pub fn suits(&self, request: usize, site: u32) -> bool {
-        self.requests[request].depot.is_none_or(|depot| depot == site)
+        let details = &self.requests[request];
+        details.depot.is_none_or(|depot| depot == site || details.other_depots.contains(&site))
     }
 
     /// The node of a kind's reload at a location, if it may make one there.

@@ -20,6 +20,9 @@ use crate::model::{Plan, Problem};
 use crate::operators::pool::Pool;
 use crate::operators::{Draft, Ranking};
 
+/// The seconds for each request that are kept for timing and checking the plan: twice what that takes on an idle machine.
+const FINISHING: f64 = 1.6e-5;
+
 /// Finds a plan. [`Solver`] also takes an initial plan, reports progress and can be interrupted.
 ///
 /// # Errors
@@ -39,6 +42,7 @@ pub struct Solver<'a> {
     observer: Option<Box<dyn Observer + 'a>>,
     initial: Option<&'a Plan>,
     began: Option<Instant>,
+    afterwards: Duration,
     interrupt: Arc<AtomicBool>,
     listener: Option<Listener<'a>>,
 }
@@ -54,6 +58,7 @@ impl<'a> Solver<'a> {
             observer: None,
             initial: None,
             began: None,
+            afterwards: Duration::ZERO,
             interrupt: Arc::default(),
             listener: None,
         }
@@ -67,6 +72,11 @@ impl<'a> Solver<'a> {
     /// Counts the time limit from an earlier moment, such as before the problem was read.
     pub fn started_at(self, began: Instant) -> Self {
         Self { began: Some(began), ..self }
+    }
+
+    /// Leaves this much of the time limit for what the caller does with the plan.
+    pub(crate) fn leaving(self, afterwards: Duration) -> Self {
+        Self { afterwards, ..self }
     }
 
     /// Ends the search as soon as the flag is set, with the best plan so far.
@@ -165,11 +175,12 @@ impl<'a> Solver<'a> {
         ))
     }
 
-    /// The time limit, less what checking and writing the plan will take.
+    /// The time limit, less what follows the search.
     fn search_time(&self) -> Option<Duration> {
         let requests = self.problem.request_count() as f64;
         let by_size = self.settings.iterations.is_none().then(|| (requests / 25.0).clamp(1.0, 60.0));
         let limit = self.settings.time_limit.or(by_size)?;
-        Duration::try_from_secs_f64((limit - 0.002 - 8e-6 * requests).max(0.0)).ok()
+        let search = Duration::try_from_secs_f64((limit - 0.002 - FINISHING * requests).max(0.0)).ok()?;
+        Some(search.saturating_sub(self.afterwards))
     }
 }

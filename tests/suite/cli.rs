@@ -211,3 +211,14 @@ fn a_bad_setting_is_an_error_with_its_place_and_a_suggestion() {
     folder.run("solve p.json --time-limit -1").expect(2, &["seconds"]);
     folder.run("solve p.json --sharing poll").expect(2, &["did you mean \"pool\"?"]);
 }
+
+#[test]
+fn check_exits_as_solve_would_for_a_plan_that_serves_nothing() {
+    let folder = Folder::new();
+    let left = ["linen", "books"].map(|id| json!({"request": id, "reason": ""}));
+    folder.put(
+        "plan.json",
+        json!({"version": 1, "sharing": "pool", "cost": 0, "routes": [], "unassigned": left}).to_string(),
+    );
+    folder.put("p.json", crossing().to_string()).run("check p.json plan.json").expect(1, &["leaves 2 mandatory"]);
+}

@@ -139,6 +139,9 @@ fn the_command() {
     folder.run("convert p.json -o p.json").expect(2, &["own file"]);
     folder.run("convert p.json -o sheets").expect(0, &["Wrote sheets"]);
     folder.put("q.json", edited(crossing(), &[("/hubs", Value::Null)]).to_string());
+    folder.run("convert q.json -o sheets").expect(0, &[]);
+    assert!(!folder.path("sheets/hubs.csv").exists());
+    folder.put("sheets/hubs.csv", "id,location\nmine,bridge\n");
     folder.run("convert q.json -o sheets").expect(2, &["hubs.csv: this would be read as part of the problem"]);
 
     folder.run("solve @/tests/fixtures/windows-30.txt --iterations 500 -o plan.sol").expect(0, &[]);

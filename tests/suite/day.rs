@@ -195,7 +195,10 @@ fn the_checker_finds_what_is_wrong_with_a_reload_or_a_break() {
 fn reasons_name_the_break_the_release_or_the_missing_trip() {
     let due = ("/requests/1/delivery/windows", json!([[0, 32]]));
     let cases = [
-        (vec![due.clone(), lunch(15, 20)], "\"van\" would have no time for its break 1, 7 long from within [15, 20]"),
+        (
+            vec![due.clone(), lunch(15, 20)],
+            "\"van\" would have no time for its break 1, 7 long and starting within [15, 20]",
+        ),
         (vec![due.clone(), rest(25, 4)], "\"van\" would have no time for its rest of 4 after 25 of driving"),
         (vec![due, ("/requests/1/release", json!(3))], "at 33, after a release at 3, and the window closes at 32"),
         ([two_trips(), vec![("/vehicles/0/reload/most", json!(0))]].concat(), "which cannot make another trip for it"),

@@ -34,6 +34,7 @@ fn sheets_give_the_day_in_a_dispatchers_words() {
         {
             "id": "own", "start": "west", "reload": {"at": ["west"], "service": 20.0, "most": 2},
             "breaks": [{"service": 30.0, "windows": [[690.0, 810.0]]}], "rest": {"after": 270.0, "service": 45.0},
+            "break_after": 360.0,
         },
         {"id": "any", "start": "west", "reload": {"at": ["east", "west"]}, "breaks": [{"service": 10.0}]},
         {"id": "listed", "start": "west", "reload": {"at": ["shed", "east"], "most": 1}},
@@ -55,7 +56,7 @@ fn a_faulty_rule_in_a_sheet_is_an_error_at_its_row_and_column() {
         ("rest_after,rest_length", "0,45", "rest_after: must be above 0"),
         ("rest_after,rest_length", "270,-45", "rest_length: "),
         ("break_length", "-30", "break_length: "),
-        ("break_window,break_length", "14:00-15:00 | 11:00-12:00,30", "break_window: are out of order"),
+        ("break_window,break_length", "11:00-13:00 | 12:00-14:00,30", "break_window: are out of order"),
     ] {
         sheets(&format!("id,start,{column}\nvan,west,{cell}\n")).run("solve p").expect(2, &["vehicles.csv:2", part]);
     }
@@ -152,7 +153,7 @@ fn geojson_has_a_break_as_far_along_its_leg_as_was_driven() {
 fn a_generated_day_can_be_served_with_fewer_trucks_than_trips() {
     let folder = Folder::new();
     let day = "--trips 3 --loading-time 10 --day-rate 200 --lunch 300,400,30 --rest 270,45 --released 0.3";
-    folder.run(&format!("generate solomon --class c1 --customers 40 {day} -o p.json")).expect(0, &[]);
+    folder.run(&format!("generate solomon --class c1 --customers 40 --seed 4 {day} -o p.json")).expect(0, &[]);
     let json = folder.json("p.json");
     let van = &json["vehicles"][0];
     assert_eq!([&van["reload"]["most"], &van["reload"]["service"], &van["fixed_cost"]], [2.0, 10.0, 200.0]);

@@ -78,7 +78,7 @@ fn no_road_and_no_vehicle_are_reasons_and_the_plan_is_still_written() {
         .run("solve p.json --iterations 200 -o plan.json")
         .expect(1, &["b: no road leads from \"0\" to \"30\""]);
     assert_eq!(folder.json("plan.json")["cost"], 8.0);
-    folder.run("check p.json plan.json").expect(0, &["leaves 1 mandatory request unserved"]);
+    folder.run("check p.json plan.json").expect(1, &["leaves 1 mandatory request unserved"]);
     problem["vehicles"] = json!([]);
     folder.put("p.json", problem.to_string()).run("solve p.json").expect(1, &["a: there are no vehicles"]);
 }

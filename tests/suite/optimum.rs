@@ -146,6 +146,17 @@ fn with_trips_and_breaks() {
 }
 
 #[test]
+fn with_goods_at_several_depots() {
+    let run = |seed: u64| {
+        let size = Size { requests: 3, vehicles: 2, hubs: usize::from(seed.is_multiple_of(3)) };
+        let mut json = by_city_blocks(seed, size);
+        json["vehicles"][1]["start"] = format!("p{}", 1 + seed % 2).into();
+        compare(seed, &draw::with_rules(json, seed, &["reload", "depots", "depots"]), "transfer", Objective::Cost)
+    };
+    assert_all_agree(&(6000..6090).map(run).collect::<Vec<_>>());
+}
+
+#[test]
 fn with_a_break_that_long_routes_must_take() {
     let mut changed = 0;
     let mut run = |seed: u64| {

@@ -1,11 +1,15 @@
 //! Writing a file loses nothing: not another file, a log, a link or an owner.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::common::{Folder, Run, crossing};
+use serde_json::Value;
+
+use crate::common::{Folder, Run, crossing, edited};
 
 const SOLVE: &str = "solve p.json --iterations 500 --threads 1";
 const NOBODY: u32 = 65_534;
@@ -43,7 +47,7 @@ fn shell(folder: &Folder, line: &str) -> Run {
 }
 
 #[test]
-fn a_file_is_replaced_by_renaming_and_keeps_its_link_mode_owner_and_attributes() {
+fn a_file_is_replaced_by_renaming_and_keeps_its_link_mode_and_owner() {
     let folder = with_crossing();
     let real = folder.put("real.json", "old").path("real.json");
     set_mode(&folder, "real.json", 0o640);
@@ -77,30 +81,78 @@ fn a_link_to_a_file_that_is_yet_to_be_stays_a_link() {
 }
 
 #[test]
-fn both_names_of_a_hard_link_get_the_plan_be_it_longer_or_shorter() {
-    for old in ["old".to_owned(), "long ".repeat(9000)] {
-        let folder = with_crossing();
-        fs::hard_link(folder.put("a.json", old).path("a.json"), folder.path("b.json")).unwrap();
-        folder.run(&format!("{SOLVE} -o a.json")).expect(0, &[]);
-        assert_eq!(folder.json("b.json")["cost"], 120.0);
-    }
+fn a_hard_link_keeps_the_old_content_under_its_other_name() {
+    let folder = with_crossing();
+    fs::hard_link(folder.put("a.json", "old").path("a.json"), folder.path("b.json")).unwrap();
+    folder.run(&format!("{SOLVE} -o a.json")).expect(0, &[]);
+    assert_eq!((folder.json("a.json")["cost"].as_f64(), &*folder.text("b.json")), (Some(120.0), "old"));
 }
 
 #[test]
-fn a_writable_file_is_written_whoever_owns_it_or_its_folder() {
+fn a_file_that_could_only_be_written_in_place_is_refused_before_the_search() {
     let folder = with_crossing();
     for name in ["closed/plan.json", "theirs.json"] {
         set_mode(folder.put(name, "old"), name, 0o666);
     }
     set_mode(&folder, "closed", 0o555);
-    let owner = folder.path("theirs.json").metadata().unwrap().uid();
-    let [old, new] = ["closed/plan.json -o theirs.json", "closed/new.json"]
-        .map(|outputs| shell(&folder, &format!("cohaul {SOLVE} -o {outputs}")));
+    let closed = shell(&folder, "cohaul solve p.json --time-limit 100000 -o closed/plan.json");
     set_mode(&folder, "closed", 0o755);
-    old.expect(0, &[]);
-    new.expect(2, &["closed/new.json: cannot write it"]);
-    assert_eq!([&folder.json("closed/plan.json")["cost"], &folder.json("theirs.json")["cost"]], [120.0, 120.0]);
-    assert_eq!(folder.path("theirs.json").metadata().unwrap().uid(), owner);
+    closed.expect(2, &["closed/plan.json: cannot write it"]);
+    assert_eq!(folder.text("closed/plan.json"), "old");
+    shell(&folder, &format!("cohaul {SOLVE} -o theirs.json")).expect(0, &[]);
+    assert_eq!(folder.json("theirs.json")["cost"], 120.0);
+}
+
+/// Each file under a folder, with its content.
+fn contents(path: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    match path.read_dir() {
+        Ok(entries) => entries.flat_map(|entry| contents(&entry.unwrap().path())).collect(),
+        Err(_) => [(path.to_owned(), fs::read(path).unwrap())].into(),
+    }
+}
+
+#[test]
+fn a_study_is_replaced_whole_or_not_at_all() {
+    let folder = with_crossing();
+    let lone = [("/vehicles/1", Value::Null), ("/requests/1", Value::Null)];
+    folder.put("q.json", edited(crossing(), &lone).to_string());
+    let compare = |problem: &str| format!("cohaul compare {problem} --iterations 200 --out study");
+    for own_notes in ["", "; echo mine > study/notes.txt"] {
+        shell(&folder, &format!("{}{own_notes}", compare("p.json"))).expect(0, &[]);
+        let before = contents(&folder.path("study"));
+        // There is room for each plan, but not for the page. The signal kills the command, unless it is ignored.
+        shell(&folder, &format!("trap '' XFSZ; ulimit -f 64; TMPDIR=$PWD {}", compare("q.json")))
+            .expect(2, &["study: cannot write into it", "the plans and the figures are saved in"]);
+        assert!(contents(&folder.path("study")) == before);
+        shell(&folder, &format!("ulimit -c 0; ulimit -f 64; {} || true", compare("q.json"))).expect(0, &[]);
+        assert!(before.iter().all(|(path, bytes)| fs::read(path).unwrap() == *bytes));
+
+        shell(&folder, &compare("q.json")).expect(0, &[]);
+        let drivers =
+            |all: &BTreeMap<PathBuf, _>| all.keys().filter(|path| path.to_string_lossy().contains("drivers/")).count();
+        assert!(drivers(&contents(&folder.path("study/drivers"))) < drivers(&before));
+    }
+    assert_eq!(folder.text("study/notes.txt"), "mine\n");
+}
+
+#[test]
+fn what_a_user_has_written_or_changed_is_not_written_over() {
+    let folder = with_crossing();
+    let generate = "generate region --customers 9 --carriers 2 -o";
+    folder.put("mine/requests.csv", "id,x,y\nprecious,1,1\n");
+    folder.run(&format!("{generate} mine")).expect(2, &["requests.csv: this is not as cohaul wrote it"]);
+    assert_eq!(contents(&folder.path("mine")).len(), 1);
+    for seed in [1, 2] {
+        folder.run(&format!("{generate} made --seed {seed}")).expect(0, &[]);
+    }
+    let changed = folder.text("made/vehicles.csv") + "\n";
+    folder.put("made/vehicles.csv", &changed).run("convert p.json -o made").expect(2, &["vehicles.csv"]);
+    assert_eq!(folder.text("made/vehicles.csv"), changed);
+    folder
+        .put("study/report.html", "mine")
+        .run("compare p.json --iterations 9 --out study")
+        .expect(2, &["report.html"]);
+    assert_eq!(folder.text("study/report.html"), "mine");
 }
 
 #[test]

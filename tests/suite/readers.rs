@@ -96,11 +96,12 @@ fn encodings_and_line_ends() {
         text.replace('\n', "\r").into_bytes(),
         text.to_lowercase().replace("caf", "Caf").into_bytes(),
         utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
-        utf16(&text, u16::to_le_bytes),
+        utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
         text.chars().map(|c| c as u8).collect(),
     ] {
         folder.put("p", bytes).run("solve p --iterations 50").expect(0, &["Café: 2 requests", "Cost       14\n"]);
     }
+    folder.put("p", utf16(&text, u16::to_le_bytes)).run("solve p").expect(2, &["UTF-16 without a byte-order mark"]);
 }
 
 #[test]

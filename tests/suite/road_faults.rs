@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime};
 
 use cohaul::{ErrorKind, Reader, Roads};
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::common::server::{Asked, Kind, Server, day, response, scattered};
+use crate::common::server::{Asked, Kind, Server, changed, day, response, scattered};
 use crate::common::{Folder, Run, edited};
 
 const KEY: &str = "s3cr3t/+key";
@@ -129,7 +129,7 @@ fn retry_after_is_respected_in_seconds_and_as_a_date() {
 }
 
 #[test]
-fn an_interrupted_run_resumes_and_a_damaged_cache_heals() {
+fn an_interrupted_run_resumes() {
     let (folder, interrupt) = (folder(), Arc::new(AtomicBool::new(false)));
     let shared = Arc::clone(&interrupt);
     // One block is refused, and 16 are needed.
@@ -145,7 +145,13 @@ fn an_interrupted_run_resumes_and_a_damaged_cache_heals() {
     convert(&folder, &server.url).expect(0, &[]);
     // No more than four were under way.
     assert!(before < 17 && tables(&server.asked()) <= 17 + 4, "{before}, {}", tables(&server.asked()));
+    assert_eq!(std::fs::read_dir(folder.path("cache/cohaul")).unwrap().count(), 0, "the map may be another next time");
+}
 
+#[test]
+fn a_damaged_cache_heals() {
+    let (folder, server) = (folder(), Server::with_map(Kind::Valhalla, 3, Arc::new(1.into())));
+    convert(&folder, &server.url).expect(0, &[]);
     let (whole, kept) = (
         folder.text("x.json"),
         std::fs::read_dir(folder.path("cache/cohaul")).unwrap().next().unwrap().unwrap().path(),
@@ -172,9 +178,10 @@ fn a_server_that_fails_while_routes_are_drawn_does_not_cost_the_plan() {
     let folder = folder();
     let flags = format!("--roads {} --iterations 50", server.url);
     folder.run(&format!("solve p.json {flags} -o plan.html")).expect(2, &["HTTP 404: gone", "the plan is saved as"]);
-    folder.run(&format!("compare p.json {flags} --out study")).expect(2, &["report.html: the road server"]);
-    assert!(folder.path("study/transfer.json").exists());
-    assert!(!folder.path("plan.html").exists() && !folder.path("study/report.html").exists());
+    let run = folder.run(&format!("compare p.json {flags} --out study")).expect(2, &["report.html: the road server"]);
+    let saved = run.stderr.split_once("the figures are saved in ").unwrap().1.lines().next().unwrap();
+    folder.run(&format!("check {saved}/problem.json {saved}/transfer.json")).expect(0, &["is valid"]);
+    assert!(!folder.path("plan.html").exists() && !folder.path("study").exists());
 }
 
 fn all_text(folder: &std::path::Path) -> String {
@@ -212,7 +219,7 @@ fn the_key_reaches_the_server_and_no_output() {
 }
 
 #[test]
-fn the_key_goes_to_no_server_that_only_a_file_or_a_redirection_names() {
+fn nothing_goes_to_a_server_that_only_a_file_or_a_redirection_names() {
     let (folder, own, other) = (folder(), Server::new(Kind::Osrm, 50), Server::new(Kind::Osrm, 50));
     let target = format!("Location: {}/status\r\n", other.url);
     let moved = Server::misbehaving(Kind::Osrm, 50, move |_, _, _| response(307, &target, ""));
@@ -225,8 +232,96 @@ fn the_key_goes_to_no_server_that_only_a_file_or_a_redirection_names() {
         folder.put("q.json", edited(day(&scattered(3)), &[("/vehicles/0/profile", json!(profile))]).to_string());
         folder.run_with_key(&format!("solve q.json --iterations 10 --roads {}", own.url), KEY)
     };
-    solve(format!("{}?k={{key}}", other.url)).expect(2, &["the key goes only to a server that --roads names"]);
-    solve(other.url.clone()).expect(0, &[]);
-    assert!(!other.asked().is_empty() && other.asked().iter().all(|own| !own.headers.contains("s3cr3t")));
+    for profile in [format!("{}?k={{key}}", other.url), other.url.clone()] {
+        solve(profile).expect(2, &["only those on the command line are asked"]);
+    }
+    assert!(other.asked().is_empty());
     convert(&folder, &format!("{}?k={{key}}", own.url)).expect(2, &["COHAUL_ROADS_KEY is not set"]);
+}
+
+/// The distances that a misbehaving server gives, and those of a sound one.
+fn measured(kind: Kind, fault: impl Fn(&Asked, String) -> String + Send + Sync + 'static) -> [Value; 2] {
+    [Server::misbehaving(kind, 50, move |asked, _, right| fault(asked, right)), Server::new(kind, 50)].map(|server| {
+        let folder = folder();
+        convert(&folder, &server.url).expect(0, &[]);
+        folder.json("x.json")["travel"]["distances"].take()
+    })
+}
+
+#[test]
+fn an_option_that_valhalla_has_replaced_is_an_error() {
+    let warnings = json!([{"code": 500, "text": "'weight' has been clamped to 21.77"}]);
+    let server = Server::misbehaving(Kind::Valhalla, 50, move |asked, _, right| {
+        if asked.is_table() { changed(right, |body| body["warnings"] = warnings.clone()) } else { right }
+    });
+    convert(&folder(), &format!("{}#truck,weight=40000", server.url)).expect(2, &["has been clamped", "in tonnes"]);
+}
+
+#[test]
+fn blocks_shrink_where_a_long_address_drops_the_connection() {
+    let [found, right] =
+        measured(Kind::Osrm, |asked, right| if asked.target.len() > 300 { String::new() } else { right });
+    assert_eq!(found, right);
+}
+
+#[test]
+fn a_negative_cell_is_asked_of_the_router() {
+    let negative = |body: &mut Value| (body["distances"][2][3], body["durations"][2][3]) = (json!(-0.1), json!(-0.1));
+    let [found, right] =
+        measured(Kind::Osrm, move |asked, right| if asked.is_table() { changed(right, negative) } else { right });
+    assert_eq!(found, right);
+}
+
+#[test]
+fn gaps_are_still_mended_beside_a_place_that_can_be_left_but_not_reached() {
+    let trap = scattered(12)[0][0];
+    let [found, mut right] = measured(Kind::Valhalla, move |asked, right| {
+        if asked.target.ends_with("route") && asked.body["locations"][1]["lon"] == trap {
+            return response(400, "", json!({"error_code": 442, "error": "No path"}));
+        }
+        let positions =
+            |key: &str| asked.body[key].as_array().into_iter().flatten().map(|own| own["lon"] == trap).enumerate();
+        changed(right, |body| {
+            for ((row, _), (column, _)) in positions("sources")
+                .filter(|own| !own.1)
+                .flat_map(|row| positions("targets").filter(|own| own.1).map(move |column| (row, column)))
+            {
+                ["distances", "durations"]
+                    .iter()
+                    .for_each(|key| body["sources_to_targets"][key][row][column] = Value::Null);
+            }
+        })
+    });
+    right.as_array_mut().unwrap()[1..].iter_mut().for_each(|row| row[0] = Value::Null);
+    assert_eq!(found, right);
+}
+
+#[test]
+fn a_point_that_osrm_moves_from_an_island_is_not_served() {
+    let island = scattered(12)[5];
+    let server = Server::misbehaving(Kind::Osrm, 50, move |asked, _, right| {
+        let (path, query) = asked.target.split_once('?').unwrap_or_default();
+        let is_island: Vec<bool> = path
+            .rsplit('/')
+            .next()
+            .unwrap()
+            .split(';')
+            .map(|point| point == format!("{:.6},{:.6}", island[0], island[1]))
+            .collect();
+        changed(right, |body| match (is_island.contains(&true), is_island.contains(&false)) {
+            (true, _) if path.contains("nearest") => body["waypoints"] = json!([{"location": island, "distance": 3}]),
+            (true, true) if query.contains("sources") => {
+                let moved =
+                    |&is_moved: &bool| json!({"location": [1.5, 42.0], "distance": if is_moved { 3000 } else { 0 }});
+                let (sources, destinations) = is_island.split_at(body["sources"].as_array().unwrap().len());
+                for (own, _) in body["sources"].as_array_mut().unwrap().iter_mut().zip(sources).filter(|own| *own.1) {
+                    *own = moved(&true);
+                }
+                body["destinations"] = destinations.iter().map(moved).collect();
+            }
+            _ => {}
+        })
+    });
+    let solve = format!("solve p.json --iterations 50 --roads {}", server.url);
+    folder().run(&solve).expect(1, &["Served     10 of 11", "r5: no road leads"]);
 }

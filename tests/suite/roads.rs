@@ -1,5 +1,8 @@
 //! Problems on a server's roads. `tests/python/test_roads.py` has the real servers.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use cohaul::{Config, Problem, Reader, Roads, site};
 use serde_json::{Value, json};
 
@@ -116,29 +119,44 @@ fn results_are_in_the_problems_units_or_those_are_asked_for() {
 }
 
 #[test]
-fn a_stored_problem_needs_no_server_and_a_second_run_asks_nothing() {
+fn a_stored_problem_needs_no_server_and_answers_are_kept_while_the_map_is_the_same() {
     for kind in [Kind::Osrm, Kind::Valhalla] {
-        let (folder, server) = (Folder::new(), Server::new(kind, 5));
+        let map = Arc::new(AtomicU64::new(1));
+        let (folder, server) = (Folder::new(), Server::with_map(kind, 5, Arc::clone(&map)));
+        let questions = || {
+            server
+                .asked()
+                .iter()
+                .filter(|own| !own.target.contains("status") && !own.target.contains("nearest"))
+                .count()
+        };
         folder.put("p.json", day(&scattered(12)).to_string());
         let solve =
             format!("solve p.json --roads {} --iterations 200 -o plan.json -o plan.geojson -o plan.html", server.url);
-        assert!(!folder.run(&solve).expect(0, &[&format!("at {}", server.url)]).stderr.contains("cache"));
-        let (asked, map) = (server.asked().len(), folder.text("plan.geojson"));
-        folder.run(&solve).expect(0, &["the roads come from the cache"]);
+        folder.run(&solve).expect(0, &[&format!("at {}", server.url)]);
+        let (asked, drawn) = (questions(), folder.text("plan.geojson"));
+        folder.run(&solve).expect(0, &[]);
         for stored in ["x.json", "sheets"] {
             folder.run(&format!("convert p.json --roads {} -o {stored}", server.url)).expect(0, &[]);
             folder.run(&format!("check {stored} plan.json")).expect(0, &["Travel: roads from"]);
             folder.run(&format!("report {stored} plan.json -o stored.html")).expect(0, &[]);
         }
-        assert_eq!((server.asked().len(), folder.text("plan.geojson")), (asked, map));
+        assert_eq!((questions(), folder.text("plan.geojson")), (asked, drawn));
         assert!(folder.text("stored.html").contains("Legs are drawn straight"));
         folder.run(&format!("{solve} --roads-refresh")).expect(0, &[]);
-        assert_eq!(server.asked().len(), 2 * asked);
+        assert_eq!(questions(), 2 * asked);
+        // A new map, and then twice one that is not shown.
+        for version in [2, 0, 0] {
+            let before = questions();
+            map.store(version, Ordering::Relaxed);
+            folder.run(&solve).expect(0, &[]);
+            assert!(questions() >= before + asked, "{kind:?}, {version}");
+        }
     }
 }
 
 #[test]
-fn a_profile_names_a_costing_or_another_server() {
+fn a_profile_names_a_costing_and_only_the_command_line_a_server() {
     let (folder, osrm, valhalla) = (Folder::new(), Server::new(Kind::Osrm, 50), Server::new(Kind::Valhalla, 50));
     let convert = |profile: &str, flags: &str| {
         let lorry = json!({"id": "lorry", "start": "p0", "profile": profile});
@@ -148,7 +166,7 @@ fn a_profile_names_a_costing_or_another_server() {
     let named = format!("{}#truck height=3.9", valhalla.url);
     for (profile, flags) in [
         ("truck", format!("--roads {}", valhalla.url)),
-        (&named, format!("--roads {}", osrm.url)),
+        (&named, format!("--roads {}", valhalla.url)),
         ("heavy", format!("--roads {} --roads heavy={}#truck,weight=40", osrm.url, valhalla.url)),
         ("heavy", format!("--roads {} --roads heavy=truck,hazmat=true", valhalla.url)),
     ] {
@@ -162,6 +180,10 @@ fn a_profile_names_a_costing_or_another_server() {
     }
     let usual = format!("--roads {}", osrm.url);
     convert("truck", &usual).expect(0, &["knows only the vehicle that its map was prepared for"]);
+    convert("truck height=4", &usual).expect(2, &["would ignore the height"]);
+    convert("truck", &format!("--roads {}", valhalla.url)).expect(0, &[]);
+    folder.run("solve x.json --iterations 9").expect(0, &["4.11 m high", "21.77 t"]);
+    convert("auto exclude_tolls=true exclude_ferries=true", &format!("--roads {}", valhalla.url)).expect(0, &[]);
     convert("truck hieght=4", &usual).expect(2, &["did you mean \"height\"?"]);
     convert("truck", &format!("{usual}#trukc")).expect(2, &["did you mean \"truck\"?"]);
     convert("truck", &format!("{usual} --roads trucks=bus")).expect(2, &["no vehicle has the profile \"trucks\""]);
@@ -169,7 +191,8 @@ fn a_profile_names_a_costing_or_another_server() {
 
     let asked = valhalla.asked().len();
     convert(&named, "").expect(2, &["it needs --roads"]);
-    assert_eq!(valhalla.asked().len(), asked, "a file alone sends nothing");
+    convert(&named, &usual).expect(2, &["only those on the command line are asked"]);
+    assert_eq!(valhalla.asked().len(), asked, "a server that only a file names is sent nothing");
 }
 
 #[test]

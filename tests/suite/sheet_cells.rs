@@ -1,11 +1,13 @@
 //! Headings and cells as people write them.
 
-use cohaul::{DateOrder, DecimalMark, Problem, Reader};
+use cohaul::internals::PlanFormat;
+use cohaul::{Config, DateOrder, DecimalMark, Problem, Reader, parse_problem, solve};
 use serde_json::{Value, json};
 
-use crate::common::as_json;
+use crate::common::{as_json, best_cost, edited};
 
 const FLEET: &str = "id,lat,lon\nvan,50,5\n";
+const WEIGHED: &str = "id,lat,lon,payload\nvan,50,5,unlimited\n";
 
 pub fn read_by(reader: &Reader, files: &[(&str, &str)]) -> Result<Problem, String> {
     reader.parse_sheets(files.iter().map(|(name, text)| (*name, text.as_bytes()))).map_err(|error| error.to_string())
@@ -20,7 +22,8 @@ fn sheet(delimiter: &str, point: &str, headings: &str, rows: &[&str]) -> String 
 }
 
 fn orders_by(reader: &Reader, headings: &str, rows: &[&str]) -> Result<Problem, String> {
-    read_by(reader, &[("orders.csv", &sheet(",", "50", headings, rows)), ("fleet.csv", FLEET)])
+    let fleet = if headings.contains("weight") { WEIGHED } else { FLEET };
+    read_by(reader, &[("orders.csv", &sheet(",", "50", headings, rows)), ("fleet.csv", fleet)])
 }
 
 fn orders(headings: &str, rows: &[&str]) -> Result<Problem, String> {
@@ -65,10 +68,11 @@ fn six_languages_give_one_problem() {
     ]);
     let delivery = json!({"location": "7", "windows": [[480.0, 720.0]], "service": 15.0});
     let details = json!({"customer": "Bo", "city": "Ulm"});
-    let request = json!({"id": "7", "delivery": delivery, "carrier": "Acme", "load": [1250.0, 3.0], "depot": "Yard", "details": details});
+    let request =
+        json!({"id": "7", "delivery": delivery, "carrier": "Acme", "load": [1250.0, 3.0], "details": details});
     let vehicle = json!({"id": "t", "start": "Yard", "carrier": "Acme", "count": 2, "capacity": [9000.0, 18.0], "shift": [360.0, 1080.0],
         "fixed_cost": 100.0, "distance_cost": 0.8, "duration_cost": 0.5, "reload": {"at": ["Yard"], "most": 1},
-        "breaks": [{"service": 30.0, "windows": [[720.0, 720.0]]}]});
+        "breaks": [{"service": 30.0, "windows": [[720.0, 720.0]]}], "break_after": 360.0});
     let loads = json!([{"name": "weight", "unit": "kg"}, {"unit": "pallets"}]);
     assert_eq!([&english["requests"][0], &english["vehicles"][0]], [&request, &vehicle]);
     assert_eq!(english["units"], json!({"distance": "km", "time": "min", "currency": "€", "loads": loads}));
@@ -102,7 +106,7 @@ fn six_languages_give_one_problem() {
 fn a_mark_before_three_digits_is_read_by_what_else_the_file_shows() {
     let loads = |reader: &Reader, delimiter, point, cells: &[&str]| {
         let problem =
-            read_by(reader, &[("orders.csv", &sheet(delimiter, point, "weight", cells)), ("fleet.csv", FLEET)])?;
+            read_by(reader, &[("orders.csv", &sheet(delimiter, point, "weight", cells)), ("fleet.csv", WEIGHED)])?;
         Ok::<_, String>((problem.requests()[0].load[0], warnings(&problem).contains("--decimal")))
     };
     for (delimiter, point, cells, expected) in [
@@ -166,9 +170,9 @@ fn loads_pair_by_what_they_measure_and_convert() {
     ] {
         assert_eq!(read(loads, capacities), Ok((load.to_vec(), capacity.to_vec(), String::new())), "{loads:?}");
     }
-    assert!(read(("Weight|Volume", &["1|2"]), ("Payload", "9")).unwrap().2.contains("no capacity for \"Volume\""));
     for (loads, capacities, cause) in [
-        (("Pallets", &["18"][..]), ("Capacity (kg)", "9500"), "their units differ"),
+        (("Weight|Volume", &["1|2"][..]), ("Payload", "9"), "no capacity for \"Volume\""),
+        (("Pallets", &["18"]), ("Capacity (kg)", "9500"), "their units differ"),
         (("Load", &["18 pallets"]), ("Capacity", "9500 kg"), "their units differ"),
         (("Load (drums)", &["10"]), ("Capacity (sacks)", "50"), "their units differ"),
         (("Weight", &["2 t", "700 kg", "5"]), ("Payload", "9"), "it has no unit"),
@@ -205,7 +209,7 @@ fn windows_and_lengths_of_time() {
     for (headings, cells, expected) in [
         ("earliest|latest", ["0800|1200", "1300|1700"], [480.0, 720.0]),
         ("earliest (hhmm)|latest (hhmm)", ["800|1200", "1300|1700"], [480.0, 720.0]),
-        ("earliest|latest", ["800|1200", "0|1700"], [800.0, 1200.0]),
+        ("earliest (min)|latest (min)", ["800|1200", "0|1700"], [800.0, 1200.0]),
         ("earliest|Due date", ["08:00|2026-03-02", "|2026-03-02"], [480.0, 1440.0]),
         (
             "earliest|latest",
@@ -255,31 +259,35 @@ fn costs_limits_and_breaks_of_vehicles() {
 }
 
 #[test]
-fn what_is_unlikely_gets_a_warning() {
+fn what_is_unlikely_gets_a_warning_and_what_could_not_be_driven_an_error() {
     let places = |point: &str| {
         let orders = format!("id,lat,lon\na,50.1,5\nb,{point}\nc,50.2,5.1\n");
         read_by(&Reader::default(), &[("orders.csv", &orders), ("fleet.csv", FLEET)])
     };
     for (problem, expected) in [
-        (
-            places("5,50.1"),
-            "line 3 of orders.csv: 5, 50.1 is 6533 km from the other places; its latitude and longitude seem",
-        ),
-        (places("0,0"), "line 3 of orders.csv: its coordinates are 0, 0"),
         (places("-50.1,5"), "line 3 of orders.csv: -50.1, 5 is"),
         (fleet("Max driving", "9"), "if it is hours, put (h)"),
         (fleet("Speed", "500"), "500 km/h"),
         (orders("earliest|latest", &["8|17"]), "if it is hours, put (h)"),
-        (orders("earliest|latest", &["800|1700"]), "put (hhmm)"),
         (
             orders("service", &["600", "900"]),
             "(as in 1 more row): 600 under \"service\" is read as minutes; if it is seconds",
         ),
-        (orders("weight", &["1", "", "2"]), "line 3 of orders.csv: \"weight\" is blank, so it takes none"),
         (orders("weight", &[]), "orders.csv has a header and no rows"),
     ] {
         let warnings = warnings(&problem.unwrap());
         assert!(warnings.contains(expected), "{warnings}");
+    }
+    for (problem, expected) in [
+        (places("5,50.1"), "orders.csv:3: 5, 50.1 is 6533 km from the other places, and near them if"),
+        (places("0,0"), "orders.csv:3: its coordinates are 0, 0"),
+        (orders("earliest|latest", &["800|1700"]), "put (min) or (hhmm) in the heading"),
+        (orders("service", &["0.25", "0.5"]), "put (min) or (h) in the heading"),
+        (orders("weight", &["1", "", "2"]), "orders.csv:3: \"weight\" is blank among others that are filled"),
+        (orders("pallets", &["3"]), "there is no capacity for \"pallets\""),
+    ] {
+        let error = problem.unwrap_err();
+        assert!(error.contains(expected), "{error}");
     }
     assert_eq!(warnings(&places("51° N,4.5°E").unwrap()), "");
     assert!(orders("Due", &["46083"]).unwrap_err().contains("number for the date 2026-03-02"));
@@ -339,4 +347,65 @@ fn rows_of_units_totals_and_footers_are_named_and_not_read() {
     }
     let summed = "Order,Lat,Lon\n-,-,-\na,50.1,5\nb,50.2,5\nSumme,100.3,10\n";
     assert_eq!(read_by(&Reader::default(), &[("o.csv", summed), ("fleet.csv", FLEET)]).unwrap().request_count(), 2);
+}
+
+#[test]
+fn a_row_is_a_total_only_if_its_figures_are_the_sums() {
+    let orders = "Order,Location,Weight\nGrand Hotel,a,2\nTotal Fuel,b,3\nGrand Cafe,a,4\nTotal,,9\n";
+    let files = [
+        ("orders.csv", orders),
+        ("fleet.csv", "Truck,Depot,Payload\nt,a,9\n"),
+        ("locations.csv", "id,x,y\na,0,0\nb,1,1\n"),
+        ("hubs.csv", "Hub,Location,Fixed cost\ndock,b,40\nTotal,,40\n"),
+    ];
+    let problem = read_by(&Reader::default(), &files).unwrap();
+    assert_eq!((problem.request_count(), problem.hub_count()), (3, 1));
+}
+
+#[test]
+fn a_night_shift_ends_the_next_morning_and_so_do_its_windows_and_breaks() {
+    let orders = "id,x,y,window\nlate,1,0,22:30-23:30\nacross,2,0,23:00-01:00\nearly,3,0,02:00-04:00\n";
+    let fleet = "id,x,y,shift,break\nvan,0,0,22:00-06:00,01:00-01:30\n";
+    let problem = read_by(&Reader::default(), &[("orders.csv", orders), ("fleet.csv", fleet)]).unwrap();
+    assert_eq!(windows(&problem), [[[1350.0, 1410.0]], [[1380.0, 1500.0]], [[1560.0, 1680.0]]]);
+    let van = &as_json(&problem)["vehicles"][0];
+    assert_eq!([&van["shift"], &van["breaks"][0]["windows"][0]], [&json!([1320.0, 1800.0]), &json!([1500.0, 1500.0])]);
+}
+
+#[test]
+fn each_end_of_a_pair_has_its_own_headings() {
+    for headings in [
+        "Order,Shipper,Pickup address,Pickup lat,Pickup lon,Loading time,Consignee,Delivery lat,Delivery lon,Unloading time",
+        "Auftrag,Absender,Abholadresse,Beladung Breite,Beladung Länge,Ladezeit,Empfänger,Entladung Breite,Entladung Länge,Entladezeit",
+        "Commande,Expéditeur,Adresse de chargement,Latitude de chargement,Longitude de chargement,Temps de chargement,\
+         Destinataire,Latitude de déchargement,Longitude de déchargement,Temps de déchargement",
+    ] {
+        let orders = format!("{headings}\n7,Mill,1 Weir Lane,50.1234,5.1,20,Bakery,50.2,5.2,10\n");
+        let problem = read_by(&Reader::default(), &[("orders.csv", &orders), ("fleet.csv", FLEET)]).unwrap();
+        let json = as_json(&problem);
+        let end = |side: &str| {
+            let task = &json["requests"][0][side];
+            let place = json["locations"].as_array().unwrap().iter().find(|own| own["id"] == task["location"]);
+            json!([place.unwrap()["lat"], task["service"]])
+        };
+        assert_eq!([end("pickup"), end("delivery")], [json!([50.1234, 20.0]), json!([50.2, 10.0])], "{headings}");
+        let plan = solve(&problem, &Config::default().with_iterations(0)).unwrap().plan;
+        let sheet = PlanFormat::Csv.render(&problem, &plan).unwrap();
+        let pickup = sheet.lines().find(|line| line.contains("pickup,")).unwrap();
+        assert!(pickup.contains("Mill") && pickup.contains("1 Weir Lane"), "{sheet}");
+    }
+}
+
+#[test]
+fn ids_that_differ_only_in_how_an_accent_is_encoded_are_the_same() {
+    let (whole, apart) = ("D\u{e9}p\u{f4}t", "De\u{301}po\u{302}t");
+    let places = format!("id,x,y\n{whole},0,0\nshop,3,4\n");
+    let fleet = format!("id,start\nvan,{apart}\n");
+    let files = [("locations.csv", &*places), ("vehicles.csv", &fleet), ("requests.csv", "id,location\nr,shop\n")];
+    let problem = read_by(&Reader::default(), &files).unwrap();
+    assert_eq!(best_cost(&problem), 10.0);
+    let json = edited(as_json(&problem), &[("/vehicles/0/start", json!(apart))]);
+    assert_eq!(best_cost(&parse_problem(&json.to_string()).unwrap()), 10.0);
+    let twice = edited(json, &[("/locations/-", json!({"id": apart, "x": 1, "y": 1}))]);
+    assert!(parse_problem(&twice.to_string()).unwrap_err().to_string().contains("locations[2].id"));
 }

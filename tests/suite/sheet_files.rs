@@ -9,11 +9,14 @@ use crate::sheet_cells::read_by;
 const FLEET: &str = "Truck,Haulier,Depot,x,y\nt,North Star GmbH,N,0,9\nt,Süd,S,0,-9\n";
 const ORDERS: &str = "Order,x,y\n1,1,1\n";
 
-/// Each request's id, carrier and depot.
+/// Each request's id, carrier and depots.
 fn owners(files: &[(&str, &str)]) -> Result<Vec<String>, String> {
     let problem = read_by(&Reader::default(), files)?;
-    let own = problem.requests().iter().map(|own| [Some(&own.id), own.carrier.as_ref(), own.depot.as_ref()]);
-    Ok(own.map(|parts| parts.into_iter().flatten().cloned().collect::<Vec<_>>().join(", ")).collect())
+    let own = problem
+        .requests()
+        .iter()
+        .map(|own| [&own.id].into_iter().chain(&own.carrier).chain(&own.depot).chain(&own.depots));
+    Ok(own.map(|parts| parts.cloned().collect::<Vec<_>>().join(", ")).collect())
 }
 
 #[test]
@@ -65,12 +68,11 @@ fn a_carriers_file_has_its_name_and_its_depot_and_may_repeat_ids() {
     let own =
         [("Ada fleet.csv", &*first), ("Bo fleet.csv", &second), ("Ada orders.csv", ORDERS), ("Bo orders.csv", ORDERS)];
     assert_eq!(owners(&own).unwrap(), ["Ada/1, Ada, Depot", "Bo/1, Bo, Bo/Depot"]);
-    let two_depots = "Truck,Haulier,Depot,x,y\na,Ada,far,0,90\nb,Ada,near,0,2\n";
-    assert_eq!(owners(&[("f.csv", two_depots), ("ada.csv", ORDERS)]).unwrap(), ["1, Ada, near"]);
-    // The names that the first release read say nothing of owners or depots.
+    let two_depots = "Truck,Haulier,Depot,x,y\na,Ada,far,0,90\nb,Ada,near,0,2\nc,Bo,other,1,1\n";
+    assert_eq!(owners(&[("f.csv", two_depots), ("ada.csv", ORDERS)]).unwrap(), ["1, Ada, near, far"]);
     assert_eq!(
         owners(&[("vehicles.csv", FLEET), ("requests.csv", "id,carrier,x,y\n1,süd,1,1\n")]).unwrap(),
-        ["1, Süd"]
+        ["1, Süd, S"]
     );
 }
 
@@ -122,18 +124,23 @@ fn a_hole_in_a_table_with_legs_both_ways_is_named() {
             .put("p/distances.csv", format!(",yard,A,B\nyard,0,9,{cell}\nA,1,0,9\nB,2,1,0\n"))
             .run("solve p --iterations 99")
     };
-    run("").expect(0, &["from \"yard\" to \"B\" is blank", "write none", "Cost       4\n"]);
-    assert!(!run("no road").expect(0, &["Cost       20\n"]).stderr.contains("blank"));
+    run("").expect(2, &["from \"yard\" to \"B\" is missing", "with none if there is no road"]);
+    run("2").expect(0, &["Cost       4\n"]);
+    // Programs say so by a word or by their largest number.
+    for cell in ["no road", "N/A", "NULL", "2147483647", "999999"] {
+        folder.put("p/distances.csv", format!(",yard,A,B\nyard,0,9,{cell}\nA,1,0,{cell}\nB,2,1,0\n"));
+        folder.run("solve p --iterations 99").expect(1, &["Cost       10\n", "B: no road leads"]);
+    }
 }
 
 #[test]
 fn reasons_and_summaries_have_units_and_say_what_to_do() {
     let folder = Folder::new();
     folder.put("p/f.csv", "Truck,x,y,Payload (kg),Shift,Speed (km/h),Fixed cost\nt,0,0,1500,22:00-30:00,60,€1200\n");
-    folder.put("p/o.csv", "Order,x,y,Weight,Window\nheavy,1,0,1.8 t,\nnight,30,0,1 t,01:00-03:00\nfine,2,0,1 t,\n");
-    let heavy = "its load is 1,800 kg, and the largest capacity is 1,500 kg; --split-large";
-    let night = "at 22:30, and the window closes at 03:00; if that is after midnight, write 25:00 to 27:00";
-    folder.run("solve p --iterations 99").expect(1, &[heavy, night, "Cost       €1,204.00"]);
+    folder.put("p/o.csv", "Order,x,y,Weight,Window\nheavy,1,0,1.8 t,\nlate,30,0,1 t,22:00-22:15\nfine,2,0,1 t,\n");
+    let heavy = "its load is 1,800 kg, and the largest capacity is 1,500 kg";
+    let late = "at 22:30, and the window closes at 22:15";
+    folder.run("solve p --iterations 99").expect(1, &[heavy, "--split-large", late, "Cost       €1,204.00"]);
 }
 
 #[test]

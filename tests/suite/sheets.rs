@@ -3,7 +3,7 @@
 use cohaul::read_problem;
 use serde_json::{Value, json};
 
-use crate::common::{Folder, as_json, best_cost};
+use crate::common::{Folder, as_json, best_cost, crossing, edited};
 
 const REQUESTS: &str = "id,lat,lon,load,earliest,latest,service\nCafé,50.5,5.25,1.5,08:30,13:00,10\nb,50.125,5,2,,,0\n";
 const VEHICLES: &str = "id,lat,lon,capacity,shift start,shift end,speed\nvan,50,5,9,08:00,18:00,60\n";
@@ -107,10 +107,8 @@ fn a_stray_quotation_mark_in_any_row_is_an_error_at_its_line() {
 
 #[test]
 fn another_code_page_is_not_taken_for_a_western_one() {
-    for name in [&b"\xcc\xee\xf1\xea\xe2\xe0"[..], b"D\xc3\xa9j\xc3\xa0 \xe9"] {
-        let error = read(&[("requests", &[b"id,lat,lon\n", name, b",1,1"].concat())]).unwrap_err();
-        assert!(error.contains("requests.csv:2: this is neither UTF-8"), "{error}");
-    }
+    let problem = read(&[("requests", b"id,lat,lon\n\xcc\xee\xf1\xea\xe2\xe0,1,1")]).unwrap();
+    assert_eq!(problem["requests"][0]["id"], "Москва");
 }
 
 #[test]
@@ -120,7 +118,7 @@ fn tables_of_travel() {
     for table in [
         "Kilometres\n;d;a;b\nd;;1,5;4\nb;4;2;0\na;1,5;0;2\n",
         ",d,a,b\nd,0,1.5,4\na,,0,2\n",
-        "From,To,Distance,Time\nd,a,1.5,9\na,b,2,9\nb,d,4,9\nd,b,40,9\n",
+        "From,To,Distance,Time\nd,a,1.5,9\na,b,2,9\nb,d,4,9\nd,b,40,9\na,d,1.5,9\nb,a,2,9\n",
     ] {
         assert_eq!(best_cost(&read_problem(folder.put("p/distances.csv", table).path("p")).unwrap()), 7.5, "{table}");
     }
@@ -164,4 +162,49 @@ fn the_example_gives_geojson_with_longitude_first() {
     let starts: Vec<&Value> = lines.map(|line| &line["geometry"]["coordinates"][0]).collect();
     assert_eq!(starts.len(), plan["routes"].as_array().unwrap().len());
     assert!(starts.contains(&&json!([5.035, 52.165])));
+}
+
+#[test]
+fn text_is_guarded_only_where_a_formula_could_begin() {
+    let folder = Folder::new();
+    folder.put("p/requests.csv", "id,x,y,note\na,1,0,\"leave it; they know\"\nb,2,0,\"ring;=1+1\"\n");
+    folder.put("p/vehicles.csv", "id,x,y\nvan,0,0\n").run("solve p --iterations 9 -o plan.csv").expect(0, &[]);
+    assert!(["leave it; they know", "ring;'=1+1"].iter().all(|note| folder.text("plan.csv").contains(note)));
+}
+
+#[test]
+fn a_route_of_over_six_hours_takes_its_lunch_whenever_it_leaves() {
+    let folder = Folder::new();
+    folder.put("p/vehicles.csv", "id,x,y,speed,cost per hour,lunch,lunch duration\nvan,0,0,60,60,11:30-13:30,30\n");
+    for (service, breaks) in [(340, 0), (341, 1)] {
+        folder.put("p/requests.csv", format!("id,x,y,service\na,5,0,170\nb,10,0,{}\n", service - 170));
+        folder.run("solve p --iterations 99 -o plan.json").expect(0, &[]);
+        assert_eq!(folder.text("plan.json").matches("\"break\"").count(), breaks);
+        assert_eq!(folder.json("plan.json")["cost"], f64::from(40 + service) + 30.0 * breaks as f64);
+    }
+}
+
+#[test]
+fn a_break_that_is_required_and_outside_the_shift_is_an_error() {
+    let lunch = json!([{"service": 30, "windows": [[400, 450]], "required": true}]);
+    let folder = Folder::new();
+    folder.put("p.json", edited(crossing(), &[("/vehicles/0/breaks", lunch)]).to_string());
+    folder.run("solve p.json").expect(2, &["vehicles[0].breaks[0].windows", "does not fit in the shift"]);
+}
+
+#[test]
+fn orders_load_at_their_owners_depots_unless_the_stock_is_shared() {
+    let folder = Folder::new();
+    let fleet = "id,carrier,depot,x,y,capacity\nnear,Ada,A1,10,0,1\nfar,Ada,A2,20,0,1\nrival,Bo,B,1,0,2\n";
+    folder.put("p/vehicles.csv", fleet).put("p/requests.csv", "id,carrier,x,y,load\na,Ada,0,0,1\nb,Ada,0,0,1\n");
+    folder.run("solve p --iterations 99 --any-depot -o shared.json").expect(0, &["Cost       2\n"]);
+    folder.run("check p shared.json").expect(1, &["but its depot is \"A1\" or \"A2\""]);
+    // What is converted keeps either meaning.
+    for (flags, cost) in [("", "Cost       60\n"), (" --any-depot", "Cost       2\n")] {
+        folder.run(&format!("convert p -o q.json{flags}")).expect(0, &[]);
+        folder.run("convert q.json -o q").expect(0, &[]);
+        for problem in [&format!("p{flags}"), "q.json", "q"] {
+            folder.run(&format!("solve {problem} --iterations 99")).expect(0, &[cost]);
+        }
+    }
 }

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use crate::common::{Folder, crossing};
+use crate::common::{Folder, Run, crossing};
 
 /// Starts the command from a shell after `prelude`. Its first warning shows that its handlers are in place.
 fn start(folder: &Folder, prelude: &str, arguments: &str) -> Child {
@@ -27,11 +27,10 @@ const ENDLESS: &str = "solve p.json --time-limit 100000 -o plan.json";
 
 #[test]
 fn each_signal_writes_the_best_plan_so_far() {
-    for signal in ["INT", "TERM", "HUP"] {
+    for signal in ["INT", "TERM"] {
         let folder = Folder::new();
         let child = start(&folder, "", ENDLESS);
-        // The tests may themselves have been started to ignore one. The other then ends the search.
-        [signal, "TERM"].iter().for_each(|signal| send(&child, signal));
+        send(&child, signal);
         let output = child.wait_with_output().unwrap();
         assert!(output.status.success() && String::from_utf8_lossy(&output.stdout).contains("Interrupted"), "{signal}");
         folder.run("check p.json plan.json").expect(0, &["is valid"]);
@@ -39,14 +38,32 @@ fn each_signal_writes_the_best_plan_so_far() {
 }
 
 #[test]
-fn an_ignored_signal_stays_ignored() {
-    for signal in ["HUP", "INT", "TERM"] {
+fn ctrl_c_ends_every_command_that_searches() {
+    let auction = format!("auction {}/instances/pairs-3x6.json", env!("CARGO_MANIFEST_DIR"));
+    let prove = format!("prove {}/instances/r1-100.txt", env!("CARGO_MANIFEST_DIR"));
+    for (command, says) in [
+        ("compare p.json", "This study is unfinished, because it was interrupted. It states no saving."),
+        (&auction, "This auction is unfinished"),
+        ("export p.json -o m.lp --start s.sol", "Wrote m.lp"),
+        (&prove, "bound"),
+    ] {
         let folder = Folder::new();
-        let child = start(&folder, &format!("trap '' {signal};"), "solve p.json --iterations 100000 --threads 1");
-        send(&child, signal);
-        let summary = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
-        assert!(summary.contains("100000 iterations") && !summary.contains("Interrupted"), "{signal}: {summary}");
+        let child = start(&folder, "", &format!("{command} --time-limit 100000"));
+        send(&child, "INT");
+        let text = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
+        assert!(text.contains(says) && !text.contains("saves"), "{command}: {text}");
     }
+}
+
+#[test]
+fn ctrl_c_does_not_wait_long_for_a_first_plan() {
+    let folder = Folder::new();
+    folder.put("plan.json", "older");
+    // It reads this plan after it has warned, and the test never supplies it.
+    let child = start(&folder, "mkfifo old.json;", &format!("{ENDLESS} --initial old.json"));
+    send(&child, "INT");
+    Run::of(child.wait_with_output().unwrap()).expect(130, &["Interrupted before there was a plan"]);
+    assert_eq!(folder.text("plan.json"), "older");
 }
 
 #[test]

@@ -22,7 +22,12 @@ fn wages() -> [(&'static str, Value); 2] {
 fn the_answer_and_the_settlement_are_in_money() {
     let changes = [("/units", json!({"currency": "€"})), ("/hubs/0/fixed_cost", json!(10))];
     let study = compare(&problem(&changes), &brief()).unwrap();
-    assert_eq!(study.answer, "Working together saves €70.00, or 35.0% of the €200.00 that working alone costs.");
+    let hubs =
+        "Hubs account for €70.00, which is gone at a handling cost of €35.00 for each request that changes vehicles.";
+    assert_eq!(
+        study.answer,
+        format!("Working together saves €70.00, or 35.0% of the €200.00 that working alone costs. {hubs}")
+    );
     assert_eq!((study.levels[2].saving_range, &study.advice), (Some([0.35, 0.35]), &None));
     assert!(study.levels[2].searches >= 4 && study.confidence.contains("another run would find the same"));
     let payments = study.split.unwrap().settlement;
@@ -115,20 +120,17 @@ fn without_delays_a_replay_is_the_plan() {
 }
 
 #[test]
-fn goods_that_may_be_loaded_anywhere_are_named_first_and_a_flag_ties_them() {
+fn goods_lie_at_their_owners_depot_and_shared_stock_is_named_first() {
     let (folder, loose) = (Folder::new(), [("/requests/0/depot", Value::Null), ("/requests/1/depot", Value::Null)]);
     folder.put("p.json", edited(crossing(), &loose).to_string());
-    let said = folder.run("compare p.json --iterations 500 --out study").expect(0, &["80.0%", "--own-depots"]).stdout;
+    let said = folder.run("compare p.json --iterations 500 --out study --any-depot").expect(0, &["80.0%"]).stdout;
     for text in [said, folder.text("study/report.html").split("<main>").nth(1).unwrap().to_owned()] {
         assert!(text.find("may be loaded at any carrier").unwrap() < text.find("80.0%").unwrap());
     }
     let reason = "Pooling saves nothing: no truck may collect at a partner's depot";
-    let tied = folder.run("compare p.json --iterations 500 --own-depots").expect(0, &["40.0%", reason, "reload_at"]);
+    let tied = folder.run("compare p.json --iterations 500").expect(0, &["40.0%", reason, "reload_at"]);
     assert!(!tied.stdout.contains("may be loaded") && tied.stdout.contains("Time: not paid"));
-    folder
-        .put("q.json", crossing().to_string())
-        .run("solve q.json --iterations 9 --own-depots")
-        .expect(0, &["no effect"]);
+    folder.run("solve p.json --iterations 500").expect(0, &["Cost       40\n"]);
 }
 
 #[test]
@@ -170,4 +172,93 @@ fn a_short_study_finds_the_transfers_of_a_small_fleet_that_makes_several_trips()
         let saving = Comparer::new(&problem, &config).with_split(None).run().unwrap().levels[2].saving.unwrap();
         assert!(saving > 0.05, "seed {seed}: {saving}");
     }
+}
+
+/// Two towns far apart. Each has a crossing whose trucks and loads belong to one carrier.
+fn two_crossings() -> Value {
+    let mut json = crossing();
+    for list in ["locations", "vehicles", "requests", "hubs"] {
+        let mut twins = json[list].as_array().unwrap().clone();
+        for (own, twin) in json[list].as_array_mut().unwrap().iter_mut().zip(&mut twins) {
+            for pointer in ["/id", "/start", "/depot", "/location", "/delivery/location"] {
+                twin.pointer_mut(pointer).into_iter().for_each(|id| *id = format!("{}2", id.as_str().unwrap()).into());
+            }
+            match list {
+                "locations" => twin["x"] = 600.into(),
+                "hubs" => {}
+                _ => (own["carrier"], twin["carrier"]) = ("N".into(), "S".into()),
+            }
+        }
+        json[list].as_array_mut().unwrap().extend(twins);
+    }
+    json
+}
+
+#[test]
+fn what_a_carrier_saves_with_a_hub_by_itself_is_not_split() {
+    let study = compare(&parse_problem(&two_crossings().to_string()).unwrap(), &brief()).unwrap();
+    assert_eq!([study.levels[0].cost, study.alone.cost, study.levels[2].cost], [400.0, 240.0, 240.0]);
+    assert!(study.answer.starts_with("Working together saves nothing") && study.answer.contains("save 160.00"));
+    let split = study.split.unwrap();
+    assert!(split.settlement.is_empty() && split.carriers.iter().all(|own| own.alone == 120.0));
+}
+
+#[test]
+fn only_coalitions_with_its_owner_use_a_hub() {
+    let json = edited(two_crossings(), &[("/hubs/0/carrier", json!("S")), ("/hubs/1/carrier", json!("S"))]);
+    let study = compare(&parse_problem(&json.to_string()).unwrap(), &brief()).unwrap();
+    let alone: Vec<f64> = study.split.unwrap().carriers.iter().map(|own| own.alone).collect();
+    assert_eq!((alone, study.levels[2].cost, study.levels[2].saving), (vec![200.0, 120.0], 240.0, Some(0.25)));
+}
+
+#[test]
+fn without_the_time_to_search_no_saving_is_stated_and_the_baseline_is_a_solves_first_plan() {
+    let folder = Folder::new();
+    folder.run("generate region --customers 300 --trips 3 --lunch 690,810,30 -o p.json").expect(0, &[]);
+    folder.run("solve p.json --sharing none --iterations 0 -o first.json").expect(0, &[]);
+    let said = folder.run("compare p.json --time-limit 0.001 --out study").expect(0, &[]).stdout;
+    assert!(said.lines().nth(2).unwrap().starts_with("This study is unfinished") && !said.contains("saves"), "{said}");
+    let study = folder.json("study/comparison.json");
+    assert!(study["finished"] == false && study["split"].is_null() && study["levels"][2]["saving"].is_null());
+    assert!(study["levels"][0]["cost"].as_f64() <= folder.json("first.json")["cost"].as_f64());
+
+    folder.run("generate requests --carriers 4 --requests 100 -o q.json").expect(0, &[]);
+    let auction: Value = serde_json::from_str(&folder.run("auction q.json --time-limit 0.001 --json").stdout).unwrap();
+    assert!(auction["finished"] == false && auction["share_of_central_saving"].is_null());
+    assert_eq!(auction["alone"], auction["central"]);
+}
+
+#[test]
+fn a_proposed_hub_has_real_terms() {
+    for (units, terms) in
+        [(json!({"time": "min"}), [20.0, 30.0]), (json!({"time": "s"}), [1200.0, 1800.0]), (json!({}), [5.0, 7.5])]
+    {
+        let shifts = [("/vehicles/0/shift", Value::Null), ("/vehicles/1/shift", Value::Null)];
+        let bare = problem(&[&shifts[..], &[("/hubs", Value::Null), ("/units", units)]].concat());
+        let study = compare(&bare, &brief()).unwrap();
+        assert!(study.sited && study.problem.hubs().iter().all(|hub| [hub.service, hub.max_dwell.unwrap()] == terms));
+    }
+}
+
+#[test]
+fn at_the_handling_cost_that_is_named_hubs_save_nothing() {
+    let saving = |cost: f64| compare(&problem(&[("/hubs/0/handling_cost", json!(cost))]), &brief()).unwrap();
+    let most = saving(3.0).break_even_handling.unwrap();
+    assert_eq!(saving(most).levels[2].saving, Some(0.0));
+    assert!(saving(most - 1.0).levels[2].saving > Some(0.0));
+}
+
+#[test]
+fn the_clients_page_leads_with_gains_and_has_no_flag_and_no_key() {
+    let folder = Folder::new();
+    let tiles = "--tiles https://tiles.example/{z}/{x}/{y}.png?key=s3cr3t --tiles-credit Example";
+    let run = folder
+        .run(&format!("compare @/instances/region --iterations 300 --out study {tiles}"))
+        .expect(0, &["run it longer"]);
+    let page = folder.text("study/report.html");
+    assert!(![&page, &run.stdout, &run.stderr].iter().any(|text| text.contains("s3cr3t")));
+    let words = page.split("<main>").nth(1).unwrap().split("</main>").next().unwrap();
+    assert!(!words.contains(" --") && words.find("ains").unwrap() < words.find(" pays ").unwrap(), "{words}");
+    assert!(["none are planned", "the figures stand for one day"].iter().all(|part| words.contains(part)));
+    assert!(!folder.text("study/comparison.json").contains("pays_range"));
 }

@@ -169,7 +169,7 @@ fn vehicles_may_differ_in_every_way() {
     for (changes, cost) in [
         (vec![other("speed_factor", json!(4))], 100.0),
         // For its times, VROOM takes a third as 0.33.
-        (vec![other("speed_factor", json!(3)), ("/jobs/1/time_windows", json!([[0, 66]]))], 133.3333),
+        (vec![other("speed_factor", json!(3)), ("/jobs/1/time_windows", json!([[0, 66]]))], 132.0),
         (vec![other("costs", json!({"per_hour": 900, "per_km": 10}))], 180.0),
         (vec![other("profile", json!("bike")), bike.clone()], 400.0),
         (vec![other("profile", json!("bike")), bike, ("/jobs/1/location_index", json!(1))], 20.0),
@@ -329,4 +329,51 @@ fn the_checker_accepts_what_is_planned_under_the_rarer_rules() {
             Err(error) => assert!(error.to_string().contains("this vehicle is required"), "{seed}: {error}"),
         }
     }
+}
+
+#[test]
+fn tasks_that_share_an_index_keep_their_own_coordinates() {
+    let jobs = json!([{"id": 1, "location_index": 1, "location": [5.1, 50.1]}, {"id": 2, "location_index": 1, "location": [5.2, 50.2]}]);
+    let ends = [("/vehicles/0/start", json!([5, 50])), ("/vehicles/0/end", json!([5, 50])), ("/jobs", jobs.clone())];
+    let folder = Folder::new();
+    folder.put("p.json", edited(line(), &ends).to_string());
+    folder.run("solve p.json --iterations 9 --to vroom -o out.json").expect(0, &[]);
+    let steps = folder.json("out.json")["routes"][0]["steps"].take();
+    for job in jobs.as_array().unwrap() {
+        assert_eq!(
+            steps.as_array().unwrap().iter().find(|step| step["id"] == job["id"]).unwrap()["location"],
+            job["location"]
+        );
+    }
+}
+
+#[test]
+fn an_input_error_is_vrooms_own_object() {
+    let step = |id: u32| json!({"id": id, "location_index": 1});
+    let twice = json!([{"pickup": step(7), "delivery": step(8)}, {"pickup": step(7), "delivery": step(9)}]);
+    let misplaced = json!([{"pickup": step(7), "delivery": step(8), "time_window": [0, 9]}]);
+    for (shipments, cause) in
+        [(twice, "7 is already the id of the pickup"), (misplaced, "belong on a shipment's pickup and delivery")]
+    {
+        let folder = Folder::new();
+        folder.put("p.json", edited(line(), &[("/shipments", shipments)]).to_string());
+        let run = folder.run("solve p.json --to vroom -o -").expect(2, &[cause]);
+        let object: Value = serde_json::from_str(&run.stdout).unwrap();
+        assert!(object["code"] == 2 && object["error"].as_str().unwrap().contains(cause));
+    }
+}
+
+/// One job is worth a point more than all the others that the shift has room for, and lies where it costs the most.
+#[test]
+fn priorities_rank_exactly_among_thousands_of_jobs() {
+    let job = |id: u32, index: u32, priority: u32| json!({"id": id, "location_index": index, "priority": priority, "service": 1});
+    let jobs: Value = (1..=3000).map(|id| job(id, 0, u32::from(id <= 99))).chain([job(0, 1, 100)]).collect();
+    let far = 1_000_000;
+    let request = json!({
+        "vehicles": [{"id": 1, "start_index": 0, "time_window": [0, far + 1], "max_tasks": 150, "costs": {"per_hour": 3_600_000}}],
+        "jobs": jobs, "matrices": {"car": {"durations": [[0, far], [far, 0]]}},
+    });
+    let config = Config::default().with_iterations(300).with_threads(1);
+    let plan = solve(&parse_problem(&request.to_string()).unwrap(), &config).unwrap().plan;
+    assert_eq!(plan.routes[0].stops.iter().filter_map(|stop| stop.request.as_deref()).collect::<Vec<_>>(), ["0"]);
 }

@@ -31,7 +31,8 @@ fn xlsx_sheet(rows: &[&str], after: &str) -> String {
     format!("<worksheet><sheetData>{rows}</sheetData>{after}</worksheet>")
 }
 
-/// The styles are general, a date, a time, tonnes and four digits. The third sheet is hidden.
+/// The styles are general, a date, a time, tonnes, four digits, kilograms shown as tonnes in two ways, and digits shown as a time.
+/// The third sheet is hidden.
 fn xlsx(orders: &str) -> Vec<u8> {
     let kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let link = |id: u32, what: &str, target: &str| {
@@ -40,8 +41,10 @@ fn xlsx(orders: &str) -> Vec<u8> {
     let links: String = (1..=3).map(|id| link(id, "worksheet", &format!("worksheets/{id}.xml"))).collect();
     let sheets =
         r#"<sheet name="Mon" r:id="r1"/><sheet name="Tab 2" r:id="r2"/><sheet name="Old" state="hidden" r:id="r3"/>"#;
-    let formats = r#"<numFmts><numFmt numFmtId="164" formatCode="0.0 &quot;t&quot;"/><numFmt numFmtId="165" formatCode="0000"/></numFmts>"#;
-    let styles: String = [0, 22, 20, 164, 165].map(|id| format!("<xf numFmtId=\"{id}\"/>")).concat();
+    let formats = r#"<numFmts><numFmt numFmtId="164" formatCode="0.0 &quot;t&quot;"/><numFmt numFmtId="165" formatCode="0000"/>
+        <numFmt numFmtId="166" formatCode="0.0,&quot; t&quot;"/><numFmt numFmtId="167" formatCode="[&gt;=1000]0.0,&quot; t&quot;;0&quot; kg&quot;"/>
+        <numFmt numFmtId="168" formatCode="00\:00"/></numFmts>"#;
+    let styles: String = [0, 22, 20, 164, 165, 166, 167, 168].map(|id| format!("<xf numFmtId=\"{id}\"/>")).concat();
     zipped(&[
         ("[Content_Types].xml", "<Types/>", 1),
         ("_rels/.rels", &format!("<Relationships>{}</Relationships>", link(0, "officeDocument", "xl/workbook.xml")), 1),
@@ -55,7 +58,7 @@ fn xlsx(orders: &str) -> Vec<u8> {
 }
 
 fn ods(orders: &str) -> Vec<u8> {
-    let fleet = ods_rows(&["Truck|Lat|Lng", "t|50|5"]);
+    let fleet = ods_rows(&["Truck|Lat|Lng|Payload (kg)", "t|50|5|9000"]);
     let tables = format!(
         "<table:table table:name=\"A\">{orders}</table:table><table:table table:name=\"B\">{fleet}</table:table>"
     );
@@ -95,6 +98,9 @@ fn typed_cells_keep_their_meaning() {
         ("s0:1.234|s1:46083.3333333333|s1:46083.5", 1.234, [480.0, 720.0]),
         ("s3:1.2|s2:0.333333333333333|s2:1.08333333333333", 1200.0, [480.0, 1560.0]),
         ("s0:0.30000000000000004|s4:800|s4:1200", 0.3, [480.0, 720.0]),
+        ("s5:3000|s7:830|s7:1200", 3000.0, [510.0, 720.0]),
+        ("s6:3000|08:00|12:00", 3000.0, [480.0, 720.0]),
+        ("s6:300|08:00|12:00", 300.0, [480.0, 720.0]),
         ("<c><f>1+1</f><v>2</v></c>|08:00|s0:46083", 2.0, [480.0, 1440.0]),
     ] {
         let request = &orders(&[&format!("s0:7|s0:50.1|s0:5|{cells}")]).unwrap()["requests"][0];
@@ -138,6 +144,29 @@ fn a_merged_cell_speaks_for_each_of_its_rows_and_a_hidden_sheet_is_not_read() {
     {
         assert_eq!(problem["requests"][1]["delivery"]["windows"], json!([[0.0, 540.0]]));
     }
+}
+
+#[test]
+fn a_number_that_an_ods_shows_in_thousands_is_not_multiplied() {
+    let shown = r#"a|50|5|office:value="3000"><text:p>3,0 t</text:p>"#;
+    assert_eq!(read(&ods(&ods_rows(&["Order|Lat|Lng|Weight (kg)", shown]))).unwrap()["requests"][0]["load"][0], 3000.0);
+}
+
+#[test]
+fn an_error_a_merged_amount_and_hidden_rows_are_named() {
+    let failed = xlsx_sheet(&["Order|Lat|Lng|Carrier", "a|50|5|<c t=\"e\"><v>#N/A</v></c>"], "");
+    assert!(read(&xlsx(&failed)).unwrap_err().starts_with("book:2: sheet \"Mon\", Carrier: \"#N/A\""));
+    let merged = "<mergeCells><mergeCell ref=\"D2:D3\"/></mergeCells>";
+    let error = read(&xlsx(&xlsx_sheet(&["Order|Lat|Lng|Weight", "a|50|5|s0:900", "b|50|5"], merged))).unwrap_err();
+    assert!(error.contains("is merged over D2:D3"), "{error}");
+
+    let all = xlsx_sheet(&["Order|Lat|Lng", "a|50|5", "b|50|5"], "");
+    let (before, after) = all.rsplit_once("<row>").unwrap();
+    let folder = Folder::new();
+    folder.put("p.xlsx", xlsx(&format!("{before}<row hidden=\"1\">{after}")));
+    folder.run("solve p.xlsx").expect(2, &["hidden or filtered out (3)", "--rows all", "--rows shown"]);
+    folder.run("solve p.xlsx --iterations 9 --rows all").expect(0, &["2 of 2"]);
+    folder.run("solve p.xlsx --iterations 9 --rows shown").expect(0, &["1 of 1"]);
 }
 
 #[test]

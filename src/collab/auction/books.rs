@@ -16,6 +16,8 @@ pub struct Book {
     pub offer: Bundle,
     pub plan: Plan,
     pub floor: usize,
+    /// The iterations for each request that went into its plan.
+    pub effort: f64,
 }
 
 impl Book {
@@ -68,12 +70,14 @@ pub fn open(crew: &mut Crew, weight: f64, problem: &Problem, free: &Problem) -> 
     let pieces: Vec<_> = spec.carriers.iter().map(|carrier| (piece(&carrier.id), None)).collect();
     let outcomes = solve(crew, ("each carrier alone", weight), free, &pieces, pieces.len())?.into_iter().flatten();
     let (mut books, mut unservable) = (Vec::new(), Vec::new());
-    for (((Piece { mut requests, vehicles, .. }, _), Outcome { mut plan, .. }), carrier) in
+    for (((Piece { mut requests, vehicles, .. }, _), Outcome { mut plan, iterations, .. }), carrier) in
         pieces.into_iter().zip(outcomes).zip(&spec.carriers)
     {
         unservable.extend(plan.unassigned.extract_if(.., |entry| free.request(&entry.request).prize.is_none()));
         requests.retain(|&at| unservable.iter().all(|entry| entry.request != spec.requests[at].id));
-        books.push(Book { vehicles, requests, offer: Vec::new(), plan, floor: carrier.min_requests as usize });
+        let has_choice = requests.len() > plan.unassigned.len() + 1;
+        let effort = if has_choice { iterations as f64 / requests.len() as f64 } else { f64::INFINITY };
+        books.push(Book { vehicles, requests, offer: Vec::new(), plan, floor: carrier.min_requests as usize, effort });
     }
     Ok((books, unservable))
 }

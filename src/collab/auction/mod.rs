@@ -15,14 +15,16 @@ pub use self::result::{AuctionResult, Bidder, Payments};
 
 use self::books::Book;
 use self::rounds::Rounds;
-use super::crew::{Crew, Piece};
+use super::crew::{Crew, LEAST_EFFORT, Piece};
 use crate::error::{Error, Result};
 use crate::model::{Plan, Problem, Sharing};
 use crate::solver::{Config, prizes_note};
 
 /// The weights in the budget of working alone, choosing offers, bidding, and the central plan. That is searched before the
 /// bidding, which may use up the time, and again after it.
-const WEIGHTS: [f64; 5] = [0.5, 0.5, 6.5, 1.5, 1.0];
+const WEIGHTS: [f64; 5] = [1.5, 0.5, 6.0, 1.2, 0.8];
+const UNFINISHED: &str =
+    "the auction is unfinished, and nothing was traded: there was too little time to plan each carrier alone";
 
 /// One auction, with its options. The config's time limit covers all of it, and its sharing level plays no part.
 #[must_use]
@@ -83,6 +85,11 @@ impl<'a> Auction<'a> {
         let (problem, free) = (self.problem, self.problem.without_floors());
         self.crew.plan(problem, WEIGHTS.iter().sum(), (problem.request_count() as f64 / 10.0).clamp(2.0, 120.0));
         let (mut books, unservable) = books::open(&mut self.crew, WEIGHTS[0], problem, &free)?;
+        let is_poor = |book: &Book| book.effort < LEAST_EFFORT;
+        let finished = !self.crew.is_interrupted() && !(self.crew.is_timed() && books.iter().any(is_poor));
+        if !finished {
+            self.crew.give_up();
+        }
         let apart = Plan::concatenated(Sharing::Pool, books.iter().map(|book| &book.plan));
         let early = self.central(WEIGHTS[3], &books, &apart)?;
         books::choose_offers(&mut self.crew, WEIGHTS[1], &free, &mut books, self.offers)?;
@@ -125,7 +132,9 @@ impl<'a> Auction<'a> {
             }
         };
         let mut notes: Vec<String> = verdict.faults.iter().map(|fault| fault.message.clone()).collect();
-        if missed > 0 || self.crew.is_interrupted() {
+        if !finished {
+            notes.insert(0, UNFINISHED.into());
+        } else if missed > 0 || self.crew.is_interrupted() {
             notes.push("the auction ended before every bid was made, so a longer one may gain more".into());
         }
         if !unservable.is_empty() {
@@ -139,6 +148,7 @@ impl<'a> Auction<'a> {
         let (cost, alone) = (plan.cost, plan.cost + gain);
         Ok(AuctionResult {
             version: 1,
+            finished,
             payments: self.payments,
             bundles: bids.0.keys().map(|key| &key.1).filter(|bundle| !bundle.is_empty()).collect::<BTreeSet<_>>().len(),
             alone,

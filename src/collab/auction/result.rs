@@ -23,6 +23,8 @@ pub enum Payments {
 pub struct AuctionResult {
     /// The version of the format.
     pub version: u32,
+    /// Whether there was the time to plan each carrier alone. If not, nothing is traded and no saving is found.
+    pub finished: bool,
     /// The rule behind the payments.
     pub payments: Payments,
     /// The bundles that were bid on.

@@ -71,7 +71,7 @@ pub(super) fn choose(places: &Places, settings: &Site) -> Result<Vec<(Place, Qua
 /// Each request's delivery, or else its pickup; and the number of carriers.
 fn customers(places: &Places, centroid: Centroid) -> Result<(Vec<Customer>, usize)> {
     let (problem, spec) = (places.original, &places.original.spec);
-    let owner = |request: &Request| match (&request.depot, &request.carrier) {
+    let owner = |request: &Request| match (request.home(), &request.carrier) {
         (Some(depot), _) => Some((0, problem.location(depot))),
         (None, carrier) => carrier.as_ref().map(|carrier| (1, problem.ids.carriers.of(carrier))),
     };

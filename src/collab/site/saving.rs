@@ -69,11 +69,11 @@ impl<'a> Estimate<'a> {
         let (mut crossings, mut pairs, mut flows) = (Vec::new(), BTreeMap::new(), Vec::new());
         for request in spec.requests.iter().step_by(stride) {
             let [source, sink] = [&request.pickup, &request.delivery]
-                .map(|task| task.as_ref().map(|task| &task.location).or(request.depot.as_ref()).map(|id| at(id)));
+                .map(|task| task.as_ref().map(|task| &task.location).or(request.home()).map(|id| at(id)));
             let (Some(source), Some(sink)) = (source, sink) else { continue };
             let from = nearest(&|depot| places.distance(depot, source));
             let to = nearest(&|depot| places.distance(sink, depot));
-            let home = match &request.depot {
+            let home = match request.home() {
                 Some(depot) => Some(problem.location(depot)),
                 None => nearest(&|depot| places.distance(depot, source) + places.distance(sink, depot)),
             };

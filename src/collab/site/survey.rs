@@ -51,7 +51,7 @@ fn on_the_way(problem: &Problem) -> Result<Vec<Point>> {
     let mut legs: Vec<(f64, [Point; 2])> = Vec::new();
     for request in &problem.spec.requests {
         let end = |task: &Option<Task>| {
-            task.as_ref().map(|task| &task.location).or(request.depot.as_ref()).map(|id| problem.location(id))
+            task.as_ref().map(|task| &task.location).or(request.home()).map(|id| problem.location(id))
         };
         let Some((from, to)) = end(&request.pickup).zip(end(&request.delivery)) else { continue };
         let ([a, b], length) =

@@ -88,6 +88,9 @@ impl Target {
         {
             return Err(io::Error::other(format!("there is no folder {}", folder.display())));
         }
+        if file.is_symlink() {
+            return Err(io::Error::other("there is no folder for what it links to"));
+        }
         AtomicWriteFile::open(&file)?.discard()?;
         Ok(Self::File(file))
     }

@@ -81,8 +81,7 @@ pub struct Depots {
 impl Depots {
     pub fn of(spec: &Spec) -> Self {
         let starts = spec.vehicles.iter().map(|vehicle| &vehicle.start);
-        let all: BTreeSet<_> =
-            starts.chain(spec.requests.iter().filter_map(|request| request.depot.as_ref())).collect();
+        let all: BTreeSet<_> = starts.chain(spec.requests.iter().flat_map(|request| request.named_depots())).collect();
         let locations: BTreeSet<_> = spec.locations.iter().map(|location| location.id.clone()).collect();
         Self { all: all.into_iter().filter(|&id| locations.contains(id)).cloned().collect(), locations }
     }

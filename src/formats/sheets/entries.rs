@@ -64,6 +64,7 @@ pub fn request<'a>(row: Row<'a>, id: String, dimensions: &Dimensions, places: &m
         load,
         return_load,
         depot,
+        depots: row.list("depots").into_iter().map(|name| places.owners_name(name)).collect(),
         prize,
         skills,
         max_ride: row.time("max_ride")?,

@@ -42,8 +42,9 @@ pub fn key_of(group: &str, text: &str) -> Option<&'static str> {
 
 /// A text's words in lower case and without accents. `ä` and `ae` both become `a`, and so on.
 pub fn words(text: &str) -> Vec<String> {
-    let plain = text.chars().take(LONGEST).nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase);
-    let plain = plain.collect::<String>().replace('ß', "ss");
+    let plain =
+        lowered(text).nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase).collect::<String>();
+    let plain = plain.replace('ß', "ss");
     let is_kept = |c: char| c.is_alphanumeric() || is_currency(c);
     let words = plain.split(|c| !is_kept(c)).filter(|word| !word.is_empty());
     words.map(|word| word.replace("ae", "a").replace("oe", "o").replace("ue", "u")).collect()
@@ -51,7 +52,13 @@ pub fn words(text: &str) -> Vec<String> {
 
 /// All that counts of a spelling.
 pub fn fold(text: &str) -> String {
-    words(&text.chars().take(LONGEST).filter(|c| c.is_alphanumeric() || is_currency(*c)).collect::<String>()).concat()
+    words(&lowered(text).replace(|c: char| !c.is_alphanumeric() && !is_currency(c), "")).concat()
+}
+
+/// French "de chargement" loses its particle, or it would run together into its opposite, "déchargement".
+fn lowered(text: &str) -> String {
+    let lower = text.chars().take(LONGEST).flat_map(char::to_lowercase).map(|c| if c == '_' { ' ' } else { c });
+    lower.collect::<String>().replace("de chargement", "chargement")
 }
 
 fn is_currency(c: char) -> bool {

@@ -237,7 +237,7 @@ impl Writer<'_> {
     }
 
     fn requests(&self) -> Result<String> {
-        let names = "id carrier depot prize skills max_ride release pickup_location pickup_earliest pickup_latest pickup_windows \
+        let names = "id carrier depot depots prize skills max_ride release pickup_location pickup_earliest pickup_latest pickup_windows \
             pickup_service pickup_setup pickup_stop_skills location earliest latest windows service setup stop_skills";
         let has_loads = self.spec.requests.iter().any(|request| !request.load.is_empty());
         let row = |request: &Request| {
@@ -246,6 +246,7 @@ impl Writer<'_> {
                 Cell::text(&request.id),
                 carrier,
                 depot,
+                Cell::list(&request.depots),
                 Cell::maybe(request.prize),
                 Cell::list(&request.skills),
                 Cell::maybe(request.max_ride),

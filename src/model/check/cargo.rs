@@ -54,8 +54,7 @@ pub(super) fn follow(
     for (i, (off, on)) in moves.iter().enumerate() {
         let place = Place::stop(number, i);
         if let (StopKind::Reload, here) = (route.stops[i].kind, &route.stops[i].location) {
-            let belongs =
-                |&mut request: &mut usize| requests[request].depot.is_none() || requests[request].depot == *here;
+            let belongs = |&mut request: &mut usize| requests[request].may_use(here.as_deref());
             for request in cargo.unloading.extract_if(.., belongs) {
                 add(&mut load, &requests[request].return_load, -1.0);
                 cargo.returned.push((i, request));

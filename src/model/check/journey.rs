@@ -101,11 +101,14 @@ impl<'a> Tracker<'a, '_, '_> {
     }
 
     fn check_depot(&mut self, request: &Request, first: &Ride, last: &Ride) {
-        let Some(depot) = request.depot.as_deref() else { return };
+        if request.home().is_none() {
+            return;
+        }
         let mut need = |ride: &Ride, location: Option<&str>, verb: &str| {
-            if location != Some(depot) {
+            if !request.may_use(location) {
                 let actual = location.map_or("the last stop of an open route".into(), |id| format!("{id:?}"));
-                let text = format!("{:?} is {verb} at {actual}, but its depot is {depot:?}", request.id);
+                let text =
+                    format!("{:?} is {verb} at {actual}, but its depot is {}", request.id, request.show_depots());
                 self.faults.add(Place::route(ride.route), Rule::Depot, text);
             }
         };
@@ -121,7 +124,7 @@ impl<'a> Tracker<'a, '_, '_> {
         let end = vehicle(last).end_location();
         if request.delivery.is_none() {
             need(last, reloads.next().unwrap_or(end), "unloaded");
-        } else if !request.return_load.is_empty() && reloads.all(|location| location != Some(depot)) {
+        } else if !request.return_load.is_empty() && !reloads.any(|location| request.may_use(location)) {
             need(last, end, "unloaded");
         }
     }

@@ -33,6 +33,9 @@ pub struct Request {
     /// For a request with one stop, the location at which it is loaded or unloaded.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub depot: Option<String>,
+    /// In place of `depot`, several locations of which any will do. Hubs are planned for goods that lie at the first.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub depots: Vec<String>,
     /// Makes it optional, at this cost if it is left out.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub prize: Option<f64>,
@@ -57,6 +60,26 @@ impl Request {
     /// Its pickup and its delivery, those that it has.
     pub fn tasks(&self) -> impl Iterator<Item = &Task> {
         self.pickup.iter().chain(&self.delivery)
+    }
+
+    /// The depots that it names, by either key.
+    pub(crate) fn named_depots(&self) -> impl Iterator<Item = &String> {
+        self.depot.iter().chain(&self.depots)
+    }
+
+    /// The first of them.
+    pub(crate) fn home(&self) -> Option<&String> {
+        self.named_depots().next()
+    }
+
+    /// Whether it may be loaded or unloaded at a location, or with `None` where an open route ends.
+    pub(crate) fn may_use(&self, location: Option<&str>) -> bool {
+        self.home().is_none() || self.named_depots().any(|depot| Some(&**depot) == location)
+    }
+
+    /// As in `its depot is "north"`.
+    pub(crate) fn show_depots(&self) -> String {
+        self.named_depots().map(|depot| format!("{depot:?}")).collect::<Vec<_>>().join(" or ")
     }
 }
 

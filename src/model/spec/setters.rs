@@ -176,6 +176,7 @@ impl Request {
         with_load(load: impl Into<Vec<f64>>) => load.into();
         with_return_load(return_load: impl Into<Vec<f64>>) => return_load.into();
         with_depot(depot: impl Into<String>) => Some(depot.into());
+        with_depots(depots: impl IntoIterator<Item = impl Into<String>>) => depots.into_iter().map(Into::into).collect();
         with_priority(priority: u32) => Some(priority);
         with_prize(prize: f64) => Some(prize);
         with_skills(skills: impl IntoIterator<Item = impl Into<String>>) => words(skills);

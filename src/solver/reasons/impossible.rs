@@ -45,8 +45,11 @@ pub(super) fn explain(problem: &Problem, instance: &Instance, index: usize) -> O
             };
             let reloads = if instance.has_reloads { ", or can reload," } else { "" };
             let skilled = if request.tasks().any(|task| !task.skills.is_empty()) { " and make its stop" } else { "" };
-            return Some(match &request.depot {
-                Some(depot) => format!("no vehicle that may carry it{skilled} {verb}{reloads} at its depot {depot:?}"),
+            return Some(match request.home() {
+                Some(_) => format!(
+                    "no vehicle that may carry it{skilled} {verb}{reloads} at its depot {}",
+                    request.show_depots()
+                ),
                 None => "no one vehicle has the skills for both of its stops".into(),
             });
         }

@@ -62,8 +62,8 @@ pub fn problem(seed: u64, size: Size) -> Value {
 pub const FURTHER_RULES: [&str; 10] =
     ["skills", "null", "setup", "profiles", "max_stops", "max_ride", "release", "reload", "breaks", "rest"];
 
-/// It can also add these, which come from VROOM and have no columns in sheets. They go after the others.
-pub const RARER_RULES: [&str; 4] = ["by_type", "service_cost", "odometer", "max_load"];
+/// It can also add these, which go after the others. The first four come from VROOM and have no columns in sheets.
+pub const RARER_RULES: [&str; 6] = ["by_type", "service_cost", "odometer", "max_load", "break_after", "depots"];
 
 /// A drawn problem with some of these further rules, in any combination.
 pub fn with_rules(mut json: Value, seed: u64, rules: &[&str]) -> Value {
@@ -92,6 +92,14 @@ pub fn by_city_blocks(mut json: Value) -> Value {
 
 fn entries<'a>(json: &'a mut Value, list: &str) -> impl Iterator<Item = &'a mut Value> {
     json[list].as_array_mut().unwrap().iter_mut()
+}
+
+/// Whether a break can be taken within a shift. It is an error to require one that cannot.
+fn fits(own: &Value, shift: &Value) -> bool {
+    let ends = |window: &Value| [0, 1].map(|end| window[end].as_u64().unwrap());
+    let Some(windows) = own["windows"].as_array().filter(|_| !shift.is_null()) else { return true };
+    let ([opens, closes], length) = (ends(shift), own["service"].as_u64().unwrap());
+    windows.iter().map(ends).any(|[from, to]| to >= opens && from.max(opens) + length <= closes)
 }
 
 fn tasks(json: &mut Value) -> impl Iterator<Item = &mut Value> {
@@ -295,7 +303,12 @@ impl Drawer {
             "release" => entries(json, "requests")
                 .for_each(|request| self.maybe(request, "release", 0.8, |draw| draw.window(80, 0..1)[0].take())),
             "reload" => entries(json, "vehicles").for_each(|vehicle| self.add_reload(vehicle)),
-            "breaks" => entries(json, "vehicles").for_each(|vehicle| self.maybe(vehicle, "breaks", 1.6, Self::breaks)),
+            "breaks" => entries(json, "vehicles").for_each(|vehicle| {
+                self.maybe(vehicle, "breaks", 1.6, Self::breaks);
+                let shift = vehicle["shift"].clone();
+                let breaks = vehicle.get_mut("breaks").and_then(Value::as_array_mut).into_iter().flatten();
+                breaks.filter(|own| !fits(own, &shift)).for_each(|own| own["required"] = false.into());
+            }),
             "rest" => entries(json, "vehicles").for_each(|vehicle| {
                 self.maybe(
                     vehicle,
@@ -329,6 +342,23 @@ impl Drawer {
                 self.dimensions = json["requests"][0]["load"].as_array().unwrap().len();
                 let breaks = entries(json, "vehicles").filter_map(|vehicle| vehicle.get_mut("breaks")?.as_array_mut());
                 breaks.flatten().for_each(|own| self.maybe(own, "max_load", 1.4, |draw| draw.load(0, 6)));
+            }
+            "break_after" => {
+                for vehicle in entries(json, "vehicles") {
+                    if vehicle["breaks"]
+                        .as_array()
+                        .is_some_and(|all| all.iter().all(|own| fits(own, &vehicle["shift"])))
+                    {
+                        self.maybe(vehicle, "break_after", 1.6, |draw| draw.limit(15, 70));
+                    }
+                }
+            }
+            "depots" => {
+                for request in entries(json, "requests").filter_map(Value::as_object_mut) {
+                    if let Some(depot) = self.chance(1.0).then(|| request.remove("depot")).flatten() {
+                        request.insert("depots".into(), json!([depot, self.place(3)]));
+                    }
+                }
             }
             _ => unreachable!("{rule}"),
         }

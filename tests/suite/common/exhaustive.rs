@@ -61,6 +61,11 @@ fn end_of(vehicle: &Value) -> Option<usize> {
     place(vehicle.get("end").unwrap_or(&vehicle["start"]))
 }
 
+fn named_depots(request: &Value) -> Option<Vec<usize>> {
+    let several = || request["depots"].as_array().map(|all| all.iter().filter_map(place).collect());
+    place(&request["depot"]).map(|depot| vec![depot]).or_else(several)
+}
+
 fn depots(vehicle: &Value) -> Vec<usize> {
     list(&vehicle["reload"], "at").iter().filter_map(place).collect()
 }
@@ -210,10 +215,11 @@ impl Exhaustive<'_> {
                 && (self.sharing != "none" || request["carrier"].is_null() || request["carrier"] == vehicle["carrier"])
         };
         let goes_home = request["delivery"].is_null() || !request["return_load"].is_null();
-        let depot_kept = place(&request["depot"]).is_none_or(|depot| {
-            (!request["pickup"].is_null() || place(&first["start"]) == Some(depot) || depots(first).contains(&depot))
-                && (!goes_home || end_of(last) == Some(depot) || depots(last).contains(&depot))
-        });
+        let has_depot = |vehicle: &Value, own: Option<usize>| {
+            named_depots(request).is_none_or(|all| own.into_iter().chain(depots(vehicle)).any(|at| all.contains(&at)))
+        };
+        let depot_kept = (!request["pickup"].is_null() || has_depot(first, place(&first["start"])))
+            && (!goes_home || has_depot(last, end_of(last)));
         let may_meet = std::ptr::eq(first, last)
             || [first, last].iter().all(|vehicle| has_skills(vehicle, &self.problem["hubs"][0]));
         let may_stop = has_skills(first, &request["pickup"]) && has_skills(last, &request["delivery"]);
@@ -350,8 +356,8 @@ impl Exhaustive<'_> {
         for (r, (request, ride)) in list(self.problem, "requests").iter().zip(rides).enumerate() {
             let Some((first, last)) = ride.filter(|ride| ride.0 == v || ride.1 == v) else { continue };
             let suits = |&at: &usize| {
-                place(&request["depot"])
-                    .map_or(at == end || depot_at(at).is_some(), |depot| depot_at(at) == Some(depot))
+                let is_among = |all: Vec<usize>| depot_at(at).is_some_and(|depot| all.contains(&depot));
+                named_depots(request).map_or(at == end || depot_at(at).is_some(), is_among)
             };
             let on = after(if first == v { Stop::Pickup(r) } else { Stop::Hub });
             let off = after(if last == v { Stop::Delivery(r) } else { Stop::Hub });

@@ -5,6 +5,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
@@ -55,10 +56,29 @@ pub fn response(status: u16, headers: &str, body: impl ToString) -> String {
     format!("HTTP/1.1 {status} X\r\nConnection: close\r\n{headers}Content-Length: {}\r\n\r\n{body}", body.len())
 }
 
+/// A response with its JSON changed.
+pub fn changed(right: String, change: impl FnOnce(&mut Value)) -> String {
+    let mut body = serde_json::from_str(right.split_once("\r\n\r\n").unwrap().1).unwrap();
+    change(&mut body);
+    response(right[9..12].parse().unwrap(), "", body)
+}
+
 impl Server {
     /// `side` is that of the largest square table that it takes.
     pub fn new(kind: Kind, side: usize) -> Self {
         Self::misbehaving(kind, side, |_, _, right| right)
+    }
+
+    /// One that shows which map it has, unless the number is 0.
+    pub fn with_map(kind: Kind, side: usize, map: Arc<AtomicU64>) -> Self {
+        Self::misbehaving(kind, side, move |asked, _, right| {
+            let map = map.load(Ordering::Relaxed);
+            changed(right, |body| match kind {
+                Kind::Valhalla if asked.target.ends_with("status") => body["tileset_last_modified"] = map.into(),
+                Kind::Osrm if map > 0 && body["code"] == "Ok" => body["data_version"] = map.to_string().into(),
+                _ => {}
+            })
+        })
     }
 
     /// `fault` is given the request, those before it and the right response, and returns the one to send.
