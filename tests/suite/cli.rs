@@ -218,7 +218,8 @@ fn check_exits_as_solve_would_for_a_plan_that_serves_nothing() {
     let left = ["linen", "books"].map(|id| json!({"request": id, "reason": ""}));
     folder.put(
         "plan.json",
-        json!({"version": 1, "sharing": "pool", "cost": 0, "routes": [], "unassigned": left}).to_string(),
+        json!({"version": 1, "sharing": "pool", "cost": 0, "distance": 0, "routes": [], "unassigned": left})
+            .to_string(),
     );
     folder.put("p.json", crossing().to_string()).run("check p.json plan.json").expect(1, &["leaves 2 mandatory"]);
 }

@@ -142,7 +142,7 @@ fn the_command() {
     folder.run("convert q.json -o sheets").expect(0, &[]);
     assert!(!folder.path("sheets/hubs.csv").exists());
     folder.put("sheets/hubs.csv", "id,location\nmine,bridge\n");
-    folder.run("convert q.json -o sheets").expect(2, &["hubs.csv: this would be read as part of the problem"]);
+    folder.run("convert q.json -o sheets").expect(2, &["hubs.csv: this is not as cohaul wrote it"]);
 
     folder.run("solve @/tests/fixtures/windows-30.txt --iterations 500 -o plan.sol").expect(0, &[]);
     for (from, to) in [("@/tests/fixtures/windows-30.txt", "a.json"), ("a.json", "a.vrp"), ("a.vrp", "a.txt")] {

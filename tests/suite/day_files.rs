@@ -56,7 +56,7 @@ fn a_faulty_rule_in_a_sheet_is_an_error_at_its_row_and_column() {
         ("rest_after,rest_length", "0,45", "rest_after: must be above 0"),
         ("rest_after,rest_length", "270,-45", "rest_length: "),
         ("break_length", "-30", "break_length: "),
-        ("break_window,break_length", "11:00-13:00 | 12:00-14:00,30", "break_window: are out of order"),
+        ("break_window,break_length", "11:00-15:00 | 12:00-14:00,30", "break_window: are out of order"),
     ] {
         sheets(&format!("id,start,{column}\nvan,west,{cell}\n")).run("solve p").expect(2, &["vehicles.csv:2", part]);
     }

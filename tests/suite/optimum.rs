@@ -127,7 +127,10 @@ fn with_a_ride_through_a_hub() {
 
 fn working_day(seed: u64, size: Size) -> Value {
     let rules = ["skills", "setup", "max_stops", "release", "reload", "breaks", "rest"];
-    let mut json = draw::with_rules(by_city_blocks(seed, size), seed, &rules);
+    with_few_reloads(draw::with_rules(by_city_blocks(seed, size), seed, &rules))
+}
+
+fn with_few_reloads(mut json: Value) -> Value {
     for vehicle in json["vehicles"].as_array_mut().unwrap() {
         if let Some(reload) = vehicle.get_mut("reload") {
             reload["most"] = json!(reload["most"].as_u64().unwrap_or(2));
@@ -151,7 +154,8 @@ fn with_goods_at_several_depots() {
         let size = Size { requests: 3, vehicles: 2, hubs: usize::from(seed.is_multiple_of(3)) };
         let mut json = by_city_blocks(seed, size);
         json["vehicles"][1]["start"] = format!("p{}", 1 + seed % 2).into();
-        compare(seed, &draw::with_rules(json, seed, &["reload", "depots", "depots"]), "transfer", Objective::Cost)
+        let json = with_few_reloads(draw::with_rules(json, seed, &["reload", "depots", "depots"]));
+        compare(seed, &json, "transfer", Objective::Cost)
     };
     assert_all_agree(&(6000..6090).map(run).collect::<Vec<_>>());
 }

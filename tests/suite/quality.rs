@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 const SEEDS: u64 = 4;
 const MARGIN: f64 = 0.01;
-const CITY: &str = include_str!("../../instances/city-200.json");
+const CITY: &str = include_str!("../fixtures/city-200.json");
 
 #[track_caller]
 fn assert_quality(problem: &Problem, sharing: Sharing, iterations: u64, reference: f64) {
@@ -45,7 +45,7 @@ fn long_routes_with_windows() {
 
 #[test]
 fn clusters_without_windows() {
-    assert_quality(&customers(Class::C1, 0.0), Sharing::Pool, 50_000, 5701.6);
+    assert_quality(&customers(Class::C1, 0.0), Sharing::Pool, 50_000, 5589.0);
 }
 
 #[test]

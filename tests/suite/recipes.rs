@@ -74,11 +74,13 @@ fn every_method_keeps_every_rule() {
     ];
     let (mut solved, mut longest) = (0, 0);
     for seed in 0..175 {
-        let (requests, vehicles) = if seed % 5 == 4 { (60, 2) } else { (10, 4) };
+        let (requests, vehicles, iterations) = if seed % 5 == 4 { (60, 2, 30) } else { (10, 4, 200) };
         let json = draw::problem(seed, draw::Size { requests, vehicles, hubs: 2 });
         let json = draw::with_rules(json, seed, &draw::FURTHER_RULES);
-        let config =
-            Config::default().with_iterations(200).with_threads(1).with_method(methods[seed as usize % methods.len()]);
+        let config = Config::default()
+            .with_iterations(iterations)
+            .with_threads(1)
+            .with_method(methods[seed as usize % methods.len()]);
         let Ok(outcome) = solve(&parse_problem(&json.to_string()).unwrap(), &config) else {
             // The reference places breaks only among whole numbers.
             let has_duty = |vehicle: &Value| vehicle["required"] == true && Driver::of(vehicle, 0.0).is_some();

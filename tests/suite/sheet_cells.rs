@@ -121,8 +121,9 @@ fn a_mark_before_three_digits_is_read_by_what_else_the_file_shows() {
         (",", "50", &["1.200,5"], Some((1200.5, false))),
         (",", "50.1", &["1.125", "2"], Some((1.125, false))),
         (";", "50.1", &["1.200", "2.5"], Some((1.2, false))),
-        (",", "50.1", &["1.200", "300"], Some((1.2, true))),
-        (";", "50", &["1,200", "300"], Some((1.2, true))),
+        (",", "50.1", &["1.200", "3"], Some((1.2, true))),
+        (",", "50.1", &["1.200", "300"], None),
+        (";", "50", &["1,200", "300"], None),
         (";", "50,1", &["1,200 kg", "300 kg"], Some((1200.0, true))),
         (";", "50.1", &["1.200", "300"], None),
         (";", "50.1", &["1,200", "300"], None),
@@ -380,7 +381,7 @@ fn each_end_of_a_pair_has_its_own_headings() {
         "Commande,Expéditeur,Adresse de chargement,Latitude de chargement,Longitude de chargement,Temps de chargement,\
          Destinataire,Latitude de déchargement,Longitude de déchargement,Temps de déchargement",
     ] {
-        let orders = format!("{headings}\n7,Mill,1 Weir Lane,50.1234,5.1,20,Bakery,50.2,5.2,10\n");
+        let orders = format!("{headings}\n7,Mill,1 Weir Lane,50.1234,5.1,20,Bakery,50.21,5.2,10\n");
         let problem = read_by(&Reader::default(), &[("orders.csv", &orders), ("fleet.csv", FLEET)]).unwrap();
         let json = as_json(&problem);
         let end = |side: &str| {
@@ -388,7 +389,7 @@ fn each_end_of_a_pair_has_its_own_headings() {
             let place = json["locations"].as_array().unwrap().iter().find(|own| own["id"] == task["location"]);
             json!([place.unwrap()["lat"], task["service"]])
         };
-        assert_eq!([end("pickup"), end("delivery")], [json!([50.1234, 20.0]), json!([50.2, 10.0])], "{headings}");
+        assert_eq!([end("pickup"), end("delivery")], [json!([50.1234, 20.0]), json!([50.21, 10.0])], "{headings}");
         let plan = solve(&problem, &Config::default().with_iterations(0)).unwrap().plan;
         let sheet = PlanFormat::Csv.render(&problem, &plan).unwrap();
         let pickup = sheet.lines().find(|line| line.contains("pickup,")).unwrap();
@@ -408,4 +409,13 @@ fn ids_that_differ_only_in_how_an_accent_is_encoded_are_the_same() {
     assert_eq!(best_cost(&parse_problem(&json.to_string()).unwrap()), 10.0);
     let twice = edited(json, &[("/locations/-", json!({"id": apart, "x": 1, "y": 1}))]);
     assert!(parse_problem(&twice.to_string()).unwrap_err().to_string().contains("locations[2].id"));
+}
+
+#[test]
+fn one_file_of_orders_without_loads_among_others_with_them_is_an_error() {
+    let files =
+        [("a.csv", "Order,lat,lon,Weight\na,50,5,3\n"), ("b.csv", "Order,lat,lon\nb,50,5\n"), ("fleet.csv", WEIGHED)];
+    assert!(
+        read_by(&Reader::default(), &files).unwrap_err().starts_with("b.csv:1: there is no load, though a.csv has")
+    );
 }

@@ -167,7 +167,7 @@ fn the_example_gives_geojson_with_longitude_first() {
 #[test]
 fn text_is_guarded_only_where_a_formula_could_begin() {
     let folder = Folder::new();
-    folder.put("p/requests.csv", "id,x,y,note\na,1,0,\"leave it; they know\"\nb,2,0,\"ring;=1+1\"\n");
+    folder.put("p/requests.csv", "id,x,y,address\na,1,0,\"leave it; they know\"\nb,2,0,\"ring;=1+1\"\n");
     folder.put("p/vehicles.csv", "id,x,y\nvan,0,0\n").run("solve p --iterations 9 -o plan.csv").expect(0, &[]);
     assert!(["leave it; they know", "ring;'=1+1"].iter().all(|note| folder.text("plan.csv").contains(note)));
 }

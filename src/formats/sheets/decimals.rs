@@ -119,6 +119,8 @@ impl Evidence {
             _ if self.suggested[mark] && !self.amounts.decimal[mark] => (Job::Thousands, true),
             (_, _, '.', Some(b';')) if !self.amounts.decimal[mark] && !self.is_coordinate => (Job::Unclear, false),
             (false, _, ',', Some(b',')) | (false, _, _, None) => (Job::Unclear, false),
+            // No program writes 1.200 beside 300 for decimals: it would write 1.2, or 300.000.
+            _ if is_suspect && own.is_round && own.has_large => (Job::Unclear, false),
             (is_shown, _, mark, _) => (Job::Decimal, is_suspect && (mark == '.' || !is_shown || own.has_large)),
         }
     }

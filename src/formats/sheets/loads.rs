@@ -192,6 +192,15 @@ impl<'a> Dimensions<'a> {
                 return Err(fleet.fail(cause).at_line(fleet.line));
             }
             (None, Some(capacity)) if side == LOAD && !orders.records.is_empty() => {
+                let mut loads = self.0.iter().flatten().filter(|column| column.side == LOAD);
+                let is_own = |column: &Column| std::ptr::eq(column.table, orders);
+                if let Some(other) = loads.clone().next().filter(|_| !loads.any(is_own)) {
+                    let (text, origin) = (other.text(), &other.table.origin);
+                    let cause = format!(
+                        "there is no load, though {origin} has {text:?}; add a column for it, with 0 if there is none"
+                    );
+                    return Err(orders.fail(cause).at_line(orders.line));
+                }
                 reading.warn(format!(
                     "{} has no load for {} of {}, so it takes none",
                     orders.origin,

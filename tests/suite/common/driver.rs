@@ -50,6 +50,16 @@ pub fn start_in(windows: &[(f64, f64)], arrival: f64) -> f64 {
     open.map(|window| window.0.max(arrival)).fold(f64::INFINITY, f64::min)
 }
 
+/// Whoever reaches the first of some steps later is too late for one of them, even without a break.
+fn latest_arrival(steps: &[Step]) -> f64 {
+    let mut latest_leaving = f64::INFINITY;
+    for step in steps.iter().rev() {
+        let close = step.windows.iter().map(|window| window.1).fold(f64::NEG_INFINITY, f64::max);
+        latest_leaving = close.min(step.leaves.unwrap_or(latest_leaving) - step.service) - step.drive;
+    }
+    latest_leaving + steps[0].drive + 1e-6
+}
+
 impl Driver {
     /// `None` if the vehicle has neither rule. Times count from `origin`.
     pub fn of(vehicle: &Value, origin: f64) -> Option<Self> {
@@ -76,13 +86,14 @@ impl Driver {
     pub fn finish(&self, departure: f64, steps: &[Step]) -> Vec<Way> {
         let mut ways =
             vec![Way { clock: departure, called: 0.0, wheel: 0.0, passed: 0, done_by: f64::MAX, has_paused: false }];
-        for step in steps {
+        for (at, step) in steps.iter().enumerate() {
             assert_eq!(step.drive.fract(), 0.0);
-            ways = self.pause(ways, departure);
-            for _ in 0..step.drive as usize {
+            let latest = latest_arrival(&steps[at..]);
+            ways = self.pause(ways, departure, latest - step.drive);
+            for left in (0..step.drive as usize).rev() {
                 ways.iter_mut().for_each(|way| (way.clock, way.wheel) = (way.clock + 1.0, way.wheel + 1.0));
                 ways.retain(|way| way.wheel <= self.after);
-                ways = self.pause(ways, departure);
+                ways = self.pause(ways, departure, latest - left as f64);
             }
             ways.retain_mut(|way| {
                 let start = start_in(&step.windows, way.clock);
@@ -96,8 +107,8 @@ impl Driver {
         ways
     }
 
-    /// Everything that can be done without moving, less what something else beats.
-    fn pause(&self, mut open: Vec<Way>, departure: f64) -> Vec<Way> {
+    /// Everything that can be done without moving, less what something else beats or what ends after `latest`.
+    fn pause(&self, mut open: Vec<Way>, departure: f64, latest: f64) -> Vec<Way> {
         let beats = |one: &Way, other: &Way| {
             one.passed == other.passed
                 && (one.has_paused || !other.has_paused || self.break_after.is_infinite())
@@ -106,7 +117,14 @@ impl Driver {
         };
         let mut kept: Vec<Way> = Vec::new();
         while let Some(way) = open.pop() {
-            if way.clock.is_infinite() || kept.iter().any(|other| beats(other, &way)) {
+            if way.clock > latest.min(way.done_by) || kept.iter().any(|other| beats(other, &way)) {
+                continue;
+            }
+            if self
+                .breaks
+                .get(way.passed)
+                .is_some_and(|own| own.is_required && start_in(&own.windows, way.clock).is_infinite())
+            {
                 continue;
             }
             kept.retain(|other| !beats(&way, other));

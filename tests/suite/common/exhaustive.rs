@@ -285,6 +285,9 @@ impl Exhaustive<'_> {
                     .for_each(|until| *until = *depart);
                 useful
             });
+            if found.is_empty() {
+                return None;
+            }
             options.push(found);
         }
         let bound = best
@@ -302,13 +305,14 @@ impl Exhaustive<'_> {
         bound: f64,
     ) -> Option<f64> {
         let (service, max_dwell) = self.hub_terms;
-        let Some(next) = options.get(chosen.len()) else {
-            let meets = |&(giver, taker): &(usize, usize)| {
-                let (giver, taker) = (chosen[giver].hub, chosen[taker].hub);
-                giver.0 + service <= taker.1 + SLACK && taker.0 - giver.1 <= max_dwell + SLACK
-            };
-            return links.iter().all(meets).then(|| chosen.iter().map(|option| option.cost).sum());
+        let meets = |&(giver, taker): &(usize, usize)| {
+            let Some((giver, taker)) = chosen.get(giver).zip(chosen.get(taker)) else { return true };
+            giver.hub.0 + service <= taker.hub.1 + SLACK && taker.hub.0 - giver.hub.1 <= max_dwell + SLACK
         };
+        if !links.iter().all(meets) {
+            return None;
+        }
+        let Some(next) = options.get(chosen.len()) else { return Some(chosen.iter().map(|option| option.cost).sum()) };
         let mut best = None;
         for &option in next {
             chosen.push(option);
