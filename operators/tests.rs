@@ -103,7 +103,7 @@ fn audit(problem: &Problem, solution: &mut Solution, mv: &Move, context: &str) -
 #[test]
 fn every_moves_predicted_cost_and_feasibility_are_the_checkers() {
     let mut made: BTreeMap<&str, usize> = BTreeMap::new();
-    for seed in 0..480 {
+    for seed in draw::seeds(0..480) {
         let (requests, vehicles) = if seed % 13 == 0 { (50, 2) } else { (9, 4) };
         let mut json = draw::problem(seed, Size { requests, vehicles, hubs: 2 * (seed as usize % 2) });
         if seed >= 240 {
@@ -132,7 +132,7 @@ fn every_moves_predicted_cost_and_feasibility_are_the_checkers() {
             }
         }
     }
-    assert!(made.len() == 16 && made.values().all(|&count| count >= 10), "{made:?}");
+    assert!(made.len() == 16 && made.values().all(|&count| count >= draw::at_least(10)), "{made:?}");
 }
 
 /// The best feasible improving moves of the given kinds at the first hub.

@@ -150,7 +150,7 @@ impl Comparison {
         let handling = self.units.show_sum(self.break_even_handling?, 0.0);
         let saved = self.sum(self.levels[1].cost - self.levels[2].cost);
         Some(format!(
-            "Hubs account for {saved}, which is gone at a handling cost of {handling} for each request that changes vehicles."
+            "Hubs account for {saved}. With this plan, that is gone at a handling cost of {handling} for each request that changes vehicles."
         ))
     }
 

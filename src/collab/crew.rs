@@ -107,6 +107,18 @@ impl<'a> Crew<'a> {
         Step { name, began, deadline, span: (1.0 - before / self.total, 1.0 - self.left / self.total) }
     }
 
+    /// A step that was not planned, if it takes no more than half of the time that is left.
+    pub fn extra_step<'s>(&self, name: &'s str, seconds: f64) -> Option<Step<'s>> {
+        let (began, done) = (Instant::now(), 1.0 - self.left / self.total);
+        let time = Duration::try_from_secs_f64(seconds).ok()?;
+        (time <= self.deadline?.saturating_duration_since(began) / 2).then(|| Step {
+            name,
+            began,
+            deadline: Some(began + time),
+            span: (done, done),
+        })
+    }
+
     /// The first plan of a whole problem, as a solve without any search makes it.
     pub fn first_plan(&self, problem: &Problem, sharing: Sharing) -> Result<Plan> {
         let config = self.config.clone().with_sharing(sharing).with_iterations(0);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Level;
-use super::crew::Crew;
+use super::crew::{Crew, LEAST_EFFORT};
 use super::parts::{self, Answer};
 use super::served::{Common, are_comparable};
 use super::split::Alone;
@@ -23,15 +23,23 @@ pub(super) struct Levels<'a> {
 }
 
 impl<'a> Levels<'a> {
-    /// Solves `none`. However short the time, the result is no worse than a solve's first plan.
+    /// Solves `none`. However short the time, the result is no worse than a solve's first plan. A search that was too short
+    /// to judge savings by goes on, if there is the time for that.
     pub fn begin(crew: &mut Crew, problem: &'a Problem, weight: f64) -> Result<Self> {
-        let step = crew.step("each carrier alone", weight);
+        const NAME: &str = "each carrier alone";
+        let step = crew.step(NAME, weight);
         let first = crew.first_plan(problem, Sharing::None)?;
         let unsearched = Answer::of(first);
-        let answer = match crew.is_spent() {
+        let seconds = step.seconds_left();
+        let mut answer = match crew.is_spent() {
             true => unsearched,
             false => parts::solve(crew, step, problem, Sharing::None, [None, Some(&unsearched.plan)])?,
         };
+        let lacking = seconds * (1.2 * LEAST_EFFORT / answer.effort - 1.0);
+        if let Some(step) = crew.extra_step(NAME, lacking).filter(|_| answer.effort < LEAST_EFFORT) {
+            let more = parts::solve(crew, step, problem, Sharing::None, [None, Some(&answer.plan)])?;
+            answer = Answer { effort: answer.effort + more.effort, ..more };
+        }
         Ok(Self { problem, objective: crew.config.objective(), answers: vec![answer], idle: 0 })
     }
 
@@ -82,6 +90,14 @@ impl<'a> Levels<'a> {
                 false if lack(&more.plan)? < lack(&same.plan)? => more,
                 _ => same,
             }
+        };
+        // Searches that begin from the pooled plan, and add no transfer, say nothing of how settled that plan is.
+        let is_inherited = sharing == Sharing::Transfer && answer.plan.transfers() == 0;
+        let answer = match answer.margin.zip(below.margin) {
+            Some((own, margin)) if is_inherited && margin > own => {
+                Answer { margin: Some(margin), searches: below.searches, ..answer }
+            }
+            _ => answer,
         };
         self.answers.push(answer);
         Ok(())

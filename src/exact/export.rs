@@ -17,6 +17,8 @@ use crate::model::{Objective, Plan, Problem, spelt_as_in_files};
 use crate::solver::{Config, prizes_note};
 
 const USUAL_CUTTING: Duration = Duration::from_secs(30);
+/// What building and writing the arc model take for each pair of stops: half as much again as on an idle machine.
+const WRITING: Duration = Duration::from_micros(14);
 
 /// Which MIP is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -167,15 +169,14 @@ impl<'a> Exporter<'a> {
         if by_routes && self.has_cuts {
             return Err(Error::input("cuts are for the arcs model; the routes model keeps the rules of itself"));
         }
-        if !by_routes {
-            arcs::check_size(&graph)?;
-        }
+        let writing = WRITING.mul_f64(if by_routes { 0.0 } else { arcs::check_size(&graph)? });
         let given = self.plan.map(|plan| graph.admit(plan)).transpose()?;
         if let Some(fault) = given.as_ref().and_then(|(_, verdict)| verdict.faults.first()) {
             return Err(Error::input(format!("the plan is no start, since it breaks a rule: {fault}")));
         }
         // Enumeration or cuts may take half of any time limit, and a search most of what is left.
         let limit = self.config.settings.time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
+        let (whole_limit, limit) = (limit, limit.map(|limit| limit.saturating_sub(writing).max(limit / 10)));
         let stop = || self.interrupt.load(Ordering::Relaxed) || limit.is_some_and(|limit| began.elapsed() > limit / 2);
         let all = by_routes.then(|| bound::all_routes(&graph, bound::MANY_LABELS, &stop)).flatten();
         let (exact, share) = (!by_routes || all.is_some(), if self.has_cuts { 0.45 } else { 0.9 });
@@ -216,6 +217,9 @@ impl<'a> Exporter<'a> {
         }
 
         let mut notes = Vec::new();
+        if whole_limit.is_some_and(|limit| began.elapsed() > limit) {
+            notes.push("the time limit is too short for a model of this size".into());
+        }
         if caps.unserved > graph.hopeless() {
             notes.push(format!(
                 "the model may leave out as many mandatory requests as the start does, which is {}",

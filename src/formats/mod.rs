@@ -36,7 +36,9 @@ pub use handouts::Handouts;
 pub use output::OutputFile;
 pub(crate) use output::{Contents, OutputFolder, Results, is_same_file};
 pub(crate) use plan_file::check_plan_file;
-pub use plan_file::{PlanFile, PlanFormat, parse_plan, read_plan, write_plan};
+#[cfg(feature = "internals")]
+pub use plan_file::parse_plan;
+pub use plan_file::{PlanFile, PlanFormat, read_plan, write_plan};
 pub use reader::{DateOrder, DecimalMark, ProblemFormat, Reader};
 #[cfg(feature = "schema")]
 pub use schema::Schema;

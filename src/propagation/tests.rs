@@ -337,7 +337,7 @@ fn try_other_edit(problem: &Problem, solution: &mut Solution, rng: &mut Rng, con
 #[test]
 fn any_sequence_of_edits_and_undos_agrees_with_the_checker() {
     let (mut tally, mut longest) = (Tally::default(), 0);
-    for seed in 0..900 {
+    for seed in draw::seeds(0..900) {
         let (requests, vehicles) = if seed % 11 == 0 { (70, 2) } else { (8, 4) };
         let problem = drawn(seed, Size { requests, vehicles, hubs: [0, 1, 3, 3][seed as usize % 4] });
         let (instance, mut rng) = (compile(&problem, seed), Rng::seed_from_u64(seed));
@@ -379,7 +379,10 @@ fn any_sequence_of_edits_and_undos_agrees_with_the_checker() {
         assert!(may_differ || (adopted.cost() - solution.cost()).abs() < 1e-5, "seed {seed}");
     }
     let Tally { transfers_taken, transfers_refused, offers_compared, undos } = tally;
-    assert!([transfers_taken, transfers_refused, offers_compared, undos].iter().all(|&count| count > 500), "{tally:?}");
+    assert!(
+        [transfers_taken, transfers_refused, offers_compared, undos].iter().all(|&count| count > draw::at_least(500)),
+        "{tally:?}"
+    );
     assert!(longest > 20, "{longest}");
 }
 

@@ -194,7 +194,7 @@ fn what_floors_cost() {
 
 #[test]
 fn on_drawn_problems_no_level_is_worse_than_the_one_before() {
-    for seed in 0..120 {
+    for seed in draw::seeds(0..120) {
         let mut json = draw::problem(seed, draw::Size { requests: 6, vehicles: 3, hubs: seed as usize % 2 });
         json["carriers"] = json!([{"id": "A"}, {"id": "B"}, {"id": "C"}]);
         json["vehicles"][2]["carrier"] = if seed % 3 == 0 { Value::Null } else { json!("C") };

@@ -20,7 +20,7 @@ const METHODS: [ProofMethod; 4] = [ProofMethod::Auto, ProofMethod::Price, ProofM
 #[test]
 fn each_methods_proofs_agree_with_exhaustive_search() {
     let mut improved = 0;
-    for seed in 0..300_u64 {
+    for seed in draw::seeds(0..300) {
         let json =
             draw::problem(seed, Size { requests: 3 + seed as usize % 3, vehicles: 2 + seed as usize % 2, hubs: 0 });
         let json = draw::with_rules(json, seed, &["skills", "null"]);
@@ -62,13 +62,13 @@ fn each_methods_proofs_agree_with_exhaustive_search() {
             improved += usize::from(first.plan.cost != proof.cost);
         }
     }
-    assert!(improved > 30 * METHODS.len(), "{improved}");
+    assert!(improved > draw::at_least(30 * METHODS.len()), "{improved}");
 }
 
 #[test]
 fn with_a_hub_no_bound_is_above_the_optimum() {
     let (mut tight, mut tested) = (0, 0);
-    for seed in 0..250_u64 {
+    for seed in draw::seeds(0..250) {
         let json = draw::problem(seed, Size { requests: 2 + seed as usize % 2, vehicles: 2, hubs: 1 });
         let mut json = draw::with_rules(json, seed, &["skills", "null"]);
         // The dearer one vehicle is, the more it hands to the other.
@@ -86,7 +86,7 @@ fn with_a_hub_no_bound_is_above_the_optimum() {
                 (tight + usize::from(bound > 0.99 * cost), tested + usize::from(proof.cost > cost + 0.01));
         }
     }
-    assert!(tight > 400 && tested > 40, "{tight} tight, {tested} tested");
+    assert!(tight > draw::at_least(400) && tested > draw::at_least(40), "{tight} tight, {tested} tested");
 }
 
 #[test]

@@ -192,7 +192,7 @@ fn fussy(route: &RouteView) -> Result<f64, String> {
 fn every_method_obeys_a_rule_and_knows_its_cost_as_the_checker_does() {
     let methods = [Method::Auto, Method::Tabu, Method::Gls, Method::Alns, Method::Transfers];
     let (mut transfers, mut broken) = (0, 0);
-    for seed in 0..250 {
+    for seed in draw::seeds(0..250) {
         let json = draw::problem(seed, Size { requests: 7, vehicles: 3, hubs: seed as usize % 3 });
         let json = draw::with_rules(json, seed, &draw::FURTHER_RULES);
         let (free, config) =
@@ -209,7 +209,7 @@ fn every_method_obeys_a_rule_and_knows_its_cost_as_the_checker_does() {
         broken += usize::from(verdict.faults.iter().any(|fault| fault.rule == Rule::Custom));
         transfers += outcome.verdict.transfers;
     }
-    assert!(transfers > 20 && broken > 20, "{transfers}, {broken}");
+    assert!(transfers > draw::at_least(20) && broken > draw::at_least(20), "{transfers}, {broken}");
 }
 
 #[test]

@@ -76,7 +76,7 @@ fn without_hubs() {
         let objective = if seed.is_multiple_of(7) { Objective::Vehicles } else { Objective::Cost };
         compare(seed, &json, if seed.is_multiple_of(5) { "none" } else { "pool" }, objective)
     };
-    assert_all_agree(&(0..700).map(run).collect::<Vec<_>>());
+    assert_all_agree(&draw::seeds(0..700).map(run).collect::<Vec<_>>());
 }
 
 /// The reference tries whole-numbered times up to a horizon.
@@ -101,9 +101,12 @@ fn with_a_hub() {
         );
         compare(seed, &json, "transfer", Objective::Cost)
     };
-    let results: Vec<_> = (1000..1400).map(run).collect();
+    let results: Vec<_> = draw::seeds(1000..1400).map(run).collect();
     assert_all_agree(&results);
-    assert!(results.iter().flatten().filter(|&&transfers| transfers > 0).count() >= 20, "too few optima use the hub");
+    assert!(
+        results.iter().flatten().filter(|&&transfers| transfers > 0).count() >= draw::at_least(20),
+        "too few optima use the hub"
+    );
 }
 
 /// One pair whose pickup only one vehicle may make and whose delivery only the other, so that its ride spans the hub.
@@ -145,7 +148,7 @@ fn with_trips_and_breaks() {
         let json = working_day(seed, Size { requests: 3 + seed as usize % 2, vehicles: 2, hubs: 0 });
         compare(seed, &json, if seed.is_multiple_of(5) { "none" } else { "pool" }, Objective::Cost)
     };
-    assert_all_agree(&(3000..3300).map(run).collect::<Vec<_>>());
+    assert_all_agree(&draw::seeds(3000..3300).map(run).collect::<Vec<_>>());
 }
 
 #[test]
@@ -191,7 +194,10 @@ fn with_trips_breaks_and_a_hub() {
         }
         compare_after(100_000, seed, &json, "transfer", Objective::Cost)
     };
-    let results: Vec<_> = (4040..4120).map(run).collect();
+    let results: Vec<_> = draw::seeds(4040..4120).map(run).collect();
     assert_all_agree(&results);
-    assert!(results.iter().flatten().filter(|&&transfers| transfers > 0).count() >= 4, "too few optima use the hub");
+    assert!(
+        results.iter().flatten().filter(|&&transfers| transfers > 0).count() >= draw::at_least(4),
+        "too few optima use the hub"
+    );
 }

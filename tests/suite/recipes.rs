@@ -73,7 +73,7 @@ fn every_method_keeps_every_rule() {
         Method::Transfers,
     ];
     let (mut solved, mut longest) = (0, 0);
-    for seed in 0..175 {
+    for seed in draw::seeds(0..175) {
         let (requests, vehicles, iterations) = if seed % 5 == 4 { (60, 2, 30) } else { (10, 4, 200) };
         let json = draw::problem(seed, draw::Size { requests, vehicles, hubs: 2 });
         let json = draw::with_rules(json, seed, &draw::FURTHER_RULES);
@@ -92,7 +92,7 @@ fn every_method_keeps_every_rule() {
         solved += 1;
         longest = outcome.plan.routes.iter().map(|route| route.stops.len()).fold(longest, usize::max);
     }
-    assert!(solved > 150 && longest > 40, "{solved} solved, {longest} stops");
+    assert!(solved > draw::at_least(150) && longest > 40, "{solved} solved, {longest} stops");
 }
 
 #[test]

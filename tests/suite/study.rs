@@ -22,8 +22,7 @@ fn wages() -> [(&'static str, Value); 2] {
 fn the_answer_and_the_settlement_are_in_money() {
     let changes = [("/units", json!({"currency": "€"})), ("/hubs/0/fixed_cost", json!(10))];
     let study = compare(&problem(&changes), &brief()).unwrap();
-    let hubs =
-        "Hubs account for €70.00, which is gone at a handling cost of €35.00 for each request that changes vehicles.";
+    let hubs = "Hubs account for €70.00. With this plan, that is gone at a handling cost of €35.00 for each request that changes vehicles.";
     assert_eq!(
         study.answer,
         format!("Working together saves €70.00, or 35.0% of the €200.00 that working alone costs. {hubs}")

@@ -64,15 +64,17 @@ struct Builder<'a> {
     walks: Vec<(usize, Vec<(usize, &'a Visit)>)>,
 }
 
-pub fn check_size(graph: &Graph) -> Result<()> {
+/// The most variables that the model could have, if that is within the limit.
+pub fn check_size(graph: &Graph) -> Result<f64> {
     let (instance, hubs) = (&graph.instance, graph.instance.hubs.len());
     let variables = |kind: usize| {
         let stops = (0..instance.tasks).filter(|&task| graph.may_visit(kind, task)).count() + hubs + 1;
         (stops * stops) as f64
             * if hubs == 0 { 1.0 } else { (graph.most_routes(kind) * (instance.requests.len() + 1)) as f64 }
     };
-    if (0..instance.kinds.len()).map(variables).sum::<f64>() <= MOST_VARIABLES {
-        return Ok(());
+    let most: f64 = (0..instance.kinds.len()).map(variables).sum();
+    if most <= MOST_VARIABLES {
+        return Ok(most);
     }
     let advice =
         if hubs > 0 { "--sharing pool leaves out the hubs, and fewer vehicles help too" } else { "try --model routes" };

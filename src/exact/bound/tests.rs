@@ -50,8 +50,8 @@ fn labelling_proves_what_enumeration_does() {
         json["vehicles"][0]["count"] = (1 + seed % 3).into();
         labelling_agrees(&json, seed)
     };
-    let compared = (0..300).filter(agrees).count();
-    assert!(compared > 180, "{compared}");
+    let compared = draw::seeds(0..300).filter(agrees).count();
+    assert!(compared > draw::at_least(180), "{compared}");
 }
 
 /// Short routes among many stops make the fractional solutions that subset-row cuts and branching are for.
@@ -65,6 +65,6 @@ fn so_it_does_where_routes_are_many_and_short() {
         }
         labelling_agrees(&json, seed)
     };
-    let compared = (0..60).filter(agrees).count();
-    assert!(compared > 30, "{compared}");
+    let compared = draw::seeds(0..60).filter(agrees).count();
+    assert!(compared > draw::at_least(30), "{compared}");
 }

@@ -23,6 +23,21 @@ struct Drawer {
     origin: u64,
 }
 
+/// Whether the slow tests try all their seeds, as they do in CI.
+fn is_thorough() -> bool {
+    std::env::var_os("COHAUL_ALL_SEEDS").is_some()
+}
+
+/// All of some seeds, or else a quarter that follows no period by which a test picks its features.
+pub fn seeds(all: std::ops::Range<u64>) -> impl Iterator<Item = u64> {
+    all.filter(|&seed| is_thorough() || Rng::seed_from_u64(seed ^ 0x5EED).random_ratio(1, 4))
+}
+
+/// How often a case must have come up among [`seeds`], given how often it must among all.
+pub fn at_least(among_all: usize) -> usize {
+    if is_thorough() { among_all } else { among_all.div_ceil(8) }
+}
+
 /// Unix seconds and Unix milliseconds.
 const ORIGINS: [u64; 2] = [1_790_000_000, 1_790_000_000_000];
 

@@ -58,7 +58,7 @@ fn drawn(seed: u64) -> Value {
 #[test]
 fn breaks_fit_when_brute_force_fits_them_and_take_no_longer() {
     let (mut taken, mut refused, mut paid, mut overpaid) = (0, 0, 0, 0);
-    for seed in 0..1500 {
+    for seed in draw::seeds(0..1500) {
         let json = drawn(seed);
         let problem = crate::parse_problem(&json.to_string()).unwrap();
         let (instance, mut rng) = (compile(&problem, seed), Rng::seed_from_u64(seed));
@@ -91,7 +91,10 @@ fn breaks_fit_when_brute_force_fits_them_and_take_no_longer() {
             assert_sound(&problem, &solution, &context);
         }
     }
-    assert!(taken > 5000 && refused > 500 && paid > 1000, "{taken}, {refused}, {paid}");
+    assert!(
+        taken > draw::at_least(5000) && refused > draw::at_least(500) && paid > draw::at_least(1000),
+        "{taken}, {refused}, {paid}"
+    );
     // A break that doubles as a rest is tried at a few places along its leg, and the best may lie between them.
     assert!(500 * overpaid < paid, "{overpaid} of {paid}");
 }
