@@ -62,7 +62,8 @@ def running(program: Program, port: int) -> Iterator[str]:
 def osrm(extract: Path) -> Iterator[str]:
     programs, profile = INSTALLED / "osrm/bin", INSTALLED / "osrm/share/profiles/car.lua"
     with tempfile.TemporaryDirectory() as folder:
-        output([programs / "osrm-extract", "-p", profile, shutil.copyfile(extract, f"{folder}/map.osm.pbf")])
+        copy = shutil.copyfile(extract, f"{folder}/map.osm.pbf")
+        output([programs / "osrm-extract", "-p", profile, "--data_version", "andorra", copy])
         output([programs / "osrm-contract", f"{folder}/map.osrm"])
         port = free_port()
         with running([programs / "osrm-routed", "-i", "127.0.0.1", "-p", str(port), f"{folder}/map.osrm"], port) as url:

@@ -103,9 +103,9 @@ fn hubs(study: &Comparison) -> String {
     let rows = used().map(|hub| {
         let [without, worth] = [hub.cost_without, hub.worth].map(|sum| sum.map_or("-".into(), fixed));
         let place = plain(hub.place.as_deref().unwrap_or("-"));
-        [plain(&hub.hub), place, hub.transfers.to_string(), fixed(hub.cost), without, worth, between(hub.worth_range)]
+        [plain(&hub.hub), place, hub.transfers.to_string(), fixed(hub.cost), without, worth]
     });
-    let headings = ["Hub", "Where", "Transfers", "Costs", "Plan without it", "Worth up to", "likely range"];
+    let headings = ["Hub", "Where", "Transfers", "Costs", "Plan without it", "Worth up to"];
     if used().next().is_none() { String::new() } else { format!("\n{}", table(headings, rows)) }
 }
 

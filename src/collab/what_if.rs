@@ -37,7 +37,8 @@ pub struct HubWorth {
     pub cost_without: Option<f64>,
     /// The most that it may cost in all before that plan is the cheaper.
     pub worth: Option<f64>,
-    /// What other seeds are likely to find for that, if it is used and there was time for independent searches.
+    /// The margin round that, if it is used and there was time for independent searches. Other seeds fall outside it too
+    /// often for a page to show it.
     pub worth_range: Option<[f64; 2]>,
 }
 

@@ -108,7 +108,7 @@ impl Reply {
     pub fn map_version(&self) -> Option<String> {
         let json: Value = serde_json::from_slice(&self.body).ok()?;
         let is_shown = json["tileset_last_modified"].as_u64() > Some(0)
-            || json["data_version"].as_str().is_some_and(|version| !version.is_empty());
+            || json["data_version"].as_str().is_some_and(|version| !["", "n/a"].contains(&version));
         is_shown.then(|| json.to_string())
     }
 

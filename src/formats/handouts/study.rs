@@ -200,18 +200,18 @@ pub(crate) fn sources(study: &Comparison) -> Table {
 
 pub(crate) fn hubs(study: &Comparison) -> Table {
     let [cost, without, worth] = ["Costs", "Plan without it", "Worth up to"].map(|name| money(study, name));
-    let header = ["Hub", "Where", "Coordinates", "Vehicles", "Transfers", &cost, &without, &worth, "Likely range"];
+    let header = ["Hub", "Where", "Coordinates", "Vehicles", "Transfers", &cost, &without, &worth];
     let (mut table, scale) = (Table::new("What each hub is worth", header), study.levels[0].cost);
     for hub in &study.hubs {
         let texts = [Some(&hub.hub), hub.place.as_ref(), hub.coordinates.as_ref()].map(|text| text.map(Cell::from));
         let sums = [Some(hub.cost), hub.cost_without, hub.worth].map(|sum| sum.map(|sum| Cell::sized(sum, scale)));
         let cells =
             texts.into_iter().chain([hub.calls, hub.transfers].map(|count| Some(Cell::count(count)))).chain(sums);
-        table.add(Rank::Plain, cells.map(Option::unwrap_or_default).chain([between(hub.worth_range, scale)]));
+        table.add(Rank::Plain, cells.map(Option::unwrap_or_default));
     }
     if study.hubs.iter().any(|hub| hub.calls > 0 && hub.worth.is_some()) {
         table.note = "A hub is worth the most that it may cost in all before the best plan without it is cheaper. The other hubs \
-                      then remain, so the figures do not add up."
+                      then remain, so the figures do not add up. They are rougher than the saving."
             .into();
     }
     table.trimmed(1)
