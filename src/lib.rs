@@ -79,7 +79,7 @@ pub use study::{Campaign, Standings, Tuner, Tuning, generate};
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::formats::{OutputFile, PlanFormat, parse_plan, problem_to_json};
+    pub use crate::formats::{OutputFile, PlanFormat, parse_plan, problem_to_json, read_solution};
     pub use crate::solver::workbench;
 }
 

@@ -95,7 +95,7 @@ pub fn read_config(path: impl AsRef<Path>) -> Result<Config> {
 /// # Errors
 ///
 /// If a file cannot be read, or as for [`import_solution`].
-pub(crate) fn read_solution(problem: &Problem, model: impl AsRef<Path>, solution: impl AsRef<Path>) -> Result<Plan> {
+pub fn read_solution(problem: &Problem, model: impl AsRef<Path>, solution: impl AsRef<Path>) -> Result<Plan> {
     let (model, solution) = (model.as_ref(), solution.as_ref());
     import_solution(problem, &text::read(model)?, &text::read(solution)?).map_err(|error| {
         let file = if error.key() == Some("model") { model } else { solution };

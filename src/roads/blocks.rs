@@ -154,13 +154,19 @@ impl Server {
                 continue;
             }
             block[row][column] = self.route([from[row], to[column]], stop)?.map(|route| route.drive);
-            if block[row][column].is_none() {
-                // Then no road leads from anywhere that the start reaches to anywhere that reaches the end.
-                let starts = self.joined(&from[row..=row], from, stop)?;
-                let ends = self.joined(to, &to[column..=column], stop)?;
-                for start in starts.into_iter().chain([row]) {
-                    ends.iter().chain([&column]).for_each(|&end| is_settled[start][end] = true);
-                }
+            // A place that is cut off by itself has few gaps, and each is asked about. Two groups of places have too many.
+            let in_row = block[row].iter().flatten().count();
+            let in_column = block.iter().filter(|drives| drives[column].is_some()).count();
+            if block[row][column].is_some() || in_row.min(in_column) < 2 {
+                continue;
+            }
+            // No road should lead from anywhere that the start reaches to anywhere that reaches the end. If one does, the
+            // router has failed on this pair alone.
+            let starts = self.joined(&from[row..=row], from, stop)?;
+            let ends = self.joined(to, &to[column..=column], stop)?;
+            let across = || starts.iter().flat_map(|&start| ends.iter().map(move |&end| (start, end)));
+            if across().all(|(start, end)| block[start][end].is_none()) {
+                across().for_each(|(start, end)| is_settled[start][end] = true);
             }
         }
         Ok(block)

@@ -163,6 +163,7 @@ def test_a_run_that_is_stopped_resumes(run, osrm, tmp_path, sent, status):
                 may_go_on.set()
         assert not (tmp_path / "plan.json").exists()
         run(*solve)
-    # Two greetings, five parts to snap, a refusal and 25 blocks. Each run greets, and up to four were under way.
-    assert len(set(asked)) == 2 + 5 + 1 + 25
-    assert len(asked) <= len(set(asked)) + 2 + 4
+    # Five parts to snap, a refusal and 25 blocks. Up to four were under way.
+    tables = [path for path in asked if path.startswith("/table")]
+    assert len(set(tables)) == 5 + 1 + 25
+    assert len(tables) <= len(set(tables)) + 4

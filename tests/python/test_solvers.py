@@ -83,7 +83,7 @@ def round_trip(run, tmp_path):
         if warm:
             assert accepted == pytest.approx(json.loads((tmp_path / "plan.json").read_text())["cost"], abs=1e-5)
         run("import", problem, model, "found.sol", "-o", "back.json", status=(0, 1))
-        run("check", problem, "back.json")
+        assert "is valid" in run("check", problem, "back.json", status=(0, 1)).stdout
         plan = json.loads((tmp_path / "back.json").read_text())
         assert plan["cost"] <= best + 1e-4
         return plan, best, proved

@@ -86,7 +86,8 @@ impl<'a> Auction<'a> {
         self.crew.plan(problem, WEIGHTS.iter().sum(), (problem.request_count() as f64 / 10.0).clamp(2.0, 120.0));
         let (mut books, unservable) = books::open(&mut self.crew, WEIGHTS[0], problem, &free)?;
         let is_poor = |book: &Book| book.effort < LEAST_EFFORT;
-        let finished = !self.crew.is_interrupted() && !(self.crew.is_timed() && books.iter().any(is_poor));
+        let was_short = self.crew.is_timed() && books.iter().any(is_poor);
+        let finished = !was_short && !self.crew.is_interrupted();
         if !finished {
             self.crew.give_up();
         }

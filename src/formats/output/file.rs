@@ -45,7 +45,7 @@ impl OutputFile {
     }
 
     /// Whether writing both would lose one of them. A stream takes both.
-    pub(crate) fn clashes_with(&self, other: &Self) -> bool {
+    pub fn clashes_with(&self, other: &Self) -> bool {
         matches!(self.target, Target::File(_)) && self.target == other.target
     }
 
