@@ -218,7 +218,8 @@ def test_roads(root, osrm, valhalla, tmp_path):
     with pytest.raises(cohaul.InputError, match="units of distance"):
         cohaul.solve(day, **options)
     study = cohaul.compare(day, site=True, units="km,min", report=tmp_path / "page.html", **options)
-    assert study["travel"] == f"roads from OSRM at {osrm} and Valhalla at {valhalla} (truck)"
+    truck = "truck, which is 4.11 m high and weighs 21.77 t"
+    assert study["travel"] == f"roads from OSRM at {osrm} and Valhalla at {valhalla} ({truck})"
     assert study["problem"]["hubs"][0]["location"] == "hub-1"
     with pytest.raises(cohaul.InputError, match="needs roads"):
         cohaul.read(day, roads_refresh=True)
