@@ -15,8 +15,7 @@ def is_frame(value: object) -> bool:
 
 def _cell(value: object) -> object:
     if isinstance(value, timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"PT{minutes // 60:02.0f}H{minutes % 60:02.0f}M{seconds:09.6f}S"
+        return f"PT{value.total_seconds():f}S"
     if isinstance(value, datetime) and not (value.hour or value.minute or value.second):
         return f"{value:%Y-%m-%d}"
     if isinstance(value, float) and value.is_integer():

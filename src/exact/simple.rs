@@ -1,7 +1,7 @@
 //! Bounds that need no search: what each request costs at least, by itself.
 
 use super::graph::Graph;
-use crate::propagation::{Instance, Request, TOLERANCE, VehicleType};
+use crate::propagation::{Instance, Request, TOLERANCE, VehicleType, least_labels};
 
 /// Stands for a missing road, in sums that must stay finite.
 const NO_WAY: f64 = 1e200;
@@ -49,16 +49,9 @@ fn way_in(instance: &Instance, to: usize) -> f64 {
     possible.map(|from| instance.length(from, to)).fold(NO_WAY, f64::min)
 }
 
-/// For each task the shortest way from any start, or back to any end, by Dijkstra's method.
+/// For each task the shortest way from any start, or back to any end.
 fn from_depots(instance: &Instance, is_back: bool) -> Vec<f64> {
     let arc = |near: usize, far: usize| if is_back { instance.length(far, near) } else { instance.length(near, far) };
-    let depots = || instance.kinds.iter().map(|kind| kind.start + usize::from(is_back));
-    let mut open: Vec<usize> = (0..instance.tasks).collect();
-    let mut ways: Vec<f64> =
-        open.iter().map(|&task| depots().map(|depot| arc(depot, task)).fold(NO_WAY, f64::min)).collect();
-    while let Some(at) = (0..open.len()).min_by(|&a, &b| ways[open[a]].total_cmp(&ways[open[b]])) {
-        let nearest = open.swap_remove(at);
-        open.iter().for_each(|&task| ways[task] = ways[task].min(ways[nearest] + arc(nearest, task)));
-    }
-    ways
+    let depots = instance.kinds.iter().map(|kind| (kind.start + usize::from(is_back), 0.0));
+    least_labels(instance, depots, |near, way, far| NO_WAY.min(way + arc(near, far)))
 }

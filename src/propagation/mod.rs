@@ -60,6 +60,7 @@ pub use lookup::Marks;
 pub use moves::Move;
 pub use node::{Node, Role};
 pub use offers::Offer;
+pub use pruning::least_labels;
 pub use restore::{Ride, Sketch};
 pub use retime::give_times;
 pub use route::Route;

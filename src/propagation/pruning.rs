@@ -75,7 +75,8 @@ fn tighten_by_spans(instance: &mut Instance) {
 }
 
 /// Dijkstra's algorithm on the complete graph of tasks, hubs and reloads. Labels are infinite where nothing arrives.
-fn least_labels(
+/// With an arc between every two nodes, a scan for the nearest is far quicker than a heap.
+pub fn least_labels(
     instance: &Instance,
     sources: impl Iterator<Item = (usize, f64)>,
     extend: impl Fn(usize, f64, usize) -> f64,

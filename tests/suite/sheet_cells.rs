@@ -195,6 +195,9 @@ fn windows_and_lengths_of_time() {
         "0900-1130",
         "9 bis 11.30 Uhr",
         "9u00 tot 11u30",
+        "9:00u tot 11:30u",
+        "13/3/2026, 9:00 - 13 / 3 / 2026, 11:30",
+        "2026. 03. 02. 9:00-11:30",
         "2026-03-02 09:00 - 2026-03-02 11:30",
         "02.03.2026 09:00-11:30",
         "2026-03-02T09:00:00+01:00 to 2026-03-02T11:30:00+01:00",
@@ -206,6 +209,7 @@ fn windows_and_lengths_of_time() {
             "{cell}"
         );
     }
+    assert!(orders("window", &["8:5-11:30"]).is_err());
     assert_eq!(windows(&orders("window", &["11-2pm, 15:00-16:00"]).unwrap()), [[[660.0, 840.0], [900.0, 960.0]]]);
     for (headings, cells, expected) in [
         ("earliest|latest", ["0800|1200", "1300|1700"], [480.0, 720.0]),
@@ -220,7 +224,21 @@ fn windows_and_lengths_of_time() {
     ] {
         assert_eq!(windows(&orders(headings, &cells).unwrap())[0], [expected], "{cells:?}");
     }
-    for cell in ["90", "90 min", "1,5 h", "1.5 Std.", "1h30", "1 h 30 min", "1:30", "5400 s", "PT1H30M"] {
+    for cell in [
+        "90",
+        "90 min",
+        "1,5 h",
+        "1.5 Std.",
+        "1h30",
+        "1 h 30 min",
+        "1:30",
+        "5400 s",
+        "PT1H30M",
+        "PT90M",
+        "PT5400S",
+        "PT1.5H",
+        "PT89M60.0S",
+    ] {
         assert_eq!(
             orders("service", &[cell]).unwrap().requests()[0].delivery.as_ref().unwrap().service,
             90.0,

@@ -13,18 +13,18 @@ pub const SERIAL_DAYS: std::ops::Range<f64> = 36_526.0..73_051.0;
 const DASHES: [&str; 13] =
     ["-", "–", "—", " to ", " till ", " until ", " bis ", " à ", " a ", " hasta ", " alle ", " tot ", " t/m "];
 /// In lower case and without spaces. `%s` stands for the hours, since unlike `%H` it goes beyond 23. "1.30 uur" could be
-/// an hour and a half, so it is left to be a number with a unit. OpenDocument keeps a time as `PT08H30M00S`.
+/// an hour and a half, so it is left to be a number with a unit.
 #[rustfmt::skip]
-const TIMES: [&str; 24] = [
+const TIMES: [&str; 23] = [
     "%s:%M", "%s:%M:%S%.f", "%I:%M%p", "%I:%M:%S%.f%p", "%I.%M%p", "%I%p", "%sh%M", "%sh", "%shrs", "%s:%Mh", "%s:%Mhrs",
-    "%sh%Mm", "%sh%Mmin", "%su%M", "%su", "%s:%Muur", "%s:%Muhr", "%s:%M:%Suhr", "%s.%Muhr", "%suhr", "pt%sh%Mm%S%.fs",
-    "pt%sh%Mm", "pt%sh", "pt%Mm",
+    "%sh%Mm", "%sh%Mmin", "%su%M", "%su", "%s:%Muur", "%s:%Muhr", "%s:%M:%Suhr", "%s.%Muhr", "%suhr", "%s:%Mu",
+    "%s:%M:%Sh", "%s:%M:%Suur",
 ];
 const ZONED_TIMES: [&str; 2] = ["%s:%M:%S%.f%#z", "%s:%M%#z"];
 const DAY_FIRST: [&str; 4] = ["%d/%m/%Y", "%d/%m/%y", "%d-%m-%Y", "%d-%m-%y"];
 const MONTH_FIRST: [&str; 4] = ["%m/%d/%Y", "%m/%d/%y", "%m-%d-%Y", "%m-%d-%y"];
 /// Those whose order is not in doubt.
-const DATES: [&str; 7] = ["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%Y.", "%d.%m.%y", "%Y%m%d"];
+const DATES: [&str; 6] = ["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%Y%m%d"];
 const WORDED_DATES: [&str; 5] = ["%d m%m %Y", "%d m%m %y", "m%m %d %Y", "m%m %d %y", "%Y m%m %d"];
 
 /// A date, a clock time or both.
@@ -83,6 +83,8 @@ fn parsed(text: &str, forms: &[&str]) -> Option<Parsed> {
 /// A time in minutes, with the seconds by which its zone is ahead of UTC.
 fn time_and_zone(text: &str, forms: &[&str]) -> Option<(f64, Option<i32>)> {
     let text: String = text.to_lowercase().replace(".m.", "m").replace(',', ".").split_whitespace().collect();
+    // "8:5" may be five past or, cut short, ten to.
+    text.split(':').skip(1).all(|part| part.get(..2).is_some_and(|two| two.parse::<u8>().is_ok())).then_some(())?;
     let fields = parsed(if ["noon", "midday"].contains(&&*text) { "12h" } else { &text }, forms)?;
     let on_dial = || Some(i64::from(12 * fields.hour_div_12()? + fields.hour_mod_12()?));
     let hours = fields.timestamp().or_else(on_dial).unwrap_or(0);
@@ -92,7 +94,14 @@ fn time_and_zone(text: &str, forms: &[&str]) -> Option<(f64, Option<i32>)> {
 }
 
 fn clock_time(text: &str) -> Option<f64> {
-    Some(time_and_zone(text, &TIMES)?.0)
+    time_and_zone(text, &TIMES).map(|(minutes, _)| minutes).or_else(|| iso_duration(text))
+}
+
+/// `PT08H30M00S`, which is how OpenDocument keeps a time, in minutes.
+fn iso_duration(text: &str) -> Option<f64> {
+    let text = text.trim().to_uppercase();
+    let duration = speedate::Duration::parse_str(&text).ok().filter(|_| text.starts_with("PT"))?;
+    Some((duration.signed_total_ms() as f64 / 1000.0).round() / 60.0)
 }
 
 /// `2026-03-02`, `02.03.2026`, `2/3/26`, `2 March 2026` or `Mon, Mar 2, 2026`.
@@ -100,7 +109,7 @@ pub fn date(text: &str) -> Option<Date> {
     let read = |text: &str, forms: &[&str]| {
         forms.iter().find_map(|form| NaiveDate::parse_from_str(text, form).ok().filter(|day| day.year() > 999))
     };
-    let text = text.trim();
+    let text = text.trim().trim_end_matches([',', '.']).replace(" /", "/");
     let numbers = text.trim_start_matches(|c: char| c.is_alphabetic() || "., ".contains(c));
     let readings = [DAY_FIRST, MONTH_FIRST].map(|forms| read(numbers, &forms));
     if readings.iter().any(Option::is_some) {
@@ -108,7 +117,7 @@ pub fn date(text: &str) -> Option<Date> {
     }
     let is_short = numbers.len() < 8 && numbers.bytes().all(|byte| byte.is_ascii_digit());
     let day =
-        read(numbers, &DATES).filter(|_| !is_short).or_else(|| read(&with_month_numbered(text)?, &WORDED_DATES))?;
+        read(numbers, &DATES).filter(|_| !is_short).or_else(|| read(&with_month_numbered(&text)?, &WORDED_DATES))?;
     Some([Some(day); 2])
 }
 
