@@ -1,7 +1,8 @@
 //! What a recreate may still spend, so that it can give up early.
 
-use super::Draft;
-use crate::kernel::{Score, State};
+use super::{Draft, meetings};
+use crate::kernel::{Rng, Score, State};
+use crate::propagation::Regime;
 
 /// Totals over the requests that a recreate has yet to try.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,15 +47,25 @@ impl Draft<'_> {
             return (rank <= limit.rank).then_some(f64::INFINITY);
         }
         let forgone = self.bonus * (self.declined() - waiting.optional) as f64;
-        let allowance = limit.cost - (self.solution.hopeful_cost() - waiting.prizes + forgone);
+        let mut allowance = limit.cost - (self.solution.hopeful_cost() - waiting.prizes + forgone);
+        if self.solution.regime() != Regime::Free {
+            // Routes that only call at meetings may yet go, and a shortage that the ruin has made may be relieved.
+            let edited = self.solution.edited().iter().map(|&index| self.solution.route(index));
+            allowance += edited.filter(|route| route.is_idle()).map(|route| route.cost).sum::<f64>();
+            if self.needs_feeders {
+                return (allowance >= 0.0).then_some(f64::INFINITY);
+            }
+            allowance -= self.solution.stocks().least_penalty() - self.forgiven;
+        }
         // The margin lets a move of equal cost through, rounding and all.
         (allowance >= 0.0).then_some(allowance + limit.cost * 1e-12 + f64::MIN_POSITIVE)
     }
 
-    /// Whether a recreated plan is worth scoring, which takes time where linked routes pay for waiting.
+    /// Ends a recreate, and says whether the plan is worth scoring. That takes time where linked routes pay for waiting.
     #[inline]
-    pub(crate) fn may_pass(&self, limit: Score) -> bool {
+    pub(crate) fn end_recreate(&mut self, limit: Score, rng: &mut Rng) -> bool {
+        let is_tidy = self.solution.regime() == Regime::Free || meetings::tidy(self, limit, rng);
         let hopeful = || Score { rank: self.rank(0, 0), cost: self.solution.hopeful_cost() };
-        !self.solution.instance.pays_waiting || self.absences.is_some() || hopeful() <= limit
+        is_tidy && (!self.solution.pays_waiting() || self.absences.is_some() || hopeful() <= limit)
     }
 }

@@ -3,16 +3,19 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use super::meetings::Tariffs;
 use super::pool::Pool;
 use super::prices::Prices;
 use super::{Absences, Ranking, recreate};
 use crate::kernel::{Rng, Score, State};
 use crate::model::Objective;
-use crate::propagation::{Route, Solution};
+use crate::propagation::{Regime, Route, Solution};
 
 /// Seeds are drawn from so many consecutive tasks, and the window moves on by one after so many iterations.
 const SEED_WINDOW: usize = 128;
 const TURNS_PER_STEP: usize = 4;
+/// From here on in a cooling, the routes of a pooled solution are worth recombining.
+const COLLECT_FROM: f64 = 0.4;
 
 /// The plan that a search is working on, in dense numbers: nodes, routes and positions.
 #[derive(Clone, Debug)]
@@ -30,6 +33,15 @@ pub struct Draft<'a> {
     pub(crate) prices: Option<Prices>,
     /// What is added to every prize, to keep routes going that would not pay while the search is hot.
     pub(crate) bonus: f64,
+    /// Set while the solution is pooled.
+    pub(crate) tariffs: Option<Tariffs>,
+    /// Whether the iteration in hand has changed where goods are wanted, so that the feeders must be planned again.
+    pub(crate) needs_feeders: bool,
+
+    /// By how much its ruin has raised the price of the shortages.
+    pub(super) forgiven: f64,
+    /// The cost and the price of the shortages when it began.
+    pub(super) began: (f64, f64),
     /// The routes that the last iteration edited, while there are prices.
     touched: Vec<usize>,
     pub(crate) objective: Objective,
@@ -51,6 +63,7 @@ pub struct Draft<'a> {
     hopeless: usize,
     ranking: Ranking,
     best: Vec<Route>,
+    best_regime: Regime,
     best_score: Score,
     /// Whether `best` is kept up to date by the solution's trail.
     tracked: bool,
@@ -68,7 +81,13 @@ impl<'a> Draft<'a> {
             stride: 1,
             pool: None,
             hopeless: absent.filter(|request| request.hopeless && request.prize.is_none()).count(),
+            began: (solution.cost(), solution.stocks().least_penalty()),
+            best_regime: solution.regime(),
             solution,
+            tariffs: None,
+            needs_feeders: false,
+
+            forgiven: 0.0,
             pending: Vec::new(),
             removed: 0,
             route_limit: usize::MAX,
@@ -85,20 +104,20 @@ impl<'a> Draft<'a> {
             tracked: false,
         };
         draft.keep_best();
-        if draft.solution.is_overloaded() {
+        if !draft.solution.is_plan() {
             draft.best_score = Score::WORST;
         }
         draft
     }
 
     /// The draft of a [region](Solution::region) of this one, with its leeway.
-    pub(crate) fn region(&self, routes: &[usize], absent: &[usize], spare: &[usize]) -> Self {
+    pub(crate) fn region(&self, routes: &[usize], absent: &[usize], spare: &[usize], regions: usize) -> Self {
         let (solution, instance) = (&self.solution, self.solution.instance);
         let served = routes.iter().flat_map(|&index| solution.route(index).visits()).map(|stop| stop.node as usize);
         let left_out = absent.iter().flat_map(|&at| instance.requests[at].nodes());
         let mut seeds: Vec<usize> = served.filter(|&node| node < instance.tasks).chain(left_out).collect();
         seeds.sort_unstable();
-        let draft = Self::new(solution.region(routes, absent, spare), self.objective, self.recreate);
+        let draft = Self::new(solution.region(routes, absent, spare, regions), self.objective, self.recreate);
         Self { seeds, transfers: self.transfers, prices: self.prices, bonus: self.bonus, ..draft }
     }
 
@@ -111,7 +130,7 @@ impl<'a> Draft<'a> {
 
     /// The best solution so far.
     pub(crate) fn best(&self) -> Solution<'a> {
-        let mut best = Solution::from_routes(self.solution.instance, &self.best);
+        let mut best = self.solution.with_routes(&self.best, self.best_regime);
         if !self.seeds.is_empty() {
             let requests = self.seeds.iter().filter_map(|&task| {
                 best.instance.request_at(task).filter(|&at| best.instance.requests[at].node == task)
@@ -128,14 +147,28 @@ impl<'a> Draft<'a> {
     pub(crate) fn restart(&mut self, solution: Solution<'a>) {
         // The count never falls. Adding the two would double it at each restart from a copy.
         solution.count_work(self.solution.work().saturating_sub(solution.work()) as usize);
+        self.began = (solution.cost(), solution.stocks().least_penalty());
+        self.tariffs.take_if(|_| solution.regime() != Regime::Pooled);
         (self.solution, self.tracked) = (solution, false);
         self.offer_best();
     }
 
-    /// Records the committed solution if it is the best so far.
+    /// Records the committed solution if it is the best so far. One that is pooled must first have its loads put on trucks.
     pub(crate) fn offer_best(&mut self) {
-        if self.true_score().beats(self.best_score) && !self.solution.is_overloaded() {
-            self.keep_best();
+        if !self.true_score().beats(self.best_score) || self.solution.is_overloaded() {
+            return;
+        } else if self.solution.is_plan() {
+            return self.keep_best();
+        } else if !self.seeds.is_empty() || self.solution.stocks().troubled().next().is_some() {
+            return;
+        }
+        let packing = self.solution.pack();
+        self.solution.learn_from(&packing);
+        if let Some(plan) = packing.is_complete().then(|| self.solution.fed(&packing)).flatten() {
+            let pooled = std::mem::replace(&mut self.solution, plan);
+            self.tracked = false;
+            self.offer_best();
+            (self.solution, self.tracked) = (pooled, false);
         }
     }
 
@@ -202,8 +235,12 @@ impl<'a> Draft<'a> {
         {
             return instance.landmark(if rng.random() { request.node } else { request.pickup.unwrap_or(request.node) });
         }
+        if let Some(task) = self.tariffs.as_ref().and_then(|tariffs| tariffs.draw_troubled(rng)) {
+            return task;
+        }
         let count = if self.seeds.is_empty() { instance.tasks } else { self.seeds.len() };
-        let at = creeping_seed(self.turns, count, rng);
+        // Tasks are numbered along a curve over the map, and a window that creeps along it keeps the work in the cache.
+        let at = (self.turns / TURNS_PER_STEP + rng.random_range(0..count.min(SEED_WINDOW))) % count;
         instance.landmark(self.seeds.get(at).copied().unwrap_or(at))
     }
 
@@ -216,9 +253,21 @@ impl<'a> Draft<'a> {
     /// Takes a request out, if it is served, for recreating to put back.
     #[inline]
     pub(crate) fn remove(&mut self, request: usize) {
-        if self.solution.route_of(self.solution.instance.requests[request].node).is_some() {
-            self.solution.remove(request);
+        if self.solution.route_of(self.solution.instance.requests[request].node).is_some()
+            && !self.solution.is_absent(request)
+        {
             self.pending.push(request);
+        }
+        self.solution.remove(request);
+    }
+
+    /// The same for the request of a node. If it can, it takes out only the leg that stops there.
+    #[inline]
+    pub(crate) fn remove_leg_at(&mut self, node: usize) {
+        match self.solution.instance.request_at(node) {
+            Some(request) if self.solution.remove_leg(node) => self.pending.push(request),
+            Some(request) if self.solution.route_of(node).is_some() => self.remove(request),
+            _ => {}
         }
     }
 
@@ -238,6 +287,26 @@ impl<'a> Draft<'a> {
         while let Some(handover) = self.solution.route(index).handovers.last() {
             self.remove(handover.request as usize);
         }
+        while let Some(call) =
+            self.solution.route(index).calls.last().filter(|_| self.solution.regime() == Regime::Pooled)
+        {
+            self.solution.drop_call(index, call.node);
+        }
+    }
+
+    /// Gives the stocks of a committed solution their next tariffs, and records it if it is the best so far.
+    pub(crate) fn reprice_stocks(&mut self) {
+        if let Some(tariffs) = &mut self.tariffs {
+            tariffs.apply(&mut self.solution);
+            if let Some(pool) = self.pool.as_mut().filter(|_| tariffs.heat > COLLECT_FROM) {
+                pool.add_routes(
+                    &self.solution,
+                    self.solution.driven(),
+                    self.solution.cost() + self.solution.stocks().penalty(),
+                );
+            }
+            self.offer_best();
+        }
     }
 
     /// Ends an iteration by a commit or a rollback.
@@ -253,6 +322,13 @@ impl<'a> Draft<'a> {
         }
         self.pending.clear();
         self.turns += self.stride;
+        if self.solution.regime() == Regime::Pooled {
+            if self.tariffs.as_mut().is_some_and(Tariffs::tick) {
+                self.reprice_stocks();
+            }
+            (self.began, self.needs_feeders) = ((self.solution.cost(), self.solution.stocks().least_penalty()), false);
+            self.forgiven = 0.0;
+        }
         if let Some(Absences { weights, grow: true }) = &mut self.absences {
             self.solution
                 .absent()
@@ -262,18 +338,14 @@ impl<'a> Draft<'a> {
     }
 }
 
-/// One of so many tasks. They are numbered along a curve over the map, and a window that creeps along it keeps the work
-/// in the cache.
-#[inline]
-pub(super) fn creeping_seed(turns: usize, count: usize, rng: &mut Rng) -> usize {
-    (turns / TURNS_PER_STEP + rng.random_range(0..count.min(SEED_WINDOW))) % count
-}
-
 impl State for Draft<'_> {
     #[inline]
     fn score(&self) -> Score {
         match &self.absences {
-            None => Score { cost: self.solution.cost() + self.bonus * self.declined() as f64, ..self.true_score() },
+            None => {
+                let leeway = self.bonus * self.declined() as f64 + self.solution.stocks().penalty();
+                Score { cost: self.solution.cost() + leeway, ..self.true_score() }
+            }
             // The worst rank keeps such a score from ever passing for a best one.
             Some(absences) => {
                 Score { cost: self.solution.absent().iter().map(|&at| absences.weights[at]).sum(), ..Score::WORST }
@@ -282,7 +354,7 @@ impl State for Draft<'_> {
     }
 
     fn commit(&mut self) {
-        let collects = self.pool.is_some() && self.true_score().rank <= self.best_score.rank;
+        let collects = self.pool.is_some() && self.tariffs.is_none() && self.true_score().rank <= self.best_score.rank;
         if let Some(pool) = self.pool.as_mut().filter(|_| collects) {
             pool.collect(&self.solution, self.best_score.cost);
         }
@@ -297,7 +369,7 @@ impl State for Draft<'_> {
     }
 
     fn is_feasible(&self) -> bool {
-        !self.solution.is_overloaded() && self.bonus * self.declined() as f64 == 0.0
+        self.solution.is_plan() && self.bonus * self.declined() as f64 == 0.0
     }
 
     fn keep_best(&mut self) {
@@ -305,7 +377,7 @@ impl State for Draft<'_> {
             self.best = (0..self.solution.slots()).map(|index| self.solution.route(index).clone()).collect();
         }
         self.solution.update_copy(&mut self.best);
-        self.best_score = self.true_score();
+        (self.best_score, self.best_regime) = (self.true_score(), self.solution.regime());
     }
 
     fn best_score(&self) -> Score {

@@ -1,11 +1,11 @@
-//! A pool of the routes of good plans, and the super-move that picks the best plan among them.
+//! A pool of the routes of good plans.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
 
 use crate::kernel::scramble;
-use crate::mip::partition::{Column, Partition};
-use crate::propagation::{Host, Instance, Solution};
+use crate::propagation::{Regime, Route, Solution};
 
 /// The most routes that one set partitioning considers: those of the best plans.
 const MOST_COLUMNS: usize = 8000;
@@ -25,7 +25,7 @@ pub struct Pool {
     margin: f64,
     entries: Vec<Entry>,
     /// By kind and set of stops. Of two orders the cheaper is kept.
-    positions: HashMap<u64, usize, BuildHasherDefault<Verbatim>>,
+    positions: FxHashMap<u64, usize>,
     /// Whether the last plan offered was good enough, so that only its edited routes can be new.
     following: bool,
     /// While it is shown only a region, the cost of the rest of the plan.
@@ -38,9 +38,11 @@ impl Pool {
         Self { margin, ..Self::default() }
     }
 
-    /// Whether any choice of routes that serves each request once is a plan.
-    pub fn can_recombine(instance: &Instance) -> bool {
-        instance.hubs.is_empty() && instance.floors.is_empty() && instance.kinds.iter().all(|kind| !kind.required)
+    /// Whether a search from a solution has routes that are the same whichever others are chosen.
+    pub fn can_recombine(start: &Solution) -> bool {
+        let instance = start.instance;
+        let are_apart = instance.hubs.is_empty() || start.regime() != Regime::Free;
+        are_apart && instance.floors.is_empty() && instance.kinds.iter().all(|kind| !kind.required)
     }
 
     /// Each route's kind, stops and cost, those of the best plans first.
@@ -75,27 +77,34 @@ impl Pool {
             .map(|&index| solution.route(index))
             .filter(|route| route.is_driven() && !route.is_overloaded())
         {
-            self.add_route(route.kind, route.stops.iter().map(|stop| stop.node as usize), route.cost, merit);
+            match route.calls[..] {
+                [call] if solution.regime() == Regime::Pinned && solution.instance.streams.list.is_empty() => {
+                    self.add_part(route, 0..call.position + 1, merit);
+                    self.add_part(route, call.position..route.stops.len(), merit);
+                }
+                _ => self.add_part(route, 0..route.stops.len(), merit),
+            }
         }
     }
 
-    /// The nodes go from the start to the end.
+    /// Adds a whole route, or the part between its call and one of its ends, whose distance then stands for its cost.
     #[inline]
-    pub fn add_route(
-        &mut self,
-        kind: usize,
-        nodes: impl ExactSizeIterator<Item = usize> + Clone,
-        cost: f64,
-        merit: f64,
-    ) {
-        let key = nodes.clone().fold(0_u64, |sum, node| sum.wrapping_add(scramble(node)));
-        self.add(key, cost, merit, || (kind, nodes.clone().take(nodes.len() - 1).skip(1).collect()));
+    fn add_part(&mut self, route: &Route, positions: Range<usize>, merit: f64) {
+        let (stops, visits) = (&route.stops[positions.clone()], positions.start.max(1)..positions.end.min(route.end()));
+        let key = stops.iter().fold(0_u64, |sum, stop| sum.wrapping_add(scramble(stop.node as usize)));
+        let is_whole = stops.len() == route.stops.len();
+        let cost = if is_whole { route.cost } else { stops[..stops.len() - 1].iter().map(|stop| stop.arc).sum() };
+        self.add(key, cost, merit, || {
+            (route.kind, route.stops[visits].iter().map(|stop| stop.node as usize).collect())
+        });
     }
 
-    /// The kind and the stops of each route that a set partitioning would consider.
-    pub fn best_routes(&mut self) -> impl Iterator<Item = (usize, &[usize])> {
-        self.trim();
-        self.entries.iter().map(|entry| (entry.kind, &entry.tasks[..]))
+    /// The kind, the stops and the cost of the routes that pass a test, as many as a set partitioning considers. Those of the
+    /// best plans come first.
+    pub(super) fn best_routes(&self, test: impl Fn(&[usize]) -> bool) -> impl Iterator<Item = (usize, &[usize], f64)> {
+        let mut entries: Vec<&Entry> = self.entries.iter().filter(|entry| test(&entry.tasks)).collect();
+        entries.sort_by(|a, b| a.merit.total_cmp(&b.merit));
+        entries.into_iter().take(MOST_COLUMNS).map(|entry| (entry.kind, &entry.tasks[..], entry.cost))
     }
 
     #[inline]
@@ -126,73 +135,5 @@ impl Pool {
         self.entries.sort_by(|a, b| a.merit.total_cmp(&b.merit));
         self.entries.truncate(MOST_COLUMNS);
         self.positions = self.entries.iter().enumerate().map(|(position, entry)| (entry.key, position)).collect();
-    }
-
-    /// A cheaper plan than `best` that serves the same mandatory requests with at most `most_routes` of the pool's
-    /// routes, if one is found within `work` steps. `best` may be a region. `stop` is asked now and then.
-    pub fn recombine<'a>(
-        &mut self,
-        best: &Solution<'a>,
-        most_routes: usize,
-        work: u64,
-        stop: &dyn Fn() -> bool,
-    ) -> Option<Solution<'a>> {
-        let instance = best.instance;
-        self.add_routes(best, best.driven(), -1.0);
-        let counts = |task: usize| instance.request_at(task).filter(|&at| instance.requests[at].node == task);
-        let stops = best.driven().iter().flat_map(|&index| best.route(index).visits());
-        let served: Vec<usize> = stops.filter_map(|stop| counts(stop.node as usize)).collect();
-        let mut rows = vec![None; instance.requests.len()];
-        served.iter().chain(best.absent()).zip(0..).for_each(|(&request, row)| rows[request] = Some(row));
-        let row_of = |&task: &usize| counts(task).map(|request| rows[request]);
-        let mut entries: Vec<&Entry> = self
-            .entries
-            .iter()
-            .filter(|entry| entry.tasks.iter().filter_map(row_of).all(|row| row.is_some()))
-            .collect();
-        entries.sort_by(|a, b| a.merit.total_cmp(&b.merit));
-        entries.truncate(MOST_COLUMNS);
-        let column = |entry: &&Entry| {
-            Column::new(entry.tasks.iter().filter_map(row_of).flatten().collect(), entry.cost, Some(entry.kind))
-        };
-        let left_out = served.iter().chain(best.absent()).zip(0..).filter_map(|(&request, row)| {
-            let cost = instance.requests[request].prize.or(best.is_absent(request).then_some(0.0))?;
-            Some(Column::new(vec![row], cost, None))
-        });
-        let chosen = Partition {
-            rows: served.len() + best.absent().len(),
-            columns: entries.iter().map(column).chain(left_out).collect(),
-            group_limits: (0..instance.kinds.len()).map(|kind| best.fleet(kind)).collect(),
-            total_limit: most_routes,
-            budgets: Vec::new(),
-        }
-        .improve(best.cost(), work, stop)?;
-        let mut solution = best.clone();
-        served.into_iter().for_each(|request| solution.remove(request));
-        solution.settle();
-        for entry in chosen.into_iter().filter_map(|column| entries.get(column)) {
-            solution.insert_block(Host::New(entry.kind), 0, &entry.tasks);
-        }
-        solution.settle().then_some(())?;
-        solution.commit();
-        Some(solution)
-    }
-}
-
-/// The keys are scrambled already.
-#[derive(Default)]
-struct Verbatim(u64);
-
-impl Hasher for Verbatim {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |hash, &byte| hash << 8 | u64::from(byte));
-    }
-
-    fn write_u64(&mut self, key: u64) {
-        self.0 = key;
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
     }
 }

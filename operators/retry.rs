@@ -2,8 +2,9 @@
 
 use rand::RngExt;
 
-use super::Draft;
+use super::{Draft, meetings};
 use crate::kernel::Rng;
+use crate::propagation::Regime;
 
 /// The most absent requests, mandatory ones and others each, that one iteration tries to serve.
 const MOST_RETRIES: usize = 12;
@@ -25,7 +26,11 @@ impl Draft<'_> {
     #[inline]
     pub fn end_ruin(&mut self, seed: usize, rng: &mut Rng) -> bool {
         self.removed = self.pending.len();
-        if !self.solution.settle() {
+        let is_settled = match self.solution.regime() {
+            Regime::Free => self.solution.settle(),
+            Regime::Pinned | Regime::Pooled => meetings::settle_ruin(self, rng),
+        };
+        if !is_settled {
             // Where few stops can be taken out at all, those left out must be tried all the same.
             if !(self.solution.instance.has_shortcuts && self.has_left_out()) {
                 return false;

@@ -38,7 +38,7 @@ mod mip;
 mod model;
 #[path = "../operators/mod.rs"]
 pub mod operators;
-mod outline;
+
 pub mod problem;
 mod propagation;
 #[cfg(feature = "report")]

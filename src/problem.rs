@@ -21,7 +21,7 @@
 //! ```
 
 pub use crate::model::spec::{
-    Break, Carrier, Edge, End, Hub, Location, Measure, Profile, Reload, Request, Rest, Task, Times, Units, Vehicle,
-    Window,
+    Break, Carrier, Edge, End, Handling, Hub, Location, Measure, Profile, Reload, Request, Rest, Task, Times, Units,
+    Vehicle, Window,
 };
 pub use crate::model::{ProblemBuilder, RouteRule, RouteView, StopView};

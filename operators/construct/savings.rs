@@ -49,7 +49,9 @@ pub fn merge_by_savings(draft: &mut Draft, shape: f64) {
     draft.solution.settle();
     draft.commit();
     // Few slots are left in use, and they are best numbered from 0.
-    draft.restart(Solution::from_routes(instance, &draft.solution.copy_routes(draft.solution.driven(), 0)));
+    draft.restart(
+        draft.solution.with_routes(&draft.solution.copy_routes(draft.solution.driven(), 0), draft.solution.regime()),
+    );
 }
 
 /// Gives the longest routes of each kind its vehicles, and the others spare ones from their yards. Returns those that get none.

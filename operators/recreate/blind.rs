@@ -5,7 +5,7 @@ use super::Greedy;
 use crate::kernel::alns::Recreate;
 use crate::kernel::{Rng, Score};
 use crate::operators::Draft;
-use crate::propagation::{Access, Host};
+use crate::propagation::{Access, Anchor, Host, Leg};
 
 /// Puts a few requests into one route together, testing only the result, and leaves the rest to greedy insertion.
 ///
@@ -45,10 +45,25 @@ impl Blind {
     }
 }
 
+/// Puts the first pending request on one route, with a new call at its `via` between its stops.
+fn pass_via(draft: &mut Draft, host: Host, via: usize, rng: &mut Rng) -> bool {
+    let (request, solution) = (draft.pending.swap_remove(0), &mut draft.solution);
+    let (instance, route) = (solution.instance, solution.route_for(host));
+    let Some(call) = instance.hubs.get(via).and_then(|hub| hub.free_nodes(route).next()) else { return false };
+    let (details, after) = (&instance.requests[request], rng.random_range(0..route.end()));
+    let anchor = |task: Option<usize>, depot: usize| task.map_or(Anchor::At(depot), |task| Anchor::After(after, task));
+    let (on, call, off) =
+        (anchor(details.pickup, 0), Anchor::After(after, call), anchor(details.delivery, route.end()));
+    let may_carry = [Access::FIRST, Access::LAST].iter().all(|&part| instance.access(request, route.kind).allows(part));
+    may_carry
+        && !instance.has_reloads
+        && solution.insert(request, &[Leg::new(host, on, call), Leg::new(host, call, off)])
+}
+
 impl Recreate<Draft<'_>> for Blind {
     fn recreate(&mut self, draft: &mut Draft, limit: Score, rng: &mut Rng) -> bool {
         let instance = draft.solution.instance;
-        if draft.pending.is_empty() || instance.kinds.is_empty() {
+        if draft.pending.is_empty() || instance.kinds.is_empty() || !draft.solution.remove_halves() {
             return false;
         }
         draft.pending.shuffle(rng);
@@ -58,6 +73,9 @@ impl Recreate<Draft<'_>> for Blind {
             Some(&index) if rng.random() || draft.solution.driven().len() >= draft.route_limit => Host::Route(index),
             _ => Host::New(rng.random_range(0..instance.kinds.len())),
         };
+        if let Some(via) = instance.requests[draft.pending[0]].via {
+            return pass_via(draft, host, via, rng) && self.rest.recreate(draft, limit, rng);
+        }
         let group = &draft.pending[..size];
         if group.iter().any(|&request| !instance.access(request, draft.solution.kind_of(host)).allows(Access::DIRECT)) {
             return false;

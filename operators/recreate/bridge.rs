@@ -105,6 +105,7 @@ fn make_gap(draft: &mut Draft, index: usize, after: usize, rng: &mut Rng) -> (us
 impl Recreate<Draft<'_>> for Bridge {
     fn recreate(&mut self, draft: &mut Draft, limit: Score, rng: &mut Rng) -> bool {
         let left_out = draft.pending.get(draft.removed..).and_then(|retried| retried.choose(rng)).copied();
-        left_out.is_none_or(|request| self.build(draft, request, rng)) && self.rest.recreate(draft, limit, rng)
+        left_out.is_none_or(|request| draft.solution.remove_halves() && self.build(draft, request, rng))
+            && self.rest.recreate(draft, limit, rng)
     }
 }

@@ -54,6 +54,10 @@ impl Greedy {
 impl Recreate<Draft<'_>> for Greedy {
     fn recreate(&mut self, draft: &mut Draft, limit: Score, rng: &mut Rng) -> bool {
         let pricing = self.draw_pricing(draft, rng);
+        // Where the feeders are to be planned again, a shortage may not last, so it is often charged only in part.
+        if draft.needs_feeders && rng.random() {
+            draft.solution.discount_shortages(1.0 - rng.random::<f64>().powi(4));
+        }
         // In vehicles that just fit what is left, each request pays for the room that it needs.
         if draft.solution.instance.mixed && rng.random() {
             tidy::downsize(draft);
@@ -90,7 +94,7 @@ impl Recreate<Draft<'_>> for Greedy {
             tidy::drop_unprofitable(draft);
         }
         tidy::downsize(draft);
-        draft.may_pass(limit)
+        draft.end_recreate(limit, rng)
     }
 }
 

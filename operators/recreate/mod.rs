@@ -10,7 +10,6 @@ mod tidy;
 
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::order::Sorter;
 pub use self::{blind::Blind, bridge::Bridge, greedy::Greedy, placer::Placer, placer::Pricing, regret::Regret};
 
 /// The `[recreate]` table of the config.

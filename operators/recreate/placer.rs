@@ -7,7 +7,8 @@ use crate::kernel::Rng;
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::transfer::{self, Finder};
-use crate::propagation::{Blinks, Host, Leg, Marks, Solution, TOLERANCE};
+use crate::propagation::{Blinks, Half, Host, Leg, Marks, Regime, Solution, TOLERANCE};
+use smallvec::SmallVec;
 
 /// A full route tries so many of the next larger vehicles.
 const MOST_UPGRADES: usize = 2;
@@ -20,6 +21,9 @@ pub struct Pricing {
     pub new_route: f64,
     /// The multiple of its prize that may be charged for a request.
     pub prize: f64,
+
+    /// Whether a new route goes to a meeting if it can.
+    pub attends: bool,
     /// Whether a place is sometimes passed over.
     pub blinks: bool,
     /// Whether every route is tried, and not only those nearby.
@@ -33,6 +37,8 @@ impl Pricing {
     pub const PLAIN: Self = Self {
         new_route: 1.0,
         prize: 1.0,
+
+        attends: false,
         blinks: true,
         everywhere: false,
         thorough: false,
@@ -66,6 +72,8 @@ struct Scope {
     /// Whether only carriers below their floor may get the credit.
     short_only: bool,
     blinks: Blinks,
+    /// Whether it may be left to a stock.
+    has_stock: bool,
 }
 
 impl Scope {
@@ -78,6 +86,14 @@ impl Scope {
     #[inline]
     fn bound(&self, share: f64) -> f64 {
         self.allowance.min(self.price / share)
+    }
+
+    /// The new routes to meetings that may be cheap enough, if `share` of their cost is charged.
+    #[inline]
+    fn attendees(&self, solution: &Solution, share: f64) -> SmallVec<[Host; 16]> {
+        let mut hosts = SmallVec::new();
+        solution.for_each_attendee(self.bound(share), |host| hosts.extend(self.allows(solution, host).then_some(host)));
+        hosts
     }
 
     #[inline]
@@ -113,7 +129,10 @@ impl Placer {
     ) -> Option<f64> {
         let prize = draft.solution.instance.requests[request].prize;
         let price = prize.map_or(f64::INFINITY, |prize| prize * pricing.prize + draft.bonus);
-        let scope = Scope { request, allowance, price, skip, short_only: false, blinks: Blinks::NEVER };
+        let has_stock =
+            draft.solution.regime() == Regime::Pooled && draft.solution.instance.streams.of(request).is_some();
+
+        let scope = Scope { request, allowance, price, skip, short_only: false, blinks: Blinks::NEVER, has_stock };
         let shortfall = draft.solution.shortfall();
         if shortfall > 0 && rng.random_range(0..waiting) < shortfall {
             let found = self.search(draft, Scope { short_only: true, price: f64::INFINITY, ..scope }, pricing, rng);
@@ -132,10 +151,14 @@ impl Placer {
             scope.blinks = Blinks::new(self.settings.blink_chance, rng.random());
         }
         let everywhere = pricing.everywhere || scope.short_only || instance.tasks <= self.settings.all_routes_up_to;
-        self.gather(solution, scope.request, everywhere);
         (self.direct, self.relayed) = (None, false);
+        if let Some(half) = solution.half_of(scope.request) {
+            self.gather(solution, [half.task].into_iter(), everywhere);
+            return self.complete(draft, half, scope, pricing);
+        }
+        self.gather(solution, instance.requests[scope.request].nodes(), everywhere);
 
-        let is_pair = instance.requests[scope.request].is_paired() && instance.may_overload();
+        let is_pair = instance.requests[scope.request].is_paired() && !instance.has_trips;
         if is_pair && (pricing.thorough || instance.tasks <= self.settings.all_routes_up_to && instance.has_shortcuts) {
             let hosts = self.near.iter().map(|&index| Host::Route(index)).filter(|&host| scope.allows(solution, host));
             self.take(solution.cheapest(scope.request, hosts, scope.bound(1.0), scope.blinks), 1.0, &mut scope);
@@ -159,15 +182,41 @@ impl Placer {
         // A request that must be served looks at every route before it takes one that counts, or goes without.
         let is_desperate = self.direct.is_none() && is_mandatory && scope.allowance.is_infinite();
         if is_desperate && !everywhere && (counts_routes || !may_open || scope.new_routes(solution).next().is_none()) {
-            self.try_all_routes(solution, &mut scope);
+            self.gather(solution, [].into_iter(), true);
+            self.try_near_routes(solution, &mut scope);
         }
         if may_open && !(counts_routes && self.direct.is_some()) {
-            self.try_new_routes(solution, &mut scope, pricing.new_route);
+            let has_attendee =
+                (scope.has_stock || pricing.attends) && self.try_attendees(solution, &mut scope, pricing.new_route);
+            if !(pricing.attends && has_attendee) {
+                self.try_new_routes(solution, &mut scope, pricing.new_route);
+            }
         }
-        if !instance.hubs.is_empty() && draft.transfers {
+        let is_stocked = scope.has_stock && (self.direct.is_some() || scope.bound(1.0).is_finite());
+        if !instance.hubs.is_empty()
+            && (draft.transfers || instance.requests[scope.request].via.is_some())
+            && !is_stocked
+        {
             self.try_hubs(solution, &mut scope, pricing, may_open);
         }
         (self.relayed || self.direct.is_some()).then_some(scope.price)
+    }
+
+    /// Finds the leg that a journey lacks.
+    fn complete(&mut self, draft: &Draft, half: Half, mut scope: Scope, pricing: &Pricing) -> Option<f64> {
+        let (solution, share) = (&draft.solution, pricing.new_route);
+        let near = self.near.iter().map(|&index| Host::Route(index)).filter(|&host| scope.allows(solution, host));
+        self.take(solution.cheapest_half(half, near, scope.bound(1.0), scope.blinks), 1.0, &mut scope);
+        if solution.driven().len() < draft.route_limit && (self.direct.is_none() || draft.objective == Objective::Cost)
+        {
+            let hosts = scope.attendees(solution, share);
+            self.take(
+                solution.cheapest_half(half, hosts.iter().copied(), scope.bound(share), scope.blinks),
+                share,
+                &mut scope,
+            );
+        }
+        self.direct.map(|_| scope.price)
     }
 
     /// Keeps a place if one was found, of whose cost `share` is charged.
@@ -186,7 +235,11 @@ impl Placer {
             self.usable.extend(self.near.iter().filter(|&&index| scope.allows(solution, Host::Route(index))));
             routes = &self.usable;
         }
-        self.take(solution.cheapest_on(scope.request, routes, scope.bound(1.0), scope.blinks), 1.0, scope);
+        let direct = solution.cheapest_on(scope.request, routes, scope.bound(1.0), scope.blinks);
+        let bound = direct.map_or(scope.bound(1.0), |(_, cost)| cost);
+        let hosts = routes.iter().map(|&index| Host::Route(index));
+        let stocked = scope.has_stock.then(|| solution.cheapest_stocked(scope.request, hosts, bound, scope.blinks));
+        self.take(stocked.flatten().or(direct), 1.0, scope);
     }
 
     fn try_larger_vehicles(&mut self, solution: &Solution, scope: &mut Scope) {
@@ -210,10 +263,22 @@ impl Placer {
         self.take(solution.cheapest_trip(scope.request, hosts, scope.bound(share), scope.blinks), share, scope);
     }
 
-    fn try_all_routes(&mut self, solution: &Solution, scope: &mut Scope) {
-        self.usable.clear();
-        self.usable.extend(solution.driven().iter().filter(|&&index| scope.allows(solution, Host::Route(index))));
-        self.take(solution.cheapest_on(scope.request, &self.usable, scope.allowance, scope.blinks), 1.0, scope);
+    /// New routes that call at a meeting. Says whether one is the best place so far.
+    fn try_attendees(&mut self, solution: &Solution, scope: &mut Scope, share: f64) -> bool {
+        let (price, hosts) = (scope.price, scope.attendees(solution, share));
+        if !hosts.is_empty() {
+            self.take(
+                solution.cheapest(scope.request, hosts.iter().copied(), scope.bound(share), scope.blinks),
+                share,
+                scope,
+            );
+            self.take(
+                solution.cheapest_stocked(scope.request, hosts.iter().copied(), scope.bound(share), scope.blinks),
+                share,
+                scope,
+            );
+        }
+        scope.price < price
     }
 
     #[inline(always)]
@@ -243,9 +308,9 @@ impl Placer {
         }
     }
 
-    /// Lists the routes of the request's granular neighbours, those edited in this iteration, and idle ones.
+    /// Lists the routes of some tasks' granular neighbours, those edited in this iteration, and idle ones.
     #[inline]
-    fn gather(&mut self, solution: &Solution, request: usize, everywhere: bool) {
+    fn gather(&mut self, solution: &Solution, tasks: impl Iterator<Item = usize>, everywhere: bool) {
         let instance = solution.instance;
         self.near.clear();
         if everywhere {
@@ -253,7 +318,7 @@ impl Placer {
         }
         self.near.extend(solution.edited().iter().copied().filter(|&index| solution.route(index).is_driven()));
         self.near.extend(solution.idle().filter(|index| !solution.edited().contains(index)));
-        for task in instance.requests[request].nodes().filter(|&task| instance.landmark(task) == task) {
+        for task in tasks.filter(|&task| instance.landmark(task) == task) {
             solution.list_routes(instance.granular.of(task), &mut self.near, &mut self.marks);
         }
     }

@@ -49,6 +49,6 @@ impl Recreate<Draft<'_>> for Regret {
             draft.pending.swap_remove(next.0);
         }
         tidy::downsize(draft);
-        draft.may_pass(limit)
+        draft.end_recreate(limit, rng)
     }
 }

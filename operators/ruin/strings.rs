@@ -5,8 +5,9 @@ use rand::RngExt;
 use super::{Settings, around};
 use crate::kernel::Rng;
 use crate::kernel::alns::Ruin;
+
 use crate::operators::Draft;
-use crate::propagation::Solution;
+use crate::propagation::{Role, Solution};
 
 /// Removes a string of consecutive stops from each of a few routes or trips near a seed (Christiaens and Vanden Berghe's
 /// adjacent string removal). A split string spares some stops in its middle.
@@ -20,15 +21,21 @@ pub struct Strings {
     /// Each trip that is cut, as its route and its number.
     ruined: Vec<(usize, usize)>,
     cuts: Vec<(usize, usize)>,
+    /// Whether a request that changes vehicles loses only the leg of the stop that is removed.
+    by_legs: bool,
 }
 
 impl Strings {
     pub fn new(settings: Settings) -> Self {
-        Self { settings, ruined: Vec::new(), cuts: Vec::new() }
+        Self { settings, ruined: Vec::new(), cuts: Vec::new(), by_legs: false }
+    }
+
+    pub fn by_legs(settings: Settings) -> Self {
+        Self { by_legs: true, ..Self::new(settings) }
     }
 
     /// For each gap that the last ruin left, its route and the node before it.
-    pub(super) fn cuts(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub(crate) fn cuts(&self) -> impl Iterator<Item = (usize, usize)> {
         self.cuts.iter().copied()
     }
 
@@ -38,9 +45,14 @@ impl Strings {
         let (longest, strings) = self.settings.draw_strings(draft.served_tasks(), draft.solution.driven().len(), rng);
         self.cuts.clear();
         self.ruined.clear();
-        for task in around(instance, seed) {
+        // The legs to a hub and those from it are separate problems, and are best changed one at a time.
+        let is_pickup = |node: usize| matches!(instance.nodes[node].role, Role::Pickup(_));
+
+        let by_legs = self.by_legs;
+        let is_due = |node: usize| !by_legs || is_pickup(node) == is_pickup(seed);
+        for task in around(instance, seed).filter(|&task| is_due(task)) {
             if let Some(trip) = trip_of(&draft.solution, task).filter(|trip| !self.ruined.contains(trip)) {
-                self.cut(draft, trip.0, task, longest, rng);
+                self.cut(draft, (trip.0, task), longest, is_due, rng);
                 self.ruined.push(trip);
                 if self.ruined.len() == strings.max(least) {
                     break;
@@ -49,14 +61,23 @@ impl Strings {
         }
     }
 
-    fn cut(&mut self, draft: &mut Draft, index: usize, task: usize, longest: f64, rng: &mut Rng) {
+    fn cut(
+        &mut self,
+        draft: &mut Draft,
+        (index, task): (usize, usize),
+        longest: f64,
+        is_due: impl Fn(usize) -> bool,
+        rng: &mut Rng,
+    ) {
         let route = draft.solution.route(index);
         let centre = route.position_of(task).expect("a served task is on its route");
         // The stops at shared places with which a route begins or ends are not near the seed in any sense.
         let instance = draft.solution.instance;
-        let is_shared =
-            |at: &usize| instance.landmark(route.stops[*at].node as usize) != route.stops[*at].node as usize;
-        let (before, after) = match instance.has_shared_places() {
+        let is_shared = |at: &usize| {
+            let node = route.stops[*at].node as usize;
+            instance.landmark(node) != node || !is_due(node) || (self.by_legs && node >= instance.tasks)
+        };
+        let (before, after) = match instance.has_shared_places() || self.by_legs {
             true => (
                 (1..centre).take_while(is_shared).count(),
                 (centre + 1..route.end()).rev().take_while(is_shared).count(),
@@ -68,7 +89,12 @@ impl Strings {
         let befores = parts.iter().filter(|part| !part.is_empty()).map(|part| route.stops[part.start - 1].node);
         self.cuts.extend(befores.map(|node| (index, node as usize)));
         for position in parts.into_iter().flatten() {
-            draft.remove_at(draft.solution.route(index).stops[position].node as usize);
+            let node = draft.solution.route(index).stops[position].node as usize;
+            match self.by_legs {
+                true if is_due(node) => draft.remove_leg_at(node),
+                true => {}
+                false => draft.remove_at(node),
+            }
         }
     }
 }

@@ -19,7 +19,7 @@ pub(super) fn refeed(solution: &Solution, route: usize, hub: usize, mv: &mut Mov
         .omit(route, call.position)
         .stops(route, call.position + 1..own.end());
     let mut promised: Vec<(usize, f64)> = Vec::new();
-    for handover in own.handovers.iter().filter(|handover| handover.hub as usize == hub) {
+    for handover in own.handovers_at(call.node) {
         let (request, details) = (handover.request as usize, &instance.requests[handover.request as usize]);
         let own_stop = if handover.gives { details.pickup } else { details.delivery };
         if own_stop.is_some() {

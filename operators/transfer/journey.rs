@@ -10,7 +10,9 @@
 
 use super::quick::Quick;
 use super::{HubPolicy, Query};
+
 use crate::propagation::{Access, Anchor, Host, Leg, Offer, Port, Slack, Solution, TOLERANCE};
+use smallvec::SmallVec;
 
 /// The chains kept for each hub when journeys are extended by another leg.
 const CHAINS_PER_HUB: usize = 6;
@@ -36,14 +38,15 @@ pub struct Finder {
     tails: Vec<Chain>,
     /// The hubs at which calls may be added.
     new_hubs: Vec<usize>,
-    /// For each hub, the lowest price of a chain to or from the request's own stop.
-    floors: Vec<f64>,
+    /// For each hub, the price below which a chain to or from the request's other end is of interest.
+    spares: Vec<f64>,
     legs: Vec<Leg>,
     delivers: bool,
     quick: Quick,
 }
 
 /// What stays the same during one search.
+#[derive(Clone, Copy)]
 struct Context<'a, 'b> {
     solution: &'a Solution<'b>,
     query: &'a Query<'a>,
@@ -53,42 +56,29 @@ struct Context<'a, 'b> {
 impl Finder {
     /// Finds the journey with the lowest price, and returns that price if it beats the query's.
     pub fn find(&mut self, solution: &Solution, query: &Query, policy: &HubPolicy) -> Option<f64> {
-        if policy.changes == 0 {
-            return None;
-        }
-        let context = Context { solution, query, policy };
-        self.delivers = solution.instance.requests[query.request].delivery.is_some();
-        if policy.new_hubs == 0 && policy.changes == 1 && !solution.instance.requests[query.request].is_paired() {
-            let (legs, cost) = self.quick.find(solution, query)?;
-            self.legs.clear();
-            self.legs.extend(legs);
-            return Some(cost);
-        }
-        self.choose_new_hubs(&context);
-        self.heads.clear();
-        self.tails.clear();
-        self.floors.clear();
-        self.floors.resize(solution.instance.hubs.len(), f64::INFINITY);
-
-        // The side with the request's own stop comes first, since it usually rules out most hubs.
-        let (own, other) =
-            if self.delivers { (&mut self.tails, &mut self.heads) } else { (&mut self.heads, &mut self.tails) };
-        context.own_side(!self.delivers, &self.new_hubs, own);
-        own.retain(|chain| !query.blinks.skips(&chain.leg));
-        own.iter().for_each(|chain| self.floors[chain.hub] = self.floors[chain.hub].min(chain.price));
-        let least = self.floors.iter().copied().fold(f64::INFINITY, f64::min);
-        for (hub, &floor) in self.floors.iter().enumerate() {
-            let floor = if policy.changes > 1 { least } else { floor };
-            if floor < query.price {
-                context.other_side(self.delivers, hub, self.new_hubs.contains(&hub), query.price - floor, other);
+        let details = &solution.instance.requests[query.request];
+        self.delivers = details.delivery.is_some();
+        match details.via {
+            Some(via) => {
+                let only = Some(via).filter(|_| policy.changes <= 1);
+                let opening = HubPolicy { new_hubs: policy.new_hubs.max(1), offset: via, only, ..*policy };
+                let found = self.search(Context {
+                    solution,
+                    query,
+                    policy: &HubPolicy { new_hubs: policy.new_hubs, ..opening },
+                });
+                let is_desperate = policy.new_hubs == 0 && query.allowance.is_infinite();
+                found.or_else(|| is_desperate.then(|| self.search(Context { solution, query, policy: &opening }))?)
             }
+            None if policy.changes == 0 => None,
+            None if policy.new_hubs == 0 && policy.changes == 1 && !details.is_paired() => {
+                let (legs, cost) = self.quick.find(solution, query)?;
+                self.legs.clear();
+                self.legs.extend(legs);
+                Some(cost)
+            }
+            None => self.search(Context { solution, query, policy }),
         }
-        other.retain(|chain| !query.blinks.skips(&chain.leg));
-        let mut frontier = 0;
-        for _ in 1..policy.changes {
-            frontier = self.extend_heads(&context, frontier);
-        }
-        self.join(&context)
     }
 
     /// The legs of the journey last found.
@@ -101,12 +91,43 @@ impl Finder {
         if self.delivers { self.legs.last() } else { self.legs.first() }.map(|leg| leg.host)
     }
 
+    fn search(&mut self, context: Context) -> Option<f64> {
+        let Context { solution, query, policy } = context;
+        self.choose_new_hubs(context);
+        self.heads.clear();
+        self.tails.clear();
+        // The side with the stop that gets the credit comes first, since it usually rules out most hubs.
+        let (own, other) =
+            if self.delivers { (&mut self.tails, &mut self.heads) } else { (&mut self.heads, &mut self.tails) };
+        self.spares.clear();
+        self.spares.extend(
+            (0..solution.instance.hubs.len())
+                .map(|hub| if policy.only.is_none_or(|only| only == hub) { query.price } else { f64::NEG_INFINITY }),
+        );
+        context.stopping_side(!self.delivers, query.usable, &self.new_hubs, &self.spares, own);
+        self.spares.fill(f64::NEG_INFINITY);
+        for chain in &*own {
+            let hubs = if policy.changes > 1 { 0..self.spares.len() } else { chain.hub..chain.hub + 1 };
+            self.spares[hubs].iter_mut().for_each(|spare| *spare = spare.max(query.price - chain.price));
+        }
+        match solution.instance.requests[query.request].is_paired() {
+            _ if own.is_empty() => return None,
+            true => context.stopping_side(true, &|_| true, &self.new_hubs, &self.spares, other),
+            false => context.depot_side(self.delivers, &self.new_hubs, &self.spares, other),
+        }
+        let mut frontier = 0;
+        for _ in 1..policy.changes {
+            frontier = self.extend_heads(context, frontier);
+        }
+        self.join(context)
+    }
+
     /// Takes the hubs that lengthen the request's own way least, and one that is drawn.
-    fn choose_new_hubs(&mut self, &Context { solution, query, policy }: &Context) {
+    fn choose_new_hubs(&mut self, Context { solution, query, policy }: Context) {
         let instance = solution.instance;
         self.new_hubs.clear();
         if policy.new_hubs == 0 || policy.only.is_some() {
-            return self.new_hubs.extend(policy.only);
+            return self.new_hubs.extend(policy.only.filter(|_| policy.new_hubs > 0));
         }
         self.new_hubs.extend(0..instance.hubs.len());
         if policy.new_hubs < instance.hubs.len() {
@@ -127,8 +148,8 @@ impl Finder {
     }
 
     /// Extends the cheapest heads from `frontier` on by a leg to another hub, and returns where the new ones begin.
-    fn extend_heads(&mut self, context: &Context, frontier: usize) -> usize {
-        let Context { solution, query, policy } = *context;
+    fn extend_heads(&mut self, context: Context, frontier: usize) -> usize {
+        let Context { solution, query, policy } = context;
         let hubs = &solution.instance.hubs;
         self.heads[frontier..].sort_unstable_by(|a, b| a.hub.cmp(&b.hub).then(a.price.total_cmp(&b.price)));
         let (end, mut first) = (self.heads.len(), frontier);
@@ -136,27 +157,25 @@ impl Finder {
             let from = self.heads[first].hub;
             let count = self.heads[first..end].iter().take_while(|head| head.hub == from).count();
             let spare = query.price - self.heads[first].price;
-            for (host, to) in context.hosts(true).flat_map(|host| (0..hubs.len()).map(move |to| (host, to))) {
-                let calls = |hub| host.route().is_some_and(|index| solution.route(index).call_at(hub).is_some());
-                if to == from || [from, to].iter().any(|hub| !calls(*hub) && !self.new_hubs.contains(hub)) {
+            for (host, to) in context.hosts(true, 0.0).flat_map(|host| (0..hubs.len()).map(move |to| (host, to))) {
+                let calls = [from, to].map(|hub| solution.route_for(host).call_at(hub).map(|call| call.node));
+                let new = |hub: usize| self.new_hubs.contains(&hub).then_some(hubs[hub].node);
+                let (Some(on), Some(off), true) = (calls[0].or(new(from)), calls[1].or(new(to)), to != from) else {
                     continue;
-                }
-                let share = if calls(from) && calls(to) { 1.0 } else { policy.new_call };
+                };
+                let share = if calls.contains(&None) { policy.new_call } else { 1.0 };
                 let bound = query.allowance.min(spare / share);
-                solution.offers(query.request, host, (Port::Hub(from), Port::Hub(to)), bound, &mut |offer| {
+                solution.offers(query.request, host, (Port::Call(on), Port::Call(off)), bound, &mut |offer| {
                     let candidates = first..first + count.min(CHAINS_PER_HUB);
-                    let fits = |&at: &usize| self.may_follow(context, at, &offer.leg, offer.on) && self.avoids(at, to);
+                    let fits = |&at: &usize| {
+                        self.follower(context, at, &offer.leg, offer.on) == Some(offer.leg) && self.avoids(at, to)
+                    };
                     if let Some(previous) = candidates.into_iter().find(fits) {
-                        let head = self.heads[previous];
-                        let mut chain = context.chain(offer, to, true, share);
+                        let (head, mut chain) = (self.heads[previous], context.chain(offer, to, true, share));
                         chain.slack.earliest =
                             chain.slack.earliest.max(head.slack.earliest + hubs[from].service + offer.transit);
-                        self.heads.push(Chain {
-                            price: head.price + chain.price,
-                            cost: head.cost + chain.cost,
-                            previous: Some(previous),
-                            ..chain
-                        });
+                        let (price, cost) = (head.price + chain.price, head.cost + chain.cost);
+                        self.heads.push(Chain { price, cost, previous: Some(previous), ..chain });
                     }
                     bound
                 });
@@ -174,39 +193,66 @@ impl Finder {
         self.links(head).all(|chain| chain.hub != hub)
     }
 
-    /// Whether a leg whose call has the given slack can take the request over from a head. A vehicle may take back what it
-    /// has left at an earlier hub.
-    fn may_follow(&self, context: &Context, head: usize, leg: &Leg, taker: Slack) -> bool {
-        let (solution, giver) = (context.solution, &self.heads[head]);
-        let mut earlier = self.links(head).filter(|chain| chain.leg.host == leg.host);
-        solution.instance.hubs[giver.hub].joins(giver.slack, taker)
-            && solution.instance.may_hand_over(solution.kind_of(giver.leg.host), solution.kind_of(leg.host))
-            && match leg.host {
-                Host::New(kind) => earlier.count() < solution.spare(kind),
-                host => giver.leg.host != host && earlier.all(|chain| chain.leg.ends_before(leg)),
+    /// A leg whose call has the given slack, as it would take the request over from a head, if it can. A vehicle may take
+    /// back what it has left at another hub, or at an earlier call.
+    fn follower(&self, context: Context, head: usize, leg: &Leg, taker: Slack) -> Option<Leg> {
+        let (solution, instance, giver) = (context.solution, context.solution.instance, &self.heads[head]);
+        instance.hubs[giver.hub].joins(giver.slack, taker).then_some(())?;
+        if context.stays(giver, leg) {
+            return Some(*leg);
+        }
+        let kind = solution.kind_of(leg.host);
+        instance.may_hand_over(solution.kind_of(giver.leg.host), kind).then_some(())?;
+        if leg.host.route().is_none() {
+            let earlier = self
+                .links(head)
+                .filter(|chain| chain.leg.host.route().is_none() && solution.kind_of(chain.leg.host) == kind);
+            return (earlier.count() < solution.spare(kind)).then_some(*leg);
+        }
+        self.links(head)
+            .filter(|chain| chain.leg.host == leg.host)
+            .all(|chain| chain.leg.ends_before(leg))
+            .then_some(())?;
+        match (giver.leg.off, leg.on) {
+            (Anchor::After(_, first), Anchor::After(position, _)) if giver.leg.host == leg.host => {
+                let second =
+                    instance.hubs[giver.hub].free_nodes(solution.route_for(leg.host)).find(|&node| node != first)?;
+                Some(Leg { on: Anchor::After(position, second), ..*leg })
             }
+            _ => Some(*leg),
+        }
     }
 
-    fn join(&mut self, context: &Context) -> Option<f64> {
-        let mut best = None;
-        let mut record = (context.query.price, f64::NEG_INFINITY);
-        for (t, tail) in self.tails.iter().enumerate() {
-            for (h, head) in self.heads.iter().enumerate() {
-                let key = (head.price + tail.price, if self.delivers { head.room } else { tail.room });
-                if head.hub == tail.hub
-                    && key < record
-                    && head.cost + tail.cost < context.query.allowance
-                    && self.may_follow(context, h, &tail.leg, tail.slack)
+    fn join(&mut self, context: Context) -> Option<f64> {
+        let (solution, request) = (context.solution, context.query.request);
+        let (mut best, mut record) = (None, (context.query.price, f64::NEG_INFINITY));
+        let via = solution.instance.requests[request].via;
+        for tail in &self.tails {
+            for (h, head) in self.heads.iter().enumerate().filter(|(_, head)| head.hub == tail.hub) {
+                let stays = context.stays(head, &tail.leg);
+                let spared = if stays {
+                    solution.instance.handling_cost(request, head.hub) + solution.base_cost(head.leg.host)
+                } else {
+                    0.0
+                };
+                let key = (
+                    head.price + tail.price - spared.min(head.price),
+                    if self.delivers { head.room } else { tail.room },
+                );
+                if key < record
+                    && head.cost + tail.cost - spared < context.query.allowance
+                    && via.is_none_or(|via| !self.avoids(h, via))
+                    && let Some(last) = self.follower(context, h, &tail.leg, tail.slack)
                 {
-                    (best, record) = (Some((h, t)), key);
+                    (best, record) = (Some((h, last)), key);
                 }
             }
         }
-        context.solution.count_work(self.heads.len() * self.tails.len() / 2);
-        let (head, tail) = best?;
+        solution.count_work(self.heads.len() * self.tails.len() / 2);
+        let (head, last) = best?;
         let mut legs = std::mem::take(&mut self.legs);
         legs.clear();
-        legs.extend([&self.tails[tail]].into_iter().chain(self.links(head)).map(|chain| chain.leg));
+        legs.extend([last].into_iter().chain(self.links(head).map(|chain| chain.leg)));
         legs.reverse();
         self.legs = legs;
         Some(record.0)
@@ -214,84 +260,136 @@ impl Finder {
 }
 
 impl Context<'_, '_> {
-    /// The routes nearby, and if asked and allowed a new one of each kind.
-    fn hosts(&self, with_new: bool) -> impl Iterator<Item = Host> {
-        let kinds = if with_new && self.query.may_open { self.solution.instance.kinds.len() } else { 0 };
-        let new = (0..kinds).filter(|&kind| self.solution.spare(kind) > 0).map(Host::New);
+    /// The routes nearby. If allowed also new ones: to each meeting that costs less than `below` to attend, and if asked
+    /// one of each kind.
+    #[inline]
+    fn hosts(&self, with_new: bool, below: f64) -> impl Iterator<Item = Host> {
+        let (solution, count) =
+            (self.solution, if self.query.may_open { self.solution.instance.kinds.len() } else { 0 });
+        let kinds = (0..count).filter(|&kind| solution.spare(kind) > 0);
+        let mut attendees = SmallVec::<[Host; 16]>::new();
+        solution.for_each_attendee(if count > 0 { below } else { f64::NEG_INFINITY }, |host| attendees.push(host));
+        let new = attendees.into_iter().chain(kinds.filter(move |_| with_new).map(Host::New));
         self.query.near.iter().map(|&index| Host::Route(index)).chain(new)
     }
 
-    /// Adds the legs between the request's delivery, or else its pickup, and any hub.
-    fn own_side(&self, is_head: bool, new_hubs: &[usize], chains: &mut Vec<Chain>) {
-        for host in self.hosts(!new_hubs.is_empty()).filter(self.query.usable) {
-            let calls = host.route().map_or(&[][..], |index| &self.solution.route(index).calls);
-            for call in calls.iter().filter(|call| self.policy.only.is_none_or(|hub| hub == call.hub)) {
-                self.add_legs(host, call.hub, is_head, 1.0, self.query.price, chains);
-            }
-            for &hub in new_hubs.iter().filter(|&&hub| calls.iter().all(|call| call.hub != hub)) {
-                self.add_legs(host, hub, is_head, self.query.new_route, self.query.price, chains);
-            }
-        }
+    /// Whether a leg goes on from the very call to which a head has brought a request that must pass it.
+    #[inline]
+    fn stays(&self, head: &Chain, leg: &Leg) -> bool {
+        self.solution.instance.requests[self.query.request].via == Some(head.hub)
+            && (head.leg.host, head.leg.off) == (leg.host, leg.on)
     }
 
-    /// Adds the legs, priced below `spare`, between a hub and the other end of the journey.
-    fn other_side(&self, is_head: bool, hub: usize, is_new: bool, spare: f64, chains: &mut Vec<Chain>) {
-        let (solution, request) = (self.solution, self.query.request);
-        let paired = solution.instance.requests[request].is_paired();
-        let part = if is_head { Access::FIRST } else { Access::LAST };
-        for kind in
-            (0..solution.instance.kinds.len()).filter(|&kind| solution.instance.access(request, kind).allows(part))
-        {
-            let weight = solution.instance.requests[request].weight - TOLERANCE;
-            for caller in solution.callers(hub, kind) {
-                if paired || weight <= if is_head { caller.inbound } else { caller.outbound } {
-                    self.add_legs(Host::Route(caller.route), hub, is_head, 1.0, spare, chains);
+    /// Adds the legs between the request's pickup or delivery and each hub, that are priced below the hub's spare.
+    fn stopping_side(
+        &self,
+        is_head: bool,
+        usable: &dyn Fn(&Host) -> bool,
+        new_hubs: &[usize],
+        spares: &[f64],
+        chains: &mut Vec<Chain>,
+    ) {
+        let (solution, share) = (self.solution, self.query.new_route);
+        let below = self.query.allowance.min(spares.iter().copied().fold(0.0, f64::max) / share);
+        for host in self.hosts(!new_hubs.is_empty(), below).filter(usable) {
+            let route = solution.route_for(host);
+            for call in &route.calls {
+                self.add_legs(
+                    host,
+                    call.node,
+                    is_head,
+                    if host.route().is_some() { 1.0 } else { share },
+                    spares[call.hub],
+                    chains,
+                );
+            }
+            for &hub in new_hubs.iter().filter(|_| !matches!(host, Host::Attend(..))) {
+                if let Some(node) = solution.instance.hubs[hub].free_nodes(route).next() {
+                    self.add_legs(host, node, is_head, share, spares[hub], chains);
                 }
             }
-            solution.count_work(solution.callers(hub, kind).len() / 2);
         }
-        if is_new {
-            let has_call = |host: &Host| host.route().is_some_and(|index| solution.route(index).call_at(hub).is_some());
-            let share = if paired { self.query.new_route } else { self.policy.new_call };
-            for host in self.hosts(true).filter(|host| !has_call(host)) {
-                self.add_legs(host, hub, is_head, share, spare, chains);
+    }
+
+    /// The same between each hub and a depot.
+    fn depot_side(&self, is_head: bool, new_hubs: &[usize], spares: &[f64], chains: &mut Vec<Chain>) {
+        let (solution, instance, request) = (self.solution, self.solution.instance, self.query.request);
+        let (part, weight) =
+            (if is_head { Access::FIRST } else { Access::LAST }, instance.requests[request].weight - TOLERANCE);
+        for (hub, &spare) in spares.iter().enumerate().filter(|(_, spare)| **spare > 0.0) {
+            for kind in (0..instance.kinds.len()).filter(|&kind| instance.access(request, kind).allows(part)) {
+                for caller in solution.callers(hub, kind) {
+                    if weight <= if is_head { caller.inbound } else { caller.outbound } {
+                        self.add_legs(Host::Route(caller.route), caller.node, is_head, 1.0, spare, chains);
+                    }
+                }
+                solution.count_work(solution.callers(hub, kind).len() / 2);
+            }
+            for host in new_hubs.contains(&hub).then(|| self.hosts(true, 0.0)).into_iter().flatten() {
+                if let Some(node) = instance.hubs[hub].free_nodes(solution.route_for(host)).next() {
+                    self.add_legs(host, node, is_head, self.policy.new_call, spare, chains);
+                }
             }
         }
     }
 
+    /// A pinned call has the same slack wherever the stop goes, so of the calls with that slack only the cheapest leg
+    /// is of interest.
     #[inline]
-    fn add_legs(&self, host: Host, hub: usize, is_head: bool, share: f64, spare: f64, chains: &mut Vec<Chain>) {
-        let ports = if is_head { (Port::Own, Port::Hub(hub)) } else { (Port::Hub(hub), Port::Own) };
-        let bound = self.query.allowance.min(spare / share);
-        self.solution.offers(self.query.request, host, ports, bound, &mut |offer| {
-            chains.push(self.chain(offer, hub, is_head, share));
+    fn add_legs(&self, host: Host, node: usize, is_head: bool, share: f64, spare: f64, chains: &mut Vec<Chain>) {
+        let (solution, instance, Query { request, blinks, .. }) = (self.solution, self.solution.instance, *self.query);
+        let (details, bound) = (&instance.requests[request], self.query.allowance.min(spare / share));
+        let (task, part) = if is_head { (details.pickup, Access::FIRST) } else { (details.delivery, Access::LAST) };
+        if spare == f64::NEG_INFINITY || !instance.access(request, solution.kind_of(host)).allows(part) {
+            return;
+        }
+        let hub = instance.hub_at(node).expect("a call is at a hub");
+        if let Some((task, call)) = task.zip(solution.route_for(host).call(node).filter(|call| call.pin.is_some())) {
+            let is_alike = |chain: &&mut Chain| chain.hub == hub && chain.slack == call.slack();
+            let rival = chains.iter_mut().find(is_alike);
+            let bound =
+                rival.as_ref().map_or(bound, |rival| bound.min((rival.price - self.hub_price(hub, is_head).0) / share));
+            let Some((leg, cost)) = solution.cheapest_leg(request, task, host, call, bound, blinks) else { return };
+            let chain = self.chain(
+                &Offer { leg, cost, on: call.slack(), off: call.slack(), transit: 0.0 },
+                hub,
+                is_head,
+                share,
+            );
+            return match rival {
+                Some(rival) => *rival = chain,
+                None => chains.push(chain),
+            };
+        }
+        let ports = if is_head { (Port::Own, Port::Call(node)) } else { (Port::Call(node), Port::Own) };
+        solution.offers(request, host, ports, bound, &mut |offer| {
+            chains.extend((!blinks.skips(&offer.leg)).then(|| self.chain(offer, hub, is_head, share)));
             bound
         });
     }
 
-    /// A chain of one leg. The leg that brings a request to a hub pays the hub's costs.
+    /// The price and the cost of a hub, which the leg that brings a request there pays.
+    #[inline]
+    fn hub_price(&self, hub: usize, is_head: bool) -> (f64, f64) {
+        let (solution, instance) = (self.solution, self.solution.instance);
+        let handling = instance.handling_cost(self.query.request, hub);
+        let opening = if solution.is_open(hub) { 0.0 } else { instance.hubs[hub].fixed_cost };
+        if is_head { (handling + opening * self.policy.new_call, handling + opening) } else { (0.0, 0.0) }
+    }
+
+    /// A chain of one leg.
+    #[inline]
     fn chain(&self, offer: &Offer, hub: usize, is_head: bool, share: f64) -> Chain {
         let instance = self.solution.instance;
-        let (mut price, mut cost) = (offer.cost * share, offer.cost);
-        if is_head {
-            let opening = if self.solution.is_open(hub) { 0.0 } else { instance.hubs[hub].fixed_cost };
-            price += instance.hubs[hub].handling_cost + opening * self.policy.new_call;
-            cost += instance.hubs[hub].handling_cost + opening;
-        }
+        let (dues, fees) = self.hub_price(hub, is_head);
+        let (price, cost) = (offer.cost * share + dues, offer.cost + fees);
         let room = match offer.leg {
             Leg { host: Host::Route(index), on: Anchor::At(on), off: Anchor::At(off), .. } => {
                 self.solution.route(index).room_between(instance, on, off)
             }
             _ => f64::MAX,
         };
-        Chain {
-            leg: offer.leg,
-            hub,
-            slack: if is_head { offer.off } else { offer.on },
-            price,
-            cost,
-            room,
-            previous: None,
-        }
+        let slack = if is_head { offer.off } else { offer.on };
+        Chain { leg: offer.leg, hub, slack, price, cost, room, previous: None }
     }
 }

@@ -8,7 +8,7 @@
 
 use crate::operators::Move;
 use crate::operators::granular::Emit;
-use crate::propagation::{Host, Solution};
+use crate::propagation::{Handover, Host, Solution};
 
 /// A larger meeting is not moved as a whole.
 const MOST_ROUTES: usize = 6;
@@ -19,8 +19,8 @@ pub(super) fn relocations(solution: &Solution, route: usize, hub: usize, mv: &mu
     let mut members = vec![route];
     let mut next = 0;
     while let Some(&member) = members.get(next).filter(|_| members.len() <= MOST_ROUTES) {
-        for handover in solution.route(member).handovers.iter().filter(|handover| handover.hub as usize == hub) {
-            members.extend(Some(handover.partner as usize).filter(|partner| !members.contains(partner)));
+        for partner in partners(solution, member, hub) {
+            members.extend(Some(partner).filter(|partner| !members.contains(partner)));
         }
         next += 1;
     }
@@ -42,15 +42,8 @@ pub(super) fn relocations(solution: &Solution, route: usize, hub: usize, mv: &mu
 
 /// Emits the moves that end a meeting of two routes: each serves what follows the other's call, or one serves it all.
 pub(super) fn closures(solution: &Solution, own: usize, hub: usize, mv: &mut Move, emit: Emit) {
-    let partners = |route: usize| {
-        solution
-            .route(route)
-            .handovers
-            .iter()
-            .filter(move |each| each.hub as usize == hub)
-            .map(|each| each.partner as usize)
-    };
-    let Some(other) = partners(own).next() else { return };
+    let partners = |route: usize| partners(solution, route, hub);
+    let Some(other) = partners(own).next().filter(|&other| other != own) else { return };
     if partners(own).any(|partner| partner != other) || partners(other).any(|partner| partner != own) {
         return;
     }
@@ -64,4 +57,13 @@ pub(super) fn closures(solution: &Solution, own: usize, hub: usize, mv: &mut Mov
         mv.clear().route(own).stops(own, 1..i).omit(own, i).stops(other, j + 1..split).stops(own, i + 1..own_end);
         emit(mv.host(Host::Route(other)).stops(other, 1..j).omit(other, j).stops(other, split..other_end));
     }
+}
+
+fn partners(solution: &Solution, route: usize, hub: usize) -> impl Iterator<Item = usize> {
+    let here = solution
+        .route(route)
+        .handovers
+        .iter()
+        .filter(move |each| solution.instance.hub_at(each.node as usize) == Some(hub));
+    here.filter_map(Handover::partner)
 }

@@ -22,6 +22,7 @@ pub use self::journey::Finder;
 pub use self::proposals::{Kind, Proposal, Proposer, Transfers};
 pub use self::query::Query;
 use crate::kernel::Rng;
+
 use crate::propagation::{Between, Instance};
 
 /// The `[transfer]` table of the config.
@@ -33,8 +34,8 @@ pub struct Settings {
     pub hubs_tried: usize,
     pub most_per_request: usize,
     pub relay_chance: f64,
-    pub timetabled_share: f64,
-    pub pooled_share: f64,
+    pub pinned: bool,
+    pub without_hubs: bool,
     pub between: Between,
     pub longest_run: usize,
     pub choice: Choice,

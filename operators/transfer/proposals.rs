@@ -112,8 +112,12 @@ impl Proposer {
             moves(solution, route, hub, &mut self.mv, &mut |mv| {
                 solution.describe(mv, &mut self.change);
                 let instance = solution.instance;
-                let handling = instance.hubs[hub].fixed_cost
-                    + instance.hubs[hub].handling_cost * solution.route(route).handovers.len() as f64;
+                let moved = solution
+                    .route(route)
+                    .handovers
+                    .iter()
+                    .map(|each| instance.handling_cost(each.request as usize, hub));
+                let handling = instance.hubs[hub].fixed_cost + moved.sum::<f64>();
                 if handling - self.change.delta > least && solution.screen(mv) != Screening::Refused {
                     out.push(Proposal {
                         kind,

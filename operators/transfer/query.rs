@@ -3,6 +3,7 @@
 use crate::propagation::{Blinks, Host};
 
 /// One request's search for a journey.
+#[derive(Clone, Copy)]
 pub struct Query<'a> {
     pub request: usize,
     /// The routes that might stop for it.

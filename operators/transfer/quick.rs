@@ -1,12 +1,14 @@
 //! The commonest journey through a hub, found quickly: a request between a depot and one stop, over two calls that exist.
 
 use super::Query;
-use crate::propagation::{Access, Anchor, Host, Leg, Port, Slack, Solution, TOLERANCE};
+use crate::propagation::{Access, Anchor, Host, Leg, Port, Solution, TOLERANCE};
 
 /// A route that has room for the request between its depot and a hub.
 #[derive(Clone, Copy)]
 struct Feeder {
     route: usize,
+    /// That of its call.
+    node: usize,
     room: f64,
 }
 
@@ -39,14 +41,16 @@ impl Quick {
                 if feeders.is_empty() || !(query.usable)(&Host::Route(index)) {
                     continue;
                 }
-                let ports = if delivers { (Port::Hub(call.hub), Port::Own) } else { (Port::Own, Port::Hub(call.hub)) };
-                solution.offers(request, Host::Route(index), ports, bound - hub.handling_cost, &mut |offer| {
+                let ports =
+                    if delivers { (Port::Call(call.node), Port::Own) } else { (Port::Own, Port::Call(call.node)) };
+                let handling = instance.handling_cost(request, call.hub);
+                solution.offers(request, Host::Route(index), ports, bound - handling, &mut |offer| {
                     let meets = |feeder: &Feeder| {
                         let (other, own) = (solution.route(feeder.route), if delivers { offer.on } else { offer.off });
                         let theirs = other
-                            .call_at(call.hub)
+                            .call(feeder.node)
                             .filter(|_| feeder.route != index && instance.may_hand_over(route.kind, other.kind))?;
-                        let slack = Slack { earliest: theirs.earliest, latest: theirs.latest };
+                        let slack = theirs.slack();
                         let (on, off) = match delivers {
                             true => (other.loading_stop(instance, request, theirs.position)?, theirs.position),
                             false => (theirs.position, other.unloading_stop(instance, request, theirs.position)?),
@@ -61,10 +65,10 @@ impl Quick {
                     if !query.blinks.skips(&offer.leg)
                         && let Some(feed) = feeders.iter().find_map(meets)
                     {
-                        bound = offer.cost + hub.handling_cost;
+                        bound = offer.cost + handling;
                         best = Some((if delivers { [feed, offer.leg] } else { [offer.leg, feed] }, bound));
                     }
-                    bound - hub.handling_cost
+                    bound - handling
                 });
             }
         }
@@ -85,6 +89,7 @@ impl Quick {
                 let callers = solution.callers(hub, kind);
                 let feeders = callers.iter().map(|caller| Feeder {
                     route: caller.route,
+                    node: caller.node,
                     room: if part == Access::FIRST { caller.inbound } else { caller.outbound },
                 });
                 self.feeders.extend(feeders.filter(|feeder| feeder.room >= weight));

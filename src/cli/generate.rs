@@ -1,13 +1,14 @@
 use std::path::{Path, PathBuf};
 
 use super::files::Files;
+use super::groupage::GroupageArgs;
 use super::{Failure, Status, print, summary};
 use crate::formats::problem_to_json;
 use crate::generate::{City, Class, Pairs, Region, Solomon, Territory, WorkingDay};
 use crate::problem::{Break, Rest};
 use crate::{Problem, Reader, read_problem, write_problem};
 
-/// Make a problem from a seed: a published city, a region with wages, a Solomon-style class, or carriers' paired requests
+/// Make a problem from a seed: a published city, a region with wages, groupage through a dock, a Solomon-style class, or carriers' paired requests
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cohaul generate city --customers 400 --seed 2 -o city.json")]
 pub struct Args {
@@ -59,6 +60,7 @@ fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
 enum Kind {
     City(CityArgs),
     Region(RegionArgs),
+    Groupage(GroupageArgs),
     Solomon(SolomonArgs),
     Requests(PairsArgs),
 }
@@ -239,7 +241,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
         Kind::City(CityArgs { from, .. })
         | Kind::Solomon(SolomonArgs { from, .. })
         | Kind::Requests(PairsArgs { from, .. }) => from,
-        Kind::Region(_) => &None,
+        Kind::Region(_) | Kind::Groupage(_) => &None,
     };
     if let Some((path, from)) = path.zip(from.as_ref()) {
         Files::default().reading("the file to derive from", Reader::default().sources(from)).claim_for_problem(path)?;
@@ -248,6 +250,7 @@ pub fn run(args: &Args) -> Result<Status, Failure> {
     let problem = match &args.kind {
         Kind::City(given) => given.make(source.as_ref(), args.seed),
         Kind::Region(given) => given.make(args.seed),
+        Kind::Groupage(given) => given.make(args.seed),
         Kind::Solomon(given) => given.make(source.as_ref(), args.seed),
         Kind::Requests(given) => given.make(source.as_ref(), args.seed),
     };

@@ -11,6 +11,7 @@ mod export;
 mod files;
 mod findings;
 mod generate;
+mod groupage;
 mod import;
 mod inputs;
 mod monitor;

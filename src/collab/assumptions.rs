@@ -134,8 +134,9 @@ fn days(spec: &Spec) -> Assumption {
 
 fn hubs(spec: &Spec, are_proposed: bool) -> Assumption {
     let each = |term: fn(&Hub) -> f64| spec.hubs.iter().map(term);
-    let is_free = each(|hub| hub.fixed_cost + hub.handling_cost).all(|cost| cost == 0.0);
-    let is_instant = each(|hub| hub.service).all(|service| service == 0.0);
+    let is_free =
+        each(|hub| hub.fixed_cost + hub.handling_cost + hub.load_cost.iter().sum::<f64>()).all(|cost| cost == 0.0);
+    let is_instant = spec.hubs.iter().all(|hub| hub.service == 0.0 && !hub.has_handling());
     let [fixed, handling] = [each(|hub| hub.fixed_cost), each(|hub| hub.handling_cost)]
         .map(|costs| span(costs, |cost| spec.show_cost(cost)));
     let cost = match each(|hub| hub.fixed_cost).all(|cost| cost == 0.0) {
@@ -162,7 +163,17 @@ fn hubs(spec: &Spec, are_proposed: bool) -> Assumption {
         (_, _, false) => Some("a hub's service, fixed_cost and handling_cost give its terms"),
     };
     let origin = if are_proposed { "proposals; " } else { "" };
-    assume("Hubs", format!("{origin}{cost}, a call takes {call} and {dwell}"), remedy)
+    let doors = spec.hubs.iter().filter_map(|hub| hub.doors.map(f64::from));
+    let further = [
+        spec.hubs.iter().any(|hub| !hub.load_cost.is_empty()).then(|| "; they also charge by the load".to_owned()),
+        spec.hubs.iter().any(Hub::has_handling).then(|| "; unloading and loading take further time".to_owned()),
+        doors
+            .clone()
+            .next()
+            .map(|_| format!("; doors limit the calls at once to {}", span(doors, |count| count.to_string()))),
+    ];
+    let further: String = further.into_iter().flatten().collect();
+    assume("Hubs", format!("{origin}{cost}, a call takes {call} and {dwell}{further}"), remedy)
 }
 
 /// Why pooling saves nothing.

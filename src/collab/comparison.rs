@@ -141,8 +141,7 @@ impl Comparison {
         let (pool, joint) = (&self.levels[1], &self.levels[2]);
         let is_saving =
             joint.transfers > 0 && joint.cost < pool.cost && are_comparable(&self.problem, &pool.plan, &joint.plan);
-        let paid: f64 =
-            joint.hubs.iter().map(|own| own.transfers as f64 * self.problem.hub(&own.hub).handling_cost).sum();
+        let paid: f64 = joint.hubs.iter().map(|own| own.cost - self.problem.hub(&own.hub).fixed_cost).sum();
         is_saving.then(|| (paid + pool.cost - joint.cost) / joint.transfers as f64)
     }
 

@@ -74,7 +74,7 @@ pub(super) struct Question<'q> {
 impl<'q> Question<'q> {
     pub fn new(problem: &'q Problem, piece: Piece, config: Config, start: Option<Plan>) -> Self {
         let mut hubs_only = config.clone();
-        hubs_only.settings.transfer.pooled_share = 0.0;
+        hubs_only.settings.transfer.without_hubs = false;
         Self {
             problem,
             piece,

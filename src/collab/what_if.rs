@@ -87,7 +87,7 @@ impl<'a> WhatIf<'a> {
         }
         let (common, config) =
             (Common::new(problem, &joint.plan)?, crew.config.clone().with_sharing(Sharing::Transfer));
-        let used = joint.plan.hubs.iter().map(|totals| &*totals.hub);
+        let used = joint.plan.hubs.iter().map(|totals| &*totals.hub).filter(|hub| !problem.spec.needs_hub(hub));
         let problems = used.clone().map(|hub| common.problem().without_hub(hub)).collect::<Result<Vec<_>>>()?;
         let ask = |(hub, problem)| {
             let known = self.without(hub, &joint.plan).filter(|plan| plan.transfers() > 0).unwrap_or(&joint.plan);

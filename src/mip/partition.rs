@@ -28,6 +28,7 @@ impl Column {
 }
 
 /// Columns are to be chosen so that each row is in exactly one.
+#[derive(Default)]
 pub struct Partition {
     pub rows: usize,
     pub columns: Vec<Column>,

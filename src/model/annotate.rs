@@ -46,6 +46,8 @@ pub(crate) fn annotate(problem: &Problem, plan: &mut Plan) -> Verdict {
                     let totals = &mut hubs[problem.ids.hubs.of(stop.id())];
                     totals.calls += 1;
                     totals.transfers += stop.drop.len();
+                    let hub = problem.hub(stop.id());
+                    totals.cost += stop.drop.iter().map(|id| hub.cost_of(&problem.request(id).load)).sum::<f64>();
                 }
                 _ => {}
             }
@@ -54,10 +56,7 @@ pub(crate) fn annotate(problem: &Problem, plan: &mut Plan) -> Verdict {
     }
     let used = problem.spec.hubs.iter().zip(hubs).filter(|(_, totals)| totals.calls > 0);
     plan.hubs = used
-        .map(|(hub, totals)| {
-            let cost = hub.fixed_cost + hub.handling_cost * totals.transfers as f64;
-            HubTotals { hub: hub.id.clone(), cost, ..totals }
-        })
+        .map(|(hub, totals)| HubTotals { hub: hub.id.clone(), cost: hub.fixed_cost + totals.cost, ..totals })
         .collect();
     findings.verdict
 }

@@ -1,7 +1,7 @@
 //! Which of the further rules a problem has, for whatever must refuse those that it cannot express.
 
 use super::Problem;
-use super::spec::{Request, Task, Vehicle};
+use super::spec::{Hub, Request, Task, Vehicle};
 
 /// A rule, and the path of the first value that uses it.
 pub(crate) struct Further {
@@ -15,6 +15,7 @@ impl Problem {
         let of_requests = |test: &dyn Fn(&Request) -> bool| ("requests", spec.requests.iter().position(test));
         let of_tasks = |test: fn(&Task) -> bool| of_requests(&|request| request.tasks().any(test));
         let of_vehicles = |test: fn(&Vehicle) -> bool| ("vehicles", spec.vehicles.iter().position(test));
+        let of_hubs = |test: fn(&Hub) -> bool| ("hubs", spec.hubs.iter().position(test));
         let lacks_roads = spec.travel.matrices().flatten().flatten().any(|entry| entry.is_infinite());
         let has_odometer = |vehicle: &Vehicle| {
             vehicle.max_distance.is_some() && spec.travel.mode(vehicle.profile.as_deref()).odometer.is_some()
@@ -23,7 +24,13 @@ impl Problem {
         let may_spare_setup = |task: &Task| task.setup > 0.0 && stops[self.location(&task.location)] > 1;
         let firsts = [
             ("skills on a stop", of_tasks(|task| !task.skills.is_empty())),
-            ("skills on a hub", ("hubs", spec.hubs.iter().position(|hub| !hub.skills.is_empty()))),
+            ("skills on a hub", of_hubs(|hub| !hub.skills.is_empty())),
+            ("a hub's windows", of_hubs(|hub| hub.hours().len() > 1)),
+            ("most_calls", of_hubs(|hub| hub.most_calls > Some(1))),
+            ("doors", of_hubs(|hub| hub.doors.is_some())),
+            ("unloading and loading", of_hubs(Hub::has_handling)),
+            ("load_cost", of_hubs(|hub| !hub.load_cost.is_empty())),
+            ("via", of_requests(&|request| request.via.is_some())),
             ("setup", of_requests(&|request| request.tasks().any(may_spare_setup))),
             ("times by type", of_tasks(|task| !task.by_type.is_empty())),
             ("service_cost", of_vehicles(|vehicle| vehicle.service_cost > 0.0)),

@@ -4,7 +4,7 @@
 //! is rounded. The roundings of a route then add up differently forwards, backwards and as one total, by more than the
 //! rules allow. Durations that are whole numbers of grains add up exactly, in any order.
 
-use super::spec::{Break, Request, Spec, Task};
+use super::spec::{Break, Hub, Request, Spec, Task};
 
 /// Below this, even ten thousand roundings stay inside the rules' 1e-6.
 const SMALLEST_OFFSET: f64 = 1e6;
@@ -25,7 +25,7 @@ impl Grain {
     pub fn of(spec: &Spec) -> Self {
         let tasks = spec.requests.iter().flat_map(Request::tasks).flat_map(Task::windows);
         let shifts = spec.vehicles.iter().map(|vehicle| &vehicle.shift);
-        let hubs = spec.hubs.iter().map(|hub| &hub.window);
+        let hubs = spec.hubs.iter().flat_map(Hub::hours);
         let breaks = spec.vehicles.iter().flat_map(|vehicle| &vehicle.breaks).flat_map(Break::windows);
         let releases = spec.requests.iter().filter_map(|request| request.release);
         let openings = tasks.chain(shifts).chain(hubs).chain(breaks).map(|window| window.from).chain(releases);

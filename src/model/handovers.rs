@@ -2,7 +2,12 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{Plan, Stop, StopKind};
+use ordered_float::OrderedFloat;
+
+use super::{Plan, Problem, Stop, StopKind};
+
+/// A call that starts less before another departs comes after it. That is the checker's margin.
+const ROUNDING: f64 = 1e-6;
 
 /// A route's stop at a hub, by their positions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -41,6 +46,23 @@ impl Plan {
             .enumerate()
             .flat_map(|(route, own)| (0..own.stops.len()).map(move |stop| Call { route, stop }));
         stops.filter(|&call| self.at(call).kind == StopKind::Hub)
+    }
+
+    /// For each call at a hub that has `doors`, the number of its door from 1, and the call that had it before. Each takes
+    /// the first that is free.
+    pub(crate) fn doors(&self, problem: &Problem) -> HashMap<Call, (usize, Option<Call>)> {
+        let mut calls: Vec<Call> =
+            self.calls().filter(|&call| problem.hub(self.at(call).id()).doors.is_some()).collect();
+        calls.sort_by_key(|&call| [self.at(call).start, self.at(call).depart].map(OrderedFloat));
+        let mut holders: HashMap<&str, Vec<Call>> = HashMap::new();
+        let assign = |call: Call| {
+            let doors = holders.entry(self.at(call).id()).or_default();
+            let free = doors.iter().position(|&last| self.at(last).depart <= self.at(call).start + ROUNDING);
+            let before = free.map(|door| std::mem::replace(&mut doors[door], call));
+            doors.extend(free.is_none().then_some(call));
+            (call, (free.map_or(doors.len(), |door| door + 1), before))
+        };
+        calls.into_iter().map(assign).collect()
     }
 
     /// A load that nobody collects, as in a plan that is not valid, is in none.

@@ -255,6 +255,13 @@ impl Stop {
         self.request.as_deref().or(self.hub.as_deref()).unwrap_or_default()
     }
 
+    /// What a call at a hub takes for its drops, and for what it collects.
+    pub(crate) fn handling_times(&self, problem: &Problem) -> [f64; 2] {
+        let hub = problem.hub(self.id());
+        [(&hub.unloading, &self.drop), (&hub.loading, &self.collect)]
+            .map(|(terms, ids)| terms.time_for(ids.iter().map(|id| &problem.request(id).load[..])))
+    }
+
     /// The stop's rules, once its ids have been checked. A break on the road is at the location "".
     pub(crate) fn terms<'a>(&'a self, problem: &'a Problem, vehicle: &'a Vehicle) -> StopRules<'a> {
         let at = |location, window| StopRules {
@@ -274,7 +281,14 @@ impl Stop {
             StopKind::Break => return at(self.location.as_deref().unwrap_or_default(), &Window::ALWAYS),
             StopKind::Hub => {
                 let hub = problem.hub(self.id());
-                return StopRules { service: hub.service, skills: &hub.skills, ..at(&hub.location, &hub.window) };
+                let service = hub.service + self.handling_times(problem).iter().sum::<f64>();
+                return StopRules {
+                    location: &hub.location,
+                    windows: hub.hours(),
+                    service,
+                    setup: 0.0,
+                    skills: &hub.skills,
+                };
             }
             StopKind::Pickup => &problem.request(self.id()).pickup,
             StopKind::Delivery => &problem.request(self.id()).delivery,

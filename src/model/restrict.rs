@@ -1,19 +1,22 @@
 //! A part of a problem as a problem of its own, and the parts' plans as one.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
-use super::spec::{Carrier, Location, Profile, Request, Rows, Spec, Travel};
+use super::spec::{Carrier, Hub, Location, Profile, Request, Rows, Spec, Travel};
 use super::{Plan, Problem, Sharing, Verdict, annotate};
 use crate::error::Result;
 
 impl Problem {
-    /// Only these requests, entries of `vehicles` and hubs, by position. A carrier without a vehicle loses its floor.
+    /// Only these requests, entries of `vehicles` and hubs, by position, and any hub that one of the requests must pass. A
+    /// carrier without a vehicle loses its floor.
     pub(crate) fn restricted(&self, requests: &[usize], vehicles: &[usize], hubs: &[usize]) -> Result<Self> {
         let whole = &self.spec;
         let requests: Vec<Request> = requests.iter().map(|&at| whole.requests[at].clone()).collect();
         let vehicles: Vec<_> = vehicles.iter().map(|&at| whole.vehicles[at].clone()).collect();
-        let hubs: Vec<_> = hubs.iter().map(|&at| whole.hubs[at].clone()).collect();
+        let passed = requests.iter().filter_map(|request| request.via.as_ref()).map(|id| self.ids.hubs.of(id));
+        let hubs: BTreeSet<usize> = hubs.iter().copied().chain(passed).collect();
+        let hubs: Vec<_> = hubs.into_iter().map(|at| whole.hubs[at].clone()).collect();
         let mut present = vec![false; whole.carriers.len()];
         vehicles
             .iter()
@@ -98,6 +101,18 @@ impl Problem {
 }
 
 impl Spec {
+    /// Whether some request must pass a hub.
+    pub(crate) fn needs_hub(&self, id: &str) -> bool {
+        self.requests.iter().any(|request| request.via.as_deref() == Some(id))
+    }
+
+    /// Takes out the hubs that no request must pass.
+    pub(crate) fn take_free_hubs(&mut self) -> Vec<Hub> {
+        let (needed, free) = std::mem::take(&mut self.hubs).into_iter().partition(|hub| self.needs_hub(&hub.id));
+        self.hubs = needed;
+        free
+    }
+
     /// Drops the other locations, with their rows and columns.
     pub(crate) fn retain_locations(&mut self, keeps: impl Fn(&Location) -> bool) {
         let kept: Vec<usize> = (0..self.locations.len()).filter(|&at| keeps(&self.locations[at])).collect();

@@ -33,6 +33,7 @@ impl Spec {
         for request in requests {
             request.depot.iter_mut().chain(&mut request.depots).for_each(place);
             request.carrier.iter_mut().for_each(owner);
+            request.via.iter_mut().for_each(|id| respell(id, &ids.hubs, hubs, |own| &own.id));
             request.skills.iter_mut().for_each(compose);
             for task in request.pickup.iter_mut().chain(&mut request.delivery) {
                 place(&mut task.location);

@@ -25,10 +25,13 @@ pub(crate) fn stow(problem: &Problem, route: &mut Route) {
     };
     let suits =
         |stop: &Stop, id: &str| stop.kind == StopKind::Reload && problem.request(id).may_use(stop.location.as_deref());
+    let is_via = |stop: &Stop, id: &str| stop.hub.is_some() && stop.hub == problem.request(id).via;
     let mut taken_over = HashSet::new();
     for at in 0..stops.len() {
         for id in of_depot(&stops[at], true).into_iter().filter(|id| !taken_over.contains(id)) {
-            stops[..at]
+            // Goods that are to pass a hub come aboard before the last call there.
+            let via = stops[..=at].iter().rposition(|stop| is_via(stop, &id));
+            stops[..via.unwrap_or(at)]
                 .iter_mut()
                 .rfind(|stop| suits(stop, &id))
                 .into_iter()
@@ -38,9 +41,15 @@ pub(crate) fn stow(problem: &Problem, route: &mut Route) {
     }
     for at in 0..stops.len() {
         for id in of_depot(&stops[at], false) {
+            let via = stops[at..].iter().position(|stop| is_via(stop, &id));
             let later = &mut stops[at + 1..];
             if later.iter().all(|stop| stop.kind != StopKind::Hub || !stop.drop.contains(&id)) {
-                later.iter_mut().find(|stop| suits(stop, &id)).into_iter().for_each(|stop| stop.drop.push(id.clone()));
+                later
+                    .iter_mut()
+                    .skip(via.unwrap_or(0))
+                    .find(|stop| suits(stop, &id))
+                    .into_iter()
+                    .for_each(|stop| stop.drop.push(id.clone()));
             }
         }
     }

@@ -235,6 +235,7 @@ impl Validator<'_> {
         }
         known(format_args!("requests[{i}].carrier"), &self.ids.carriers, request.carrier.as_ref())?;
         known(format_args!("requests[{i}].depot"), &self.ids.locations, request.depot.as_ref())?;
+        known(format_args!("requests[{i}].via"), &self.ids.hubs, request.via.as_ref())?;
         for (j, depot) in request.depots.iter().enumerate() {
             known(format_args!("requests[{i}].depots[{j}]"), &self.ids.locations, Some(depot))?;
         }
@@ -273,10 +274,24 @@ impl Validator<'_> {
         amount(format_args!("{key}.service"), task.service)
     }
 
-    fn hub(&self, i: usize, hub: &Hub) -> Result<()> {
+    fn hub(&mut self, i: usize, hub: &Hub) -> Result<()> {
         known(format_args!("hubs[{i}].location"), &self.ids.locations, Some(&hub.location))?;
         known(format_args!("hubs[{i}].carrier"), &self.ids.carriers, hub.carrier.as_ref())?;
         window(format_args!("hubs[{i}].window"), hub.window)?;
+        if hub.windows.is_some() && hub.window != Window::ALWAYS {
+            return fail(format_args!("hubs[{i}].windows"), "stands in place of window; give only one of them");
+        }
+        windows(format_args!("hubs[{i}].windows"), hub.hours())?;
+        for (key, count) in [("most_calls", hub.most_calls), ("doors", hub.doors)] {
+            if count == Some(0) {
+                return fail(format_args!("hubs[{i}].{key}"), "must be at least 1; to close the hub, leave it out");
+            }
+        }
+        for (key, handling) in [("unloading", &hub.unloading), ("loading", &hub.loading)] {
+            amount(format_args!("hubs[{i}].{key}.fixed"), handling.fixed)?;
+            self.load(format_args!("hubs[{i}].{key}.per_load"), &handling.per_load)?;
+        }
+        self.load(format_args!("hubs[{i}].load_cost"), &hub.load_cost)?;
         if hub.cluster.is_some_and(|[low, high]| low[0] > high[0] || low[1] > high[1]) {
             return fail(format_args!("hubs[{i}].cluster"), "is reversed: the lower left corner comes first");
         }

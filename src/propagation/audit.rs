@@ -1,6 +1,7 @@
 //! What must hold of a settled solution's caches. Debug builds assert it at each commit.
 
-use super::{Route, Solution};
+use super::call::STOCK;
+use super::{Regime, Route, Solution};
 
 /// How far a sum that was kept up edit by edit may be from a fresh one, as a share of its size.
 const DRIFT: f64 = 1e-7;
@@ -29,12 +30,15 @@ impl Solution<'_> {
             assert!(instance.request_at(task).is_some_and(|request| !self.is_absent(request)), "task {task} is served");
         }
         for own in &route.handovers {
-            let mut theirs = self.routes[own.partner as usize].handovers.iter();
-            let is_mirrored = theirs.any(|other| {
-                (other.request, other.hub, other.partner as usize, other.gives)
-                    == (own.request, own.hub, index, !own.gives)
-            });
-            assert!(is_mirrored && route.call_at(own.hub as usize).is_some(), "{own:?} has a call and a partner");
+            let is_mirrored =
+                own.partner().is_none_or(|partner| self.routes[partner].handovers.contains(&own.mirrored(index)));
+            assert!(is_mirrored && route.call(own.node as usize).is_some(), "{own:?} has a call and a partner");
+            assert!(own.partner != STOCK || self.regime == Regime::Pooled, "only a pooled solution has stocks");
+        }
+        for call in &route.calls {
+            let meeting = call.pin.map(|pin| &self.meetings()[pin.meeting]).map(|meeting| (meeting.hub, meeting.time));
+            assert_eq!(meeting, call.pin.map(|pin| (call.hub, pin.time)), "{call:?} is at its meeting");
+            assert_eq!(call.pin.is_none(), self.regime == Regime::Free, "{call:?} suits the regime");
         }
         let mut fresh = route.clone();
         assert!(fresh.refresh(instance), "route {index} keeps to its loads and limits");

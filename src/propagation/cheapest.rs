@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::offers::{Trips, View};
-use super::probe::probe;
+use super::probe::wage_for_stop;
 use super::rows::{DistanceRow, with_row};
 use super::scan::scan_one;
 use super::sieve::Place;
-use super::{Access, Anchor, Host, Leg, Port, Route, Solution, TOLERANCE};
+use super::{Access, Anchor, Call, Host, Leg, Port, Regime, Route, Solution, TOLERANCE};
 
 /// If this many places fail the exact test or tie, the sieve is not helping and the plain scan takes over.
 const MOST_EXACT_TESTS: usize = 24;
@@ -41,11 +41,23 @@ impl Blinks {
         let host = match leg.host {
             Host::Route(index) | Host::Refit(index, _) => index,
             Host::New(kind) => !kind,
+            Host::Attend(kind, meeting) => !kind ^ (meeting + 1) << 10,
         };
         let place = (host as u64) << 44 ^ key(leg.on) << 22 ^ key(leg.off);
         let mixed = (self.salt ^ place).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) < self.odds
     }
+}
+
+/// A leg with one new stop, before its place is chosen.
+struct Ride {
+    request: usize,
+    task: usize,
+    /// The position of its other end: a depot or a pinned call.
+    other: usize,
+    delivers: bool,
+    /// The positions after which the stop may come as far as load goes.
+    span: Range<usize>,
 }
 
 impl Solution<'_> {
@@ -60,7 +72,7 @@ impl Solution<'_> {
     ) -> Option<(Leg, f64)> {
         let (instance, mut best) = (self.instance, None);
         let details = &instance.requests[request];
-        if details.is_paired() && instance.may_overload() {
+        if details.is_paired() && !instance.has_trips {
             return self.cheapest_pair(request, hosts, bound, blinks);
         } else if details.is_paired() || instance.has_trips {
             return self.cheapest_offer(Trips::Any, request, hosts, bound, blinks);
@@ -71,15 +83,58 @@ impl Solution<'_> {
         let hosts = hosts.filter(|host| !matches!(host, Host::Route(index) if is_full(&self.routes[*index])));
         with_row!(instance, row => for host in hosts {
             let view = self.view(host);
-            let (span, row) = (self.stop_span(request, host, &view), row(view.route.kind, site));
-            if let Some(found) = self.cheapest_in(request, (host, &view), span, row, bound, blinks) {
+            let (ride, row) = (self.direct_ride(request, host, &view), row(view.route.kind, site));
+            if let Some(found) = self.cheapest_in((host, &view), ride, row, bound, blinks) {
                 (best, bound) = (Some(found), found.1);
             }
         });
         best
     }
 
-    /// The same, on some sort of trips. The instance must track loads.
+    /// The cheapest leg below `bound` between one of a request's stops and a host's pinned call. The host must have access.
+    #[inline(always)]
+    pub fn cheapest_leg(
+        &self,
+        request: usize,
+        task: usize,
+        host: Host,
+        call: &Call,
+        mut bound: f64,
+        blinks: Blinks,
+    ) -> Option<(Leg, f64)> {
+        let (instance, details) = (self.instance, &self.instance.requests[request]);
+        if instance.has_trips && (details.takes_back || instance.is_held(task)) {
+            let (mut best, own) = (None, Port::Call(call.node));
+            let ports = if details.delivery == Some(task) { (own, Port::Own) } else { (Port::Own, own) };
+            self.offers(request, host, ports, bound, &mut |offer| {
+                (best, bound) = (Some((offer.leg, offer.cost)), offer.cost);
+                bound
+            });
+            return best;
+        }
+        // Most routes have no room at the call, which is quickly seen.
+        let (route, arc) = (self.route_for(host), call.position - usize::from(details.delivery != Some(task)));
+        let has_room = route.holds(arc, instance.load(request), &instance.kinds[route.kind].capacity);
+        has_room.then(|| self.scan_ride((request, task), host, call.position, bound, blinks))?
+    }
+
+    #[inline(never)]
+    fn scan_ride(
+        &self,
+        (request, task): (usize, usize),
+        host: Host,
+        other: usize,
+        bound: f64,
+        blinks: Blinks,
+    ) -> Option<(Leg, f64)> {
+        let (instance, view) = (self.instance, self.view(host));
+        let ride = self.ride(request, task, &view, other);
+        with_row!(instance, row => {
+        self.cheapest_in((host, &view), ride, row(view.route.kind, instance.nodes[task].site), bound, blinks)
+        })
+    }
+
+    /// The same as [`cheapest`](Self::cheapest), on some sort of trips. The instance must track loads.
     #[inline]
     fn cheapest_offer(
         &self,
@@ -104,10 +159,13 @@ impl Solution<'_> {
     /// The same as [`cheapest`](Self::cheapest) for routes and trips as they are, through the sieve where the instance allows.
     #[inline]
     pub fn cheapest_on(&self, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<(Leg, f64)> {
-        if self.instance.needs_verdicts || self.instance.has_trips {
-            return self.likeliest_first(request, bound, &|bound| self.search_routes(request, routes, bound, blinks));
-        }
-        self.search_routes(request, routes, bound, blinks)
+        self.likeliest_first(
+            request,
+            bound,
+            #[inline(always)]
+            |bound| self.search_routes(request, routes, bound, blinks),
+            |_, cost| cost,
+        )
     }
 
     /// The same for a new trip of one of the hosts.
@@ -118,9 +176,8 @@ impl Solution<'_> {
         bound: f64,
         blinks: Blinks,
     ) -> Option<(Leg, f64)> {
-        self.likeliest_first(request, bound, &|bound| {
-            self.cheapest_offer(Trips::New, request, hosts.clone(), bound, blinks)
-        })
+        let search = |bound| self.cheapest_offer(Trips::New, request, hosts.clone(), bound, blinks);
+        self.likeliest_first(request, bound, search, |_, cost| cost)
     }
 
     #[inline(always)]
@@ -132,7 +189,7 @@ impl Solution<'_> {
             true => self.cheapest_offer(Trips::Old, request, hosts, bound, blinks),
             false => self.cheapest(request, hosts, bound, blinks),
         });
-        if self.instance.may_overload() && !self.instance.requests[request].is_paired() {
+        if !self.instance.has_trips && !self.instance.requests[request].is_paired() {
             // The count steers the search, so it must not depend on which way was taken.
             self.work.set(work + STEPS_PER_ROUTE * routes.len() as u64 + STEPS_PER_SEARCH);
         }
@@ -145,6 +202,9 @@ impl Solution<'_> {
         let (instance, frame) = (self.instance, self.instance.frame.as_ref()?);
         if instance.requests[request].is_paired() {
             return self.sift_pair(frame, request, routes, bound, blinks);
+        } else if self.regime == Regime::Pooled {
+            // Few routes have room there and tolls decide among those, neither of which the sieve sees.
+            return None;
         }
         let sieve = &mut *self.sieve.borrow_mut();
         sieve.sift(self, frame, request, routes, bound).then_some(())?;
@@ -153,10 +213,10 @@ impl Solution<'_> {
         for _ in 0..MOST_EXACT_TESTS {
             let Some(Place { route, position, order }) = sieve.pop(record.0) else { return Some(best) };
             let (host, view) = (Host::Route(route), self.view(Host::Route(route)));
-            let span = self.stop_span(request, host, &view);
-            let span = span.start.max(position)..span.end.min(position + 1);
+            let mut ride = self.direct_ride(request, host, &view);
+            ride.span = ride.span.start.max(position)..ride.span.end.min(position + 1);
             let found = with_row!(instance, row => {
-                self.cheapest_in(request, (host, &view), span, row(view.route.kind, site), bound, blinks)
+                self.cheapest_in((host, &view), ride, row(view.route.kind, site), bound, blinks)
             });
             if let Some((_, cost)) = found.filter(|&(_, cost)| (cost, order) < record) {
                 (best, record) = (found, (cost, order));
@@ -165,29 +225,40 @@ impl Solution<'_> {
         None
     }
 
-    /// The positions at which a host may add a request's one stop as far as access and load go.
+    /// The ride of a request that has one stop, from a host's start or to its end.
     #[inline(always)]
-    fn stop_span(&self, request: usize, host: Host, view: &View) -> Range<usize> {
+    fn direct_ride(&self, request: usize, host: Host, view: &View) -> Ride {
+        let details = &self.instance.requests[request];
+        let other = if details.delivery.is_some() { 0 } else { view.route.end() };
+        if !self.instance.access(request, self.kind_of(host)).allows(Access::DIRECT) {
+            self.count_work(2);
+            return Ride { request, task: details.node, other, delivers: false, span: 0..0 };
+        }
+        self.ride(request, details.node, view, other)
+    }
+
+    #[inline(always)]
+    fn ride(&self, request: usize, task: usize, view: &View, other: usize) -> Ride {
         let (instance, route) = (self.instance, view.route);
         let details = &instance.requests[request];
-        let span = match (instance.tracks_loads, details.delivery.is_some()) {
-            _ if !instance.access(request, self.kind_of(host)).allows(Access::DIRECT) => 0..0,
-            _ if route.has_price() => 0..route.end(),
+        let delivers = details.delivery == Some(task);
+        let span = match (instance.tracks_loads, delivers) {
+            (_, true) if route.has_price() => other..route.end(),
+            (_, false) if route.has_price() => 0..other,
             (false, _) if route.load + details.weight > view.kind.capacity[0] + TOLERANCE => 0..0,
             (false, _) => 0..route.end(),
-            (true, true) => self.span_from(request, view, 0, true),
-            (true, false) => self.span_to(request, view, route.end()),
+            (true, true) => self.span_from(request, view, other, true),
+            (true, false) => self.span_to(request, view, other),
         };
         self.count_work(span.len() + 2);
-        span
+        Ride { request, task, other, delivers, span }
     }
 
     #[inline(always)]
     fn cheapest_in<R: DistanceRow>(
         &self,
-        request: usize,
         (host, view): (Host, &View),
-        span: Range<usize>,
+        Ride { request, task, other, delivers, span }: Ride,
         row: R,
         mut bound: f64,
         blinks: Blinks,
@@ -196,20 +267,21 @@ impl Solution<'_> {
             return None;
         }
         let (instance, route, mut best) = (self.instance, view.route, None);
-        let details = &instance.requests[request];
-        let (node, stops) = (&instance.nodes[details.node], &route.stops[span.start..=span.end]);
+        let (node, stops) = (&instance.nodes[task], &route.stops[span.start..=span.end]);
         let least_fine = if route.has_price() { view.least_fine(instance, request) } else { 0.0 };
         let limit = view.limit(instance, bound - least_fine, node.service);
         let found = |offset: usize, detour: f64| {
-            let anchor = Anchor::After(span.start + offset, details.node);
-            let (on, off) =
-                if details.delivery.is_some() { (Anchor::At(0), anchor) } else { (anchor, Anchor::At(route.end())) };
+            let anchor = Anchor::After(span.start + offset, task);
+            let (on, off) = if delivers { (Anchor::At(other), anchor) } else { (anchor, Anchor::At(other)) };
             let (leg, mut cost) = (Leg::new(host, on, off), view.cost(detour) + least_fine);
             if instance.tracks_loads && route.has_price() {
                 cost = view.cost(detour) + view.fine_for_leg(instance, request, &leg);
             }
             if view.kind.limited {
-                cost += probe(instance, route, &leg, detour).map_or(f64::INFINITY, |probe| probe.duration_cost);
+                let is_near = route.distance + detour <= view.kind.max_distance + TOLERANCE;
+                cost += wage_for_stop(instance, route, span.start + offset, task)
+                    .filter(|_| is_near)
+                    .unwrap_or(f64::INFINITY);
             }
             if cost < bound
                 && !blinks.skips(&leg)

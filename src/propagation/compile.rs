@@ -4,14 +4,14 @@ use std::collections::HashMap;
 
 use super::distances::{Distances, sort_along_curve};
 use super::fleet::{Access, Between, VehicleType, kinds};
-use super::instance::{Hub, Instance, Request};
+use super::instance::{Instance, Request};
 use super::neighbours::Neighbours;
 use super::pruning::{self, Arcs};
 use super::rules::Rules;
 use super::schedule::Duty;
 use super::sieve::Frame;
 use super::stays::Stays;
-use super::{Node, Role, Route};
+use super::{Node, Role, Route, Streams};
 use crate::model::spec::{self, Window};
 use crate::model::{Problem, Sharing, Stakes};
 
@@ -75,10 +75,14 @@ impl Instance {
             kinds: kinds(problem, sharing, layout.between, tasks + hubs.len()),
             yards: Vec::new(),
             hubs: Vec::new(),
+            streams: Streams::default(),
+            has_handling: hubs.iter().any(spec::Hub::has_handling),
+            has_doors: hubs.iter().any(|hub| hub.doors.is_some()),
             floors: Vec::new(),
             dimensions: problem.dimensions.max(1),
             timed: false,
             tracks_loads: false,
+            has_windows: false,
             gapped: false,
             has_setups: false,
             has_spans: false,
@@ -106,8 +110,10 @@ impl Instance {
             access: Vec::new(),
         };
         instance.add_requests(problem, &site);
-        hubs.iter().for_each(|hub| instance.add_hub(hub, site(&hub.location)));
+        instance.add_hubs(hubs, &site);
         instance.add_depots(problem, &site);
+        instance.add_further_calls();
+        instance.measure_leisure();
         instance.add_reloads(problem, &site);
         instance.node_loads = instance.tabulate_loads();
         instance.per_mean_load = instance.measure_loads();
@@ -116,6 +122,7 @@ impl Instance {
         instance.rules = Rules::compile(problem, &mut instance);
         instance.note_features(problem);
         instance.measure_requests();
+        instance.streams = Streams::new(problem, &instance);
         instance.assign_yards();
         pruning::prune(&mut instance, layout.table_limit);
         instance.landmarks = instance.find_landmarks();
@@ -145,7 +152,14 @@ impl Instance {
             let takes_back = !request.return_load.is_empty();
             let owner = request.carrier.as_ref().filter(|_| self.sharing == Sharing::None);
             let at_stops = [&request.pickup, &request.delivery].map(|task| task.as_ref().map(|task| &task.skills));
-            let needs = (&request.skills, at_stops, owner, (&request.depot, &request.depots), takes_back);
+            let needs = (
+                &request.skills,
+                at_stops,
+                owner,
+                (&request.depot, &request.depots),
+                takes_back,
+                request.via.is_some(),
+            );
             let access_row = *rows.entry(needs).or_insert_with(|| {
                 let vehicles = self.kinds.iter().map(|kind| kind.vehicle(problem));
                 self.access.extend(vehicles.map(|vehicle| Access::of(vehicle, request, self.sharing)));
@@ -169,27 +183,13 @@ impl Instance {
                 depot: request.home().map(|depot| site(depot)),
                 other_depots: request.named_depots().skip(1).map(|depot| site(depot)).collect(),
                 release: request.release.filter(|_| pickup.is_none()).unwrap_or(f64::NEG_INFINITY),
+                via: request.via.as_ref().map(|id| problem.ids.hubs.of(id)),
                 hopeless: false,
                 access_row,
             });
         }
         let mut stakes = self.requests.iter().map(|request| request.stake).filter(|&stake| stake > 0);
         self.has_priorities = stakes.next().is_some_and(|first| stakes.any(|stake| stake != first));
-    }
-
-    fn add_hub(&mut self, hub: &spec::Hub, site: u32) {
-        let grain = self.distances.grain;
-        let service = grain.duration(hub.service);
-        let starts = Window { to: hub.window.to - service, ..hub.window };
-        self.nodes.push(Node::new(Role::Hub(self.hubs.len() as u32), site, &[starts], service));
-        self.hubs.push(Hub {
-            node: self.nodes.len() - 1,
-            close: hub.window.to,
-            service,
-            max_dwell: grain.limit(hub.max_dwell.unwrap_or(f64::INFINITY)),
-            fixed_cost: hub.fixed_cost,
-            handling_cost: hub.handling_cost,
-        });
     }
 
     fn add_depots(&mut self, problem: &Problem, site: &impl Fn(&str) -> u32) {
@@ -253,6 +253,7 @@ impl Instance {
         self.tracks_loads = linked || self.has_trips || self.dimensions > 1 || self.requests.iter().any(goes_back);
         self.weighs_breaks = self.kinds.iter().flat_map(|kind| &kind.duty).any(Duty::minds_load);
         self.tracks_loads |= self.weighs_breaks;
+        self.has_windows = self.nodes[..self.tasks].iter().any(|node| node.early > 0.0 || node.late.is_finite());
         self.gapped = self.nodes.iter().any(|node| !node.gaps.is_empty());
         self.has_spans = self.requests.iter().any(|request| request.span.is_finite());
         self.keeps_busy = self.has_spans || self.has_releases;
@@ -260,7 +261,7 @@ impl Instance {
         self.has_setups = self.timed && self.nodes.iter().any(|node| node.setup > 0.0);
         self.has_shortcuts = self.profiles.iter().chain([&self.distances]).any(|travel| travel.has_shortcuts);
         self.directed = self.timed || self.tracks_loads || !self.distances.symmetric || !self.profiles.is_empty();
-        self.needs_verdicts = self.has_setups || self.has_breaks || !self.rules.is_empty();
+        self.needs_verdicts = self.has_setups || self.has_handling || self.has_breaks || !self.rules.is_empty();
         let is_paid = self.kinds.iter().any(|kind| kind.duration_cost > 0.0);
         self.pays_waiting = is_paid && (linked || (self.gapped && self.has_spans));
         self.mixed = self.kinds.iter().any(|kind| !kind.siblings.is_empty());

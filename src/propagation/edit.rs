@@ -2,29 +2,53 @@
 
 use super::schedule::Change;
 use super::solution::NO_ROUTE;
-use super::stop::{Handover, Stop};
-use super::{Access, Anchor, Host, Leg, Role, Solution};
+use super::stop::Stop;
+use super::{Access, Anchor, Arrival, Handover, Host, Leg, Regime, Solution, Visit};
+use smallvec::SmallVec;
 
 impl Solution<'_> {
     /// Takes a request off every vehicle that carries it. Positions stay as they are until the solution is settled.
     pub fn remove(&mut self, request: usize) {
         let details = &self.instance.requests[request];
+        if let Some(half) = self.half_of(request) {
+            return self.remove_half(half);
+        }
         let Some(index) = self.route_of(details.node) else { return };
-        details.nodes().for_each(|node| self.route_of[node] = NO_ROUTE);
+        for node in details.nodes() {
+            let own = std::mem::replace(&mut self.route_of[node], NO_ROUTE);
+            self.unsettle(own as usize);
+        }
         self.set_absent(request, true);
-        self.unsettle(index);
         self.unlink(request, index);
     }
 
     /// Drops a request's handovers on an unsettled route and on all to which they lead.
     pub(super) fn unlink(&mut self, request: usize, index: usize) {
-        while let Some(handover) = self.take_handover(index, |each| each.request as usize == request) {
-            let partner = handover.partner as usize;
-            self.unsettle(partner);
-            self.take_handover(partner, |each| each.request == handover.request && each.hub == handover.hub);
-            self.totals.add_cost(-self.instance.hubs[handover.hub as usize].handling_cost);
-            self.unlink(request, partner);
+        while let Some(own) = self.take_handover(index, |each| each.request as usize == request) {
+            if !own.stays {
+                self.totals.add_cost(-self.handling_cost(&own));
+            }
+            if let Some(partner) = own.partner() {
+                self.unsettle(partner);
+                self.take_handover(partner, |each| (each.request, each.node) == (own.request, own.theirs));
+                self.unlink(request, partner);
+            }
         }
+    }
+
+    #[inline]
+    pub(super) fn handling_cost(&self, handover: &Handover) -> f64 {
+        let hub = self.instance.hub_at(handover.node as usize).expect("a handover is at a hub");
+        self.instance.handling_cost(handover.request as usize, hub)
+    }
+
+    /// Takes a call at which nothing changes hands off its route. The solution is left unsettled.
+    pub fn drop_call(&mut self, index: usize, node: usize) {
+        self.unsettle(index);
+        let route = &mut self.routes[index];
+        debug_assert!(route.handovers_at(node).next().is_none());
+        route.calls.retain(|call| call.node != node);
+        route.position_of(node).into_iter().for_each(|position| route.drop_stop(position));
     }
 
     #[inline]
@@ -33,7 +57,8 @@ impl Solution<'_> {
         handovers.iter().position(matches).map(|at| handovers.swap_remove(at))
     }
 
-    /// Serves an absent request by a journey of one or more legs, in order along any route that has two. The solution
+    /// Serves an absent request by a journey of one or more legs, in order along any route that has two, or by the leg that its
+    /// [half](super::Half) lacks. The solution
     /// must be settled, and is again afterwards. If the journey breaks a rule, nothing changes and the result is `false`.
     #[inline]
     pub fn insert(&mut self, request: usize, legs: &[Leg]) -> bool {
@@ -55,36 +80,71 @@ impl Solution<'_> {
         {
             return self.insert_plain(request, index, (position, node), is_found);
         }
-        let mark = self.mark();
-        self.add_journey(request, legs);
+        // Between pinned calls the bounds are exact, so no copy of the route is needed to go back to.
+        let instance = self.instance;
+        let is_exact = !(instance.needs_verdicts || instance.has_trips || instance.has_shortcuts || instance.gapped);
+        let is_sure = is_found && is_exact && self.regime != Regime::Free && matches!(legs[0].host, Host::Route(_));
+        let mark = (!is_sure).then(|| self.mark());
+        match self.half_of(request) {
+            Some(half) => self.complete(half, &legs[0]),
+            None => self.add_journey(request, legs),
+        }
         // A new reload takes over other loads, and their releases with them.
         let reloads =
             self.instance.has_reloads && legs.iter().flat_map(Leg::new_nodes).any(|at| self.instance.is_reload(at));
         let feasible = self.settle_after(if reloads { Change::Any } else { Change::Insertion });
-        if !feasible {
-            self.undo(mark);
+        match mark {
+            _ if feasible => {}
+            Some(mark) => self.undo(mark),
+            None => {
+                self.trail.broken = false;
+                self.remove(request);
+                self.settle();
+            }
         }
         feasible
     }
 
-    /// Adds a journey's stops and handovers, leaving the solution unsettled.
+    /// Adds a journey's stops and handovers, leaving the solution unsettled. One that begins or ends at a call leaves the
+    /// rest to a stock. A request stays aboard at its `via` if two legs have the same host and call.
     pub(super) fn add_journey(&mut self, request: usize, legs: &[Leg]) {
-        let mut giver = None;
-        for (turn, leg) in legs.iter().enumerate() {
-            let index = self.occupy(leg.host);
-            let earlier = legs[..turn].iter().filter(|other| other.host.route() == Some(index));
-            let added: usize = earlier.map(|other| other.new_stops().count()).sum();
-            let boarding = match leg.on {
-                Anchor::At(position) => self.routes[index].stops[position + added].node as usize,
-                Anchor::After(_, node) => node,
-            };
-            leg.new_stops().rev().for_each(|(position, node)| self.add_stop(index, position + added, node));
-            if let (Some(giver), Role::Hub(hub)) = (giver, self.instance.nodes[boarding].role) {
-                self.link(request, hub as usize, giver, index);
+        let instance = self.instance;
+        let ends: SmallVec<[[usize; 2]; 2]> = legs.iter().map(|leg| self.ends_of(leg)).collect();
+        // Each leg's route, and the stops that it has added.
+        let mut done = SmallVec::<[(usize, usize); 2]>::new();
+        for (turn, (leg, &[on, off])) in legs.iter().zip(&ends).enumerate() {
+            let giver = done.last().map(|&(index, _)| (index, ends[turn - 1][1]));
+            let is_via = || instance.requests[request].via == instance.hub_at(on);
+            let stays = giver.filter(|giver| giver.1 == on && legs[turn - 1].host == leg.host && is_via());
+            let index = stays.map_or_else(|| self.occupy(leg.host), |giver| giver.0);
+            let earlier: usize = done.iter().filter(|other| other.0 == index).map(|other| other.1).sum();
+            let new = leg.new_stops().rev().filter(|&(_, node)| stays.is_none() || node != on);
+            done.push((
+                index,
+                new.fold(0, |count, (position, node)| {
+                    self.add_stop(index, position + earlier, node);
+                    count + 1
+                }),
+            ));
+            match giver {
+                Some(giver) => self.link(request, giver, (index, on)),
+                None if instance.hub_at(on).is_some() => self.link_to_stock(request, (index, on), false),
+                None => {}
             }
-            giver = Some(index);
+            if turn + 1 == legs.len() && instance.hub_at(off).is_some() {
+                self.link_to_stock(request, (index, off), true);
+            }
         }
         self.set_absent(request, false);
+    }
+
+    /// The nodes at which a leg begins and ends.
+    #[inline]
+    pub fn ends_of(&self, leg: &Leg) -> [usize; 2] {
+        [leg.on, leg.off].map(|anchor| match anchor {
+            Anchor::At(position) => self.view(leg.host).route.stops[position].node as usize,
+            Anchor::After(_, node) => node,
+        })
     }
 
     /// One more delivery where loads only fall and no route is linked: only the bounds that change are visited.
@@ -111,7 +171,7 @@ impl Solution<'_> {
                 feasible && ((is_found && !instance.kinds[route.kind].limited) || route.refresh_duration(instance));
         }
         if !(feasible && route.obeys_rules(instance)) {
-            route.compact(instance, |other| other != node);
+            route.compact(instance, |other| other != node, false);
             route.refresh(instance);
             route.retime(instance);
             // The loads have been added up in another order.
@@ -145,7 +205,7 @@ impl Solution<'_> {
     /// The same after a node, on a route from which requests may just have been removed. The tasks may be theirs.
     pub fn insert_block_after(&mut self, host: Host, node: usize, tasks: &[usize]) {
         let index = self.occupy(host);
-        self.routes[index].compact(self.instance, |task| self.route_of[task] == index as u32);
+        self.routes[index].compact(self.instance, |task| self.route_of[task] == index as u32, self.lingers);
         let after = self.routes[index].position_of(node).unwrap_or(0);
         self.insert_block(Host::Route(index), after, tasks);
     }
@@ -172,7 +232,8 @@ impl Solution<'_> {
         let first = stops_for(details.pickup)
             .unwrap_or_else(|| passes(true) + usize::from(stops_for(details.delivery) == Some(true)) > passes(false));
         let last = stops_for(details.delivery).unwrap_or_else(|| passes(false) + usize::from(first) > passes(true));
-        self.instance.access(request, kind).allows(Access::for_leg(first, last))
+        let parts = [(first, false), (false, last), (first && details.via.is_none(), last)];
+        parts.into_iter().all(|(first, last)| self.instance.access(request, kind).allows(Access::for_leg(first, last)))
     }
 
     /// Unsettles a host's route, opening it or changing its vehicle if the host says so.
@@ -188,6 +249,12 @@ impl Solution<'_> {
                 index
             }
             Host::New(kind) => self.open(kind),
+            Host::Attend(kind, meeting) => {
+                let (index, node) = (self.open(kind), self.instance.hubs[self.meetings()[meeting].hub].node);
+                let call = Visit { node, pin: Some(self.pin(meeting, Arrival::OnTime)) };
+                self.routes[index].set_visits(self.instance, [call].into_iter());
+                index
+            }
         }
     }
 
@@ -209,13 +276,24 @@ impl Solution<'_> {
         }
     }
 
-    /// Passes a request between two unsettled routes that call at a hub.
-    pub(super) fn link(&mut self, request: usize, hub: usize, giver: usize, taker: usize) {
-        for (index, partner, gives) in [(giver, taker, true), (taker, giver, false)] {
-            debug_assert!(self.is_unsettled(index));
-            let handover = Handover { request: request as u32, hub: hub as u32, partner: partner as u32, gives };
-            self.routes[index].handovers.push(handover);
+    /// Passes a request between two calls of unsettled routes, each given by its route and its node.
+    pub(super) fn link(&mut self, request: usize, giver: (usize, usize), taker: (usize, usize)) {
+        for (own, other, gives) in [(giver, taker, true), (taker, giver, false)] {
+            debug_assert!(self.is_unsettled(own.0));
+            let [request, node, partner, theirs] = [request, own.1, other.0, other.1].map(|number| number as u32);
+            let handover = Handover { request, node, partner, theirs, gives, stays: giver == taker };
+            self.routes[own.0].handovers.push(handover);
+            if gives && !handover.stays {
+                self.totals.add_cost(self.handling_cost(&handover));
+            }
         }
-        self.totals.add_cost(self.instance.hubs[hub].handling_cost);
+    }
+
+    /// The same between a call and the stock of its meeting.
+    pub(super) fn link_to_stock(&mut self, request: usize, (index, node): (usize, usize), gives: bool) {
+        debug_assert!(self.is_unsettled(index) && self.instance.streams.of(request).is_some());
+        let handover = Handover::with_stock(request, node, gives);
+        self.routes[index].handovers.push(handover);
+        self.totals.add_cost(self.handling_cost(&handover));
     }
 }

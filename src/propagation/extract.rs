@@ -59,7 +59,7 @@ impl Solution<'_> {
             Role::Reload => Stop::reload(instance.location(problem, stop.node as usize)),
             Role::Hub(hub) => {
                 let [drop, collect] = [true, false].map(|gives| {
-                    let here = route.handovers.iter().filter(|each| each.hub == hub && each.gives == gives);
+                    let here = route.handovers_at(stop.node as usize).filter(|each| each.gives == gives && !each.stays);
                     let mut origins: Vec<usize> = here.map(|each| origin(each.request)).collect();
                     origins.sort_unstable();
                     origins.into_iter().map(|at| problem.spec.requests[at].id.clone()).collect()

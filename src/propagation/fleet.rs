@@ -71,11 +71,11 @@ impl Access {
     pub const FIRST: Self = Self(0b011);
     /// A leg to the sink.
     pub const LAST: Self = Self(0b101);
-    /// The whole journey.
-    pub const DIRECT: Self = Self(0b111);
+    /// The whole journey, with no need to call at a hub.
+    pub const DIRECT: Self = Self(0b1111);
 
     pub fn for_leg(from_source: bool, to_sink: bool) -> Self {
-        Self(1 | u8::from(from_source) << 1 | u8::from(to_sink) << 2)
+        Self(1 | u8::from(from_source) << 1 | u8::from(to_sink) << 2 | u8::from(from_source && to_sink) << 3)
     }
 
     #[inline]
@@ -93,10 +93,11 @@ impl Access {
         let is_depot = |location: Option<&str>| may_reload || request.may_use(location);
         let goes_home = request.delivery.is_none() || !request.return_load.is_empty();
         let may_stop = |task: &Option<Task>| task.as_ref().is_none_or(|task| vehicle.lacks(&task.skills).is_none());
-        Self::for_leg(
+        let access = Self::for_leg(
             may_stop(&request.pickup) && (request.pickup.is_some() || is_depot(Some(&vehicle.start))),
             may_stop(&request.delivery) && (!goes_home || is_depot(vehicle.end_location())),
-        )
+        );
+        if request.via.is_some() { Self(access.0 & (Self::FIRST.0 | Self::LAST.0)) } else { access }
     }
 }
 

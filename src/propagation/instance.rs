@@ -8,7 +8,7 @@ use super::rules::Rules;
 use super::sieve::Frame;
 use super::stays::Stays;
 use super::yards::Yard;
-use super::{LoadSegment, Node, Role, Route, Slack, TOLERANCE};
+use super::{Hub, LoadSegment, Node, Role, Route, Streams};
 use crate::model::{Problem, Sharing, Stakes};
 
 #[derive(Clone, Debug)]
@@ -43,20 +43,12 @@ pub struct Request {
     pub other_depots: Box<[u32]>,
     /// The time before which it cannot leave its depot.
     pub release: f64,
+    /// The hub at which it must be aboard at a call.
+    pub via: Option<usize>,
     /// Whether pruning has shown that no plan serves it.
     pub hopeless: bool,
     /// Where its row of `Instance::access` begins. Requests with the same needs share one.
     pub(super) access_row: usize,
-}
-
-#[derive(Clone, Debug)]
-pub struct Hub {
-    pub node: usize,
-    pub close: f64,
-    pub service: f64,
-    pub max_dwell: f64,
-    pub fixed_cost: f64,
-    pub handling_cost: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -72,7 +64,8 @@ pub struct Instance {
     /// For the others.
     pub(super) profiles: Vec<Distances>,
     pub rules: Rules,
-    /// The pickups and deliveries, then the hubs, then each kind's start and end, then the reloads.
+    /// The pickups and deliveries, then the hubs, then each kind's start and end, then further calls at hubs, then the
+    /// reloads.
     pub nodes: Vec<Node>,
     /// The number of pickups and deliveries.
     pub tasks: usize,
@@ -86,6 +79,11 @@ pub struct Instance {
     pub(super) yards: Vec<Yard>,
     /// In the problem's order. Empty unless transfers are allowed.
     pub hubs: Vec<Hub>,
+    pub streams: Streams,
+    /// Whether some call takes longer for what changes hands.
+    pub has_handling: bool,
+    /// Whether some hub limits the calls at once. Every call is then pinned.
+    pub has_doors: bool,
     /// Each carrier's `min_requests`. Empty unless one is in force.
     pub floors: Vec<usize>,
     /// The number of load dimensions, at least 1.
@@ -94,6 +92,8 @@ pub struct Instance {
     pub timed: bool,
     /// Whether routes keep their load at every stop. If not, the load only falls and its first value is enough.
     pub tracks_loads: bool,
+    /// Whether the problem gives some pickup or delivery a window.
+    pub has_windows: bool,
     /// Whether some stop has more than one window.
     pub gapped: bool,
     /// Whether some stop's service depends on the stop before.
@@ -177,12 +177,6 @@ impl Instance {
         self.nodes[node].request()
     }
 
-    /// The hub that a node is.
-    #[inline]
-    pub fn hub_at(&self, node: usize) -> Option<usize> {
-        node.checked_sub(self.tasks).filter(|&hub| hub < self.hubs.len())
-    }
-
     /// Whether a node is a pickup at which a vehicle may have to wait for the release after service.
     #[inline]
     pub(super) fn is_held(&self, node: usize) -> bool {
@@ -236,15 +230,6 @@ impl Instance {
     #[inline]
     pub fn length(&self, from: usize, to: usize) -> f64 {
         self.distances.length(self.nodes[from].site, self.nodes[to].site)
-    }
-}
-
-impl Hub {
-    /// Whether two calls with this much freedom can be timed for a handover.
-    #[inline]
-    pub fn joins(&self, giver: Slack, taker: Slack) -> bool {
-        giver.earliest + self.service <= taker.latest + TOLERANCE
-            && taker.earliest - self.max_dwell <= giver.latest + TOLERANCE
     }
 }
 

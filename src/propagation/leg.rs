@@ -1,5 +1,7 @@
 //! The words for a place that a request might take: on which route, and between which stops.
 
+use super::Pin;
+
 /// The route on which a leg is driven.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Host {
@@ -8,6 +10,16 @@ pub enum Host {
     Refit(usize, usize),
     /// A route yet to be opened with a kind.
     New(usize),
+    /// The same, for one that calls at a meeting.
+    Attend(usize, usize),
+}
+
+/// A stop that a route is to have.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Visit {
+    pub node: usize,
+    /// For a call.
+    pub pin: Option<Pin>,
 }
 
 /// Where on its route a leg begins or ends.
@@ -35,11 +47,12 @@ pub struct Leg {
 pub enum Port {
     /// The request's source or sink.
     Own,
-    Hub(usize),
+    /// The call with this node, which is added if the route has none.
+    Call(usize),
 }
 
 /// The freedom that a call has in time.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Slack {
     /// The earliest start of service.
     pub earliest: f64,
@@ -53,8 +66,14 @@ impl Host {
     pub fn route(self) -> Option<usize> {
         match self {
             Self::Route(index) | Self::Refit(index, _) => Some(index),
-            Self::New(_) => None,
+            Self::New(_) | Self::Attend(..) => None,
         }
+    }
+}
+
+impl From<usize> for Visit {
+    fn from(node: usize) -> Self {
+        Self { node, pin: None }
     }
 }
 

@@ -68,8 +68,8 @@ impl Route {
     pub(super) fn load_of_stop(&self, instance: &Instance, position: usize, dimension: usize) -> LoadSegment {
         let node = self.stops[position].node as usize;
         let mut here = instance.load_at(node, dimension);
-        if let Some(hub) = instance.hub_at(node) {
-            for handover in self.handovers.iter().filter(|handover| handover.hub as usize == hub) {
+        if node >= instance.tasks && instance.hub_at(node).is_some() {
+            for handover in self.handovers_at(node) {
                 here = here.with(instance.load_moved(handover.request, !handover.gives, dimension));
             }
         }
@@ -101,7 +101,7 @@ impl Route {
     }
 
     /// Whether `goods` fit on the arc that leaves a position.
-    #[inline]
+    #[inline(always)]
     pub(super) fn holds(&self, position: usize, goods: &[f64], capacity: &[f64]) -> bool {
         if let ([goods], [capacity]) = (goods, capacity) {
             return self.loads[position] + goods <= capacity + TOLERANCE;
@@ -140,6 +140,13 @@ impl Route {
     pub fn room_between(&self, instance: &Instance, from: usize, to: usize) -> f64 {
         let peak = (from..to).fold(0.0, |peak, position| later(peak, self.loads[position * instance.dimensions]));
         instance.kinds[self.kind].capacity[0] - peak
+    }
+
+    /// The same from the last depot to a position, and from there to the next.
+    pub(super) fn rooms_around(&self, instance: &Instance, position: usize) -> [f64; 2] {
+        let (before, after) = self.reloads().split_at(self.reloads().partition_point(|&reload| reload < position));
+        let (from, to) = (before.last().copied().unwrap_or(0), after.first().copied().unwrap_or(self.end()));
+        [self.room_between(instance, from, position), self.room_between(instance, position, to)]
     }
 
     /// If a request that comes aboard after `on` and leaves after `off` would not fit, the room that there is and in

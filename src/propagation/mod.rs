@@ -4,7 +4,9 @@
 //! candidate by concatenating cached `segment`s, and put the cheapest survivors to the `rules` for a `verdict`. `settle`
 //! checks an edit that has been made, with the `schedule`r for all that ties times together; `trail` undoes any of it.
 
+mod adopt;
 mod audit;
+mod call;
 mod cheapest;
 mod compile;
 mod day;
@@ -12,10 +14,13 @@ mod distances;
 mod edit;
 mod extract;
 mod fleet;
+mod halves;
+mod hub;
 mod instance;
 mod leg;
 mod loads;
 mod lookup;
+mod meetings;
 mod moves;
 mod neighbours;
 mod node;
@@ -41,6 +46,7 @@ mod sieve;
 mod solution;
 mod sparse_set;
 mod stays;
+mod stocks;
 mod stop;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -51,22 +57,26 @@ mod trips;
 mod verdict;
 mod yards;
 
+pub use call::{Call, Handover, Pin};
 pub use cheapest::Blinks;
 pub use compile::Layout;
 pub use fleet::{Access, Between, VehicleType};
+pub use halves::Half;
+pub use hub::Hub;
 pub use instance::{Instance, Request};
-pub use leg::{Anchor, Host, Leg, Port, Slack};
+pub use leg::{Anchor, Host, Leg, Port, Slack, Visit};
 pub use lookup::Marks;
+pub use meetings::{Arrival, Regime};
 pub use moves::Move;
 pub use node::{Node, Role};
 pub use offers::Offer;
 pub use pruning::least_labels;
-pub use restore::{Ride, Sketch};
 pub use retime::give_times;
 pub use route::Route;
 pub use schedule::Timing;
 pub use segment::{LoadSegment, TimeSegment};
 pub use solution::Solution;
+pub use stocks::{Bulk, LANES, Stock, Stocks, Stream, Streams, Tariff};
 pub use stop::Moment;
 
 /// By how much a time, load or limit may be exceeded, so that `0.1 + 0.2` fits `0.3`. It stays well inside the

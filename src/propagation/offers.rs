@@ -106,7 +106,7 @@ impl Solution<'_> {
     pub fn kind_of(&self, host: Host) -> usize {
         match host {
             Host::Route(index) => self.routes[index].kind,
-            Host::Refit(_, kind) | Host::New(kind) => kind,
+            Host::Refit(_, kind) | Host::New(kind) | Host::Attend(kind, _) => kind,
         }
     }
 
@@ -116,6 +116,10 @@ impl Solution<'_> {
         match host {
             Host::Route(index) => View { route: &self.routes[index], kind, base: 0.0 },
             Host::New(index) => View { route: &self.instance.blanks[index], kind, base: kind.fixed_cost },
+            Host::Attend(index, meeting) => {
+                let (route, cost) = self.blank_at(index, meeting).expect("only a route that can be driven is offered");
+                View { route, kind, base: *cost }
+            }
             Host::Refit(index, _) => {
                 let route = &self.routes[index];
                 let old = &self.instance.kinds[route.kind];
@@ -123,6 +127,18 @@ impl Solution<'_> {
                 View { route, kind, base }
             }
         }
+    }
+
+    /// A host's route as it is, which for a new one has no stops but its call.
+    #[inline(always)]
+    pub fn route_for(&self, host: Host) -> &Route {
+        host.route().map_or_else(|| self.view(host).route, |index| &self.routes[index])
+    }
+
+    /// What using a host costs before any detour.
+    #[inline]
+    pub fn base_cost(&self, host: Host) -> f64 {
+        self.view(host).base
     }
 
     /// Whether a request's load fits on a route from one position to another.
@@ -144,14 +160,14 @@ impl Solution<'_> {
     }
 
     /// The positions after which goods that board at `from` can leave.
-    #[inline]
+    #[inline(always)]
     pub(super) fn span_from(&self, request: usize, view: &View, from: usize, at_sink: bool) -> Range<usize> {
         let last = view.route.reach(from, self.instance.load(request), &view.kind.capacity);
         from.max(self.first_off(request, view, at_sink))..last
     }
 
     /// The positions after which goods that leave at `to` can board.
-    #[inline]
+    #[inline(always)]
     pub(super) fn span_to(&self, request: usize, view: &View, to: usize) -> Range<usize> {
         view.route.reach_back(to, self.instance.load(request), &view.kind.capacity)..to
     }
@@ -239,9 +255,7 @@ impl<'a> Inquiry<'a, '_> {
         let new = |node: usize| End::New(node, &instance.nodes[node]);
         let end = |port, task: Option<usize>, depot: usize| match port {
             Port::Own => task.map_or(End::At(depot), new),
-            Port::Hub(hub) => {
-                route.call_at(hub).map_or_else(|| new(instance.hubs[hub].node), |call| End::At(call.position))
-            }
+            Port::Call(node) => route.call(node).map_or_else(|| new(node), |call| End::At(call.position)),
         };
         let details = &instance.requests[self.request];
         (end(self.ports.0, details.pickup, 0), end(self.ports.1, details.delivery, route.end()))
@@ -265,6 +279,11 @@ impl<'a> Inquiry<'a, '_> {
         let probed =
             if probes { probe(solution.instance, self.view.route, &leg, detour) } else { Some(Probe::default()) };
         let Some(Probe { duration_cost, on, off, transit }) = probed else { return };
+        let pinned = |anchor| match anchor {
+            Anchor::At(position) => Some(self.view.route.call_in(position)?.pin?.slack()),
+            Anchor::After(..) => None,
+        };
+        let (on, off) = (pinned(leg.on).unwrap_or(on), pinned(leg.off).unwrap_or(off));
         let estimate = self.view.cost(detour) + duration_cost;
         if let Some(cost) = solution.confirm(request, &leg, estimate, self.bound, is_unsure) {
             (self.bound, self.offered) = ((self.found)(&Offer { leg, cost, on, off, transit }), true);

@@ -8,7 +8,8 @@ use super::offers::View;
 use super::{Anchor, Instance, Leg, Route, Solution, TOLERANCE};
 
 impl Instance {
-    /// Whether routes can have prices. At a hub or a reload, room also decides who carries what.
+    /// Whether routes can have prices. At a reload, room also decides which trip carries what. With hubs, the shortages
+    /// of [stocks](super::stocks) bend capacity already, and fines beside them have given dearer plans.
     pub fn may_overload(&self) -> bool {
         self.hubs.is_empty() && !self.has_trips
     }

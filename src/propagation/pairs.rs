@@ -1,4 +1,4 @@
-//! The cheapest place for a pickup and its delivery, where there are neither hubs nor trips.
+//! The cheapest place for a pickup and its delivery, on one vehicle, where there are no trips.
 
 use super::offers::View;
 use super::probe::probe;

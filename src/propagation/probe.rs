@@ -43,7 +43,7 @@ impl Stretch<'_> {
 }
 
 /// Judges a leg whose new stops a scan has found to be on time and whose load fits. The work is proportional to the
-/// stops between its ends, not counting an end that is a depot.
+/// stops between its ends, not counting an end that is a depot or a pinned call.
 ///
 /// The duration is exact for one window per stop on a route that is tied to nothing and has no breaks, and otherwise a lower bound.
 /// With setups it is left to the verdict, since the stop after the leg may be spared its own.
@@ -52,10 +52,15 @@ pub(super) fn probe(instance: &Instance, route: &Route, leg: &Leg, detour: f64) 
     if route.distance + detour > kind.max_distance + TOLERANCE {
         return None;
     }
-    let is_depot = |position: usize| instance.hub_at(route.stops[position].node as usize).is_none();
+    let is_fixed = |position: usize| route.call_in(position).is_none_or(|call| call.pin.is_some());
+    let is_free = |anchor| match anchor {
+        Anchor::At(position) => !is_fixed(position),
+        Anchor::After(_, node) => instance.hub_at(node).is_some(),
+    };
     let (first, last) = match (leg.on, leg.off) {
-        (Anchor::At(on), Anchor::After(off, _)) if is_depot(on) => (off, off + 1),
-        (Anchor::After(on, _), Anchor::At(off)) if is_depot(off) => (on, on + 1),
+        (Anchor::At(on), Anchor::After(off, _)) if is_fixed(on) => (off, off + 1),
+        (Anchor::After(on, _), Anchor::At(off)) if is_fixed(off) => (on, on + 1),
+        (Anchor::At(on), Anchor::At(off)) if is_fixed(on) && is_fixed(off) => return Some(Probe::default()),
         (Anchor::At(on) | Anchor::After(on, _), Anchor::At(off)) => (on, off),
         (Anchor::At(on) | Anchor::After(on, _), Anchor::After(off, _)) => (on, off + 1),
     };
@@ -65,7 +70,7 @@ pub(super) fn probe(instance: &Instance, route: &Route, leg: &Leg, detour: f64) 
     let stretch = Stretch { instance, kind: route.kind, stops: &route.stops[first..=last], ends, len };
 
     let mut probe = Probe::default();
-    let call = |position| route.calls.iter().find(|call| call.position == position);
+    let call = |position| route.call_in(position);
     probe.on.earliest = call(first).map_or(0.0, |call| call.earliest);
     probe.off.latest = call(last).map_or(0.0, |call| call.latest);
     // Stops are only added, so the route can leave no later than before, and end no sooner.
@@ -73,23 +78,36 @@ pub(super) fn probe(instance: &Instance, route: &Route, leg: &Leg, detour: f64) 
     let prefix = TimeSegment { latest_start: old.latest_start, ..route.prefix(instance, first) };
     let suffix = TimeSegment { earliest_end: old.earliest_end, ..route.suffix(last) };
     let whole = forward(&stretch, prefix, &mut probe)?.then(0.0, suffix);
-    if !route.calls.is_empty() || leg.new_nodes().any(|node| instance.hub_at(node).is_some()) {
+    if is_free(leg.on) || is_free(leg.off) {
         backward(&stretch, &mut probe);
     }
-    if kind.limited && !instance.has_setups {
-        let service: f64 = leg.new_nodes().map(|node| instance.nodes[node].service).sum();
-        if route.driving + (whole.busy - old.busy) - service > kind.max_driving + TOLERANCE {
-            return None;
-        }
-        if kind.minds_duration() {
-            let duration = later(whole.busy + route.day.as_ref().map_or(0.0, |day| day.time_off), whole.shortest());
-            if duration > kind.max_duration + TOLERANCE {
-                return None;
-            }
-            probe.duration_cost = kind.duration_cost * later(duration - route.duration, 0.0);
-        }
-    }
+    probe.duration_cost = wage(instance, route, whole, leg.new_nodes().map(|node| instance.nodes[node].service).sum())?;
     Some(probe)
+}
+
+/// The same for one new stop after a position, where the leg's other end is a depot or a pinned call.
+#[inline(always)]
+pub(super) fn wage_for_stop(instance: &Instance, route: &Route, position: usize, task: usize) -> Option<f64> {
+    let (travel, node, old) = (instance.travel(route.kind), &instance.nodes[task], route.whole());
+    let (before, after) = (route.stops[position].site, route.stops[position + 1].site);
+    let prefix = TimeSegment { latest_start: old.latest_start, ..route.prefix(instance, position) };
+    let suffix = TimeSegment { earliest_end: old.earliest_end, ..route.suffix(position + 1) };
+    let served = prefix.reach(travel.time(before, node.site), node).serve(instance.stay(route.kind, node, before));
+    let whole = served.then(travel.time(node.site, after), suffix);
+    wage(instance, route, whole, node.service).filter(|_| whole.on_time)
+}
+
+/// What a route's new times add to the cost of its duration, if they keep to its limits. Its new stops take `service`.
+#[inline(always)]
+fn wage(instance: &Instance, route: &Route, whole: TimeSegment, service: f64) -> Option<f64> {
+    let kind = &instance.kinds[route.kind];
+    if !kind.limited || instance.has_setups {
+        return Some(0.0);
+    }
+    let duration = later(whole.busy + route.day.as_ref().map_or(0.0, |day| day.time_off), whole.shortest());
+    let driving = route.driving + (whole.busy - route.whole().busy) - service;
+    (driving <= kind.max_driving + TOLERANCE && duration <= kind.max_duration + TOLERANCE)
+        .then(|| kind.duration_cost * later(duration - route.duration, 0.0))
 }
 
 /// Goes on from leaving the stretch's first stop to the start of service at its last.

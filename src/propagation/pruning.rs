@@ -156,7 +156,7 @@ pub(super) fn rule_out_by_breaks(instance: &mut Instance) {
         let nodes: Vec<usize> = instance.requests[request].nodes().collect();
         let mut kinds = (0..instance.kinds.len()).filter(|&kind| instance.access(request, kind).allows(Access::DIRECT));
         instance.requests[request].hopeless |= !kinds.any(|kind| {
-            route.lay_out(instance, kind, &nodes);
+            route.lay_out(instance, kind, nodes.iter().copied());
             route.refresh(instance);
             route.schedule(instance)
         });

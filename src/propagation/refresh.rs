@@ -1,7 +1,8 @@
 //! Editing one route's stops, and working out again what follows from them.
 
-use super::stop::{Call, STALE, Span, Stop};
-use super::{Instance, Role, Route, TOLERANCE};
+use super::call::Call;
+use super::stop::{STALE, Span, Stop};
+use super::{Instance, Role, Route, TOLERANCE, Visit};
 
 impl Route {
     /// Adds a stop, leaving every bound for [`refresh`](Self::refresh) to correct.
@@ -9,22 +10,38 @@ impl Route {
         self.forget_breaks();
         self.stops[after].arc = STALE;
         self.stops.insert(after + 1, Stop::new(instance, node));
-        if let Role::Hub(hub) = instance.nodes[node].role {
-            self.calls.push(Call::new(hub as usize));
+        if let Role::Hub(_) = instance.nodes[node].role {
+            self.calls.push(Call::new(instance, node, None));
         }
     }
 
     /// Replaces the stops between the start and the end, leaving every bound for [`refresh`](Self::refresh) to correct.
-    /// Says whether no hub comes twice.
-    pub(super) fn set_visits(&mut self, instance: &Instance, nodes: &[usize]) -> bool {
-        let end = self.end();
+    /// Says whether no call comes twice.
+    pub(super) fn set_visits(&mut self, instance: &Instance, visits: impl Iterator<Item = Visit>) -> bool {
+        let (end, mut are_distinct) = (self.stops.pop(), true);
         self.forget_breaks();
+        self.stops.truncate(1);
         self.stops[0].arc = STALE;
-        self.stops.splice(1..end, nodes.iter().map(|&node| Stop::new(instance, node)));
         self.calls.clear();
-        let hubs = nodes.iter().zip(1..).filter_map(|(node, position)| Some((instance.hub_at(*node)?, position)));
-        self.calls.extend(hubs.map(|(hub, position)| Call { position, ..Call::new(hub) }));
-        self.calls.iter().all(|call| self.call_at(call.hub).is_some_and(|first| first.position == call.position))
+        for Visit { node, pin } in visits {
+            if instance.hub_at(node).is_some() {
+                are_distinct &= self.call(node).is_none();
+                self.calls.push(Call { position: self.stops.len(), ..Call::new(instance, node, pin) });
+            }
+            self.stops.push(Stop::new(instance, node));
+        }
+        self.stops.extend(end);
+        are_distinct
+    }
+
+    /// Its stops between the start and the end, as they would be set.
+    pub fn itinerary(&self) -> impl DoubleEndedIterator<Item = Visit> + Clone {
+        (1..self.end()).map(|position| self.visit(position))
+    }
+
+    #[inline]
+    pub fn visit(&self, position: usize) -> Visit {
+        Visit { node: self.stops[position].node as usize, pin: self.call_in(position).and_then(|call| call.pin) }
     }
 
     /// Gives the route another kind of vehicle, leaving every bound for [`refresh`](Self::refresh) to correct.
@@ -39,12 +56,15 @@ impl Route {
         self.stops[end - 1].arc = STALE;
     }
 
-    /// Drops the tasks that fail `keep` and the calls at which nothing changes hands.
-    pub(super) fn compact(&mut self, instance: &Instance, keep: impl Fn(usize) -> bool) {
-        let (stops, handovers) = (&mut self.stops[..], &self.handovers);
-        let stays = |stop: &Stop| match (stop.node as usize).checked_sub(instance.tasks) {
-            None => keep(stop.node as usize),
-            Some(hub) => hub >= instance.hubs.len() || handovers.iter().any(|each| each.hub as usize == hub),
+    /// Drops the tasks that fail `keep`, and the calls at which nothing changes hands unless they are pinned and may linger.
+    pub(super) fn compact(&mut self, instance: &Instance, keep: impl Fn(usize) -> bool, lingers: bool) {
+        let (stops, calls, handovers) = (&mut self.stops[..], &self.calls, &self.handovers);
+        let is_of_use = |call: &Call| {
+            (lingers && call.pin.is_some()) || handovers.iter().any(|each| each.node as usize == call.node)
+        };
+        let stays = |stop: &Stop| match stop.node as usize {
+            task if task < instance.tasks => keep(task),
+            node => calls.iter().find(|call| call.node == node).is_none_or(is_of_use),
         };
         let Some(first) = stops.iter().position(|stop| !stays(stop)) else { return };
         let mut kept = first;
@@ -81,23 +101,12 @@ impl Route {
         }
         stops[stops.len() - 1].arc = 0.0;
         self.distance = distance;
-        if !self.calls.is_empty() {
-            self.locate_calls(instance);
-        }
+        let may_call = self.calls.is_empty() || self.locate_calls(instance);
         let may_reload = !instance.has_reloads || self.locate_reloads(instance);
         if instance.has_spans {
             self.locate_spans(instance);
         }
-        self.refresh_limits(instance) & self.distance.is_finite() & may_reload
-    }
-
-    fn locate_calls(&mut self, instance: &Instance) {
-        let stops = &self.stops;
-        self.calls.retain_mut(|call| {
-            let position = stops.iter().position(|stop| stop.node as usize == instance.hubs[call.hub].node);
-            position.inspect(|&position| call.position = position).is_some()
-        });
-        self.calls.sort_unstable_by_key(|call| call.position);
+        self.refresh_limits(instance) & self.distance.is_finite() & may_reload & may_call
     }
 
     fn locate_spans(&mut self, instance: &Instance) {
@@ -145,6 +154,9 @@ impl Route {
             driving += time;
             clock += service + travel.grain.duration(time);
             (*busy, service) = (clock, instance.stay(self.kind, &instance.nodes[pair[1].node as usize], pair[0].site));
+        }
+        for call in self.calls.iter().filter(|_| instance.has_handling) {
+            self.busy[call.position + 1..].iter_mut().for_each(|busy| *busy += call.unloading + call.loading);
         }
         self.driving = driving;
         self.distance <= kind.max_distance + TOLERANCE && driving <= kind.max_driving + TOLERANCE

@@ -3,16 +3,20 @@
 use fixedbitset::FixedBitSet;
 
 use super::sparse_set::SparseSet;
-use super::{Route, Solution};
+use super::{Handover, Regime, Route, Solution};
 
 impl<'a> Solution<'a> {
     /// The sets of routes that handovers link, directly or not.
     pub fn components(&self) -> Vec<Vec<usize>> {
-        self.components_of(self.driven())
+        self.connect(self.driven(), |index| self.routes[index].handovers.iter().filter_map(Handover::partner))
     }
 
-    /// Those that some driven routes are in.
-    pub fn components_of(&self, routes: &[usize]) -> Vec<Vec<usize>> {
+    /// The sets of routes that must be timed together, of which some driven ones are members.
+    pub fn tied_to(&self, routes: &[usize]) -> Vec<Vec<usize>> {
+        self.connect(routes, |index| self.ties(index))
+    }
+
+    fn connect<I: Iterator<Item = usize>>(&self, routes: &[usize], partners: impl Fn(usize) -> I) -> Vec<Vec<usize>> {
         let (mut seen, mut components) = (FixedBitSet::with_capacity(self.routes.len()), Vec::new());
         for &first in routes {
             if seen.put(first) {
@@ -20,8 +24,7 @@ impl<'a> Solution<'a> {
             }
             let (mut members, mut next) = (vec![first], 0);
             while let Some(&member) = members.get(next) {
-                let partners = self.routes[member].handovers.iter().map(|handover| handover.partner as usize);
-                members.extend(partners.filter(|&partner| !seen.put(partner)));
+                members.extend(partners(member).filter(|&partner| !seen.put(partner)));
                 next += 1;
             }
             components.push(members);
@@ -35,17 +38,19 @@ impl<'a> Solution<'a> {
         routes.iter().zip(offset..).for_each(|(&index, number)| numbers[index] = number as u32);
         let copy = |&index: &usize| {
             let mut route = self.routes[index].clone();
-            route.handovers.iter_mut().for_each(|handover| handover.partner = numbers[handover.partner as usize]);
+            route.renumber_partners(|partner| numbers[partner]);
             route
         };
         routes.iter().map(copy).collect()
     }
 
     /// A solution of whole components, some of the absent requests, and for each kind some of its spare vehicles. The
-    /// other requests are neither on a route nor absent, so no operator touches them.
-    pub fn region(&self, routes: &[usize], absent: &[usize], spare: &[usize]) -> Self {
-        let instance = self.instance;
-        let mut region = Self::from_routes(instance, &self.copy_routes(routes, 0));
+    /// other requests are neither on a route nor absent, so no operator touches them. It shares the stocks with so many regions.
+    pub fn region(&self, routes: &[usize], absent: &[usize], spare: &[usize], regions: usize) -> Self {
+        let mut region = self.with_routes(&self.copy_routes(routes, 0), self.regime);
+        if self.regime == Regime::Pooled {
+            region.stocks.share_with(&self.stocks, routes, regions);
+        }
         region.fleet = region.totals.used.iter().zip(spare).map(|(used, spare)| used + spare).collect();
         // Others' calls keep a hub open, so its fixed cost is neither saved nor paid again here.
         let counts = region.totals.call_counts.iter_mut().zip(&self.totals.call_counts);
@@ -70,22 +75,28 @@ impl<'a> Solution<'a> {
         self.commit();
     }
 
-    /// Puts the routes of a region in place of those that it was cut from, and commits. There must be no hubs.
+    /// Puts the routes of a region in place of those that it was cut from, and commits.
     pub fn replace_region(&mut self, old: &[usize], region: &Self) {
         let instance = self.instance;
+        let requests: Vec<usize> = old.iter().flat_map(|&index| self.routes[index].requests(instance)).collect();
+        old.iter().for_each(|&index| self.unsettle(index));
+        requests.into_iter().for_each(|request| self.remove(request));
         for &index in old {
-            let requests: Vec<usize> = self.routes[index].requests(instance).collect();
-            requests.into_iter().for_each(|request| self.remove(request));
-            self.unsettle(index);
             self.routes[index] = Route::default();
             self.resettle(index);
         }
         self.unsettled.clear();
+        let mut slots = vec![0; region.slots()];
         for &index in region.driven() {
-            let slot = self.free_slot();
-            self.fill_slot(slot, &region.routes[index]);
+            slots[index] = self.free_slot();
+            self.driven.set(slots[index], true);
         }
-        self.guard_precision();
+        for &index in region.driven() {
+            self.fill_slot(slots[index], &region.routes[index]);
+            self.routes[slots[index]].renumber_partners(|partner| slots[partner] as u32);
+        }
+        self.settle_stocks();
+        self.add_up();
         self.commit();
     }
 }

@@ -29,13 +29,19 @@ pub fn give_times(problem: &Problem, routes: &mut [model::Route]) {
     solution.lift_fleet_limit(true);
     solution.commit();
     let slots = solution.adopt(problem, &Plan::new(Sharing::Transfer, routes.to_vec(), Vec::new()));
+    let solution = instance.has_doors.then(|| solution.freed()).flatten().unwrap_or(solution);
     let solution = solution.with_breaks_placed().unwrap_or(solution);
     let timetable = solution.timetable(Timing::Tidy);
     for (route, slot) in routes.iter_mut().zip(slots) {
         let Some(kind) = kinds[problem.ids.vehicles.of(&route.vehicle)] else { continue };
         // A reload that the vehicle may not make has no node. It shares the times of the stop before.
         let is_barred = |stop: &model::Stop| stop.kind == StopKind::Reload && node(kind, stop).is_none();
-        let nodes: Vec<usize> = route.stops.iter().filter_map(|stop| node(kind, stop)).collect();
+        let mut nodes = Vec::new();
+        for own in route.stops.iter().filter_map(|stop| node(kind, stop)) {
+            let unused =
+                instance.hub_at(own).and_then(|hub| instance.hubs[hub].nodes().find(|node| !nodes.contains(node)));
+            nodes.push(unused.unwrap_or(own));
+        }
         let is_whole = |&index: &usize| {
             solution.route(index).visits().iter().map(|stop| stop.node as usize).eq(nodes.iter().copied())
         };
@@ -61,7 +67,7 @@ pub fn give_times(problem: &Problem, routes: &mut [model::Route]) {
 /// For a route that breaks some rule, or has a reload that does nothing: its shortest times if its windows can be kept.
 fn times_alone(instance: &Instance, kind: usize, nodes: &[usize]) -> (Route, Vec<Moment>) {
     let mut route = Route::default();
-    route.lay_out(instance, kind, nodes);
+    route.lay_out(instance, kind, nodes.iter().copied());
     route.refresh(instance);
     if route.calls.is_empty() && (instance.has_breaks || !route.spans.is_empty()) && route.schedule(instance) {
         let route = route.with_breaks_placed(instance).unwrap_or(route);

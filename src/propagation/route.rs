@@ -1,7 +1,8 @@
 //! One vehicle's stops, with the bounds that let a candidate be tested without driving the whole route.
 
+use super::call::{Call, Handover};
 use super::day::Day;
-use super::stop::{Call, Handover, Span, Stop};
+use super::stop::{Span, Stop};
 use super::{Instance, Node, TimeSegment};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -113,10 +114,10 @@ impl Route {
         self.stops.len() == 2 + self.calls.len() + self.reloads().len()
     }
 
-    /// Whether its times depend on more than windows, releases and its duration.
+    /// Whether its times depend on more than windows, releases, pins and its duration.
     #[inline]
     pub fn is_tied(&self) -> bool {
-        !self.calls.is_empty() || !self.spans.is_empty() || self.placement().is_some()
+        self.is_linked() || !self.spans.is_empty() || self.placement().is_some()
     }
 
     /// The position of the end.
@@ -137,18 +138,18 @@ impl Route {
     }
 
     #[inline]
-    pub fn call_at(&self, hub: usize) -> Option<&Call> {
-        self.calls.iter().find(|call| call.hub == hub)
-    }
-
-    #[inline]
     pub fn node<'a>(&self, instance: &'a Instance, position: usize) -> &'a Node {
         &instance.nodes[self.stops[position].node as usize]
     }
 
-    /// How long a stop takes, with any setup.
+    /// How long a stop takes, with any setup or handling.
     #[inline]
     pub fn service(&self, instance: &Instance, position: usize) -> f64 {
+        if instance.has_handling
+            && let Some(call) = self.call_in(position)
+        {
+            return call.stay(instance);
+        }
         instance.stay(self.kind, self.node(instance, position), self.stops[position.saturating_sub(1)].site)
     }
 

@@ -1,7 +1,7 @@
 //! The third tier of propagation: the exact check of every edited route, and of all that they affect.
 
 use super::schedule::Change;
-use super::{Between, Solution};
+use super::{Between, Handover, Regime, Solution};
 
 /// Settling goes along a route for its lengths, its loads and its times both ways.
 const PASSES: usize = 4;
@@ -19,14 +19,15 @@ impl Solution<'_> {
         }
         let instance = self.instance;
         let mut edited = std::mem::take(&mut self.unsettled);
-        let (mut feasible, mut linked) = (true, false);
+        let (mut feasible, mut calls) = (self.regime == Regime::Free || self.pin_new_calls(&edited), false);
         for &index in &edited {
             feasible = self.settle_route(index, change, feasible);
-            linked |= !self.routes[index].calls.is_empty();
+            calls |= !self.routes[index].calls.is_empty();
         }
+        self.settle_stocks();
         feasible = feasible
             && edited.iter().all(|&index| !self.exceeds_fleet(self.routes[index].kind))
-            && (!linked || self.settle_links(&edited, change))
+            && (!calls || self.settle_links(&edited, change))
             && (!instance.rules.read_times || self.judge_together(&edited));
         edited.clear();
         (self.unsettled, self.trail.broken) = (edited, !feasible);
@@ -39,7 +40,7 @@ impl Solution<'_> {
     fn settle_route(&mut self, index: usize, change: Change, mut feasible: bool) -> bool {
         let (instance, route) = (self.instance, &mut self.routes[index]);
         if change == Change::Any {
-            route.compact(instance, |task| self.route_of[task] == index as u32);
+            route.compact(instance, |task| self.route_of[task] == index as u32, self.lingers);
             if instance.has_reloads {
                 route.drop_idle_reloads(instance);
             }
@@ -56,7 +57,7 @@ impl Solution<'_> {
                 route.forget_breaks();
             }
             feasible &= route.refresh(instance);
-            let is_timed_alone = route.calls.is_empty();
+            let is_timed_alone = !route.is_linked();
             let is_judged_alone = !(instance.rules.read_times && route.needs_program(instance));
             feasible = feasible
                 && (!is_timed_alone || route.schedule(instance))
@@ -72,10 +73,24 @@ impl Solution<'_> {
         let instance = self.instance;
         let has_fit_partners = |&index: &usize| {
             let route = &self.routes[index];
-            let mut partners = route.handovers.iter().map(|each| self.routes[each.partner as usize].kind);
+            let mut partners =
+                route.handovers.iter().filter_map(Handover::partner).map(|partner| self.routes[partner].kind);
             partners.all(|partner| instance.may_hand_over(route.kind, partner))
         };
         (instance.between == Between::Any || edited.iter().all(has_fit_partners))
-            && if instance.has_breaks { self.synchronise_with_breaks(edited) } else { self.synchronise(edited, change) }
+            && (self.regime == Regime::Free || self.pins_agree(edited))
+            && (!edited.iter().any(|&index| self.routes[index].is_linked())
+                || if instance.has_breaks {
+                    self.synchronise_with_breaks(edited)
+                } else {
+                    self.synchronise(edited, change)
+                })
+    }
+
+    #[inline]
+    pub(super) fn settle_stocks(&mut self) {
+        if self.regime == Regime::Pooled {
+            self.stocks.settle();
+        }
     }
 }

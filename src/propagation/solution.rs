@@ -6,13 +6,14 @@
 
 use std::cell::{Cell, RefCell};
 
+use super::meetings::Meetings;
 use super::moves::Scratch;
 use super::schedule::{Waiting, Worklist};
 use super::sieve::Sieve;
 use super::sparse_set::SparseSet;
 use super::totals::{Caller, Totals};
 use super::trail::Trail;
-use super::{Host, Instance, Route};
+use super::{Half, Host, Instance, Regime, Route, Stocks};
 
 pub(super) const NO_ROUTE: u32 = u32::MAX;
 
@@ -34,6 +35,13 @@ pub struct Solution<'a> {
     pub(super) trail: Trail,
     pub(super) worklist: Worklist,
     pub(super) waiting: Waiting,
+    pub(super) regime: Regime,
+    pub(super) meetings: Meetings,
+    pub(super) stocks: Stocks,
+    /// Those of this iteration. Some may have been completed or removed since.
+    pub(super) halves: Vec<Half>,
+    /// Whether a pinned call stays although nothing changes hands there.
+    pub(super) lingers: bool,
     pub(super) scratch: Scratch,
     /// Where a verdict builds its route.
     pub(super) trial: RefCell<Route>,
@@ -62,6 +70,11 @@ impl<'a> Solution<'a> {
             trail: Trail::default(),
             worklist: Worklist::default(),
             waiting: Waiting::default(),
+            regime: if instance.has_doors { Regime::Pinned } else { Regime::Free },
+            meetings: Meetings::default(),
+            stocks: Stocks::default(),
+            halves: Vec::new(),
+            lingers: false,
             scratch: Scratch::default(),
             trial: RefCell::default(),
             put_off: Cell::new(None),
@@ -93,18 +106,36 @@ impl<'a> Solution<'a> {
     /// Vehicle costs, hub costs, what the rules add, and the prizes of absent requests.
     #[inline]
     pub fn cost(&self) -> f64 {
-        if self.instance.pays_waiting { self.totals.cost + self.waiting_cost() } else { self.totals.cost }
+        if self.pays_waiting() { self.totals.cost + self.waiting_cost() } else { self.totals.cost }
     }
 
-    /// The same, without the time that it takes to price the waiting of linked routes: those edited since the last
+    /// Whether routes can cost more together than each would on its own.
+    #[inline]
+    pub fn pays_waiting(&self) -> bool {
+        self.instance.pays_waiting && (self.regime == Regime::Free || self.instance.has_spans)
+    }
+
+    /// Lets pinned calls stay while nothing changes hands there, or drops them as their routes are next settled. In a
+    /// pooled solution they always stay, for the room that they bring.
+    pub fn let_calls_linger(&mut self, lingers: bool) {
+        self.lingers = lingers || self.regime == Regime::Pooled;
+    }
+
+    /// The cost, without the time that it takes to price the waiting of linked routes: those edited since the last
     /// commit are taken to wait no longer, and the others as they did.
     #[inline]
     pub fn hopeful_cost(&self) -> f64 {
-        if !self.instance.pays_waiting {
+        if !self.pays_waiting() {
             return self.totals.cost;
         }
         let edited = self.edited().len() as f64 / self.driven().len().max(1) as f64;
         self.totals.cost + self.committed_waiting() * (1.0 - edited).max(0.0)
+    }
+
+    /// Whether it breaks no rule at a price.
+    #[inline]
+    pub fn is_plan(&self) -> bool {
+        !self.is_overloaded() && self.regime != Regime::Pooled
     }
 
     /// Whether every edit has been checked, and passed.
@@ -180,6 +211,10 @@ impl<'a> Solution<'a> {
     /// The most routes that a kind may have.
     pub fn fleet(&self, kind: usize) -> usize {
         self.fleet[kind]
+    }
+
+    pub fn has_calls(&self) -> bool {
+        (0..self.instance.hubs.len()).any(|hub| self.is_open(hub))
     }
 
     /// Whether some route calls at a hub, so that its fixed cost is paid already.

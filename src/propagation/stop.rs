@@ -17,30 +17,6 @@ pub struct Stop {
     pub latest: f64,
 }
 
-/// A route's stop at a hub.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Call {
-    pub hub: usize,
-    pub position: usize,
-    /// The earliest start of service.
-    pub earliest: f64,
-    /// The latest departure.
-    pub latest: f64,
-    /// The partners keep the vehicle here until then.
-    pub release: f64,
-    /// The partners need the vehicle here by then.
-    pub deadline: f64,
-}
-
-/// One side of a request's change of vehicles. The partner route holds the other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Handover {
-    pub request: u32,
-    pub hub: u32,
-    pub partner: u32,
-    pub gives: bool,
-}
-
 /// A limit on the time from the start of a request's pickup to the start of its delivery, as one route sees it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Span {
@@ -112,12 +88,5 @@ impl Moment {
     /// As a floor, a start no sooner than this.
     pub const fn from(start: f64) -> Self {
         Self { start, depart: f64::NEG_INFINITY }
-    }
-}
-
-impl Call {
-    pub(super) fn new(hub: usize) -> Self {
-        let (never, always) = (f64::NEG_INFINITY, f64::INFINITY);
-        Self { hub, position: 0, earliest: never, latest: always, release: never, deadline: always }
     }
 }

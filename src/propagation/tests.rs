@@ -155,7 +155,7 @@ fn ride_floor(problem: &Problem, stop: &model::Stop, routes: &[model::Route]) ->
 pub(crate) fn drawn(seed: u64, size: Size) -> Problem {
     let rules = if seed % 3 == 1 { &[][..] } else { &draw::FURTHER_RULES };
     let json = draw::with_rules(draw::problem(seed, size), seed, rules);
-    let rarer = if seed % 6 == 2 { &draw::RARER_RULES[..] } else { &[] };
+    let rarer = [&[][..], &draw::DOCK_RULES[2..3], &draw::RARER_RULES].get(seed as usize % 6).copied().unwrap_or(&[]);
     crate::parse_problem(&draw::with_rules(json, !seed, rarer).to_string()).unwrap()
 }
 
@@ -164,7 +164,7 @@ pub(super) fn draw_journey(solution: &Solution, request: usize, rng: &mut Rng) -
     let (instance, details) = (solution.instance, &solution.instance.requests[request]);
     let new = solution.new_routes();
     let mut hosts: Vec<Host> = solution.driven().iter().map(|&index| Host::Route(index)).chain(new).collect();
-    let mut ports: Vec<Port> = (0..instance.hubs.len()).map(Port::Hub).collect();
+    let mut ports: Vec<Port> = instance.hubs.iter().map(|hub| Port::Call(hub.node)).collect();
     hosts.shuffle(rng);
     ports.shuffle(rng);
     ports.truncate(rng.random_range(0..=2));
@@ -180,11 +180,9 @@ pub(super) fn draw_journey(solution: &Solution, request: usize, rng: &mut Rng) -
                 _ => Anchor::After(rng.random_range(0..route.end()), *reloads.choose(rng).unwrap()),
             },
             (Port::Own, Some(task)) => Anchor::After(rng.random_range(0..route.end()), task),
-            (Port::Hub(hub), _) => route
-                .call_at(hub)
-                .map_or(Anchor::After(rng.random_range(0..route.end()), instance.hubs[hub].node), |call| {
-                    Anchor::At(call.position)
-                }),
+            (Port::Call(node), _) => route
+                .call(node)
+                .map_or(Anchor::After(rng.random_range(0..route.end()), node), |call| Anchor::At(call.position)),
         };
         let (on, off) = (anchor(ends[0], details.pickup, 0), anchor(ends[1], details.delivery, route.end()));
         let in_order = match (on, off) {
@@ -389,9 +387,9 @@ fn any_sequence_of_edits_and_undos_agrees_with_the_checker() {
 /// A solution after a move, without settling, if every request still has a journey and every route a vehicle.
 pub(crate) fn rewritten<'a>(solution: &Solution<'a>, mv: &Move) -> Option<Solution<'a>> {
     let (mut after, instance) = (solution.clone(), solution.instance);
-    after.rewrite(mv, &mut Default::default()).then_some(())?;
+    after.rewrite(mv, &mut Default::default(), None).then_some(())?;
     for index in after.unsettled.clone() {
-        after.routes[index].compact(instance, |_| true);
+        after.routes[index].compact(instance, |_| true, false);
         after.routes[index].drop_idle_reloads(instance);
         after
             .driven

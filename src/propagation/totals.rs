@@ -1,6 +1,7 @@
 //! Running totals over a solution's settled routes.
 
-use super::{Instance, Route, Solution};
+use super::call::STOCK;
+use super::{Instance, Regime, Route, Solution};
 
 /// A cost that has fallen to this share of its peak has lost two digits, and is added up afresh.
 const SHRUNK: f64 = 1e-2;
@@ -9,7 +10,9 @@ const SHRUNK: f64 = 1e-2;
 #[derive(Clone, Copy, Debug)]
 pub struct Caller {
     pub route: usize,
-    /// The capacity left, in the first dimension, all the way from the last depot.
+    /// That of its call.
+    pub node: usize,
+    /// The capacity left, in the first dimension, all the way from the last depot. It is no limit where such rides are rare.
     pub inbound: f64,
     /// The same, all the way to the next.
     pub outbound: f64,
@@ -64,7 +67,7 @@ impl Totals {
 
     /// Adds a route to every total.
     #[inline]
-    pub fn enrol(&mut self, instance: &Instance, index: usize, route: &Route) {
+    pub fn enrol(&mut self, instance: &Instance, index: usize, route: &Route, keeps_rooms: bool) {
         if !route.is_driven() {
             return;
         }
@@ -78,12 +81,14 @@ impl Totals {
             self.credited[carrier] += route.credited;
         }
         for call in &route.calls {
-            let next = route.reloads().partition_point(|&reload| reload < call.position);
-            let loaded = next.checked_sub(1).map_or(0, |last| route.reloads()[last]);
-            let inbound = route.room_between(instance, loaded, call.position);
-            let outbound =
-                route.room_between(instance, call.position, route.reloads().get(next).copied().unwrap_or(route.end()));
-            self.callers[call.hub * instance.kinds.len() + route.kind].push(Caller { route: index, inbound, outbound });
+            let [inbound, outbound] =
+                if keeps_rooms { route.rooms_around(instance, call.position) } else { [f64::MAX; 2] };
+            self.callers[call.hub * instance.kinds.len() + route.kind].push(Caller {
+                route: index,
+                node: call.node,
+                inbound,
+                outbound,
+            });
             self.call_counts[call.hub] += 1;
             self.cost += if self.call_counts[call.hub] == 1 { instance.hubs[call.hub].fixed_cost } else { 0.0 };
         }
@@ -117,13 +122,28 @@ impl Solution<'_> {
     #[inline]
     pub(super) fn enrol(&mut self, index: usize) {
         self.driven.set(index, self.routes[index].is_driven());
-        self.totals.enrol(self.instance, index, &self.routes[index]);
+        let keeps_rooms = self.regime != Regime::Pooled && self.instance.tasks < 2 * self.instance.requests.len();
+        self.totals.enrol(self.instance, index, &self.routes[index], keeps_rooms);
+        self.book(index, 1);
     }
 
     /// The route stays among those that are driven.
     #[inline]
     pub(super) fn withdraw(&mut self, index: usize) {
         self.totals.withdraw(self.instance, index, &self.routes[index]);
+        self.book(index, -1);
+    }
+
+    /// Counts a route at its meetings and in their stocks, or with a sign of -1 takes it off.
+    #[inline]
+    fn book(&mut self, index: usize, sign: isize) {
+        let route = &self.routes[index];
+        if !route.calls.is_empty() {
+            self.meetings.count(route, sign);
+            if self.regime == Regime::Pooled {
+                if sign > 0 { self.stocks.book(self.instance, index, route) } else { self.stocks.cancel(index) }
+            }
+        }
     }
 
     /// Brings the cost of a route that is in the totals up to date.
@@ -151,10 +171,13 @@ impl Solution<'_> {
     pub(super) fn fresh_cost(&self) -> f64 {
         let instance = self.instance;
         let routes = self.driven().iter().map(|&route| &self.routes[route]);
-        let given = routes.clone().flat_map(|route| &route.handovers).filter(|handover| handover.gives);
+        let given = routes
+            .clone()
+            .flat_map(|route| &route.handovers)
+            .filter(|handover| !handover.stays && (handover.gives || handover.partner == STOCK));
         let open = (0..instance.hubs.len()).filter(|&hub| self.is_open(hub));
         routes.map(|route| route.cost).sum::<f64>()
-            + given.map(|handover| instance.hubs[handover.hub as usize].handling_cost).sum::<f64>()
+            + given.map(|handover| self.handling_cost(handover)).sum::<f64>()
             + open.map(|hub| instance.hubs[hub].fixed_cost).sum::<f64>()
             + self.absent().iter().map(|&request| instance.requests[request].forfeit).sum::<f64>()
     }

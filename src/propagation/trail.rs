@@ -66,18 +66,20 @@ impl Solution<'_> {
     /// Returns to a mark, even from a state that is unsettled or failed to settle.
     pub fn undo(&mut self, mark: Mark) {
         debug_assert!(mark.copies <= self.trail.len && mark.flips <= self.trail.flips.len(), "the mark has lapsed");
+        // A route may have many copies, but leaves the totals and enters them only once.
         for entry in (mark.copies..self.trail.len).rev() {
             let index = self.trail.copies[entry].0;
-            let Slot { edited, unsettled, .. } = self.trail.slots[index];
-            if edited && !unsettled {
+            if self.trail.slots[index].edited && !std::mem::replace(&mut self.trail.slots[index].unsettled, true) {
                 self.withdraw(index);
             }
             std::mem::swap(&mut self.routes[index], &mut self.trail.copies[entry].1);
             self.trail.slots[index].version = self.trail.copies[entry].2;
             self.sieve.get_mut().invalidate(index);
-            if edited {
-                self.trail.slots[index].unsettled = false;
-                self.enrol(index);
+        }
+        for entry in mark.copies..self.trail.len {
+            let index = self.trail.copies[entry].0;
+            if self.is_unsettled(index) {
+                self.resettle(index);
                 self.invalidate_waiting(index);
                 for stop in &self.routes[index].stops {
                     if let Some(route) = self.route_of.get_mut(stop.node as usize) {
@@ -91,11 +93,17 @@ impl Solution<'_> {
             self.absent.set(request, !self.absent.contains(request));
         }
         for request in self.trail.flips.drain(mark.flips..).filter(|&request| self.absent.contains(request)) {
-            self.instance.requests[request].nodes().for_each(|node| self.route_of[node] = NO_ROUTE);
+            for node in self.instance.requests[request].nodes() {
+                let route = self.routes.get(self.route_of[node] as usize).filter(|_| !self.halves.is_empty());
+                if route.is_none_or(|route| route.position_of(node).is_none()) {
+                    self.route_of[node] = NO_ROUTE;
+                }
+            }
         }
         (self.totals.cost, self.totals.peak) = (mark.cost, mark.peak);
         (self.totals.unserved, self.totals.stake) = (mark.unserved, mark.stake);
         self.waiting.cost.set(mark.waiting);
+        self.settle_stocks();
         (self.trail.len, self.trail.broken) = (mark.copies, false);
         self.trail.epoch += 1;
     }
@@ -103,7 +111,7 @@ impl Solution<'_> {
     /// Returns to the last commit.
     pub fn rollback(&mut self) {
         self.undo(self.trail.base);
-        self.forget_edits();
+        self.forget_edits(false);
     }
 
     /// Makes the present, settled state the one that a rollback returns to.
@@ -126,7 +134,7 @@ impl Solution<'_> {
         // Once it is known, no rollback needs to work it out again.
         self.cost();
         self.rebase();
-        self.forget_edits();
+        self.forget_edits(true);
     }
 
     /// Makes the present totals those that a rollback returns to.
@@ -162,7 +170,13 @@ impl Solution<'_> {
         self.trail.base.waiting.unwrap_or(0.0)
     }
 
-    fn forget_edits(&mut self) {
+    fn forget_edits(&mut self, are_kept: bool) {
+        if !self.instance.hubs.is_empty() {
+            self.meetings.end_iteration(are_kept);
+            self.stocks.end_iteration(are_kept);
+            self.let_calls_linger(false);
+            self.halves.clear();
+        }
         for index in self.trail.edited.drain(..) {
             self.trail.slots[index].edited = false;
         }

@@ -88,7 +88,7 @@ impl Route {
             let mut handle = |request: u32, leaves: bool| {
                 let details = &instance.requests[request as usize];
                 let lacks_stop = if leaves { details.pickup.is_none() } else { details.delivery.is_none() };
-                if lacks_stop && !self.is_passed_on(instance, request, position, leaves) {
+                if lacks_stop && !self.is_passed_on(request, position, leaves) {
                     run(if leaves { Errand::Load } else { Errand::Unload }, request as usize, position);
                 }
             };
@@ -100,8 +100,8 @@ impl Route {
                         run(Errand::Return, request as usize, position);
                     }
                 }
-                Role::Hub(hub) => {
-                    let here = self.handovers.iter().filter(|handover| handover.hub == hub);
+                Role::Hub(_) => {
+                    let here = self.handovers_at(stop.node as usize);
                     here.for_each(|handover| handle(handover.request, handover.gives));
                 }
                 Role::Depot | Role::Reload => {}
@@ -112,10 +112,10 @@ impl Route {
 
     /// Whether a request that leaves at a position was taken over at a hub, or one that boards is handed on at one.
     #[inline]
-    fn is_passed_on(&self, instance: &Instance, request: u32, position: usize, leaves: bool) -> bool {
+    fn is_passed_on(&self, request: u32, position: usize, leaves: bool) -> bool {
         let mut others = self.handovers.iter().filter(|each| each.request == request && each.gives != leaves);
         others.any(|each| {
-            self.position_of(instance.hubs[each.hub as usize].node).is_some_and(|at| (at < position) == leaves)
+            self.position_of(each.node as usize).is_some_and(|at| if leaves { at < position } else { at > position })
         })
     }
 
@@ -163,7 +163,7 @@ impl Route {
         }
     }
 
-    fn drop_stop(&mut self, position: usize) {
+    pub(super) fn drop_stop(&mut self, position: usize) {
         self.stops.remove(position);
         self.stops[position - 1].arc = STALE;
         self.forget_breaks();

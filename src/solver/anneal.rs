@@ -10,6 +10,7 @@ use super::settings::Criterion;
 use super::stage::Method;
 use crate::kernel::Budget;
 use crate::kernel::alns::Alns;
+
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::prices::Prices;
@@ -51,6 +52,7 @@ impl<'a> Search<'a, '_> {
             self.draft.shed_overloads(&mut self.rng);
             self.serve_again(alns, &mut part);
         }
+        self.feed();
         self.draft.offer_best();
         budget.spend(part.done());
     }
@@ -58,7 +60,8 @@ impl<'a> Search<'a, '_> {
     fn cool_in_steps(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget, cooling: Range<f64>, scale: f64) {
         let (own, instance) = (&self.job.extensions.acceptance, self.start.instance);
         let mut acceptance = cooling::acceptance(own, &self.settings.accept, instance, scale, cooling.clone());
-        let steps = if self.has_leeway() { STEPS } else { 1 };
+        let steps = if self.has_leeway() || self.pools() { STEPS } else { 1 };
+
         let heat = |step: u32| cooling.start + (cooling.end - cooling.start) * f64::from(step) / f64::from(steps);
         self.draft.cover_within(likely_iterations(budget) / LEAST_SWEEPS);
         for step in 0..steps {
@@ -67,7 +70,7 @@ impl<'a> Search<'a, '_> {
             }
             self.set_leeway(alns, budget, heat(step), scale);
             let mut part = budget.part(1.0 / f64::from(steps - step), None);
-            acceptance.cover(heat(step)..heat(step + 1));
+            acceptance.cover(self.lingering(heat(step))..self.lingering(heat(step + 1)));
             alns.run(&mut self.draft, &mut acceptance, &mut part, self.observer, &mut self.rng);
             budget.spend(part.done());
         }
@@ -95,6 +98,7 @@ impl<'a> Search<'a, '_> {
 
     /// Gives the draft the leeway for a point of the schedule.
     pub fn set_leeway(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget, heat: f64, scale: f64) {
+        self.set_tariffs(heat);
         if !self.has_leeway() {
             return;
         }

@@ -69,7 +69,7 @@ impl<'a> Search<'a, '_> {
         let size = self.settings.search.area_size as f64 * self.rng.random_range(SIZES);
         let (routes, absent) = area_around(solution, seed, size);
         let spare: Vec<usize> = (0..solution.instance.kinds.len()).map(|kind| solution.spare(kind)).collect();
-        let mut draft = self.draft.region(&routes, &absent, &spare);
+        let mut draft = self.draft.region(&routes, &absent, &spare, 1);
         if draft.seeds.is_empty() {
             return 0;
         }

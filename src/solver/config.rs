@@ -8,6 +8,7 @@ use toml::{Table, Value};
 
 use super::settings::{OPTIONAL_KEYS, Settings, range};
 use super::stage::{Method, Stage};
+use super::upgrade::upgraded;
 use crate::error::{Error, Result, figure, reword_serde, suggestion};
 use crate::model::{Objective, Sharing};
 
@@ -77,6 +78,7 @@ impl Config {
             return self.assign_stages(&value);
         }
         let fail = |cause: String| Error::input(cause).at_key(key);
+        let Some((key, value)) = upgraded(key, value) else { return Ok(()) };
         // TOML's integers are signed, so these two may not survive the round trip through a table.
         let (seed, iterations) = (self.settings.seed, self.settings.iterations);
         let mut table = Table::try_from(Settings { seed: 0, iterations: None, ..self.settings.clone() })

@@ -82,7 +82,10 @@ impl<'d, R: Ruin<Draft<'d>>> Ruin<Draft<'d>> for Settled<R> {
 
 impl<'d, R: Recreate<Draft<'d>>> Recreate<Draft<'d>> for Settled<R> {
     fn recreate(&mut self, draft: &mut Draft<'d>, limit: Score, rng: &mut Rng) -> bool {
-        self.0.recreate(draft, limit, rng) && draft.solution.settle()
+        draft.solution.remove_halves()
+            && self.0.recreate(draft, limit, rng)
+            && draft.solution.settle()
+            && draft.end_recreate(limit, rng)
     }
 }
 

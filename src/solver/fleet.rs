@@ -12,6 +12,7 @@ use crate::kernel::{Budget, State};
 use crate::model::Objective;
 use crate::operators::recreate::{Placer, Pricing};
 use crate::operators::{Absences, Draft, construct};
+
 use crate::propagation::{Instance, Request, Solution, VehicleType};
 
 /// The iterations between two looks at whether everything is served.
@@ -82,7 +83,7 @@ impl<'a> Search<'a, '_> {
     /// Whether a plan with fewer routes might be cheaper in a way that no single step would find.
     pub fn may_have_surplus(&self) -> bool {
         let Draft { solution, objective, .. } = &self.draft;
-        let suits = *objective == Objective::Cost && solution.instance.hubs.is_empty() && self.draft.missing() == 0;
+        let suits = *objective == Objective::Cost && !solution.has_calls() && self.draft.missing() == 0;
         suits && self.settings.search.surplus_share > 0.0 && mean_fixed_cost(solution) > 0.0
     }
 

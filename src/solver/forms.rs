@@ -1,167 +1,173 @@
 //! Searching a problem with hubs in three forms, whose plans are all plans of the real problem.
 //!
-//! An *outline* decides meetings and feeders. The *pooled* form has no hubs. The *linked* form is the real problem, with
-//! free times and every rule, and the slowest to search; it goes on from the best plan with hubs, and has the last word.
-//!
-//! The budget goes in laps that grow longer. Every form that has a share at first has a turn in every lap, so none is given up.
+//! With *pinned* calls the search decides the meetings. *Without hubs* it is several times quicker, and wins where they do not
+//! pay. With *free* calls it is slowest; it goes on from the best plan, and has the last word.
 
-use std::cell::OnceCell;
-use std::time::Instant;
-
-use super::effort::{Shares, Standing};
-use super::outlines::Outlines;
-use super::recipe::{SMALL, TINY};
-use super::rounds::likely_iterations;
+use super::recipe::TINY;
 use super::search::Search;
 use super::stage::Method;
 use crate::kernel::{Budget, Score, State};
+
 use crate::model::{Plan, Sharing};
 use crate::operators::Draft;
-use crate::outline::Model;
-use crate::propagation::{Instance, Solution, Timing};
+use crate::propagation::{Instance, Regime, Solution, Timing};
 
-/// The share of what is left of the budget that each lap but the last takes.
-const EARLY_LAPS: [f64; 2] = [0.06, 0.2];
-/// A lap with fewer iterations for each request would show nothing, and is left out.
-const LEAST_ITERATIONS: f64 = 25.0;
-/// An early turn leaves out the heat from which it would not recover.
-const EARLY_FROM: f64 = 0.3;
-/// Where in the cooling the shortest turn of the linked form begins. A longer one begins hotter.
-const POLISH_FROM: f64 = 0.85;
+/// The shares of the budget for the pilot without hubs, and for the one with them.
+const PLAIN_PILOT: f64 = 0.03;
+const HUB_PILOT: f64 = 0.04;
+/// That of the polish with free calls. It gains most where windows leave each truck little choice of time. Where waiting is paid,
+/// every iteration needs a linear program, and it has time for little more than the best timetable.
+const POLISH: f64 = 0.2;
+const BRIEF_POLISH: f64 = 0.03;
+/// With fewer iterations for each stop a pilot would show nothing.
+const LEAST_EFFORT: f64 = 15.0;
+/// The share of the search without hubs, where no pilots decide it.
+const PLAIN_SHARE: f64 = 0.25;
+/// Where in the cooling the pilot without hubs begins, a second turn with hubs, and the polish.
+const PILOT_FROM: f64 = 0.3;
+const AGAIN_FROM: f64 = 0.5;
+const POLISH_FROM: f64 = 0.75;
+/// Meetings take longer to find than routes. So a pilot with hubs that trails by this share of the cost gets half of the effort,
+const HANDICAP: f64 = 0.06;
+/// and each so much more or less changes the odds threefold.
+const TELLING: f64 = 0.025;
+/// One that has given up every meeting gets this share of that.
+const DESERTED: f64 = 0.2;
+/// Unless the plan with hubs then leads by this much, the rest goes to the form without them.
+const CLEAR_LEAD: f64 = 0.015;
 
-/// The best plan of the side with hubs, or of the one without.
-#[derive(Default)]
-struct Side<'a> {
-    standing: Standing,
-    best: Option<Solution<'a>>,
-}
+/// A form's best plan so far.
+type Best<'a> = (Score, Solution<'a>);
 
-impl<'a> Side<'a> {
-    /// Keeps a plan if it is better, and returns the gain.
-    fn offer(&mut self, (score, solution): (Score, Solution<'a>)) -> f64 {
-        self.standing.offer(score).inspect(|_| self.best = Some(solution)).unwrap_or(0.0)
+/// By what share of the cost one score is better than another. A better rank is a lead of 1.
+fn lead(own: Score, other: Score) -> f64 {
+    match own.rank.cmp(&other.rank) {
+        std::cmp::Ordering::Equal => (other.cost - own.cost) / own.cost.max(other.cost).max(f64::MIN_POSITIVE),
+        order => -f64::from(order as i8),
     }
 }
 
-fn has_transfers(solution: &Solution) -> bool {
-    solution.driven().iter().any(|&index| !solution.route(index).calls.is_empty())
+/// The share of the effort that goes to hubs, after pilots with and without them.
+fn share_for_hubs(with: Score, without: Score) -> f64 {
+    1.0 / (1.0 + 3_f64.powf(-(lead(with, without) + HANDICAP) / TELLING))
 }
 
 impl<'a> Search<'a, '_> {
-    /// Whether the stage has hubs to choose for or against, and more requests than the linked form copes with alone.
+    /// Whether the stage has hubs to choose for or against.
     pub fn wants_forms(&self) -> bool {
-        let instance = self.start.instance;
-        let has_depots = instance.requests.iter().any(|request| request.depot.is_some() && !request.is_paired());
-        self.stage.method == Method::Auto
+        matches!(self.stage.method, Method::Alns | Method::Auto)
             && self.stage.transfers
-            && !instance.hubs.is_empty()
-            && instance.requests.len() > if has_depots { TINY } else { SMALL }
+            && !self.start.instance.hubs.is_empty()
     }
 
     pub fn run_forms(&mut self, budget: &mut Budget) {
-        let (instance, first_share, began) =
-            (self.start.instance, self.settings.transfer.timetabled_share, Instant::now());
-        let model = Model::new(self.job.problem, instance).filter(|_| first_share > 0.0);
-        let mut outlines = model.as_ref().map(Outlines::new);
-        let (given, without_hubs) = (self.draft.solution.clone(), OnceCell::new());
-        let (mut hubs, mut pooled) = (Side::default(), Side::default());
-        if has_transfers(&given) {
-            hubs.offer(self.completed(given.clone()));
-            outlines.iter_mut().for_each(|outlines| outlines.go_on_from(&given, self.settings.recreate, &mut self.rng));
-        } else if outlines.is_none()
-            && let Ok(nothing) = Solution::empty(instance)
-        {
-            // Meetings come from a first plan far more easily than from a plan without them.
-            hubs.offer(self.completed(nothing));
+        let (given, without_hubs) = (self.draft.solution.clone(), self.without_hubs());
+        let start = without_hubs.as_ref().and_then(|instance| self.translated(&given, instance));
+        // Free calls cope with a tiny problem alone.
+        let pins = self.settings.transfer.pinned && self.start.instance.requests.len() > TINY;
+        let share = if pins { PLAIN_PILOT } else { PLAIN_SHARE };
+        let plain = start.map(|start| self.search_form(start, budget, share, Some(PILOT_FROM)));
+        self.keep_plain(plain.as_ref());
+        let is_worthwhile = self.start.instance.has_windows && !self.start.instance.pays_waiting;
+        let mut main = budget.part(1.0 - if is_worthwhile { POLISH } else { BRIEF_POLISH }, None);
+        let pinned = pins.then(|| given.pinned()).flatten();
+        if let Some(start) = pinned.filter(|_| plain.is_none() || !main.is_spent()) {
+            self.search_with_meetings(start, plain, &mut main);
         }
-        let mut shares =
-            Shares::first(self.settings.transfer.pooled_share, if outlines.is_some() { first_share } else { 0.0 });
-        let per_request = likely_iterations(budget) / instance.requests.len() as f64;
-        let early = EARLY_LAPS.into_iter().filter(|share| share * per_request >= LEAST_ITERATIONS);
-        for share in early.map(Some).chain([None]) {
-            let (mut lap, is_last) = (budget.part(share.unwrap_or(1.0), None), share.is_none());
-            if instance.has_reloads {
-                shares = shares.with_reloads(is_last);
-            }
-            let mut gains = [0.0; 2];
-            if let Some(outlines) = &mut outlines {
-                let mut turn = lap.part(shares.outlines(), None);
-                let improved = outlines.run(self, &mut turn, is_last);
-                gains[0] = improved.map_or(0.0, |solution| hubs.offer(self.completed(solution)));
-                lap.spend(turn.done());
-            }
-            // Compiling the problem again takes about as long as a first plan.
-            let has_time = budget.time_left().is_none_or(|left| left > began.elapsed() / 8);
-            if shares.pooled > 0.0 && !budget.is_spent() && (has_time || pooled.best.is_some()) {
-                let compile = || Instance::new(self.job.problem, Sharing::Pool, self.settings.layout());
-                let mut turn = lap.part(shares.pooled / (shares.pooled + shares.linked()), None);
-                let instance = without_hubs.get_or_init(compile);
-                let start = pooled.best.clone().or_else(|| self.translated(&given, instance));
-                let from = if is_last { 0.0 } else { EARLY_FROM };
-                start.map(|start| pooled.offer(self.search_pooled(start, &mut turn, from)));
-                lap.spend(turn.done());
-            }
-            let is_beaten = hubs.standing.score.is_none_or(|score| is_last && self.draft.best_score().beats(score));
-            let start = hubs.best.clone().filter(|_| !is_beaten).unwrap_or_else(|| self.draft.best());
-            let is_polish = outlines.is_some() || is_beaten;
-            let from = if is_polish { POLISH_FROM * (1.0 - shares.linked()) } else { EARLY_FROM * f64::from(!is_last) };
-            gains[1] = hubs.offer(self.search_linked(start, &mut lap, from));
-            budget.spend(lap.done());
-            if budget.is_spent() {
-                break;
-            }
-            let uses_hubs = hubs.best.as_ref().is_some_and(has_transfers);
-            shares = shares.next(&mut pooled.standing, &mut hubs.standing, gains, uses_hubs);
+        budget.spend(main.done());
+        let best = self.draft.best();
+        let from = if pins { POLISH_FROM } else { 0.0 };
+        let polished = self.search_form(best.freed().unwrap_or(best), budget, 1.0, Some(from));
+        self.keep_if_best(&polished);
+    }
+
+    /// The problem without its hubs, if that might have the best plan.
+    fn without_hubs(&self) -> Option<Instance> {
+        let is_wanted = self.settings.transfer.without_hubs && self.stage.method == Method::Auto;
+        let lost =
+            |instance: &Instance| instance.requests.iter().filter(|own| own.hopeless && own.prize.is_none()).count();
+        let plain = is_wanted.then(|| Instance::new(self.job.problem, Sharing::Pool, self.settings.layout()))?;
+        (lost(&plain) <= lost(self.start.instance)).then_some(plain)
+    }
+
+    /// Flies a pilot with pinned calls, and shares the budget between that form and the one without hubs, whose pilot has flown.
+    fn search_with_meetings(&mut self, start: Solution<'a>, plain: Option<Best<'_>>, budget: &mut Budget) {
+        let from = start.has_calls().then_some(self.settings.search.reheat);
+        let is_telling = HUB_PILOT * self.effort_per_stop(budget) >= LEAST_EFFORT;
+        let pilot = self.search_form(start, budget, if is_telling { HUB_PILOT } else { 0.0 }, from);
+        let share = match &plain {
+            None => 1.0,
+            Some(_) if !is_telling => 1.0 - PLAIN_SHARE,
+            Some(plain) => share_for_hubs(pilot.0, plain.0) * if pilot.1.has_calls() { 1.0 } else { DESERTED },
+        };
+        self.keep_if_best(&pilot);
+        if budget.is_spent() {
+            return;
         }
-    }
-
-    /// A solution with what it leaves out served by insertion.
-    fn completed(&mut self, solution: Solution<'a>) -> (Score, Solution<'a>) {
-        self.search_linked(solution, &mut Budget::new(None, Some(0)), 1.0)
-    }
-
-    fn search_linked(&mut self, start: Solution<'a>, budget: &mut Budget, from: f64) -> (Score, Solution<'a>) {
-        let (score, solution) = self.search_from(start, budget, from);
-        self.keep_if_best(score, |_| Some(solution.clone()));
-        (score, solution)
-    }
-
-    fn search_pooled<'p>(&mut self, start: Solution<'p>, budget: &mut Budget, from: f64) -> (Score, Solution<'p>)
-    where
-        'a: 'p,
-    {
-        let (score, solution) = self.search_from(start, budget, from);
-        self.keep_if_best(score, |search| search.translated(&solution, search.start.instance));
-        (score, solution)
-    }
-
-    fn keep_if_best(&mut self, score: Score, solution: impl FnOnce(&Self) -> Option<Solution<'a>>) {
-        if score.beats(self.draft.best_score())
-            && let Some(solution) = solution(self)
-        {
-            self.draft.restart(solution);
-            self.milestones.record(&self.draft);
+        let hubs = self.search_form(pilot.1, budget, share, from);
+        self.keep_if_best(&hubs);
+        match plain.filter(|plain| lead(hubs.0, plain.0) < CLEAR_LEAD) {
+            _ if budget.is_spent() => {}
+            Some((_, pilot)) => {
+                let plain = self.search_form(pilot, budget, 1.0, Some(0.0));
+                self.keep_plain(Some(&plain));
+            }
+            None => {
+                let again = self.search_form(hubs.1, budget, 1.0, Some(AGAIN_FROM));
+                self.keep_if_best(&again);
+            }
         }
     }
 
-    /// Searches a solution's own form from some way into the cooling, first serving what it leaves out by insertion.
-    fn search_from<'f>(&mut self, solution: Solution<'f>, budget: &mut Budget, from: f64) -> (Score, Solution<'f>)
+    /// Searches a solution's own form for a share of a budget, first serving what it leaves out. That goes on from it some way
+    /// into the cooling, or else begins with a new plan.
+    fn search_form<'f>(
+        &mut self,
+        solution: Solution<'f>,
+        budget: &mut Budget,
+        share: f64,
+        from: Option<f64>,
+    ) -> Best<'f>
     where
         'a: 'f,
     {
-        let start = Solution::empty(solution.instance).unwrap_or_else(|_| solution.clone());
+        let empty = Solution::empty(solution.instance).ok();
+        let start = if solution.regime() == Regime::Free { empty } else { empty.and_then(|empty| empty.pinned()) };
+        let (start, mut part) = (start.unwrap_or_else(|| solution.clone()), budget.part(share, None));
         let (draft, rng) = (Draft::new(solution, self.settings.objective, self.settings.recreate), self.fork_rng());
         let Search { job, stage, settings, threads, .. } = *self;
         let (observer, (stats, milestones)) = (&mut *self.observer, Default::default());
         let mut search =
             Search { job, stage, settings, threads, start, draft, observer, rng, stats, helped: 0, milestones };
-        search.construct(Method::Auto, budget);
+        match from {
+            Some(_) => search.construct(stage.method, &part),
+            None => search.construct_around_meetings(Some(&part)),
+        }
         search.show_first_plan();
-        search.run_rounds(budget, from..1.0);
+        search.run_rounds(&mut part, from.unwrap_or(0.0)..1.0);
+        search.feed();
         let Search { draft, stats, helped, .. } = search;
         self.record(&stats);
         self.helped += helped;
+        budget.spend(part.done());
         (draft.best_score(), draft.best())
+    }
+
+    fn keep_if_best(&mut self, (score, solution): &Best<'a>) {
+        if score.beats(self.draft.best_score()) {
+            self.draft.restart(solution.clone());
+            self.milestones.record(&self.draft);
+        }
+    }
+
+    /// The same for the form without hubs.
+    fn keep_plain(&mut self, plain: Option<&Best<'_>>) {
+        let better = plain.filter(|(score, _)| score.beats(self.draft.best_score()));
+        if let Some(best) =
+            better.and_then(|(score, solution)| Some((*score, self.translated(solution, self.start.instance)?)))
+        {
+            self.keep_if_best(&best);
+        }
     }
 
     /// As much of a solution as fits another form.
@@ -171,4 +177,11 @@ impl<'a> Search<'a, '_> {
         other.adopt(self.job.problem, &Plan::new(Sharing::Transfer, routes, Vec::new()));
         Some(other)
     }
+}
+
+#[test]
+fn the_effort_goes_to_hubs_unless_their_pilot_is_far_behind() {
+    let share = |with: f64| share_for_hubs(Score { rank: 0, cost: with }, Score { rank: 0, cost: 100.0 });
+    assert!(share(95.0) > 0.99 && share(100.0) > 0.9 && (0.4..0.6).contains(&share(106.0)) && share(125.0) < 0.01);
+    assert!(share_for_hubs(Score { rank: 1, cost: 1.0 }, Score { rank: 0, cost: 100.0 }) < 1e-9);
 }

@@ -4,13 +4,13 @@ mod anneal;
 mod areas;
 mod config;
 mod cooling;
-mod effort;
+
 mod extensions;
 mod finish;
 mod fleet;
 mod forms;
+mod meetings;
 mod outcome;
-mod outlines;
 mod pass;
 mod pilots;
 mod plan_builder;
@@ -25,6 +25,7 @@ pub(crate) mod settings;
 mod solve;
 mod stage;
 mod threads;
+mod upgrade;
 #[cfg(feature = "internals")]
 pub mod workbench;
 

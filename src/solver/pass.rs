@@ -58,6 +58,10 @@ impl Pass<'_> {
         let Search { draft, stats: operators, helped, milestones, .. } = search;
         let finisher = Finisher { problem, objective: settings.objective, initial };
         let mut best = draft.best();
+        if let Some(tidy) = instance.has_doors.then(|| best.freed()).flatten().filter(|tidy| tidy.cost() <= best.cost())
+        {
+            best = tidy;
+        }
         gather_visits(&mut best);
         let (checked, fallback) = finisher.finish(&best, &milestones.solutions)?;
         let fell_back = fallback.is_some();

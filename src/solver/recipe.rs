@@ -2,67 +2,69 @@
 
 use super::settings::{Local, Settings};
 use super::stage::{Method, Stage};
-use crate::kernel::alns::{Adaptation, Alns};
+use crate::kernel::alns::Alns;
 use crate::kernel::local::LocalSearch;
+
 use crate::model::Problem;
 use crate::operators::granular::Granular;
 use crate::operators::inter::{CrossExchange, Exchange, Reinsert, Relocate, SwapStar, TailSwap, Trips};
 use crate::operators::intra::{BalasSimonetti, OrOpt, TwoOpt};
 use crate::operators::recreate::{Blind, Bridge, Greedy, Regret};
 use crate::operators::transfer::{Proposer, Transfers};
-use crate::operators::{Draft, outline, ruin};
-use crate::outline::Outline;
-use crate::propagation::Instance;
+use crate::operators::{Draft, meetings, ruin};
+
+use crate::propagation::{Instance, Regime, Solution};
 
 /// Up to this many requests a problem is tiny: blind guesses have a fair chance, and routes are worth rebuilding whole.
 pub(super) const TINY: usize = 12;
-/// Up to this many, the search has time to spare for opening meetings. Beyond, a good first plan has opened them.
-pub(super) const SMALL: usize = 60;
-
 /// The factor by which a weight goes up where its operator has proved to matter much more, or down where much less.
 const FAVOUR: f64 = 10.0;
-/// What is left of the weight of `investing` where a first plan has opened the meetings.
-const INVESTING_ONCE_OPEN: f64 = 0.3;
 /// SWAP* tries one neighbour in so many, since its work grows with the routes' length,
 const SWAP_STAR_THINNING: usize = 2;
 /// and fewer under windows, which seldom allow the place that distance alone picks.
 const SWAP_STAR_THINNING_TIMED: usize = 6;
 
 /// What the problem at hand does to an operator's weight in the config. `docs/configuration.md` has the same table.
-fn suitability(operator: &str, instance: &Instance, stage: &Stage) -> f64 {
+fn suitability(operator: &str, solution: &Solution, stage: &Stage) -> f64 {
+    let (instance, regime) = (solution.instance, solution.regime());
     let tiny = instance.requests.len() <= TINY;
     let linked = !instance.hubs.is_empty() && stage.transfers;
+    let meets = linked && regime != Regime::Free;
     match operator {
         _ if !stage.uses(operator) => 0.0,
+
+        "legs" | "reshape" | "shift" | "regroup" if !meets => 0.0,
+        "legs" if regime == Regime::Pooled => 1.0 - instance.streams.share(),
+        "feeders" if regime != Regime::Pooled => 0.0,
         // Loads that must follow their stops seldom survive a swap of tails.
-        "reconnect" if linked && instance.requests.len() > SMALL => 1.0 / FAVOUR / FAVOUR.sqrt(),
+        "reconnect" if linked && !tiny => 1.0 / FAVOUR,
         "reconnect" if !instance.hubs.is_empty() || instance.has_trips => 1.0 / FAVOUR.sqrt(),
         // Cuts between pairs are the one way for long parts of their routes to change places.
         "reconnect" if instance.timed && (0..instance.requests.len()).any(|at| instance.is_free_pair(at)) => {
             FAVOUR.sqrt()
         }
         "random" if tiny => FAVOUR * FAVOUR,
-        "random" if linked && instance.requests.len() <= SMALL => FAVOUR * FAVOUR.sqrt(),
+
         "routes" if tiny => FAVOUR,
         "vehicle" if instance.kinds.len() < 2 => 0.0,
         "vehicle" if linked && !tiny => 1.0 / FAVOUR,
         "vehicle" | "investing" if instance.mixed && !linked => FAVOUR,
         "trips" if !instance.has_reloads => 0.0,
-        "investing" if linked && instance.requests.len() > SMALL => INVESTING_ONCE_OPEN,
-        "investing" if linked || tiny => FAVOUR,
+        "investing" if tiny => FAVOUR,
+        "investing" if meets => FAVOUR.sqrt(),
         "blind" if !tiny => f64::from(u8::from(instance.has_shortcuts)) / FAVOUR,
         "bridge" if !instance.has_shortcuts => 0.0,
         _ => 1.0,
     }
 }
 
-pub(super) fn alns<'a>(instance: &Instance, stage: &Stage, settings: &Settings) -> Alns<'a, Draft<'a>> {
+pub(super) fn alns<'a>(solution: &Solution, stage: &Stage, settings: &Settings) -> Alns<'a, Draft<'a>> {
     let mut alns = Alns::new(settings.alns.clone());
     // Each operator's name is also the key of its weight.
     macro_rules! add {
         ($method:ident, $weights:expr, $($name:ident: $operator:expr),* $(,)?) => {$(
             let name = stringify!($name);
-            alns.$method(name, $weights.$name * suitability(name, instance, stage), $operator);
+            alns.$method(name, $weights.$name * suitability(name, solution, stage), $operator);
         )*};
     }
     let (cutting, placing, transfers) = (settings.ruin, settings.recreate, settings.transfer);
@@ -77,6 +79,11 @@ pub(super) fn alns<'a>(instance: &Instance, stage: &Stage, settings: &Settings) 
         routes: ruin::Routes(cutting),
         vehicle: ruin::Vehicle::new(cutting),
         trips: ruin::Trips::new(cutting),
+        legs: ruin::Strings::by_legs(cutting),
+        reshape: meetings::Reshape::new(cutting),
+        shift: meetings::Shift::new(solution.instance),
+        regroup: meetings::Regroup::default(),
+        feeders: meetings::Feeders::new(cutting),
     );
     add!(
         add_recreate,
@@ -87,35 +94,6 @@ pub(super) fn alns<'a>(instance: &Instance, stage: &Stage, settings: &Settings) 
         blind: Blind::new(Greedy::plain(placing, transfers)),
         bridge: Bridge::new(Greedy::plain(placing, transfers)),
     );
-    alns
-}
-
-/// Which of an outline's operators a search has.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Reach {
-    All,
-    /// Those that keep to the routes near a seed, and so suit a region.
-    Routes,
-    /// The others.
-    Meetings,
-}
-
-/// Its weights do not adapt: the operators that matter most are the ones that seldom succeed.
-pub(super) fn outline_alns<'m>(settings: &Settings, reach: Reach) -> Alns<'m, Outline<'m>> {
-    let (mut alns, weights) =
-        (Alns::new(Adaptation { spread: 1.0, ..settings.alns.clone() }), settings.weights.outline);
-    if reach != Reach::Meetings {
-        alns.add_ruin("outline strings", weights.strings, outline::Strings::new(settings.ruin));
-        alns.add_ruin("outline reconnect", weights.reconnect, outline::Reconnect::new(settings.ruin));
-        alns.add_ruin("outline reshape", weights.reshape, outline::Reshape::new(settings.ruin));
-    }
-    if reach != Reach::Routes {
-        alns.add_ruin("outline shift", weights.shift, outline::Shift::default());
-        alns.add_ruin("outline meetings", weights.meetings, outline::Meetings::default());
-        alns.add_ruin("outline feeders", weights.feeders, outline::Feeders::new(settings.ruin));
-    }
-    alns.add_recreate("outline greedy", weights.greedy, outline::Greedy::new(settings.recreate, false));
-    alns.add_recreate("outline investing", weights.investing, outline::Greedy::new(settings.recreate, true));
     alns
 }
 

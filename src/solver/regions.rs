@@ -10,15 +10,17 @@ use super::rounds::likely_iterations;
 use super::search::Search;
 use super::threads::side_by_side;
 use crate::kernel::alns::Alns;
-use crate::kernel::{Budget, Snapshot, State};
+use crate::kernel::{Budget, Score, Snapshot, State};
 use crate::operators::Draft;
-use crate::propagation::Solution;
+use crate::propagation::Regime;
 
 /// An epoch gives each stop about this many iterations, so that no boundary stays for long...
 const ITERATIONS_PER_STOP: u64 = 12;
 /// ...and takes no more than this share of the cooling.
 const LONGEST_EPOCH: f64 = 0.05;
 
+/// Where calls are pinned, the whole plan is searched for so many times less between two epochs.
+const UNDIVIDED_EVERY: u64 = 8;
 /// From here on in the cooling, each epoch goes on from the best of its regions.
 const COLD_FROM: f64 = 0.9;
 
@@ -31,11 +33,15 @@ struct Piece {
 }
 
 impl<'a> Search<'a, '_> {
-    /// Floors tie all routes together.
+    /// Floors tie all routes together, and so can handovers.
     pub fn can_divide(&self) -> bool {
         let (instance, settings) = (self.start.instance, self.settings.search);
         let wanted = self.threads > 1 && instance.tasks >= settings.regions_from;
-        wanted && instance.floors.is_empty()
+        let solution = &self.draft.solution;
+        let is_knot = || solution.components().iter().any(|routes| 2 * routes.len() > solution.driven().len().max(2));
+        wanted
+            && instance.floors.is_empty()
+            && (!solution.has_calls() || self.pools() && instance.streams.share() == 1.0 || !is_knot())
     }
 
     pub fn cool_by_regions(
@@ -53,10 +59,19 @@ impl<'a> Search<'a, '_> {
             let progress = budget.progress();
             let heat = cooling.start + (cooling.end - cooling.start) * progress;
             self.set_leeway(alns, budget, heat, scale);
+            let heat = self.lingering(heat);
             let epoch = budget.part(
                 LONGEST_EPOCH / (1.0 - progress),
                 Some(ITERATIONS_PER_STOP * (instance.tasks / threads) as u64 + 1),
             );
+            if self.start.regime() != Regime::Free {
+                // Only the whole plan can have its meetings moved.
+                let mut part = budget
+                    .part(LONGEST_EPOCH / UNDIVIDED_EVERY as f64, Some(epoch.iterations_left() / UNDIVIDED_EVERY + 1));
+                let acceptance = &mut cooling::acceptance(own, &settings.accept, instance, scale, heat..heat);
+                alns.run(&mut self.draft, acceptance, &mut part, self.observer, &mut self.rng);
+                budget.spend(part.done());
+            }
             let jobs = searches.iter_mut().zip(self.divide(threads)).collect();
             let results = side_by_side(jobs, &mut |_: &Snapshot| {}, |((alns, rng), mut draft), observer| {
                 let mut part = epoch.part(1.0, None);
@@ -71,14 +86,17 @@ impl<'a> Search<'a, '_> {
                     );
                 }
                 // While the search is hot, going on from each region's best would quench it.
-                (if heat > COLD_FROM { draft.best() } else { draft.solution }, part.done())
+                (
+                    if heat > COLD_FROM && draft.best_score() < Score::WORST { draft.best() } else { draft.solution },
+                    part.done(),
+                )
             });
             let (most, all) = results.iter().fold((0, 0), |(most, all), result| (most.max(result.1), all + result.1));
             let mut routes = Vec::new();
             for (solution, _) in &results {
                 routes.extend(solution.copy_routes(solution.driven(), routes.len()));
             }
-            self.draft.restart(Solution::from_routes(instance, &routes));
+            self.draft.restart(self.draft.solution.with_routes(&routes, self.draft.solution.regime()));
             self.helped += all - most;
             budget.spend(most.max(1));
             let (current, best) = (self.draft.score(), self.draft.best_score());
@@ -115,7 +133,7 @@ impl<'a> Search<'a, '_> {
             let spare: Vec<usize> = (0..instance.kinds.len())
                 .map(|kind| (solution.spare(kind) + (number + first) % count) / count)
                 .collect();
-            let mut draft = self.draft.region(&routes, &absent, &spare);
+            let mut draft = self.draft.region(&routes, &absent, &spare, count);
             draft.turns = turns;
             draft.route_limit =
                 routes.len().saturating_add(self.draft.route_limit.saturating_sub(solution.driven().len()) / count);

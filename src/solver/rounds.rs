@@ -9,9 +9,11 @@ use super::cooling;
 use super::search::Search;
 use super::stage::Method;
 use crate::kernel::{Budget, OperatorStats, Score, State};
+
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::pool::Pool;
+use crate::propagation::Regime;
 
 /// Set partitioning may take this many steps for each iteration of the round before it, which is a few percent of its
 /// time.
@@ -29,6 +31,7 @@ const WORTH_REWORKING: f64 = 0.005;
 pub(super) const PARTITION_SHARE: f64 = 0.03;
 /// A round's length grows with the square of the requests and so many more, so that a tiny problem's is not over at once.
 const ROUND_PADDING: f64 = 5.0;
+const PADDING_FOR_MEETINGS: f64 = 25.0;
 /// Where set partitioning cannot combine short rounds, a problem counts as so many times its size.
 pub(super) const LONG_ROUND: f64 = 2.0;
 /// Where it can, many short rounds give it more to choose from. Each would have to drop vehicles anew, if those count.
@@ -78,7 +81,8 @@ impl<'a> Search<'a, '_> {
     /// Searches until the budget is spent. The first round covers the given part of the cooling schedule.
     pub fn run_rounds(&mut self, budget: &mut Budget, mut cooling: Range<f64>) {
         let (settings, rounds) = (self.settings.search, self.plan_rounds(budget));
-        if cooling == (0.0..1.0) {
+        let is_pinned = self.start.regime() != Regime::Free;
+        if cooling == (0.0..1.0) && !is_pinned {
             cooling.start = (1.0 - self.effort_per_stop(budget) / FULL_HEAT_PER_STOP).max(0.0);
         }
         if rounds.pooled || self.job.keeps_routes {
@@ -106,7 +110,8 @@ impl<'a> Search<'a, '_> {
             let start = if part.done() < round.length { settings.reheat.max(SCRAP_START) } else { settings.reheat };
             let number = round.number + 1;
             let shorter = SHORTER_WITH_HUBS.into_iter().find(|&(every, _)| number.is_multiple_of(every));
-            let factor = shorter.filter(|_| !self.start.instance.hubs.is_empty()).map_or(1, |(_, factor)| factor);
+            let factor =
+                shorter.filter(|_| !self.start.instance.hubs.is_empty() && !is_pinned).map_or(1, |(_, factor)| factor);
             let length = rounds.length.div_ceil(factor);
             let duration = duration.map(|took| took.mul_f64(length as f64 / round.length as f64));
             round = Round { number, length, cooling: start..1.0, duration };
@@ -116,17 +121,19 @@ impl<'a> Search<'a, '_> {
 
     fn plan_rounds(&self, budget: &Budget) -> Rounds {
         let (settings, instance) = (self.settings.search, self.start.instance);
-        let short = instance.hubs.is_empty() && instance.requests.len() <= PARTITION_UP_TO;
+        let is_pinned = self.start.regime() != Regime::Free;
+        let short = (instance.hubs.is_empty() || is_pinned) && instance.requests.len() <= PARTITION_UP_TO;
         let divided = self.can_divide();
         let wants_pool = self.stage.method == Method::Auto && settings.pool_margin > 0.0;
         let pooled =
-            wants_pool && !divided && Pool::can_recombine(instance) && (short || self.area_share(budget) > 0.0);
+            wants_pool && !divided && Pool::can_recombine(&self.start) && (short || self.area_share(budget) > 0.0);
         let factor = match short {
             true if pooled && self.settings.objective == Objective::Cost => SHORT_ROUND,
             true => 1.0,
             false => LONG_ROUND,
         };
-        let size = (instance.requests.len() as f64 + ROUND_PADDING) * factor;
+        let size =
+            (instance.requests.len() as f64 + if is_pinned { PADDING_FOR_MEETINGS } else { ROUND_PADDING }) * factor;
         Rounds {
             length: (settings.round_length * size * size).ceil() as u64,
             divided,
@@ -142,6 +149,10 @@ impl<'a> Search<'a, '_> {
         let fits = budget.iterations_left() == round.length && budget.time_left() >= round.duration;
         if !(is_due && fits) {
             return self.run_round(budget, round.cooling.clone(), false);
+        }
+        if self.start.regime() != Regime::Free && self.stage.transfers {
+            self.construct_around_meetings(None);
+            return self.run_round(budget, 0.0..1.0, false);
         }
         // Every hot round tends to the same plan. Cooler ones from different first plans keep more variety.
         self.draft.restart(self.start.clone());
@@ -159,9 +170,10 @@ impl<'a> Search<'a, '_> {
     }
 
     fn run_round(&mut self, budget: &mut Budget, cooling: Range<f64>, drops_surplus: bool) {
+        let scale = self.prepare_meetings().unwrap_or_else(|| cooling::cost_scale(&self.draft.solution));
         let mut alns = self.alns(self.stage);
-        let scale = cooling::cost_scale(&self.draft.solution);
         self.tighten_fleet(&mut alns, budget);
+
         if drops_surplus && self.stage.method == Method::Auto && self.may_have_surplus() {
             self.drop_surplus(&mut alns, budget);
         }
@@ -185,12 +197,18 @@ impl<'a> Search<'a, '_> {
     /// Set partitioning over the pool, within `work` steps.
     pub fn recombine(&mut self, work: u64, budget: &Budget) {
         let Some(mut pool) = self.draft.pool.take() else { return };
-        let best = self.draft.best();
-        let most_routes = if self.settings.objective == Objective::Vehicles { best.driven().len() } else { usize::MAX };
-        let stop = || budget.is_interrupted() || budget.time_left().is_some_and(|left| left.is_zero());
         let (before, began) = (self.draft.best_score(), Instant::now());
+        let stop = || budget.is_interrupted() || budget.time_left().is_some_and(|left| left.is_zero());
+        let mut best = self.draft.best();
+        if best.has_calls() && best.instance.streams.list.is_empty() {
+            pool.redeal(&mut best, work, &stop);
+            self.draft.restart(best.clone());
+        }
+        let best = if best.has_calls() { best.pooled().unwrap_or(best) } else { best };
+        let most_routes = if self.settings.objective == Objective::Vehicles { best.driven().len() } else { usize::MAX };
         if let Some(better) = pool.recombine(&best, most_routes, work, &stop) {
             self.draft.restart(better);
+            self.feed();
         }
         let successes = u64::from(self.draft.best_score().beats(before));
         self.record(&[OperatorStats {

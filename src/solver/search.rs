@@ -106,7 +106,7 @@ impl<'a, 'o> Search<'a, 'o> {
             let mut part = budget.part(stage.share / shares, stage.iterations);
             match stage.method {
                 Method::Insertion | Method::Savings | Method::Sweep => {}
-                Method::Auto if has_forms => self.run_forms(&mut part),
+                Method::Alns | Method::Auto if has_forms => self.run_forms(&mut part),
                 Method::Alns | Method::Auto => self.run_rounds(&mut part, 0.0..1.0),
                 Method::Descent | Method::Tabu | Method::Gls | Method::GlsTabu => {
                     self.on_each_thread(&mut part, |search, thread, budget| search.search_locally(thread, budget));
@@ -173,7 +173,7 @@ impl<'a, 'o> Search<'a, 'o> {
     }
 
     pub fn alns_with(&self, stage: &Stage, settings: &Settings) -> Alns<'a, Draft<'a>> {
-        let mut alns = recipe::alns(self.start.instance, stage, settings);
+        let mut alns = recipe::alns(&self.draft.solution, stage, settings);
         self.job.extensions.operators.iter().for_each(|(_, add)| add(&mut alns));
         alns
     }

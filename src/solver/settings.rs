@@ -92,21 +92,6 @@ pub(crate) struct Accept {
 pub(crate) struct Weights {
     pub ruin: RuinWeights,
     pub recreate: RecreateWeights,
-    pub outline: OutlineWeights,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(deny_unknown_fields)]
-pub(crate) struct OutlineWeights {
-    pub strings: f64,
-    pub reconnect: f64,
-    pub reshape: f64,
-    pub shift: f64,
-    pub meetings: f64,
-    pub feeders: f64,
-    pub greedy: f64,
-    pub investing: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -121,6 +106,11 @@ pub(crate) struct RuinWeights {
     pub routes: f64,
     pub vehicle: f64,
     pub trips: f64,
+    pub legs: f64,
+    pub reshape: f64,
+    pub shift: f64,
+    pub regroup: f64,
+    pub feeders: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -224,9 +214,9 @@ pub(crate) fn range(key: &str) -> (f64, f64) {
         "seed" | "iterations" | "max_dwell" => (0.0, f64::INFINITY),
         "threads" => (0.0, 1024.0),
         "table_limit" => (0.0, 30_000.0),
-        "reaction" | "fleet_share" | "split_chance" | "relay_chance" | "reheat" | "surplus_share"
-        | "timetabled_share" | "flatness" | "weight" => (0.0, 1.0),
-        "blink_chance" | "overload_share" | "area_share" | "pooled_share" => (0.0, 0.9),
+        "reaction" | "fleet_share" | "split_chance" | "relay_chance" | "reheat" | "surplus_share" | "flatness"
+        | "weight" => (0.0, 1.0),
+        "blink_chance" | "overload_share" | "area_share" => (0.0, 0.9),
         "new_route_share" | "new_call_share" => (1e-6, 1.0),
         "round_length" | "start_temperature" | "end_temperature" | "untimed_factor" | "hub_factor" => (1e-9, 1e9),
         "neighbours" | "mean_removed" | "longest_string" | "most_routes" | "regret_up_to" | "hubs_tried"
@@ -259,11 +249,6 @@ impl Settings {
             Some(("weights.ruin", "one of strings, reconnect, random, worst, related and routes must be above 0"))
         } else if recreate.greedy + recreate.investing + recreate.regret == 0.0 {
             Some(("weights.recreate", "one of greedy, investing and regret must be above 0"))
-        } else if self.weights.outline.strings.min(self.weights.outline.greedy) == 0.0 {
-            Some((
-                "weights.outline",
-                "strings and greedy must be above 0; transfer.timetabled_share = 0 turns outlines off",
-            ))
         } else {
             None
         }

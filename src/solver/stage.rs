@@ -34,7 +34,21 @@ pub enum Method {
     Auto,
 }
 
-const RUINS: [&str; 8] = ["strings", "reconnect", "random", "worst", "related", "routes", "vehicle", "trips"];
+const RUINS: [&str; 13] = [
+    "strings",
+    "reconnect",
+    "random",
+    "worst",
+    "related",
+    "routes",
+    "vehicle",
+    "trips",
+    "legs",
+    "reshape",
+    "shift",
+    "regroup",
+    "feeders",
+];
 const RECREATES: [&str; 5] = ["greedy", "investing", "regret", "blind", "bridge"];
 const MOVES: [&str; 10] = [
     "two_opt",

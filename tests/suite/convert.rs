@@ -38,7 +38,8 @@ fn json_and_csv_hold_everything() {
     for seed in 0..200 {
         let folder = Folder::new();
         let json = draw::problem(seed, Size { requests: 5, vehicles: 3, hubs: 2 });
-        let mut json = draw::with_rules(json, seed, &draw::FURTHER_RULES);
+        let json = draw::with_rules(json, seed, &draw::FURTHER_RULES);
+        let mut json = draw::with_rules(json, !seed, &draw::DOCK_RULES);
         json["name"] = json!("p");
         if seed % 3 == 0 {
             let dimensions = json["requests"][0]["load"].as_array().unwrap().len();

@@ -320,8 +320,8 @@ impl Recreate<Draft<'_>> for Hoarder {
 #[test]
 fn a_careless_recreate_cannot_break_a_plan_and_a_criterion_is_obeyed() {
     let problem = cohaul::read_problem(sample("two-towns.json")).unwrap();
-    let costs_seen = |temperature: f64| {
-        let (config, mut costs) = (brief(4000).with_method(Method::Alns), Vec::new());
+    let costs_seen = |sharing: cohaul::Sharing, temperature: f64| {
+        let (config, mut costs) = (brief(4000).with_method(Method::Alns).with_sharing(sharing), Vec::new());
         let solver = Solver::new(&problem, &config).with_recreate("hoarder", 500.0, Hoarder);
         let solver = solver.with_acceptance(move |arc| Annealing::new(temperature * arc, temperature * arc));
         let outcome =
@@ -330,5 +330,6 @@ fn a_careless_recreate_cannot_break_a_plan_and_a_criterion_is_obeyed() {
         assert!(outcome.operators.iter().any(|operator| operator.name == "hoarder" && operator.successes > 0));
         costs.into_iter().fold(0.0, f64::max)
     };
-    assert!(costs_seen(0.0) < 1.0 + 1e-9 && costs_seen(100.0) > 1.1);
+    assert!(costs_seen(cohaul::Sharing::Pool, 0.0) < 1.0 + 1e-9 && costs_seen(cohaul::Sharing::Pool, 100.0) > 1.1);
+    assert!(costs_seen(cohaul::Sharing::Transfer, 100.0) > 1.1);
 }

@@ -11,6 +11,7 @@ mod convert;
 mod day;
 mod day_files;
 mod detour;
+mod docks;
 mod exact;
 mod experiments;
 mod further;

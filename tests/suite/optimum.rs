@@ -182,18 +182,51 @@ fn with_a_break_that_long_routes_must_take() {
     assert!(changed >= 8, "{changed}");
 }
 
+/// Trying every departure with every meeting time and every place for a break would take too long, so drivers who have breaks
+/// are not paid by the hour.
+fn day_with_a_hub(seed: u64) -> Value {
+    let mut json = working_day(seed, WITH_HUB);
+    for vehicle in json["vehicles"].as_array_mut().unwrap().iter_mut().filter(|each| Driver::of(each, 0.0).is_some()) {
+        vehicle.as_object_mut().unwrap().retain(|key, _| key != "duration_cost" && key != "max_duration");
+    }
+    json
+}
+
+/// A request that only one vehicle may collect and only the other deliver makes the dock matter.
+#[test]
+fn with_a_dock_and_every_other_rule() {
+    let run = |seed: u64| {
+        let mut json = match seed % 3 {
+            0 => day_with_a_hub(seed),
+            _ => draw::with_rules(by_city_blocks(seed, WITH_HUB), seed, &draw::FURTHER_RULES[..5]),
+        };
+        if seed % 2 == 0 {
+            let [pickup, delivery] =
+                [("p4", "first"), ("p5", "second")].map(|(at, skill)| json!({"location": at, "skills": [skill]}));
+            json["requests"][0] =
+                json!({"id": "r0", "load": json["requests"][0]["load"], "pickup": pickup, "delivery": delivery});
+            for (vehicle, skill) in json["vehicles"].as_array_mut().unwrap().iter_mut().zip(["first", "second"]) {
+                vehicle["skills"] = json!([skill, "cold", "lift"]);
+            }
+        }
+        let mut json = draw::with_rules(json, !seed, &draw::DOCK_RULES[..if seed % 8 < 2 { 5 } else { 4 }]);
+        if !json["hubs"][0]["doors"].is_null() {
+            json["vehicles"][1]["count"] = json!(1);
+            json["requests"].as_array_mut().unwrap().truncate(2);
+        }
+        compare_after(30_000, seed, &json, "transfer", Objective::Cost)
+    };
+    let results: Vec<_> = draw::seeds(7000..7300).map(run).collect();
+    assert_all_agree(&results);
+    assert!(
+        results.iter().flatten().filter(|&&transfers| transfers > 0).count() >= draw::at_least(40),
+        "too few optima use the hub"
+    );
+}
+
 #[test]
 fn with_trips_breaks_and_a_hub() {
-    let run = |seed: u64| {
-        let mut json = working_day(seed, WITH_HUB);
-        // Trying every departure with every meeting time and every place for a break would take too long.
-        for vehicle in
-            json["vehicles"].as_array_mut().unwrap().iter_mut().filter(|each| Driver::of(each, 0.0).is_some())
-        {
-            vehicle.as_object_mut().unwrap().retain(|key, _| key != "duration_cost" && key != "max_duration");
-        }
-        compare_after(100_000, seed, &json, "transfer", Objective::Cost)
-    };
+    let run = |seed: u64| compare_after(100_000, seed, &day_with_a_hub(seed), "transfer", Objective::Cost);
     let results: Vec<_> = draw::seeds(4040..4120).map(run).collect();
     assert_all_agree(&results);
     assert!(

@@ -66,5 +66,5 @@ fn paid_drivers_from_four_depots() {
 
 #[test]
 fn transfers() {
-    assert_quality(&parse_problem(CITY).unwrap(), Sharing::Transfer, 30_000, 2838.7);
+    assert_quality(&parse_problem(CITY).unwrap(), Sharing::Transfer, 30_000, 2857.4);
 }

@@ -77,6 +77,7 @@ fn every_method_keeps_every_rule() {
         let (requests, vehicles, iterations) = if seed % 5 == 4 { (60, 2, 30) } else { (10, 4, 200) };
         let json = draw::problem(seed, draw::Size { requests, vehicles, hubs: 2 });
         let json = draw::with_rules(json, seed, &draw::FURTHER_RULES);
+        let json = draw::with_rules(json, !seed, if seed % 2 == 0 { &[] } else { &draw::DOCK_RULES });
         let config = Config::default()
             .with_iterations(iterations)
             .with_threads(1)
@@ -213,16 +214,17 @@ fn a_large_problem_uses_a_hub_that_pays_and_is_not_held_back_by_one_that_does_no
 fn threads_on_regions_are_reproducible_and_beat_one_thread_at_the_same_count() {
     let problem = strip(500, json!({"id": "hub", "location": "hub"}));
     for sharing in [Sharing::Pool, Sharing::Transfer] {
-        let solved = |threads| {
-            solve(&problem, &Config::default().with_iterations(6000).with_threads(threads).with_sharing(sharing))
-                .unwrap()
+        let solved = |threads, seed| {
+            let config = Config::default().with_iterations(6000).with_threads(threads).with_seed(seed);
+            solve(&problem, &config.with_sharing(sharing)).unwrap()
         };
-        let (one, three) = (solved(1), solved(3));
+        let (one, three) = (solved(1, 1), solved(3, 1));
         assert!(
-            three.verdict.is_complete() && three.plan == solved(3).plan && three.iterations > one.iterations,
+            three.verdict.is_complete() && three.plan == solved(3, 1).plan && three.iterations > one.iterations,
             "{sharing}"
         );
-        assert!(three.plan.cost < one.plan.cost, "{sharing}: {} for {}", three.plan.cost, one.plan.cost);
+        let [one, three] = [1, 3].map(|threads| (1..=5).map(|seed| solved(threads, seed).plan.cost).sum::<f64>());
+        assert!(three < one, "{sharing}: {three} for {one}");
     }
 }
 

@@ -37,11 +37,26 @@ fn problems_and_plans_open_whole() {
 fn configs_spaces_and_results_open() {
     let written = read_config(format!("{V1}/config.toml")).unwrap().to_toml();
     for line in std::fs::read_to_string(format!("{V1}/config.toml")).unwrap().lines() {
-        assert!(written.contains(line), "{line}");
+        let line = line.replace("transfer.timetabled_share = 0.4", "transfer.pinned = true");
+        assert!(written.contains(&line), "{line}");
     }
     assert!(Tuner::new(&Config::default(), format!("{V1}/space.toml"), Duration::ZERO).is_ok());
     let run = Folder::new().run(&format!("bench --merge {V1}/results --out merged")).expect(0, &[]);
     assert!(run.stdout.contains("| All ") && run.stdout.contains("1 of 1"), "{}", run.stdout);
+}
+
+#[test]
+fn keys_that_have_been_renamed_keep_their_meaning() {
+    let (mut old, mut new) = (Config::default(), Config::default());
+    let weights =
+        "strings = 90.0\nreconnect = 8.0\nreshape = 4\nshift = 3\nmeetings = 2\nfeeders = 1\ngreedy = 9\ninvesting = 2";
+    old.merge_toml(&format!("[transfer]\ntimetabled_share = 0\npooled_share = 0.0\n[weights.outline]\n{weights}"))
+        .unwrap();
+    let weights = "reshape = 4\nshift = 3\nregroup = 2\nfeeders = 1";
+    new.merge_toml(&format!("[transfer]\npinned = false\nwithout_hubs = false\n[weights.ruin]\n{weights}")).unwrap();
+    assert!(old == new && new != Config::default());
+    old.set("transfer.pooled_share", "0.2").unwrap();
+    assert!(old.to_toml().contains("transfer.without_hubs = true"));
 }
 
 #[test]
@@ -53,7 +68,9 @@ fn every_help_has_an_example_and_completions_know_every_command() {
     let commands: Vec<&str> =
         listed.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help").collect();
     assert!(commands.len() >= 16);
-    for command in commands.into_iter().chain(["generate city", "generate solomon", "generate requests"]) {
+    for command in
+        commands.into_iter().chain(["generate city", "generate groupage", "generate solomon", "generate requests"])
+    {
         folder.run(&format!("{command} --help")).expect(0, &["Example", &format!("  cohaul {command}")]);
         assert!(script.contains(command.rsplit(' ').next().unwrap()), "{command}");
     }

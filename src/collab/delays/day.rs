@@ -2,7 +2,7 @@
 //!
 //! Each drive and each service takes its planned time multiplied by a log-normal factor of mean 1. Half of its variance is
 //! shared by a vehicle's whole day, since bad days are bad throughout. Vehicles leave on time, keep their order of stops, and
-//! wait at hubs for their partners, so one delay spreads to others.
+//! wait at hubs for their partners and their doors, so one delay spreads to others.
 
 use super::TOLERANCE;
 use crate::kernel::{Rng, normal};
@@ -23,8 +23,10 @@ pub struct Visit<'p> {
     windows: &'p [Window],
     /// It starts no sooner than the first, and is left no sooner than the second.
     not_before: [f64; 2],
-    /// The calls that it waits for, and whether until their service is over rather than begun.
-    partners: Vec<(Call, bool)>,
+    /// The calls that it waits for, each with how long after its start this one can leave.
+    partners: Vec<(Call, f64)>,
+    /// The call that has its door before it.
+    follows: Option<Call>,
     drawn: [f64; 2],
     pub arrival: f64,
     start: f64,
@@ -49,11 +51,16 @@ impl<'p> Day<'p> {
     pub fn new(problem: &'p Problem, plan: &'p Plan, meetings: &[Meeting]) -> Self {
         let mut routes: Vec<_> = plan.routes.iter().map(|route| visits(problem, route)).collect();
         for meeting in meetings {
-            let must_meet = problem.hub(meeting.hub).max_dwell == Some(0.0);
+            let hub = problem.hub(meeting.hub);
             for &Handover { giver, taker, .. } in &meeting.handovers {
-                routes[taker.route][taker.stop].partners.push((giver, true));
-                routes[giver.route][giver.stop].partners.extend(must_meet.then_some((taker, false)));
+                let ([unloading, _], [_, loading]) =
+                    (plan.at(giver).handling_times(problem), plan.at(taker).handling_times(problem));
+                routes[taker.route][taker.stop].partners.push((giver, hub.service + unloading + loading));
+                routes[giver.route][giver.stop].partners.extend((hub.max_dwell == Some(0.0)).then_some((taker, 0.0)));
             }
+        }
+        for (call, (_, before)) in plan.doors(problem) {
+            routes[call.route][call.stop].follows = before;
         }
         Self { routes }
     }
@@ -80,7 +87,7 @@ impl<'p> Day<'p> {
         }
     }
 
-    /// Times a route by what is known of its partners, and says whether a call of its own now starts later.
+    /// Times a route by what is known of its partners, and says whether a call of its own now starts or ends later.
     fn drive(&mut self, route: usize) -> bool {
         let (mut clock, mut has_changed) = (f64::NEG_INFINITY, false);
         for stop in 0..self.routes[route].len() {
@@ -88,12 +95,11 @@ impl<'p> Day<'p> {
             let arrival = clock + own.drawn[0];
             let open = own.windows.iter().filter(|window| arrival <= window.to + TOLERANCE);
             let opening = open.map(|window| window.from).reduce(f64::min);
-            let start = arrival.max(opening.unwrap_or(own.not_before[0]));
-            let ready = |&(call, is_served): &(Call, bool)| {
-                self.at(call).start + if is_served { self.at(call).drawn[1] } else { 0.0 }
-            };
+            let door = own.follows.map_or(f64::NEG_INFINITY, |call| self.at(call).depart);
+            let start = arrival.max(opening.unwrap_or(own.not_before[0])).max(door);
+            let ready = |&(call, lag): &(Call, f64)| self.at(call).start + lag;
             clock = own.partners.iter().map(ready).fold((start + own.drawn[1]).max(own.not_before[1]), f64::max);
-            has_changed |= !own.is_work && start > own.start + TOLERANCE;
+            has_changed |= !own.is_work && (start > own.start + TOLERANCE || clock > own.depart + TOLERANCE);
             let own = &mut self.routes[route][stop];
             (own.arrival, own.start, own.depart) = (arrival, start, clock);
         }

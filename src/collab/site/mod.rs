@@ -17,7 +17,7 @@ use crate::solver::settings::{self, SiteMethod};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Siting {
-    /// The problem with the proposed hubs in place of any that it had.
+    /// The problem with the proposed hubs in place of any that it had, but for those that a request's `via` names.
     pub problem: Problem,
     /// The proposed hubs, in the order of the problem's.
     pub sites: Vec<Site>,
@@ -75,7 +75,8 @@ pub fn site(problem: &Problem, config: &Config) -> Result<Siting> {
 
     let (mut spec, mut sites) = (places.without_hubs(), Vec::new());
     for (index, Share { cost, distance, requests }) in estimate.shares(&chosen).into_iter().enumerate() {
-        let hub = format!("hub-{}", index + 1);
+        let mut names = (index + 1..).map(|number| format!("hub-{number}"));
+        let hub = names.find(|name| spec.hubs.iter().all(|hub| hub.id != *name)).unwrap_or_default();
         let (location, quadrant) = (places.settle(chosen[index], &hub, &mut spec), quadrants[index]);
         let (service, max_dwell, cluster) = (
             settings.service.unwrap_or(0.0),

@@ -62,10 +62,11 @@ impl<'a> Places<'a> {
             allowed.dedup();
         }
         let hub = |&at: &usize| Hub { id: at.to_string(), location: spec.locations[at].id.clone(), ..Hub::default() };
-        let hubs = allowed.iter().flatten().map(hub).collect();
+        let mut widened = Spec { hubs: allowed.iter().flatten().map(hub).collect(), ..spec.clone() };
+        widened.requests.iter_mut().for_each(|request| request.via = None);
         Ok(Self {
             original,
-            problem: original.rebuilt(Spec { hubs, ..spec.clone() })?.with_rounding(Default::default()),
+            problem: original.rebuilt(widened)?.with_rounding(Default::default()),
             allowed,
             depots,
             surveyed,
@@ -97,13 +98,13 @@ impl<'a> Places<'a> {
         Leg { distance, time: distance / self.problem.spec.travel.speed() }
     }
 
-    /// The problem without its hubs, and without the locations that only they used, unless those were the candidates.
+    /// The problem without the hubs that it can do without, and without the locations that only they used, unless those were the candidates.
     pub fn without_hubs(&self) -> Spec {
         let mut spec = self.original.spec.clone();
         if self.allowed.is_none() {
-            drop_hubs(&mut spec)
+            drop_hubs(&mut spec);
         } else {
-            spec.hubs.clear()
+            spec.take_free_hubs();
         }
         spec
     }
@@ -136,7 +137,7 @@ impl<'a> Places<'a> {
 
 /// Also drops the locations that only they used.
 pub(super) fn drop_hubs(spec: &mut Spec) {
-    let hubs = std::mem::take(&mut spec.hubs);
+    let hubs = spec.take_free_hubs();
     let named = spec.named_locations();
     spec.retain_locations(|own| named.contains(&own.id) || hubs.iter().all(|hub| hub.location != own.id));
 }

@@ -143,7 +143,7 @@ impl Builder<'_> {
         let (mut drops, mut collects) = (Terms::new(), Terms::new());
         for (&(fleet, place), [gives, takes]) in callers.iter().zip(roles) {
             let name = |verb: &str| format!("{verb}_r{origin}{}_h{hub}", self.fleets[fleet].name);
-            let drop = self.program.whole(name("drop"), terms.handling_cost, (0.0, 1.0), f64::from(gives));
+            let drop = self.program.whole(name("drop"), terms.terms.handling_cost, (0.0, 1.0), f64::from(gives));
             let collect = self.program.whole(name("collect"), 0.0, (0.0, 1.0), f64::from(takes));
             balances.entry((fleet, place)).or_default().extend([(drop, 1.0), (collect, -1.0)]);
             self.program.row(

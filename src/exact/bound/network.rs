@@ -119,7 +119,8 @@ impl<'a> Network<'a> {
                 // What a vehicle cannot take the whole way has changed vehicles at least once.
                 let request = instance.request_at(to).filter(|&request| instance.requests[request].node == to);
                 let is_handed = request.is_some_and(|request| !instance.access(request, kind).allows(Access::DIRECT));
-                let handling = instance.hubs.iter().map(|hub| hub.handling_cost).filter(|_| is_handed).reduce(f64::min);
+                let handling =
+                    instance.hubs.iter().map(|hub| hub.terms.handling_cost).filter(|_| is_handed).reduce(f64::min);
                 self.graph.cost(kind, from, to) + own.duration_cost * work + handling.unwrap_or(0.0)
             }
         }
@@ -210,7 +211,7 @@ impl<'a> Network<'a> {
     /// Every plan's value is a multiple of this, unless it is 0.
     pub fn grain(&self) -> f64 {
         let instance = self.instance;
-        let hubs = instance.hubs.iter().flat_map(|hub| [hub.fixed_cost, hub.handling_cost]);
+        let hubs = instance.hubs.iter().flat_map(|hub| [hub.fixed_cost, hub.terms.handling_cost]);
         let others = hubs.filter(|_| self.goal == Goal::Cost);
         let others = others.chain((0..instance.requests.len()).filter_map(|request| self.prize(request)));
         let costs = self.costs.iter().copied().filter(|cost| cost.is_finite()).chain(others);

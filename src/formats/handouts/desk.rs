@@ -1,12 +1,14 @@
 //! The sheets for those who do not drive: an overview of the routes, and a timetable for each hub.
 
+use std::collections::BTreeSet;
+
 use super::Sheet;
 use super::drivers::{Dispatch, joined};
 use super::table::{Cell, Rank, Table, hours, measured};
 use crate::model::Call;
 use crate::model::spec::Hub;
 
-const HUB: [&str; 8] = ["Arrive", "Leave", "Task", "Request", "Vehicle", "Carrier", "Load", "For"];
+const HUB: [&str; 9] = ["Arrive", "Leave", "Task", "Request", "Vehicle", "Carrier", "Load", "For", "Dock"];
 
 impl Dispatch<'_> {
     pub(super) fn overview(&self) -> Sheet {
@@ -50,7 +52,14 @@ impl Dispatch<'_> {
             |call: Call| [plan.route_name(call.route), plan.routes[call.route].carrier.clone().unwrap_or_default()];
         for &call in &calls {
             let times = [arrival(call), plan.at(call).depart].map(|time| self.moment(time));
-            let texts = ["Call".to_owned(), String::new()].into_iter().chain(vehicle(call));
+            let start = self.moment(plan.at(call).start).text;
+            let waits = (hub.doors.is_some() && start != times[0].text).then(|| format!("in the yard until {start}"));
+            let dock = joined(waits.into_iter().chain(self.dock_notes(call)), "; ");
+            let texts = ["Call".to_owned(), String::new()].into_iter().chain(vehicle(call)).chain([
+                String::new(),
+                String::new(),
+                dock,
+            ]);
             table.add(Rank::Strong, times.into_iter().chain(texts.map(Cell::from)));
             for (task, gives) in [("Gives to", true), ("Takes from", false)] {
                 for handover in self.of(call).iter().filter(|own| (own.giver == call) == gives) {
@@ -65,7 +74,8 @@ impl Dispatch<'_> {
             }
         }
         let moved: usize = calls.iter().map(|&call| plan.at(call).drop.len()).sum();
-        let traffic = format!("{} vehicles · {moved} load{}", calls.len(), if moved == 1 { "" } else { "s" });
+        let routes: BTreeSet<usize> = calls.iter().map(|call| call.route).collect();
+        let traffic = format!("{} vehicles · {moved} load{}", routes.len(), if moved == 1 { "" } else { "s" });
         let parts = [self.hubs[&*hub.id].clone(), problem.spec.date.clone().unwrap_or_default(), traffic];
         Sheet {
             name: format!("Hub {} {}", number + 1, hub.id),

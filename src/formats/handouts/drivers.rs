@@ -61,6 +61,7 @@ pub(crate) struct Dispatch<'a> {
     pub(super) plan: &'a Plan,
     /// Those in which each call gives or takes.
     handovers: HashMap<Call, Vec<Handover<'a>>>,
+    doors: HashMap<Call, (usize, Option<Call>)>,
     /// Where each hub is that the plan uses.
     pub(super) hubs: HashMap<&'a str, String>,
     /// Whether it gives coordinates, what is aboard, and each load that comes or goes at a depot or a hub.
@@ -80,7 +81,7 @@ impl<'a> Dispatch<'a> {
             (&*hub.id, place(problem, &hub.location, None, name, in_full))
         };
         let hubs = plan.hubs.iter().map(|totals| located(problem.hub(&totals.hub))).collect();
-        Self { problem, plan, handovers, hubs, in_full }
+        Self { problem, plan, handovers, doors: plan.doors(problem), hubs, in_full }
     }
 
     pub(super) fn sheets(&self) -> Vec<Sheet> {
@@ -180,9 +181,20 @@ impl<'a> Dispatch<'a> {
                     [only] => self.plan.route_name(only),
                     _ => format!("routes {}", joined(partners.iter().map(|route| (route + 1).to_string()), ", ")),
                 };
-                Line { task: "Meet", who, place: self.hubs[stop.id()].clone(), ..line }
+                let task = if partners.is_empty() { "Call" } else { "Meet" };
+                let notes = line.notes.iter().cloned().chain(self.dock_notes(call)).collect();
+                Line { task, who, place: self.hubs[stop.id()].clone(), notes, ..line }
             }
         }
+    }
+
+    /// A call's door, and how long its unloading and loading take.
+    pub(super) fn dock_notes(&self, call: Call) -> impl Iterator<Item = String> {
+        let handling = ["unloading", "loading"].into_iter().zip(self.plan.at(call).handling_times(self.problem));
+        let handling = handling
+            .filter(|own| own.1 > 0.0)
+            .map(|(work, time)| format!("{work} {}", self.problem.spec.show_span(time)));
+        self.doors.get(&call).map(|(door, _)| format!("door {door}")).into_iter().chain(handling)
     }
 
     fn customer(&self, stop: &Stop, mut line: Line) -> Line {
@@ -220,7 +232,9 @@ impl<'a> Dispatch<'a> {
             |call: Call| self.plan.at(call).arrival.unwrap_or(self.plan.at(call).start)..=self.plan.at(call).depart;
         let (own, other) = (stay(call), stay(partner));
         let [from, to] = [other.start(), other.end()].map(|&time| self.moment(time).text);
-        if other.start() > own.end() && from != self.moment(*own.end()).text {
+        if call.route == partner.route {
+            if call < partner { format!("leave it; you are back at {from}") } else { format!("you left it by {to}") }
+        } else if other.start() > own.end() && from != self.moment(*own.end()).text {
             format!("leave it; they come at {from}")
         } else if other.end() < own.start() && to != self.moment(*own.start()).text {
             format!("left there by {to}")

@@ -7,7 +7,7 @@ use super::owners::{self, Owners};
 use super::places::Places;
 use super::role::Role;
 use super::table::{Row, Table};
-use super::{Options, cells, columns, conventions, converted, day, decimals, entries, plausible, speed, travel};
+use super::{Options, cells, columns, conventions, converted, day, decimals, dock, entries, plausible, speed, travel};
 use crate::error::{Error, Result};
 use crate::formats::reading::Reading;
 use crate::model::Problem;
@@ -101,7 +101,7 @@ fn fill<'a>(
         places.owner = owners.of(row);
         let mut request = entries::request(row, id(row, "request")?, &dimensions, &mut places)?;
         night.inspect(|night| night.place_request(row, &mut request));
-        calendar.place_request(row, &mut request);
+        calendar.place_request(row, &mut request, &spec.hubs);
         spec.requests.push(request);
         sources.requests.push(row);
     }
@@ -119,6 +119,9 @@ fn fill<'a>(
     let depots = day::Depots::of(spec);
     for (&row, vehicle) in sources.vehicles.iter().zip(&mut spec.vehicles) {
         vehicle.reload = depots.reload(row, &vehicle.start)?;
+    }
+    for (&row, hub) in sources.hubs.iter().zip(&mut spec.hubs) {
+        dock::read(row, &dimensions, &spec.vehicles, hub)?;
     }
     speed::set_speeds(&sources.vehicles, spec, reading)?;
     if spec.units.loads.is_empty() {

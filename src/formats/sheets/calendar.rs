@@ -55,7 +55,12 @@ impl Calendar {
     }
 
     /// Over several days, a stop is made on its own day, and one without a date within its hours on any.
-    pub fn place_request(self, row: Row, request: &mut Request) {
+    /// It passes its `via` on the day of its first stop.
+    pub fn place_request(self, row: Row, request: &mut Request, hubs: &[Hub]) {
+        if let Some((via, day)) = request.via.as_mut().zip(row.day("pickup_").or(row.day(""))) {
+            let daily = format!("{via} ({day})");
+            hubs.iter().find(|hub| hub.id == daily).into_iter().for_each(|hub| via.clone_from(&hub.id));
+        }
         // The one stop of a collection may be in either set of columns.
         let days = [row.day("pickup_").or(row.day("").filter(|_| request.delivery.is_none())), row.day("")];
         for (day, task) in days.into_iter().zip([&mut request.pickup, &mut request.delivery]) {
@@ -83,12 +88,13 @@ impl Calendar {
 
     /// So is a hub with opening hours.
     pub fn daily_hubs(self, row: Row, hub: Hub) -> Vec<Hub> {
-        if hub.window == Window::ALWAYS && row.day("").is_none() {
+        if hub.hours() == [Window::ALWAYS] && row.day("").is_none() {
             return vec![hub];
         }
         self.daily(row, hub, |own, later, suffix| {
             own.id += suffix;
-            own.window = shifted(within_day(own.window, row.midnight(row.day(""))), later);
+            let midnight = row.midnight(row.day(""));
+            own.set_hours(own.hours().iter().map(|&hours| shifted(within_day(hours, midnight), later)).collect());
         })
     }
 

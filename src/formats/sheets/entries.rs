@@ -6,7 +6,7 @@ use super::places::Places;
 use super::table::Row;
 use super::vocabulary::key_of;
 use crate::error::Result;
-use crate::model::spec::{End, Hub, Request, Task, Vehicle};
+use crate::model::spec::{End, Hub, Request, Task, Vehicle, Window};
 
 /// Without a column of ids, rows are numbered: in one of several tables, after its name.
 pub fn id(row: Row, noun: &str, is_one_of_several: bool) -> Result<String> {
@@ -69,6 +69,7 @@ pub fn request<'a>(row: Row<'a>, id: String, dimensions: &Dimensions, places: &m
         skills,
         max_ride: row.time("max_ride")?,
         release: row.moment("release")?,
+        via: row.text("via"),
         priority: None,
         details: row.details(),
     })
@@ -129,10 +130,9 @@ pub fn hub<'a>(row: Row<'a>, id: String, places: &mut Places<'a>) -> Result<Hub>
         Some(&[a, b, c, d]) if [a, b, c, d].iter().all(|value| value.is_finite()) => Ok([[a, b], [c, d]]),
         _ => Err(row.error("cluster", "is not two corners, as x | y | x | y")),
     };
-    Ok(Hub {
+    let mut hub = Hub {
         location: location.ok_or_else(|| row.fail(format!("{id:?} has no location and no coordinates")))?,
-        carrier: None,
-        window: row.window()?,
+
         service: row.time("service")?.unwrap_or(0.0),
         max_dwell: row.time("max_dwell")?,
         fixed_cost: row.money("fixed_cost")?.unwrap_or(0.0),
@@ -141,5 +141,8 @@ pub fn hub<'a>(row: Row<'a>, id: String, places: &mut Places<'a>) -> Result<Hub>
         cluster: row.text("cluster").as_deref().map(corners).transpose()?,
         id,
         details: row.details(),
-    })
+        ..Hub::default()
+    };
+    hub.set_hours(row.windows("")?.unwrap_or_else(|| vec![Window::ALWAYS]));
+    Ok(hub)
 }

@@ -72,7 +72,8 @@ impl Heading {
     }
 
     pub fn holds_numbers(&self) -> bool {
-        let names = ["", "id", "type", "carrier", "depot", "skills", "stop_skills", "profile", "reload_at", "location"];
+        let names =
+            ["", "id", "type", "carrier", "depot", "skills", "stop_skills", "profile", "reload_at", "location", "via"];
         !names.contains(&self.field()) && !["start", "end", "from", "to", "date"].contains(&self.field())
     }
 }
@@ -141,7 +142,8 @@ fn label(role: Role, folded: &str) -> Option<String> {
 fn meaning(role: Role, words: &[String], unit: &str) -> Option<String> {
     let folded = fold(&words.concat());
     let words: Vec<&str> = words.iter().map(String::as_str).collect();
-    look_up(groups(role), &folded).or_else(|| match role {
+    let rate = if role == Role::Hubs { hub_rate(&words, unit) } else { None };
+    rate.or_else(|| look_up(groups(role), &folded)).or_else(|| match role {
         Role::Requests => load(&words, unit).or_else(|| {
             without_affix("side", &folded).find_map(|(side, rest)| {
                 let name = look_up(&["point", "stop", "task", "own_skills", "date"], &rest)?;
@@ -159,6 +161,25 @@ fn meaning(role: Role, words: &[String], unit: &str) -> Option<String> {
             .or_else(|| cost(&folded, unit)),
         _ => None,
     })
+}
+
+/// `load_cost:pallets` for "Cost per pallet" or "Handling cost (€/pallet)", and `load_cost:2` for `load_cost_2`.
+fn hub_rate(words: &[&str], unit: &str) -> Option<String> {
+    let key = |words: &[&str]| key_of_folded("hub_rate", &fold(&words.concat()));
+    let is_own = |words: &[&str]| key(words).filter(|key| fold(key) == words.concat());
+    let numbered = || {
+        let (number, rest) = words.split_last().filter(|(last, _)| last.parse::<u8>().is_ok())?;
+        Some((is_own(rest)?, *number))
+    };
+    let in_words = || {
+        let at = words.iter().position(|word| key_of_folded("per", word).is_some())?;
+        Some((key(&words[..at])?, Unit::named(&words[at + 1..].concat()).filter(|unit| unit.is_of_load())?.symbol))
+    };
+    // A cost for each piece is one for each request.
+    let per = Rate::named(unit).and_then(|rate| rate.per).filter(|per| per.is_of_load() && per.kind != "pieces");
+    let in_unit = || key(words).zip(per.map(|per| per.symbol));
+    let (key, measure) = numbered().or_else(in_words).or_else(in_unit).or_else(|| Some((is_own(words)?, "")))?;
+    Some(format!("{key}:{measure}"))
 }
 
 /// A plain "Cost" is known by its unit.

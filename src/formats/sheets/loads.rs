@@ -237,6 +237,28 @@ impl<'a> Dimensions<'a> {
         if measures.iter().all(|own| *own == Measure::default()) { Vec::new() } else { measures }
     }
 
+    /// A row's rates for one unit of each dimension, from the columns whose names have a prefix and then what they are for.
+    pub fn rates(&self, row: Row, prefix: &str, read: impl Fn(usize, &str) -> Result<f64>) -> Result<Vec<f64>> {
+        let mut rates = Vec::new();
+        for at in row.table.columns_where(|heading| heading.name.starts_with(prefix)) {
+            let Some(cell) = row.at(at) else { continue };
+            let name = &row.table.headings[at].name[prefix.len()..];
+            let per = Unit::named(name).filter(|unit| unit.is_of_load());
+            let is_meant = |&dimension: &usize| match per.zip(self.unit(dimension)) {
+                Some((per, unit)) => per.kind == unit.kind,
+                None => self.0[dimension].iter().any(|own| own.name == name) || (name.is_empty() && self.0.len() == 1),
+            };
+            let Some(dimension) = (0..self.0.len()).find(is_meant) else {
+                return Err(row.error_at(at, "is for each unit of a load that the orders do not have; name both alike, as in \"Pallets\" and \"Cost per pallet\""));
+            };
+            let value = read(at, cell)?;
+            rates.resize(self.0.len(), 0.0);
+            rates[dimension] +=
+                per.zip(self.unit(dimension)).map_or(value, |(per, unit)| unit.convert(value, per.size));
+        }
+        Ok(rates)
+    }
+
     /// One side's amounts in a row: nothing if every cell is blank, and otherwise `blank` for each that is.
     pub fn amounts(&self, row: Row, side: &str, blank: f64) -> Result<Vec<f64>> {
         let amount = |dimension: usize| match self.column(dimension, (row.table, side)) {

@@ -12,6 +12,7 @@ mod converted;
 mod dates;
 mod day;
 mod decimals;
+mod dock;
 mod entries;
 mod grid;
 mod header;

@@ -59,10 +59,9 @@ impl Night {
         }
     }
 
-    /// A hub has one window, so it keeps the first.
     pub fn place_hub(self, row: Row, hub: &mut Hub) {
         if !is_dated(row) {
-            hub.window = self.windows(&[hub.window])[0];
+            hub.set_hours(self.windows(hub.hours()));
         }
     }
 }

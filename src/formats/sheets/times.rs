@@ -144,19 +144,10 @@ impl<'a> Row<'a> {
 
     /// `22:00` to `06:00` ends the next morning.
     pub fn shift(self) -> Result<Window> {
-        self.only(self.spans("", true)?)
-    }
-
-    /// For a hub.
-    pub fn window(self) -> Result<Window> {
-        self.only(self.windows("")?)
-    }
-
-    fn only(self, windows: Option<Vec<Window>>) -> Result<Window> {
-        match windows.as_deref() {
+        match self.spans("", true)?.as_deref() {
             None => Ok(Window::ALWAYS),
             Some(&[window]) => Ok(window),
-            Some(_) => Err(self.error("windows", "is several windows, but only a request can have more than one")),
+            Some(_) => Err(self.error("windows", "is several windows, but a shift is only one")),
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::formats::benchmark::cannot_hold;
 use crate::formats::spreadsheet::{Cell, write, write_used};
 use crate::formats::{Contents, OutputFolder, Results};
-use crate::model::spec::{Break, Details, End, Metric, Request, Spec, Task, Vehicle, Window};
+use crate::model::spec::{Break, Details, End, Hub, Metric, Request, Spec, Task, Vehicle, Window};
 use crate::model::{Problem, clock};
 
 /// The rules that have no columns.
@@ -208,6 +208,12 @@ impl Writer<'_> {
         windows.iter().map(span).collect::<Vec<_>>().join(" | ")
     }
 
+    /// One window as its two bounds, or several as a list.
+    fn hours(&self, windows: &[Window]) -> [Cell; 3] {
+        let [earliest, latest] = self.bounds(windows.first().copied().filter(|_| windows.len() == 1));
+        [earliest, latest, Cell::maybe((windows.len() > 1).then(|| self.listed(windows)))]
+    }
+
     fn load_header(&self, name: &str) -> Vec<String> {
         (1..=self.dimensions)
             .map(|k| if self.dimensions == 1 { name.to_owned() } else { format!("{name}_{k}") })
@@ -220,16 +226,14 @@ impl Writer<'_> {
     }
 
     fn task(&self, task: Option<&Task>) -> [Cell; 7] {
-        let windows = task.map_or(&[][..], Task::windows);
-        let [earliest, latest] = self.bounds(windows.first().copied().filter(|_| windows.len() == 1));
-        let listed = (windows.len() > 1).then(|| self.listed(windows));
+        let [earliest, latest, listed] = self.hours(task.map_or(&[][..], Task::windows));
         let (location, service) = (task.map(|task| task.location.as_str()), task.map_or(0.0, |task| task.service));
         let (setup, skills) = task.map_or((0.0, &[][..]), |task| (task.setup, &task.skills));
         [
             Cell::maybe_text(location),
             earliest,
             latest,
-            Cell::maybe(listed),
+            listed,
             unless(0.0, service),
             unless(0.0, setup),
             Cell::list(skills),
@@ -237,7 +241,7 @@ impl Writer<'_> {
     }
 
     fn requests(&self) -> Result<String> {
-        let names = "id carrier depot depots prize skills max_ride release pickup_location pickup_earliest pickup_latest pickup_windows \
+        let names = "id carrier depot depots prize skills max_ride release via pickup_location pickup_earliest pickup_latest pickup_windows \
             pickup_service pickup_setup pickup_stop_skills location earliest latest windows service setup stop_skills";
         let has_loads = self.spec.requests.iter().any(|request| !request.load.is_empty());
         let row = |request: &Request| {
@@ -251,6 +255,7 @@ impl Writer<'_> {
                 Cell::list(&request.skills),
                 Cell::maybe(request.max_ride),
                 Cell::maybe(request.release.and_then(|time| self.moment(time))),
+                Cell::maybe_text(request.via.as_deref()),
             ];
             let tasks = [&request.pickup, &request.delivery].into_iter().flat_map(|task| self.task(task.as_ref()));
             own.into_iter()
@@ -326,30 +331,30 @@ impl Writer<'_> {
     }
 
     fn hubs(&self) -> Result<String> {
-        let rows = self.spec.hubs.iter().map(|hub| {
-            let ([from, to], [id, location]) =
-                (self.bounds(Some(hub.window)), [&hub.id, &hub.location].map(|id| Cell::text(id)));
+        let row = |hub: &Hub| {
             let corners: Vec<String> = hub.cluster.iter().flatten().flatten().map(f64::to_string).collect();
-            let [service, fixed, handling] =
-                [hub.service, hub.fixed_cost, hub.handling_cost].map(|value| unless(0.0, value));
-            let [cluster, skills] = [&corners, &hub.skills].map(|list| Cell::list(list));
-            vec![
-                id,
-                location,
-                from,
-                to,
-                service,
+            let terms = [
+                unless(0.0, hub.service),
                 Cell::maybe(hub.max_dwell),
-                fixed,
-                handling,
-                cluster,
-                skills,
+                unless(0.0, hub.fixed_cost),
+                unless(0.0, hub.handling_cost),
+                Cell::list(&corners),
+                Cell::list(&hub.skills),
                 Cell::maybe_text(hub.carrier.as_deref()),
-            ]
-        });
-        let names =
-            header("id location earliest latest service max_dwell fixed_cost handling_cost cluster skills carrier");
+                Cell::maybe(hub.doors),
+                Cell::maybe(hub.most_calls),
+                unless(0.0, hub.unloading.fixed),
+                unless(0.0, hub.loading.fixed),
+            ];
+            let rates = [&hub.load_cost, &hub.unloading.per_load, &hub.loading.per_load];
+            let cells = [&hub.id, &hub.location].map(|id| Cell::text(id)).into_iter().chain(self.hours(hub.hours()));
+            cells.chain(terms).chain(rates.into_iter().flat_map(|rates| self.load(rates, None))).collect()
+        };
+        let names = "id location earliest latest windows service max_dwell fixed_cost handling_cost cluster skills carrier \
+                     doors most_calls unloading_fixed loading_fixed";
+        let rates = ["load_cost", "unloading_per_load", "loading_per_load"].map(|name| self.load_header(name));
         let details: Vec<_> = self.spec.hubs.iter().map(|own| &own.details).collect();
-        write_described(Role::Hubs, names, rows.collect(), 2, &details)
+        let rows = self.spec.hubs.iter().map(row).collect();
+        write_described(Role::Hubs, [header(names), rates.concat()].concat(), rows, 2, &details)
     }
 }

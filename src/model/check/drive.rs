@@ -154,7 +154,9 @@ fn check_stop(spec: &Spec, stop: &Stop, terms: &StopRules, setup: f64, place: Pl
         format!("the vehicle leaves {location:?} at {depart}, but {what} lasts until {done}")
     });
     if stop.kind == StopKind::Hub {
-        faults.at_most(place, Rule::Window, stop.depart, terms.windows[0].to, |depart, close| {
+        let opened = terms.windows.iter().filter(|window| !exceeds(window.from, stop.start));
+        let close = opened.map(|window| window.to).reduce(f64::max).unwrap_or(f64::INFINITY);
+        faults.at_most(place, Rule::Window, stop.depart, close, |depart, close| {
             format!("the vehicle leaves hub {:?} at {depart}, but it closes at {close}", stop.id())
         });
     }
@@ -177,10 +179,12 @@ fn check_shape(problem: &Problem, plan: &Plan, number: usize, faults: &mut Fault
         if plan.sharing != Sharing::Transfer {
             faults.add(place, Rule::Sharing, format!("hub {hub:?} is used at sharing {}", plan.sharing));
         }
-        if called.contains(&hub) {
-            faults.add(place, Rule::HubCall, format!("the route has already called at hub {hub:?}"));
-        } else {
-            called.push(hub);
+        let (made, most) =
+            (called.iter().filter(|&&other| other == hub).count(), problem.hub(hub).most_calls.unwrap_or(1));
+        if made >= most as usize {
+            let often = if made == 1 { String::new() } else { format!(" {made} times, its most_calls") };
+            faults.add(place, Rule::HubCall, format!("the route has already called at hub {hub:?}{often}"));
         }
+        called.push(hub);
     }
 }

@@ -34,9 +34,9 @@ pub enum Rule {
     Skills,
     /// Hubs and other carriers are used only as the sharing level allows.
     Sharing,
-    /// A route calls at each hub at most once.
+    /// A route calls at a hub no more often than its `most_calls`.
     HubCall,
-    /// A load is dropped before its taker leaves.
+    /// A load is unloaded in time for its taker to load it.
     Synchronisation,
     /// A load waits at a hub no longer than `max_dwell`.
     MaxDwell,
@@ -68,6 +68,10 @@ pub enum Rule {
     Break,
     /// A driver keeps to `rest`.
     Rest,
+    /// No more calls are at a hub at once than it has `doors`.
+    Doors,
+    /// A request is aboard at a call at the hub that is its `via`.
+    Via,
 }
 
 impl fmt::Display for Rule {

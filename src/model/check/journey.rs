@@ -57,7 +57,7 @@ impl<'a> Tracker<'a, '_, '_> {
         let mut last = first;
         while let Some(drop) = self.off(&last).filter(|stop| stop.kind == StopKind::Hub) {
             let (takers, others): (Vec<Ride>, _) = rest.iter().partition(|ride| self.on(ride).hub == drop.hub);
-            if takers.len() != 1 || takers[0].route == last.route {
+            if takers.len() != 1 || (takers[0].route == last.route && Some(takers[0].on) <= last.off) {
                 let text = format!("one other vehicle must collect {:?} at hub {:?}", request.id, drop.id());
                 return self.broken(&last, text);
             }
@@ -72,6 +72,7 @@ impl<'a> Tracker<'a, '_, '_> {
         }
         self.check_depot(request, &first, &last);
         self.check_ride(request, &first, &last);
+        self.check_via(request, rides);
         let (place, release) = (Place::stop(first.route, first.on), request.release.unwrap_or(f64::NEG_INFINITY));
         self.faults.at_most(place, Rule::Release, release, self.on(&first).depart, |release, depart| {
             format!("{:?} leaves at {depart}, but its release is {release}", request.id)
@@ -81,15 +82,30 @@ impl<'a> Tracker<'a, '_, '_> {
 
     fn hand_over(&mut self, request: &Request, drop: &Stop, taker: &Ride) {
         let (hub, collect, place) = (self.problem.hub(drop.id()), self.on(taker), Place::stop(taker.route, taker.on));
-        self.faults.at_most(place, Rule::Synchronisation, drop.start + hub.service, collect.depart, |ready, depart| {
-            format!("the taker leaves hub {:?} at {depart}, but {:?} is only ready at {ready}", hub.id, request.id)
+        let ([unloading, _], [_, loading]) = (drop.handling_times(self.problem), collect.handling_times(self.problem));
+        let loaded = drop.start + hub.service + unloading + loading;
+        self.faults.at_most(place, Rule::Synchronisation, loaded, collect.depart, |ready, depart| {
+            let state = if loading > 0.0 { "loaded" } else { "ready" };
+            format!("the taker leaves hub {:?} at {depart}, but {:?} is only {state} at {ready}", hub.id, request.id)
         });
         let limit = hub.max_dwell.unwrap_or(f64::INFINITY);
         self.faults.at_most(place, Rule::MaxDwell, collect.start - drop.depart, limit, |dwell, limit| {
             format!("{:?} waits {dwell} at hub {:?}, which allows {limit}", request.id, hub.id)
         });
         self.verdict.transfers += 1;
-        self.verdict.cost += hub.handling_cost;
+        self.verdict.cost += hub.cost_of(&request.load);
+    }
+
+    fn check_via(&mut self, request: &Request, rides: &[Ride]) {
+        let Some(via) = &request.via else { return };
+        let passes = |ride: &Ride| {
+            let stops = &self.plan.routes[ride.route].stops;
+            stops[ride.on..ride.off.unwrap_or(stops.len())].iter().any(|stop| stop.hub.as_ref() == Some(via))
+        };
+        if !rides.iter().any(passes) {
+            let text = format!("{:?} is never aboard at a call at hub {via:?}, its via", request.id);
+            self.faults.add(Place::route(rides[0].route), Rule::Via, text);
+        }
     }
 
     fn check_ride(&mut self, request: &Request, first: &Ride, last: &Ride) {

@@ -3,6 +3,7 @@
 mod breaks;
 mod cargo;
 mod custom;
+mod doors;
 mod drive;
 mod fault;
 mod ids;
@@ -99,6 +100,7 @@ pub(super) fn examine(problem: &Problem, plan: &Plan) -> Findings {
         routes.push((drive, cargo));
     }
     check_fleet(problem, plan, &mut faults);
+    doors::follow(problem, plan, &mut faults);
     verdict.cost += hub_fixed_costs(problem, plan);
     let credited = journey::follow_all(problem, plan, &rides, &mut verdict, &mut faults);
     for (carrier, &count) in problem.spec.carriers.iter().zip(&credited) {

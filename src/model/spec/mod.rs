@@ -4,6 +4,7 @@
 mod day;
 mod field;
 mod fleet;
+mod hub;
 mod places;
 mod request;
 mod setters;
@@ -19,7 +20,8 @@ pub use self::day::{Break, Reload, Rest};
 use self::field::is_default;
 pub use self::field::whole;
 pub use self::fleet::{Carrier, End, Vehicle};
-pub use self::places::{Hub, Location, within_180};
+pub use self::hub::{Handling, Hub};
+pub use self::places::{Location, within_180};
 pub use self::request::{Request, Task, Times};
 pub(super) use self::setters::rows;
 pub use self::travel::{Edge, Metric, Profile, Rows, Travel};

@@ -51,6 +51,9 @@ pub struct Request {
     /// It cannot leave the place where it is loaded before then.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub release: Option<f64>,
+    /// A hub at which it must be aboard at a call, whether or not it changes vehicles there.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub via: Option<String>,
     /// Text that describes it and changes no rule.
     #[serde(default, skip_serializing_if = "is_default")]
     pub details: Details,

@@ -1,8 +1,8 @@
 //! Making the parts of a problem in code. Nothing is checked until the problem is built.
 
 use super::{
-    Break, Carrier, Details, Edge, End, Hub, Location, Profile, Reload, Request, Rest, Rows, Task, Times, Vehicle,
-    Window,
+    Break, Carrier, Details, Edge, End, Handling, Hub, Location, Profile, Reload, Request, Rest, Rows, Task, Times,
+    Vehicle, Window,
 };
 
 /// A method `with_x` for each field, which takes a value of the given type and makes the field's from it.
@@ -182,6 +182,7 @@ impl Request {
         with_skills(skills: impl IntoIterator<Item = impl Into<String>>) => words(skills);
         with_max_ride(max_ride: f64) => Some(max_ride);
         with_release(release: f64) => Some(release);
+        with_via(via: impl Into<String>) => Some(via.into());
     }
 }
 
@@ -230,6 +231,20 @@ impl Hub {
         with_max_dwell(max_dwell: f64) => Some(max_dwell);
         with_fixed_cost(fixed_cost: f64) => fixed_cost;
         with_handling_cost(handling_cost: f64) => handling_cost;
+        with_load_cost(load_cost: impl Into<Vec<f64>>) => load_cost.into();
+        with_windows(windows: impl IntoIterator<Item = (f64, f64)>) =>
+            Some(windows.into_iter().map(|(from, to)| Window { from, to }).collect());
+        with_most_calls(most_calls: u32) => Some(most_calls);
+        with_doors(doors: u32) => Some(doors);
+        with_unloading(unloading: Handling) => unloading;
+        with_loading(loading: Handling) => loading;
         with_skills(skills: impl IntoIterator<Item = impl Into<String>>) => words(skills);
+    }
+}
+
+impl Handling {
+    /// A time for each call that moves anything, and one for each unit of load.
+    pub fn new(fixed: f64, per_load: impl Into<Vec<f64>>) -> Self {
+        Self { fixed, per_load: per_load.into() }
     }
 }

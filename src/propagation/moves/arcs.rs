@@ -80,7 +80,7 @@ impl Solution<'_> {
                         (last, origin, empty) =
                             if reversed { (*first, None, false) } else { (*end, Some((index, to - 1)), false) };
                     }
-                    Step::Node(node) => {
+                    Step::Node(node) | Step::Call { node, .. } => {
                         let stop = Stop::new(instance, node as usize);
                         self.join(&last, &stop, tariff, change);
                         change.delta -= self.prize_at(node);
@@ -90,7 +90,7 @@ impl Solution<'_> {
                         self.cut_before(&self.routes[route as usize], position as usize, change);
                         change.delta += self.prize_at(self.routes[route as usize].stops[position as usize].node);
                     }
-                    Step::Route(_) | Step::NewRoute(_) | Step::Feed { .. } => {}
+                    Step::Route(_) | Step::NewRoute(_) | Step::Refit { .. } | Step::Feed { .. } => {}
                 }
             }
             let kind = &instance.kinds[old.kind];
@@ -101,7 +101,7 @@ impl Solution<'_> {
                     self.cut_before(old, old.end(), change);
                     change.delta -= kind.fixed_cost;
                 }
-                Host::New(_) => {}
+                Host::New(_) | Host::Attend(..) => {}
             }
             if driven {
                 self.join(&last, &old.stops[old.end()], tariff, change);

@@ -3,9 +3,10 @@
 //! A call takes its handovers along. A request whose own stop has moved keeps as much of its old journey as it can,
 //! and changes vehicles where the old and the new routes meet.
 
-use super::chain::Chain;
+use super::chain::{Chain, Changes};
 use super::{Move, Step};
-use crate::propagation::Solution;
+use crate::propagation::call::STOCK;
+use crate::propagation::{Regime, Solution};
 
 /// A call that a move takes to another route.
 #[derive(Clone, Copy, Debug)]
@@ -59,45 +60,61 @@ impl Journeys {
         }
     }
 
-    /// Gives every request a journey over the new routes, and says whether that was possible.
-    pub fn attach(&self, solution: &mut Solution, mv: &Move) -> bool {
-        for (request, old) in &self.chains {
-            if solution.is_absent(*request) {
+    /// Gives every request a journey over the new routes, and says whether that was possible. If there is a list for those
+    /// that have none, they are removed instead.
+    pub fn attach(&self, solution: &mut Solution, mv: &Move, mut shed: Option<&mut Vec<usize>>) -> bool {
+        for &(request, ref old) in &self.chains {
+            if solution.is_absent(request) {
                 continue;
             }
-            let Some(chain) = self.mend(solution, *request, old, mv) else { return false };
-            for (giver, hub, taker) in chain.handovers() {
-                solution.unsettle(giver);
-                solution.unsettle(taker);
-                solution.link(*request, hub, giver, taker);
+            let Some(changes) = self.mend(solution, request, old, mv) else {
+                let Some(shed) = &mut shed else { return false };
+                shed.push(request);
+                solution.remove(request);
+                continue;
+            };
+            for [giver, taker] in changes {
+                [giver, taker].into_iter().flatten().for_each(|(index, _)| solution.unsettle(index));
+                match (giver, taker) {
+                    (Some(giver), Some(taker)) => solution.link(request, giver, taker),
+                    _ => {
+                        solution.link_to_stock(request, giver.or(taker).expect("one side is a route"), giver.is_some())
+                    }
+                }
             }
         }
         true
     }
 
     /// The first of a few natural journeys that the new routes can drive: the old one, a part of it, or one that goes
-    /// on through a further hub. Going direct comes before a further hub unless the move asks for one.
-    fn mend(&self, solution: &Solution, request: usize, old: &Chain, mv: &Move) -> Option<Chain> {
-        let details = &solution.instance.requests[request];
+    /// on through a further hub. Going direct comes before a further hub unless the move asks for one, and before a stock.
+    fn mend(&self, solution: &Solution, request: usize, old: &Chain, mv: &Move) -> Option<Changes> {
+        let (instance, details) = (solution.instance, &solution.instance.requests[request]);
         let [source, sink] = [details.pickup, details.delivery].map(|task| solution.route_of(task?));
-        let is_drivable = |chain: &Chain| chain.is_drivable(solution, request);
-        let direct = Chain::on(sink.or(source)?);
-        if old.is_empty() || solution.instance.hubs.is_empty() {
-            return Some(direct).filter(is_drivable);
+        let resolve = |chain: Chain| chain.resolve(solution, request);
+        let (own, direct) = (sink.or(source)?, Chain::on(sink.or(source)?));
+
+        if solution.regime == Regime::Pooled && instance.streams.of(request).is_some() && !old.has_partners() {
+            let [first, last] = [source, sink].map(|route| Chain::on(route.unwrap_or(STOCK as usize)));
+            let stocked = solution.routes[own].calls.iter().map(|call| first.clone().then(call.hub, &last));
+            return [direct].into_iter().chain(stocked).find_map(resolve);
+        }
+        if old.is_empty() || instance.hubs.is_empty() {
+            return resolve(direct);
         }
         let mut old = old.rerouted(|route, hub| self.route_of_call(route, hub));
         if let Some(feeder) = mv.feeder_of(request) {
             old.set_end_route(source.is_none(), feeder);
         }
-        if is_drivable(&old) {
-            return Some(old);
-        }
-        let parts = (0..old.len()).flat_map(|ride| [old.up_to(ride), old.onward_from(ride)]);
-        let calls = [source, sink].into_iter().flatten().flat_map(|index| &solution.routes[index].calls);
-        let hubs = mv.via.into_iter().chain(calls.map(|call| call.hub));
-        let longer = hubs.flat_map(|hub| through(&old, source, hub, sink));
-        let unasked = mv.via.is_none().then(|| direct.clone());
-        parts.chain(unasked).chain(longer).chain([direct]).find(is_drivable)
+        resolve(old.clone()).or_else(|| {
+            let parts = (0..old.len()).flat_map(|ride| [old.up_to(ride), old.onward_from(ride)]);
+            let calls = [source, sink].into_iter().flatten().flat_map(|index| &solution.routes[index].calls);
+            let hubs = mv.via.into_iter().chain(calls.map(|call| call.hub));
+            let longer = hubs.flat_map(|hub| through(&old, source, hub, sink));
+            let unasked = mv.via.is_none().then(|| direct.clone());
+            let staying = details.via.map(|hub| direct.clone().then(hub, &direct));
+            parts.chain(unasked).chain(longer).chain(staying).chain([direct.clone()]).find_map(resolve)
+        })
     }
 
     /// Where a route's call at a hub is now.

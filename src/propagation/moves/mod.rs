@@ -12,7 +12,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 pub(super) use self::apply::Scratch;
-use super::Host;
+use super::{Arrival, Host};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
@@ -26,8 +26,19 @@ pub(crate) enum Step {
         to: u32,
         reversed: bool,
     },
+    /// The same for a route that another kind takes over.
+    Refit {
+        route: u32,
+        kind: u32,
+    },
     /// A new stop, for an absent request or at a hub.
     Node(u32),
+    /// A new call that is pinned.
+    Call {
+        node: u32,
+        meeting: u32,
+        arrival: Arrival,
+    },
     /// An old stop that is in no new route.
     Omit {
         route: u32,
@@ -110,13 +121,18 @@ impl Move {
     /// Begins to rewrite a host's route, or to write a new one.
     pub(crate) fn host(&mut self, host: Host) -> &mut Self {
         match host {
-            Host::Route(route) | Host::Refit(route, _) => self.route(route),
-            Host::New(kind) => self.push(Step::NewRoute(kind as u32)),
+            Host::Route(route) => self.route(route),
+            Host::Refit(route, kind) => self.push(Step::Refit { route: route as u32, kind: kind as u32 }),
+            Host::New(kind) | Host::Attend(kind, _) => self.push(Step::NewRoute(kind as u32)),
         }
     }
 
     pub(crate) fn node(&mut self, node: usize) -> &mut Self {
         self.push(Step::Node(node as u32))
+    }
+
+    pub(crate) fn call(&mut self, node: usize, meeting: usize, arrival: Arrival) -> &mut Self {
+        self.push(Step::Call { node: node as u32, meeting: meeting as u32, arrival })
     }
 
     pub(crate) fn omit(&mut self, route: usize, position: usize) -> &mut Self {
@@ -139,6 +155,10 @@ impl Move {
         })
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.steps.is_empty()
+    }
+
     /// Adds a move on other routes.
     pub(crate) fn append(&mut self, other: &Self) {
         self.steps.extend_from_slice(&other.steps);
@@ -159,9 +179,11 @@ impl Move {
     /// Each new route, with its steps.
     #[inline]
     fn rewrites(&self) -> impl Iterator<Item = (Host, &[Step])> {
-        let routes = self.steps.chunk_by(|_, next| !matches!(next, Step::Route(_) | Step::NewRoute(_)));
+        let routes =
+            self.steps.chunk_by(|_, next| !matches!(next, Step::Route(_) | Step::NewRoute(_) | Step::Refit { .. }));
         routes.filter_map(|steps| match steps[0] {
             Step::Route(route) => Some((Host::Route(route as usize), &steps[1..])),
+            Step::Refit { route, kind } => Some((Host::Refit(route as usize, kind as usize), &steps[1..])),
             Step::NewRoute(kind) => Some((Host::New(kind as usize), &steps[1..])),
             _ => None,
         })

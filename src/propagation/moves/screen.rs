@@ -21,7 +21,7 @@ impl Solution<'_> {
     #[inline(never)]
     pub(super) fn surcharges_after(&self, mv: &Move) -> Option<f64> {
         let (instance, mut tasks, mut sum) = (self.instance, Vec::new(), 0.0);
-        let adds_call = |step: &Step| matches!(*step, Step::Node(node) if instance.hub_at(node as usize).is_some());
+        let adds_call = |step: &Step| matches!(*step, Step::Node(node) | Step::Call { node, .. } if instance.hub_at(node as usize).is_some());
         if mv.steps.iter().any(adds_call) || mv.routes().any(|index| !self.routes[index].calls.is_empty()) {
             return Some(mv.routes().map(|index| self.routes[index].surcharge).sum());
         }
@@ -70,7 +70,7 @@ impl Solution<'_> {
                 let stops = &self.routes[route as usize].stops[from as usize..to as usize];
                 (0..stops.len()).all(|at| visit(&stops[if reversed { stops.len() - 1 - at } else { at }]))
             }
-            Step::Node(node) => visit(&Stop::new(self.instance, node as usize)),
+            Step::Node(node) | Step::Call { node, .. } => visit(&Stop::new(self.instance, node as usize)),
             _ => true,
         })
     }
@@ -81,8 +81,11 @@ impl Solution<'_> {
     #[inline]
     fn is_on_time(&self, host: Host, old: &Route, mut steps: &[Step]) -> bool {
         let instance = self.instance;
-        let reusable =
-            |index: u32| Some(&self.routes[index as usize]).filter(|route| route.kind == old.kind && !route.is_tied());
+        let reusable = |index: u32| {
+            Some(&self.routes[index as usize]).filter(|route| {
+                route.kind == old.kind && !route.is_tied() && (route.calls.is_empty() || !instance.has_handling)
+            })
+        };
         let (travel, blank) = (instance.travel(old.kind), &instance.blanks[old.kind]);
         let (mut first, mut next) = (blank.stops[0], blank.stops[1]);
         if steps.iter().all(|step| matches!(step, Step::Omit { .. } | Step::Feed { .. }))

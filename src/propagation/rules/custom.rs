@@ -59,8 +59,7 @@ impl Custom {
                 let run =
                     errands.iter().filter(|each| kind == StopKind::Reload && (each.0, each.2) == (wanted, position));
                 run.for_each(|each| view.hand_over(&self.requests[each.1], gives));
-                let here =
-                    route.handovers.iter().filter(|each| node.role == Role::Hub(each.hub) && each.gives == gives);
+                let here = route.handovers_at(stop.node as usize).filter(|each| each.gives == gives && !each.stays);
                 here.for_each(|each| view.hand_over(&self.requests[each.request as usize], gives));
             }
         }

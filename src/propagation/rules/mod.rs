@@ -68,10 +68,6 @@ impl Rules {
         self.list.is_empty()
     }
 
-    pub fn count(&self) -> usize {
-        self.list.len()
-    }
-
     /// What all rules add to a route's cost, unless one forbids it. Without `times` it has its own cheapest.
     pub(super) fn judge(&self, instance: &Instance, route: &Route, times: Option<&[Moment]>) -> Option<f64> {
         let own = if self.read_times && times.is_none() { route.cheapest_times(instance) } else { Vec::new() };

@@ -6,7 +6,7 @@
 
 use crate::propagation::node::{earlier, later};
 use crate::propagation::stop::{Moment, Span};
-use crate::propagation::{Instance, Role, Route, TOLERANCE, TimeSegment};
+use crate::propagation::{Call, Instance, Role, Route, TOLERANCE, TimeSegment};
 
 impl Route {
     /// Recomputes every time and the duration, and says whether they are feasible.
@@ -191,7 +191,13 @@ impl Route {
                 let node = self.node(instance, position);
                 let reached = whole.reach(self.drive(instance, position - 1), node);
                 let in_window = TimeSegment::starting(node.window_around(reached.earliest_end).1);
-                whole = self.leave(instance, reached.then(0.0, in_window), position);
+                whole = match self.call_in(position) {
+                    Some(call) => {
+                        let started = reached.enter(0.0, call.opening, earlier(call.deadline, node.late));
+                        started.serve(call.stay(instance)).then(0.0, TimeSegment::ending(call.release))
+                    }
+                    None => self.leave(instance, reached.then(0.0, in_window), position),
+                };
             }
             if !whole.on_time {
                 return best;
@@ -218,7 +224,10 @@ impl Route {
     ) -> Vec<Moment> {
         let mut times: Vec<Moment> = Vec::with_capacity(self.stops.len());
         for position in 0..self.stops.len() {
-            let (node, floor) = (self.node(instance, position), floor(position));
+            let (node, mut floor) = (self.node(instance, position), floor(position));
+            if let Some(call) = self.call_in(position).filter(|call| call.pin.is_some()) {
+                floor.depart = later(floor.depart, call.release);
+            }
             let mut ready = TimeSegment::ending(floor.start);
             if let Some(before) = times.last() {
                 ready = self.drive_on(instance, TimeSegment::ending(before.depart), position - 1).then(0.0, ready);
@@ -227,7 +236,12 @@ impl Route {
             if node.request().is_none() {
                 ready = ready.then(0.0, TimeSegment::ending(self.ready(position) - node.service));
             }
-            let reached = ready.reach(0.0, node);
+            let mut reached = ready.reach(0.0, node);
+            if let Some(call) = self.call_in(position) {
+                let call = Call { release: floor.depart, ..*call };
+                let start = call.times_after(instance, reached.earliest_end).map(|(start, _)| start);
+                reached.earliest_end = start.unwrap_or(reached.earliest_end);
+            }
             let done = self.leave(instance, reached, position);
             times.push(Moment { start: reached.earliest_end, depart: later(done.earliest_end, floor.depart) });
         }

@@ -1,6 +1,6 @@
 //! Pushing time bounds along the links between routes until nothing changes.
 //!
-//! A handover ties two calls. Each must depart no sooner than the other's start plus a lag: the taker `service` after
+//! A handover ties two free calls. Each must depart no sooner than the other's start plus a lag: the taker `service` after
 //! the giver, and the giver `-max_dwell` after the taker. So a call's earliest start raises its partners' *release*, and
 //! its latest departure lowers their *deadline*. Where every route has one call and no limit on duration, a change goes
 //! one link deep. Otherwise it can go round a cycle, and if it never comes to rest the vehicles are in deadlock.
@@ -9,9 +9,9 @@
 use std::collections::VecDeque;
 
 use super::breaks::Aim;
-use crate::propagation::instance::Hub;
-use crate::propagation::stop::{Call, Handover, Span};
-use crate::propagation::{Solution, TOLERANCE};
+use crate::propagation::stop::Span;
+use crate::propagation::{Call, Handover, Hub, Regime, Route, Solution, TOLERANCE};
+use smallvec::SmallVec;
 
 /// A bound that moves by less than this is not passed on, so rounding cannot keep a cycle turning.
 const NOTICEABLE: f64 = TOLERANCE / 4.0;
@@ -62,21 +62,32 @@ enum Outcome {
     StillMoving,
 }
 
-/// How long after its partner's start a route must stay, and how long after this route's start the partner must.
+/// How long after its partner's start a call must last, and how long after its own start the partner's must.
 #[inline]
-fn lags(hub: &Hub, handover: &Handover) -> (f64, f64) {
-    if handover.gives { (-hub.max_dwell, hub.service) } else { (hub.service, -hub.max_dwell) }
+fn lags(hub: &Hub, handover: &Handover, own: &Call, theirs: &Call) -> (f64, f64) {
+    match handover.gives {
+        true => (-hub.max_dwell, hub.service + own.unloading + theirs.loading),
+        false => (hub.service + theirs.unloading + own.loading, -hub.max_dwell),
+    }
+}
+
+#[inline]
+fn partners_at(routes: &[Route], index: usize, node: usize) -> impl Iterator<Item = (&Handover, &Call)> {
+    routes[index].handovers_at(node).filter_map(|handover| {
+        Some((handover, routes[handover.partner()?].call(handover.theirs as usize).expect("a partner has its call")))
+    })
 }
 
 impl Solution<'_> {
-    /// Updates the times of the edited routes that have calls, and of all that they affect.
+    /// Updates the times of the edited routes that are linked, and of all that they affect.
     pub(in crate::propagation) fn synchronise(&mut self, edited: &[usize], change: Change) -> bool {
         // A span that is exactly full would hold its old bounds up for ever, and a new stop can spare a setup.
         let change = if self.instance.has_setups { Change::Any } else { change };
-        if change == Change::Any && self.instance.has_spans {
+        // A call's handling is in the lags of all its handovers, of which the old bounds know nothing.
+        if (change == Change::Any && self.instance.has_spans) || self.instance.has_handling {
             return self.synchronise_afresh(edited);
         }
-        for &index in edited.iter().filter(|&&index| !self.routes[index].calls.is_empty()) {
+        for &index in edited.iter().filter(|&&index| self.routes[index].is_linked()) {
             self.worklist.push(index);
         }
         // Starting from the old bounds touches few routes. But after a removal they may be too tight, and on a cycle
@@ -96,16 +107,17 @@ impl Solution<'_> {
     /// The same. With an aim, each update places its route's breaks anew.
     pub(super) fn start_afresh(&mut self, seeds: &[usize], aim: Option<Aim>) -> bool {
         let instance = self.instance;
-        for &index in seeds.iter().filter(|&&index| !self.routes[index].calls.is_empty()) {
+        for &index in seeds.iter().filter(|&&index| self.routes[index].is_linked()) {
             self.worklist.push(index);
         }
         let (mut next, mut relays, mut gaps) = (0, 0, 0);
         while let Some(&index) = self.worklist.queue.get(next) {
             self.save(index);
+            let ties: SmallVec<[usize; 16]> = self.ties(index).collect();
+            ties.into_iter().for_each(|other| self.worklist.push(other));
             let route = &mut self.routes[index];
-            route.calls.iter_mut().for_each(|call| *call = Call { position: call.position, ..Call::new(call.hub) });
+            route.calls.iter_mut().for_each(|call| call.forget_partners(instance));
             route.spans.iter_mut().for_each(|span| span.end = f64::NEG_INFINITY);
-            route.handovers.iter().for_each(|handover| self.worklist.push(handover.partner as usize));
             if route.calls.len() > 1 || instance.kinds[route.kind].max_duration.is_finite() || !route.spans.is_empty() {
                 relays += route.calls.len() + route.spans.len();
             }
@@ -147,8 +159,9 @@ impl Solution<'_> {
         let instance = self.instance;
         self.save(index);
         self.worklist.before.clone_from(&self.routes[index].calls);
-        for at in 0..self.routes[index].calls.len() {
-            let bounds = self.demands_on(index, self.routes[index].calls[at].hub);
+        let free = if self.regime == Regime::Free { self.routes[index].calls.len() } else { 0 };
+        for at in 0..free {
+            let bounds = self.demands_on(index, &self.routes[index].calls[at]);
             let call = &mut self.routes[index].calls[at];
             // A deadline rests on the partners' placements, which may yet give way.
             (call.release, call.deadline) =
@@ -173,16 +186,33 @@ impl Solution<'_> {
         true
     }
 
-    /// The release and the deadline that a route's partners at a hub impose on it.
-    fn demands_on(&self, index: usize, hub: usize) -> (f64, f64) {
+    /// The release and the deadline that a free call's partners impose on it.
+    fn demands_on(&self, index: usize, call: &Call) -> (f64, f64) {
         let (mut release, mut deadline) = (f64::NEG_INFINITY, f64::INFINITY);
-        for handover in self.routes[index].handovers.iter().filter(|handover| handover.hub as usize == hub) {
-            let theirs = self.routes[handover.partner as usize].call_at(hub).expect("a partner calls at the hub");
-            let (own_lag, their_lag) = lags(&self.instance.hubs[hub], handover);
+        for (handover, theirs) in self.partners_at(index, call.node) {
+            let (own_lag, their_lag) = lags(&self.instance.hubs[call.hub], handover, call, theirs);
             release = release.max(theirs.earliest + own_lag);
             deadline = deadline.min(theirs.latest - their_lag);
         }
         (release, deadline)
+    }
+
+    /// The handovers of a route's call that have another call at their other side, with that one.
+    #[inline]
+    pub(in crate::propagation) fn partners_at(
+        &self,
+        index: usize,
+        node: usize,
+    ) -> impl Iterator<Item = (&Handover, &Call)> {
+        partners_at(&self.routes, index, node)
+    }
+
+    /// The routes on whose times a route's own depend.
+    pub(in crate::propagation) fn ties(&self, index: usize) -> impl Iterator<Item = usize> {
+        let route = &self.routes[index];
+        let partners = route.handovers.iter().filter(|_| self.regime == Regime::Free).filter_map(Handover::partner);
+        let open = route.spans.iter().filter(|span| span.from().is_none() || span.to().is_none());
+        partners.chain(open.map(|span| self.other_side(span).0))
     }
 
     /// For a span between two routes, the other route and its view of the span.
@@ -204,13 +234,12 @@ impl Solution<'_> {
         let route = &self.routes[index];
         for (at, call) in route.calls.iter().enumerate() {
             let old = self.worklist.before[at];
-            if call.earliest == old.earliest && call.latest == old.latest {
+            if call.pin.is_some() || (call.earliest == old.earliest && call.latest == old.latest) {
                 continue;
             }
-            for handover in route.handovers.iter().filter(|handover| handover.hub as usize == call.hub) {
+            for (handover, theirs) in partners_at(&self.routes, index, call.node) {
                 let partner = handover.partner as usize;
-                let theirs = self.routes[partner].call_at(call.hub).expect("a partner calls at the hub");
-                let (own_lag, their_lag) = lags(&self.instance.hubs[call.hub], handover);
+                let (own_lag, their_lag) = lags(&self.instance.hubs[call.hub], handover, call, theirs);
                 // A lower bound matters if it now exceeds the partner's, or if it was the binding one and has fallen.
                 let matters = |new: f64, old: f64, bound: f64| {
                     new > bound + NOTICEABLE || (new < old && old >= bound - NOTICEABLE)

@@ -2,8 +2,8 @@
 //!
 //! The forward pass makes the same sums in the same order as the checker.
 
-use crate::propagation::node::{earlier, later};
-use crate::propagation::{Instance, Role, Route, TOLERANCE, TimeSegment};
+use crate::propagation::node::later;
+use crate::propagation::{Instance, Role, Route, TimeSegment};
 
 impl Route {
     /// Whether each stop has one window and one service time, none is a call, and no release or break holds it up.
@@ -57,13 +57,10 @@ impl Route {
             if let Some(day) = day {
                 depart = later(depart, day.ready(at));
             }
-            if !PLAIN && let Role::Hub(hub) = node.role {
+            if !PLAIN && let Role::Hub(_) = node.role {
                 let call = self.calls.iter_mut().find(|call| call.position == at).expect("a hub stop has a call");
-                call.earliest = reached.earliest_end;
-                depart = later(depart, call.release);
-                if depart > instance.hubs[hub as usize].close + TOLERANCE {
-                    return false;
-                }
+                let Some(times) = call.times_after(instance, reached.earliest_end) else { return false };
+                (call.earliest, depart) = times;
             }
             if at > last && (depart == stop.depart || (ONLY_LATER && depart < stop.depart)) {
                 break;
@@ -110,9 +107,9 @@ impl Route {
             };
             if !PLAIN && let Role::Hub(hub) = node.role {
                 let call = self.calls.iter_mut().find(|call| call.position == at).expect("a hub stop has a call");
-                let open = TimeSegment::starting(instance.hubs[hub as usize].close);
-                call.latest = open.then(drive, onward).latest_start;
-                latest = earlier(latest, call.deadline);
+                let end = TimeSegment::ANY_TIME.then(drive, onward).latest_start;
+                (latest, call.latest) =
+                    instance.hubs[hub as usize].latest_times(call.deadline, call.stay(instance), end);
             }
             if at < first && (latest == stop.latest || (ONLY_EARLIER && latest > stop.latest)) {
                 break;

@@ -4,8 +4,9 @@
 //! lag and whose windows are folded into the bounds.
 
 use super::network::Network;
+use crate::model::spec::Window;
 use crate::propagation::stop::Moment;
-use crate::propagation::{Instance, Node, Role, Route, Solution, TOLERANCE, TimeSegment};
+use crate::propagation::{Instance, Node, Regime, Role, Route, Solution, TOLERANCE, TimeSegment};
 
 /// Which window each stop should use is a hard problem. The search for that ends after so many timetables, and so many
 /// more for each stop that has a choice.
@@ -21,6 +22,8 @@ struct Point {
     node: usize,
     start: usize,
     depart: usize,
+    /// For a call, the times of its unloading and its loading.
+    handling: [f64; 2],
 }
 
 /// An event whose node has several windows.
@@ -37,17 +40,21 @@ struct Choice {
 pub struct Link {
     pub giver: u32,
     pub taker: u32,
-    hub: u32,
+    /// The nodes of their calls.
+    nodes: [u32; 2],
 }
 
 impl Link {
-    /// Overwrites a list with a route's links, each once.
+    /// Overwrites a list with the links of a route's free calls, each once.
     pub fn list(solution: &Solution, index: usize, links: &mut Vec<Self>) {
         links.clear();
-        for handover in &solution.route(index).handovers {
+        let handovers = solution.route(index).handovers.iter().filter(|_| solution.regime == Regime::Free);
+        for handover in handovers.filter(|handover| !handover.stays) {
             let (own, partner) = (index as u32, handover.partner);
-            let (giver, taker) = if handover.gives { (own, partner) } else { (partner, own) };
-            let link = Self { giver, taker, hub: handover.hub };
+            let link = match handover.gives {
+                true => Self { giver: own, taker: partner, nodes: [handover.node, handover.theirs] },
+                false => Self { giver: partner, taker: own, nodes: [handover.theirs, handover.node] },
+            };
             if !links.contains(&link) {
                 links.push(link);
             }
@@ -124,19 +131,34 @@ impl Program {
                 network.set_bounds(event, (earliest, latest.min(reached.latest_start.max(time))));
                 network.require(event, start, reached.busy);
             }
-            if !node.gaps.is_empty() {
+            let call = route.call_in(position);
+            if !node.gaps.is_empty() && call.is_none() {
                 let (node, window) = (route.stops[position].node as usize, window_of(node, times.start));
                 self.choices.push(Choice { event: start, node, window });
             }
             (since, last) = (route.leave(instance, TimeSegment::ANY_TIME, position), Some((start, times.start)));
-            if let Role::Hub(hub) = node.role {
+            if let Some(call) = call {
+                // A call keeps the window that it has.
+                let window = instance.hubs[call.hub].earliest_start(times.start, service, times.depart);
+                let window = window.map_or(Window { from: times.start, to: times.depart }, |(_, window)| window);
+                let (release, deadline) =
+                    if call.pin.is_some() { (call.release, call.deadline) } else { (window.from, window.to) };
+                let (earliest, latest) = network.bounds(start);
+                let opening = window.from.max(call.opening).min(times.start);
+                network.set_bounds(start, (earliest.max(opening), latest.min(deadline.max(times.start))));
                 let depart = network.add_event(times.depart);
-                network.set_bounds(depart, (node.early, instance.hubs[hub as usize].close.max(times.depart)));
+                network.set_bounds(depart, (release.min(times.depart), window.to.max(times.depart)));
                 network.require(start, depart, service);
                 (since, last) = (TimeSegment::ANY_TIME, Some((depart, times.depart)));
             }
             let depart = last.map_or(start, |(event, _)| event);
-            points.push(Point { position, node: route.stops[position].node as usize, start, depart });
+            points.push(Point {
+                position,
+                node: route.stops[position].node as usize,
+                start,
+                depart,
+                handling: call.map_or([0.0; 2], |call| [call.unloading, call.loading]),
+            });
         }
         let (start, end) = self.ends(index);
         self.network.require(end, start, -instance.kinds[route.kind].max_duration);
@@ -163,14 +185,21 @@ impl Program {
 
     /// Lets one route hand loads to another, or with `false` takes that back. Both must be there.
     pub fn set_link(&mut self, instance: &Instance, link: Link, holds: bool) {
-        let hub = &instance.hubs[link.hub as usize];
-        let [giver, taker] = [link.giver, link.taker].map(|index| {
+        let hub = &instance.hubs[instance.hub_at(link.nodes[0] as usize).expect("a link is at a hub")];
+        let [giver, taker] = [(link.giver, link.nodes[0]), (link.taker, link.nodes[1])].map(|(index, node)| {
             let mut points = self.points[index as usize].iter();
-            *points.find(|point| point.node == hub.node).expect("a partner calls at the hub")
+            *points.find(|point| point.node == node as usize).expect("a partner has its call")
         });
-        for (from, to, lag) in [(giver.start, taker.depart, hub.service), (taker.start, giver.depart, -hub.max_dwell)] {
+        let passing = hub.service + giver.handling[0] + taker.handling[1];
+        for (from, to, lag) in [(giver.start, taker.depart, passing), (taker.start, giver.depart, -hub.max_dwell)] {
             if holds { self.network.require(from, to, lag) } else { self.network.waive(from, to, lag) }
         }
+    }
+
+    /// Makes one call, given by its route and its position, wait for the door of another.
+    pub fn queue(&mut self, first: (usize, usize), second: (usize, usize)) {
+        let leaves = self.point(first.0, first.1).expect("a call is an event").depart;
+        self.network.require(leaves, self.event(second.0, second.1), 0.0);
     }
 
     /// Its links and spans go with it.

@@ -6,7 +6,7 @@
 
 use super::program::Program;
 use crate::propagation::stop::Moment;
-use crate::propagation::{Instance, Role, Route, Solution, TOLERANCE};
+use crate::propagation::{Instance, Regime, Role, Route, Solution, TOLERANCE};
 
 /// Which of a solution's feasible timetables is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +55,7 @@ impl Solution<'_> {
     /// The times of each route slot. Every route's breaks must have been [placed](Self::with_breaks_placed).
     pub fn timetable(&self, timing: Timing) -> Vec<Vec<Moment>> {
         let (mut table, mut program) = (vec![Vec::new(); self.slots()], Program::default());
-        for routes in self.components() {
+        for routes in self.tied_to(self.driven()) {
             let times = match timing {
                 Timing::Tidy => self.tidy_times(&mut program, &routes),
                 Timing::Earliest => self.earliest_times(&routes),
@@ -63,6 +63,42 @@ impl Solution<'_> {
             routes.into_iter().zip(times).for_each(|(index, times)| table[index] = times);
         }
         table
+    }
+
+    /// The cheapest times of each route slot if the pins were gone, but the calls kept their turns at the doors. Every
+    /// route's breaks must have been placed.
+    pub(in crate::propagation) fn times_in_turn(mut self) -> Option<Vec<Vec<Moment>>> {
+        let (mut table, mut program, instance) = (self.timetable(Timing::Earliest), Program::default(), self.instance);
+        let routes: Vec<usize> =
+            self.driven().iter().copied().filter(|&index| !self.route(index).calls.is_empty()).collect();
+        let feasible: Vec<_> = routes.iter().map(|&index| table[index].clone()).collect();
+        self.regime = Regime::Free;
+        for call in self.routes.iter_mut().flat_map(|route| &mut route.calls) {
+            call.pin = None;
+            call.forget_partners(instance);
+        }
+        program.load(&self, &routes, &feasible, |_, _| false);
+        let mut calls: Vec<_> = routes
+            .iter()
+            .flat_map(|&index| self.route(index).calls.iter().map(move |call| (call.hub, (index, call.position))))
+            .collect();
+        let times = |(index, position): (usize, usize)| table[index][position];
+        calls.retain(|&(hub, call)| instance.hubs[hub].doors.is_some() && times(call).depart > times(call).start);
+        calls.sort_by(|a, b| a.0.cmp(&b.0).then(times(a.1).start.total_cmp(&times(b.1).start)));
+        for calls in calls.chunk_by(|a, b| a.0 == b.0) {
+            // Once every door is in use, a call takes the one that has been free for longest.
+            let (doors, rest) = calls.split_at(instance.hubs[calls[0].0].doors?.min(calls.len()));
+            let mut doors: Vec<_> = doors.iter().map(|call| call.1).collect();
+            for &(_, call) in rest {
+                let door = doors.iter_mut().min_by(|a, b| times(**a).depart.total_cmp(&times(**b).depart))?;
+                program.queue(std::mem::replace(door, call), call);
+            }
+        }
+        routes.iter().for_each(|&index| program.charge_duration(index, self.rate(index)));
+        let durations = |program: &mut Program| routes.iter().for_each(|&index| program.charge_duration(index, 1.0));
+        let best = self.minimise_in_turn(&mut program, &routes, &[Some(&durations)])?;
+        routes.into_iter().zip(best).for_each(|(index, times)| table[index] = times);
+        Some(table)
     }
 
     /// The times on which the rules judge each route of a component.
@@ -109,9 +145,10 @@ impl Solution<'_> {
 
     fn least_waiting(&self, program: &mut Program, routes: &[usize]) -> Option<Vec<Vec<Moment>>> {
         let (instance, first) = (self.instance, self.route(routes[0]));
-        let feasible = if first.is_tied() { self.earliest_times(routes) } else { vec![first.shortest_times(instance)] };
+        let is_tied = first.is_tied() || !first.calls.is_empty();
+        let feasible = if is_tied { self.earliest_times(routes) } else { vec![first.shortest_times(instance)] };
         let has_rides = routes.iter().any(|&index| self.route(index).has_pickup(instance));
-        let leaves_a_choice = first.is_tied() || (has_rides && first.waits(instance, &feasible[0]));
+        let leaves_a_choice = is_tied || (has_rides && first.waits(instance, &feasible[0]));
         if !leaves_a_choice {
             return Some(feasible);
         }
@@ -119,20 +156,21 @@ impl Solution<'_> {
         let is_paid = routes.iter().any(|&index| self.rate(index) > 0.0);
         routes.iter().for_each(|&index| program.charge_duration(index, if is_paid { self.rate(index) } else { 1.0 }));
         let durations = |program: &mut Program| routes.iter().for_each(|&index| program.charge_duration(index, 1.0));
-        let rides = |program: &mut Program| routes.iter().for_each(|&index| self.charge_rides(program, index));
+        let rides = |program: &mut Program| routes.iter().for_each(|&index| self.charge_rides(program, routes, index));
         self.minimise_in_turn(program, routes, &[is_paid.then_some(&durations), has_rides.then_some(&rides)])
     }
 
     /// Charges each request that a route stops for last with its time aboard. For one that changes vehicles on its way
-    /// from or to a depot, one of this route's own stands in.
-    fn charge_rides(&self, program: &mut Program, index: usize) {
+    /// from or to a depot or at a pinned call, one of this route's own stands in.
+    fn charge_rides(&self, program: &mut Program, routes: &[usize], index: usize) {
         let route = self.route(index);
         for (position, stop) in route.stops.iter().enumerate() {
             let request = self.instance.request_at(stop.node as usize).map(|request| &self.instance.requests[request]);
             let Some(request) = request.filter(|request| request.node == stop.node as usize) else { continue };
             let loaded = route.depots().rfind(|&depot| depot < position).unwrap_or(0);
             let unloaded = route.depots().find(|&depot| depot > position).unwrap_or(route.end());
-            let (first, on) = request.pickup.and_then(|task| self.locate(task)).unwrap_or((index, loaded));
+            let pickup = request.pickup.and_then(|task| self.locate(task)).filter(|(first, _)| routes.contains(first));
+            let (first, on) = pickup.unwrap_or((index, loaded));
             let off = if request.delivery.is_some() { position } else { unloaded };
             program.network.charge(program.event(first, on), program.event(index, off), 1.0);
         }

@@ -66,7 +66,7 @@ impl Route {
     /// Whether its own bounds are not enough to know its cheapest duration.
     #[inline]
     pub(in crate::propagation) fn needs_program(&self, instance: &Instance) -> bool {
-        self.is_driven() && (!self.calls.is_empty() || (instance.gapped && !self.spans.is_empty()))
+        self.is_driven() && (self.is_linked() || (instance.gapped && !self.spans.is_empty()))
     }
 }
 
@@ -92,7 +92,7 @@ impl Cache {
         let is_solved = self.update(solution, &stale) || self.update_all(solution);
         if !is_solved || (instance.gapped && self.members.members().len() <= FEW_ROUTES) {
             let members = self.members.members().to_vec();
-            solution.components_of(&members).iter().for_each(|routes| self.solve(solution, routes));
+            solution.tied_to(&members).iter().for_each(|routes| self.solve(solution, routes));
         }
         solution.count_work(std::mem::take(&mut self.program.network.steps));
         let extra = |&index: &usize| {
@@ -116,6 +116,11 @@ impl Cache {
             let (route, entry) = (solution.route(index), &mut self.entries[index]);
             let stops = if self.members.contains(index) { &route.stops[..] } else { &[] };
             entry.is_new = !entry.nodes.iter().eq(stops.iter().map(|stop| &stop.node)) || entry.day != route.day;
+            // The nodes say nothing of a call's pin, its handling or its window.
+            entry.is_new |= route
+                .calls
+                .iter()
+                .any(|call| call.pin.is_some() || instance.has_handling || instance.hubs[call.hub].has_timetable());
             if entry.is_new {
                 program.remove_route(index);
                 entry.day.clone_from(&route.day);

@@ -28,9 +28,9 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// `None` if there are hubs, trips or several profiles, or numbers of a size that single precision cannot hold.
+    /// `None` if there are trips or several profiles, or numbers of a size that single precision cannot hold.
     pub fn new(instance: &Instance) -> Option<Self> {
-        (instance.may_overload() && instance.profiles.is_empty()).then_some(())?;
+        (!instance.has_trips && instance.profiles.is_empty()).then_some(())?;
         let distances = &instance.distances;
         let is_tabulated = distances.metric != Metric::Euclidean && !distances.lengths.is_empty();
         let (mut frame, extent) = if is_tabulated { Self::of_tables(distances) } else { Self::of_points(distances) };

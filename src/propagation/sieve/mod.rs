@@ -1,4 +1,4 @@
-//! A vectorised first pass of the insertion scan, where there are neither hubs nor trips.
+//! A vectorised first pass of the insertion scan, where there are no trips.
 //!
 //! Each route has a *pack*: its stops in single precision, sixteen to a block. From those the sieve works out, for
 //! all positions of many routes at once and without branches, a lower bound on the cost of inserting a stop, and whether
@@ -83,6 +83,7 @@ impl Sieve {
     pub fn sift(&mut self, solution: &Solution, frame: &Frame, request: usize, routes: &[usize], bound: f64) -> bool {
         let instance = solution.instance;
         let (weight, per_mean_load) = (instance.requests[request].weight, instance.per_mean_load[0]);
+
         let fine = |index| match instance.tracks_loads {
             true => solution.view(Host::Route(index)).least_fine(instance, request),
             false => solution.route(index).least_fine_for(weight, per_mean_load),

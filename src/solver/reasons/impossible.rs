@@ -13,6 +13,9 @@ pub(super) fn explain(problem: &Problem, instance: &Instance, index: usize) -> O
     if kinds.is_empty() {
         return Some("there are no vehicles".into());
     }
+    if let Some(via) = request.via.as_ref().filter(|_| instance.hubs.is_empty()) {
+        return Some(format!("it must pass hub {via:?}, and hubs are used only at sharing transfer"));
+    }
     if let Some(owner) = request.carrier.as_ref().filter(|_| instance.sharing == Sharing::None) {
         kinds.retain(|&kind| vehicle(kind).carrier.as_ref() == Some(owner));
         if kinds.is_empty() {
@@ -119,7 +122,12 @@ fn out_of_reach(problem: &Problem, instance: &Instance, request: usize) -> Optio
         None => "; no journey through hubs was found either".into(),
     };
     let Some((obstacle, trial)) = misses.iter().max_by(|a, b| a.0.nearness(&b.0)) else {
-        return Some(format!("no one vehicle may carry it all the way{through_hubs}"));
+        return Some(match instance.requests[request].via {
+            Some(via) => {
+                format!("it must pass hub {:?}{through_hubs}", problem.spec.hubs[via].id).replace(" either", "")
+            }
+            None => format!("no one vehicle may carry it all the way{through_hubs}"),
+        });
     };
     let may_be_led = instance.has_shortcuts && !instance.requests[request].hopeless;
     let headline = match obstacle.limit {

@@ -9,6 +9,7 @@
 
 mod city;
 mod day;
+mod groupage;
 mod pairs;
 mod region;
 mod solomon;
@@ -17,6 +18,7 @@ use rand::RngExt;
 
 pub use city::City;
 pub use day::WorkingDay;
+pub use groupage::Groupage;
 pub use pairs::{Pairs, Territory};
 pub use region::Region;
 pub use solomon::{Class, Solomon};

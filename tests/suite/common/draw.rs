@@ -80,6 +80,9 @@ pub const FURTHER_RULES: [&str; 10] =
 /// It can also add these, which go after the others. The first four come from VROOM and have no columns in sheets.
 pub const RARER_RULES: [&str; 6] = ["by_type", "service_cost", "odometer", "max_load", "break_after", "depots"];
 
+/// And the terms of docks, which go last.
+pub const DOCK_RULES: [&str; 6] = ["timetable", "handling", "load_cost", "via", "doors", "most_calls"];
+
 /// A drawn problem with some of these further rules, in any combination.
 pub fn with_rules(mut json: Value, seed: u64, rules: &[&str]) -> Value {
     let count = |key: &str| json[key].as_array().unwrap().len();
@@ -375,7 +378,40 @@ impl Drawer {
                     }
                 }
             }
-            _ => unreachable!("{rule}"),
+            _ => self.add_dock_rule(json, rule),
+        }
+    }
+
+    fn add_dock_rule(&mut self, json: &mut Value, rule: &str) {
+        let (hubs, dimensions) =
+            (json["hubs"].as_array().unwrap().len(), json["requests"][0]["load"].as_array().unwrap().len());
+        // Loads are tenths, so these rates give whole numbers.
+        let rates = |draw: &mut Self| (0..dimensions).map(|_| 10 * draw.rng.random_range(0..=2)).collect::<Value>();
+        if rule == "via" {
+            for request in entries(json, "requests").filter(|_| hubs > 0) {
+                self.maybe(request, "via", 0.6, |draw| format!("h{}", draw.rng.random_range(0..hubs)).into());
+            }
+            return;
+        }
+        for hub in entries(json, "hubs") {
+            match rule {
+                "timetable" => {
+                    hub.as_object_mut().unwrap().remove("window");
+                    let first = self.window(30, 8..30);
+                    let opens = first[1].as_u64().unwrap() + self.rng.random_range(1..25);
+                    hub["windows"] =
+                        json!([first, [opens, opens + u64::from(self.stretch) * self.rng.random_range(10..60)]]);
+                }
+                "handling" => {
+                    for key in ["unloading", "loading"] {
+                        self.maybe(hub, key, 1.6, |draw| json!({"fixed": draw.number(0, 4), "per_load": rates(draw)}));
+                    }
+                }
+                "load_cost" => hub["load_cost"] = rates(self),
+                "doors" => (hub["doors"], hub["service"]) = (self.number(1, 2), self.number(1, 6)),
+                "most_calls" => hub["most_calls"] = self.number(2, 3),
+                _ => unreachable!("{rule}"),
+            }
         }
     }
 

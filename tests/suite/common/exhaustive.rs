@@ -1,6 +1,7 @@
 //! The optimum of a tiny problem, by trying every assignment and every order. It reads the JSON itself and shares no
 //! code with the crate. A request changes vehicles at most once, so it is exact for at most one hub. With
-//! a hub, only one request may have a `max_ride`; with breaks or releases, none.
+//! a hub, only one request may have a `max_ride`; with breaks or releases, none. A route calls at most once, and
+//! doors can be few only for two vehicles.
 
 use serde_json::{Value, json};
 
@@ -27,6 +28,8 @@ type Ride = Option<(usize, usize)>;
 #[derive(Clone, Copy)]
 struct Timetable {
     hub: (f64, f64),
+    /// What it takes there to unload, and to load.
+    handling: [f64; 2],
     cost: f64,
 }
 
@@ -162,6 +165,10 @@ fn simplified(problem: &Value) -> Value {
             entry[key] = shifted(&entry[key]);
         }
     }
+    for hub in copy["hubs"].as_array_mut().into_iter().flatten() {
+        hub["windows"] =
+            hub["windows"].as_array().map_or(json!([hub["window"]]), |all| all.iter().map(shifted).collect());
+    }
     for request in copy["requests"].as_array_mut().unwrap() {
         request["release"] = json!(request["release"].as_f64().map(|release| release - origin));
         let tasks = request.as_object_mut().unwrap().values_mut().filter(|value| value.is_object());
@@ -180,6 +187,9 @@ impl Exhaustive<'_> {
         let limited = list(&problem, "requests").iter().position(|request| !request["max_ride"].is_null());
         let forms = match limited.filter(|_| !list(&problem, "hubs").is_empty()) {
             Some(r) => (0..=HORIZON).map(|start| with_ride_from(&problem, r, f64::from(start))).collect(),
+            None if problem["hubs"][0]["doors"] == 1 => {
+                (0..=HORIZON).flat_map(|time| [0, 1].map(|first| with_turns(&problem, first, time))).collect()
+            }
             None => vec![problem],
         };
         for problem in &forms {
@@ -200,7 +210,8 @@ impl Exhaustive<'_> {
         let transfers = self.sharing == "transfer" && !list(self.problem, "hubs").is_empty();
         let pairs = (0..vehicles.len()).flat_map(|first| (0..vehicles.len()).map(move |last| (first, last)));
         let allowed = pairs.filter(|&(first, last)| {
-            (first == last || transfers) && self.may_carry(request, &vehicles[first], &vehicles[last])
+            (transfers || (first == last && request["via"].is_null()))
+                && self.may_carry(request, &vehicles[first], &vehicles[last])
         });
         for ride in allowed.map(Some).chain([None]) {
             rides.push(ride);
@@ -220,7 +231,7 @@ impl Exhaustive<'_> {
         };
         let depot_kept = (!request["pickup"].is_null() || has_depot(first, place(&first["start"])))
             && (!goes_home || has_depot(last, end_of(last)));
-        let may_meet = std::ptr::eq(first, last)
+        let may_meet = (std::ptr::eq(first, last) && request["via"].is_null())
             || [first, last].iter().all(|vehicle| has_skills(vehicle, &self.problem["hubs"][0]));
         let may_stop = has_skills(first, &request["pickup"]) && has_skills(last, &request["delivery"]);
         fit(first) && fit(last) && depot_kept && may_meet && may_stop
@@ -252,9 +263,16 @@ impl Exhaustive<'_> {
             rides.iter().flatten().copied().filter(|(first, last)| first != last).collect();
         let hub = &self.problem["hubs"][0];
         let mut cost: f64 = absent().map(|request| number(request, "prize", 0.0)).sum();
-        cost += links.len() as f64 * number(hub, "handling_cost", 0.0)
-            + if links.is_empty() { 0.0 } else { number(hub, "fixed_cost", 0.0) };
-
+        let moved = |test: &dyn Fn((usize, usize)) -> bool| -> Vec<&Value> {
+            let changes =
+                requests.iter().zip(rides).filter(|(_, ride)| ride.is_some_and(|own| own.0 != own.1 && test(own)));
+            changes.map(|(request, _)| request).collect()
+        };
+        let passes =
+            |v: usize| requests.iter().zip(rides).any(|(own, ride)| !own["via"].is_null() && *ride == Some((v, v)));
+        let is_open = !links.is_empty() || (0..vehicles.len()).any(passes);
+        cost += links.len() as f64 * number(hub, "handling_cost", 0.0) + at_rates(&hub["load_cost"], &moved(&|_| true));
+        cost += if is_open { number(hub, "fixed_cost", 0.0) } else { 0.0 };
         let (mut options, mut routes) = (Vec::new(), 0);
         for (v, vehicle) in vehicles.iter().enumerate() {
             let mut stops = Vec::new();
@@ -264,14 +282,23 @@ impl Exhaustive<'_> {
                     ride.filter(|ride| ride.1 == v && !request["delivery"].is_null()).map(|_| Stop::Delivery(r)),
                 );
             }
-            stops.extend(links.iter().any(|link| link.0 == v || link.1 == v).then_some(Stop::Hub));
+            stops.extend((passes(v) || links.iter().any(|link| link.0 == v || link.1 == v)).then_some(Stop::Hub));
+            let handling = [("unloading", moved(&|ride| ride.0 == v)), ("loading", moved(&|ride| ride.1 == v))].map(
+                |(key, loads)| {
+                    if loads.is_empty() {
+                        0.0
+                    } else {
+                        number(&hub[key], "fixed", 0.0) + at_rates(&hub[key]["per_load"], &loads)
+                    }
+                },
+            );
             let mut found = Vec::new();
             if stops.is_empty() && vehicle["required"] != true {
-                found.push(Timetable { hub: (0.0, 0.0), cost: 0.0 });
+                found.push(Timetable { hub: (0.0, 0.0), handling, cost: 0.0 });
             } else {
                 routes += usize::from(self.counts_routes);
                 for reloads in reload_sets(vehicle) {
-                    self.orders(v, rides, &mut [&stops[..], &reloads].concat(), 0, &mut found);
+                    self.orders((v, handling), rides, &mut [&stops[..], &reloads].concat(), 0, &mut found);
                 }
             }
             found.sort_by(|a, b| a.cost.total_cmp(&b.cost));
@@ -307,7 +334,8 @@ impl Exhaustive<'_> {
         let (service, max_dwell) = self.hub_terms;
         let meets = |&(giver, taker): &(usize, usize)| {
             let Some((giver, taker)) = chosen.get(giver).zip(chosen.get(taker)) else { return true };
-            giver.hub.0 + service <= taker.hub.1 + SLACK && taker.hub.0 - giver.hub.1 <= max_dwell + SLACK
+            giver.hub.0 + service + giver.handling[0] + taker.handling[1] <= taker.hub.1 + SLACK
+                && taker.hub.0 - giver.hub.1 <= max_dwell + SLACK
         };
         if !links.iter().all(meets) {
             return None;
@@ -328,17 +356,32 @@ impl Exhaustive<'_> {
         best
     }
 
-    fn orders(&self, v: usize, rides: &[Ride], stops: &mut [Stop], fixed: usize, found: &mut Vec<Timetable>) {
+    fn orders(
+        &self,
+        (v, handling): (usize, [f64; 2]),
+        rides: &[Ride],
+        stops: &mut [Stop],
+        fixed: usize,
+        found: &mut Vec<Timetable>,
+    ) {
         if fixed == stops.len()
             && let Some(ready) = self.stow(v, rides, stops)
         {
-            self.timetables(v, stops, &ready, found);
+            let (hub, turn) = (&self.problem["hubs"][0], &self.problem["vehicles"][v]["turn"]);
+            let (from, to) = if turn.is_null() { (f64::MIN, f64::MAX) } else { window(turn) };
+            let hours = list(hub, "windows").iter().map(window).map(|(open, close)| (open.max(from), close.min(to)));
+            let hours = if stops.contains(&Stop::Hub) {
+                hours.filter(|own| own.0 <= own.1).collect()
+            } else {
+                vec![(0.0, 0.0)]
+            };
+            hours.into_iter().for_each(|hours| self.timetables((v, handling), hours, stops, &ready, found));
         }
         for next in fixed..stops.len() {
             stops.swap(fixed, next);
             let early = matches!(stops[fixed], Stop::Delivery(r) if stops[fixed..].contains(&Stop::Pickup(r)));
             if !early {
-                self.orders(v, rides, stops, fixed + 1, found);
+                self.orders((v, handling), rides, stops, fixed + 1, found);
             }
             stops.swap(fixed, next);
         }
@@ -365,8 +408,10 @@ impl Exhaustive<'_> {
             };
             let on = after(if first == v { Stop::Pickup(r) } else { Stop::Hub });
             let off = after(if last == v { Stop::Delivery(r) } else { Stop::Hub });
-            let on = on.or_else(|| (0..off?).rfind(suits))?;
-            let off = off.or_else(|| (on + 1..=end).find(suits)).filter(|&off| on < off)?;
+            let via = after(Stop::Hub).filter(|_| first == last && !request["via"].is_null());
+            let on = on.or_else(|| (0..via.or(off)?).rfind(suits))?;
+            let off = off.or_else(|| (via.unwrap_or(on) + 1..=end).find(suits)).filter(|&off| on < off)?;
+            via.is_none_or(|via| on < via && via < off).then_some(())?;
             aboard.push((&request["load"], on..off));
             if last == v && !request["return_load"].is_null() {
                 aboard.push((&request["return_load"], off..(off + 1..=end).find(suits)?));
@@ -404,8 +449,15 @@ impl Exhaustive<'_> {
         list(self.problem, "requests").iter().enumerate().filter_map(ride).collect()
     }
 
-    /// Adds the feasible timetables of one order of stops.
-    fn timetables(&self, v: usize, stops: &[Stop], ready: &[f64], found: &mut Vec<Timetable>) {
+    /// Adds the feasible timetables of one order of stops, with any call within some hours.
+    fn timetables(
+        &self,
+        (v, handling): (usize, [f64; 2]),
+        hours: (f64, f64),
+        stops: &[Stop],
+        ready: &[f64],
+        found: &mut Vec<Timetable>,
+    ) {
         let (vehicle, legs) = (&self.problem["vehicles"][v], &self.legs[v]);
         let (hub, shift) = (&self.problem["hubs"][0], window(&vehicle["shift"]));
         let (mut at, mut distance) = (place(&vehicle["start"]).unwrap(), 0.0);
@@ -419,11 +471,19 @@ impl Exhaustive<'_> {
             };
             let given: Vec<_> = list(terms, "windows").iter().map(window).collect();
             let to = if let Stop::Reload(depot) = *stop { depot } else { place(&terms["location"]).unwrap() };
-            let always = if *stop == Stop::Hub { window(&terms["window"]) } else { shift };
+            let work = if *stop == Stop::Hub { handling[0] + handling[1] } else { 0.0 };
             steps.push(Step {
                 drive: legs[at][to].1,
-                windows: if given.is_empty() { vec![always] } else { given },
-                service: number(terms, "service", 0.0) + if at == to { 0.0 } else { number(terms, "setup", 0.0) },
+                windows: if *stop == Stop::Hub {
+                    vec![hours]
+                } else if given.is_empty() {
+                    vec![shift]
+                } else {
+                    given
+                },
+                service: number(terms, "service", 0.0)
+                    + work
+                    + if at == to { 0.0 } else { number(terms, "setup", 0.0) },
                 ready,
                 leaves: None,
             });
@@ -458,7 +518,11 @@ impl Exhaustive<'_> {
             assert!(call.is_none(), "with a hub, rides are turned into windows first");
             let duration = shortest_with_rides(shift.0, &steps, &rides, &mut Vec::new());
             let cost = fixed + per_distance * distance + per_time * duration;
-            return found.extend((duration <= longest + SLACK).then_some(Timetable { hub: (0.0, 0.0), cost }));
+            return found.extend((duration <= longest + SLACK).then_some(Timetable {
+                hub: (0.0, 0.0),
+                handling,
+                cost,
+            }));
         }
         for departure in departures.into_iter().filter(|time| time.is_finite() && *time >= opens) {
             for held_until in every_time().take(if call.is_some() { usize::MAX } else { 1 }) {
@@ -476,9 +540,11 @@ impl Exhaustive<'_> {
                 }
                 let mut add = |called: f64, finish: f64| {
                     let cost = fixed + per_distance * distance + per_time * (finish - departure);
-                    found.extend(
-                        (finish - departure <= longest + SLACK).then_some(Timetable { hub: (called, at_hub.1), cost }),
-                    );
+                    found.extend((finish - departure <= longest + SLACK).then_some(Timetable {
+                        hub: (called, at_hub.1),
+                        handling,
+                        cost,
+                    }));
                 };
                 match driver {
                     _ if call.is_some() && held_until < at_hub.1 => {}
@@ -532,6 +598,22 @@ fn with_ride_from(problem: &Value, r: usize, start: f64) -> Value {
         request[task]["windows"] = json!(windows);
     }
     copy
+}
+
+/// The problem in which one of two vehicles may have the only door until a time, and the other from then on.
+fn with_turns(problem: &Value, first: usize, time: u32) -> Value {
+    let mut copy = problem.clone();
+    assert_eq!(list(problem, "vehicles").len(), 2);
+    copy["vehicles"][first]["turn"] = json!([-1000, time]);
+    copy["vehicles"][1 - first]["turn"] = json!([time, 1000]);
+    copy
+}
+
+/// What some requests' loads come to, which is a whole number.
+fn at_rates(rates: &Value, requests: &[&Value]) -> f64 {
+    let pairs =
+        requests.iter().flat_map(|request| list(request, "load").iter().zip(rates.as_array().into_iter().flatten()));
+    pairs.map(|(amount, rate)| (amount.as_f64().unwrap() * rate.as_f64().unwrap()).round()).sum()
 }
 
 /// Every shift in a problem with a hub must end by then.

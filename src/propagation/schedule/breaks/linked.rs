@@ -10,15 +10,15 @@ use crate::propagation::Solution;
 use crate::propagation::schedule::Change;
 
 impl Solution<'_> {
-    /// Like [`synchronise`](Self::synchronise), and gives every route with calls a placement.
+    /// Like [`synchronise`](Self::synchronise), and gives every linked route a placement.
     pub(in crate::propagation) fn synchronise_with_breaks(&mut self, edited: &[usize]) -> bool {
-        let linked: Vec<usize> = edited.iter().copied().filter(|&index| !self.routes[index].calls.is_empty()).collect();
+        let linked: Vec<usize> = edited.iter().copied().filter(|&index| self.routes[index].is_linked()).collect();
         let is_placed = |this: &Self, index: usize| {
             this.routes[index].placement().is_some() || this.instance.kinds[this.routes[index].kind].duty.is_none()
         };
         (self.synchronise(edited, Change::Any)
             && linked.iter().all(|&index| is_placed(self, index) || self.place_breaks_of(index)))
-            || self.place_all_afresh(&self.components_of(&linked).concat())
+            || self.place_all_afresh(&self.tied_to(&linked).concat())
     }
 
     fn place_all_afresh(&mut self, routes: &[usize]) -> bool {

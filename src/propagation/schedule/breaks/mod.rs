@@ -1,7 +1,7 @@
 //! Breaks and rests. They are no stops: the scheduler finds room for them, in a wait or on the road.
 //!
 //! A route that is tied to nothing keeps bounds without its breaks, which stay valid as a filter wherever those go. It only
-//! needs a verdict and a duration, and its breaks are placed when its times are asked for. A route with calls or spans
+//! needs a verdict and a duration, and its breaks are placed when its times are asked for. A route with free calls or spans
 //! keeps a [`Placement`], and its bounds include it, so that partners and prices see real times.
 
 mod duty;
@@ -48,7 +48,7 @@ impl Route {
         let kind = &instance.kinds[self.kind];
         let Some(duty) = &kind.duty else { return Screening::Exact };
         let meets = leg.new_nodes().any(|node| instance.hub_at(node).is_some());
-        if !duty.has_fronts() || self.is_tied() || meets {
+        if !duty.has_fronts() || self.is_tied() || !self.calls.is_empty() || meets {
             Screening::Unsure
         } else if !self.has_time(instance, duty, Some(leg)) {
             Screening::Refused
@@ -65,12 +65,12 @@ impl Route {
     pub(super) fn fit_breaks(&mut self, instance: &Instance) -> bool {
         let kind = &instance.kinds[self.kind];
         let Some(duty) = &kind.duty else { return true };
-        if duty.has_fronts() && !kind.minds_duration() {
+        if duty.has_fronts() && !kind.minds_duration() && self.calls.is_empty() {
             return self.has_time(instance, duty, None);
         }
         let search = Search { instance, route: self, duty, minds_duration: kind.minds_duration() };
         let measure = || LABELS.with_borrow_mut(|labels| search.run(labels).then(|| self.length(labels)));
-        let Some(length) = lengths::recall(self, duty, measure) else { return false };
+        let Some(length) = lengths::recall(instance, self, duty, measure) else { return false };
         if kind.minds_duration() {
             self.duration = length.duration;
             self.day.iter_mut().for_each(|day| day.time_off = length.time_off);

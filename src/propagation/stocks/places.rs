@@ -1,0 +1,102 @@
+//! Where a load that has a stock could go, and what any place does to the shortages.
+
+use super::Bulk;
+use crate::propagation::{Access, Blinks, Call, Handover, Host, Leg, Regime, Solution};
+
+impl Solution<'_> {
+    /// The cheapest leg below `bound` between a request's stop and the stock of a meeting, with what that does to the shortages.
+    /// A route that can carry the request all the way takes it from its own room instead.
+    #[inline]
+    pub fn cheapest_stocked(
+        &self,
+        request: usize,
+        hosts: impl Iterator<Item = Host> + Clone,
+        bound: f64,
+        blinks: Blinks,
+    ) -> Option<(Leg, f64)> {
+        let (instance, details) = (self.instance, &self.instance.requests[request]);
+        let (stream, goods) = instance.streams.of(request).filter(|_| self.regime == Regime::Pooled)?;
+        let part = if details.delivery.is_some() { Access::LAST } else { Access::FIRST };
+        let dues = |call: &Call| {
+            let stock = self.stocks.index(call.attends(instance)?, stream);
+            Some(self.stocks.quote(stock, -goods) + instance.handling_cost(request, call.hub))
+        };
+        let search = |mut bound: f64| {
+            let mut best = None;
+            for host in hosts.clone() {
+                let access = instance.access(request, self.kind_of(host));
+                let is_fed = access.allows(part) && (instance.has_reloads || !access.allows(Access::DIRECT));
+                for call in self.route_for(host).calls.iter().filter(|_| is_fed) {
+                    if let Some((leg, cost)) = self.cheapest_leg(request, details.node, host, call, bound, blinks)
+                        && let Some(price) = dues(call).map(|dues| cost + dues).filter(|&price| price < bound)
+                    {
+                        (best, bound) = (Some((leg, price)), price);
+                    }
+                }
+            }
+            best
+        };
+        let price = |leg: &Leg, cost: f64| {
+            let call = self.ends_of(leg).into_iter().find_map(|node| self.route_for(leg.host).call(node));
+            cost + call.and_then(dues).unwrap_or(0.0)
+        };
+        self.likeliest_first(request, bound, search, price)
+    }
+
+    /// What a kind's route through some nodes would cost and do to the stocks, if its one call were at a meeting and its stops
+    /// used those wherever they must.
+    pub fn quote_attendee(&self, kind: usize, nodes: &[usize], meeting: usize) -> Option<(f64, Vec<(usize, Bulk)>)> {
+        let (instance, route) = (self.instance, &mut *self.trial.borrow_mut());
+        let (call, mut cost, mut changes) = (self.lay_out_attendee(route, kind, nodes, meeting)?, 0.0, Vec::new());
+        for (position, &node) in (1..).zip(nodes) {
+            let Some((request, details)) = instance.request_at(node).map(|at| (at, &instance.requests[at])) else {
+                continue;
+            };
+            let has_ends = match (details.pickup, details.delivery) {
+                (None, _) => route.loading_stop(instance, request, position).is_some(),
+                (_, None) => route.unloading_stop(instance, request, position).is_some(),
+                _ => details.nodes().all(|task| nodes.contains(&task)),
+            };
+            if !(has_ends && instance.access(request, kind).allows(Access::DIRECT)) {
+                let (stream, goods) = instance
+                    .streams
+                    .of(request)
+                    .filter(|_| details.delivery.is_some() == (position > call.position))?;
+                route.handovers.push(Handover::with_stock(request, call.node, details.delivery.is_none()));
+                cost += instance.handling_cost(request, call.hub);
+                changes.push((self.stocks.index(meeting, stream), -goods));
+            }
+        }
+        (route.refresh(instance) && route.schedule(instance) && route.obeys_rules(instance)).then_some(())?;
+        route.reprice(instance);
+        route
+            .for_each_supply(instance, |supply| changes.push((self.stocks.index(meeting, supply.stream), supply.room)));
+        Some((cost + route.cost, changes))
+    }
+
+    /// What a leg adds to the shortages by the room that its load takes. A new truck also brings some.
+    #[inline(always)]
+    pub(in crate::propagation) fn toll(&self, request: usize, leg: &Leg) -> f64 {
+        if self.regime == Regime::Pooled { self.toll_at_meetings(request, leg) } else { 0.0 }
+    }
+
+    fn toll_at_meetings(&self, request: usize, leg: &Leg) -> f64 {
+        let (instance, route) = (self.instance, self.route_for(leg.host));
+        if route.calls.is_empty() || (instance.has_reloads && leg.new_nodes().any(|node| instance.is_reload(node))) {
+            return 0.0;
+        }
+        let ride = leg.on.position()..leg.off.position() + usize::from(leg.off.new_node().is_some());
+        let (is_new, mut toll) = (leg.host.route().is_none(), 0.0);
+        route.for_each_supply_on(instance, if is_new { 0..route.end() } else { ride.clone() }, |supply| {
+            let shared = supply.arcs.start.max(ride.start)..supply.arcs.end.min(ride.end);
+            let left = (!shared.is_empty())
+                .then(|| route.room_on(instance, shared) - instance.streams.bulk(|k| instance.load(request)[k]));
+            let room = left.map_or(supply.room, |left| left.spare().min(supply.room));
+            toll += self.stocks.quote(
+                self.stocks.index(supply.calls[0].0, supply.stream),
+                if is_new { room } else { room - supply.room },
+            );
+        });
+        toll
+    }
+}
