@@ -14,7 +14,7 @@ use crate::propagation::{Regime, Route, Solution};
 /// Seeds are drawn from so many consecutive tasks, and the window moves on by one after so many iterations.
 const SEED_WINDOW: usize = 128;
 const TURNS_PER_STEP: usize = 4;
-/// From here on in a cooling, the routes of a pooled solution are worth recombining.
+/// From here on in a cooling, the routes of a stocked solution are worth recombining.
 const COLLECT_FROM: f64 = 0.4;
 
 /// The plan that a search is working on, in dense numbers: nodes, routes and positions.
@@ -33,7 +33,7 @@ pub struct Draft<'a> {
     pub(crate) prices: Option<Prices>,
     /// What is added to every prize, to keep routes going that would not pay while the search is hot.
     pub(crate) bonus: f64,
-    /// Set while the solution is pooled.
+    /// Set while the solution is stocked.
     pub(crate) tariffs: Option<Tariffs>,
     /// Whether the iteration in hand has changed where goods are wanted, so that the feeders must be planned again.
     pub(crate) needs_feeders: bool,
@@ -148,12 +148,12 @@ impl<'a> Draft<'a> {
         // The count never falls. Adding the two would double it at each restart from a copy.
         solution.count_work(self.solution.work().saturating_sub(solution.work()) as usize);
         self.began = (solution.cost(), solution.stocks().least_penalty());
-        self.tariffs.take_if(|_| solution.regime() != Regime::Pooled);
+        self.tariffs.take_if(|_| solution.regime() != Regime::Stocked);
         (self.solution, self.tracked) = (solution, false);
         self.offer_best();
     }
 
-    /// Records the committed solution if it is the best so far. One that is pooled must first have its loads put on trucks.
+    /// Records the committed solution if it is the best so far. One that is stocked must first have its loads put on trucks.
     pub(crate) fn offer_best(&mut self) {
         if !self.true_score().beats(self.best_score) || self.solution.is_overloaded() {
             return;
@@ -165,10 +165,10 @@ impl<'a> Draft<'a> {
         let packing = self.solution.pack();
         self.solution.learn_from(&packing);
         if let Some(plan) = packing.is_complete().then(|| self.solution.fed(&packing)).flatten() {
-            let pooled = std::mem::replace(&mut self.solution, plan);
+            let stocked = std::mem::replace(&mut self.solution, plan);
             self.tracked = false;
             self.offer_best();
-            (self.solution, self.tracked) = (pooled, false);
+            (self.solution, self.tracked) = (stocked, false);
         }
     }
 
@@ -288,7 +288,7 @@ impl<'a> Draft<'a> {
             self.remove(handover.request as usize);
         }
         while let Some(call) =
-            self.solution.route(index).calls.last().filter(|_| self.solution.regime() == Regime::Pooled)
+            self.solution.route(index).calls.last().filter(|_| self.solution.regime() == Regime::Stocked)
         {
             self.solution.drop_call(index, call.node);
         }
@@ -322,7 +322,7 @@ impl<'a> Draft<'a> {
         }
         self.pending.clear();
         self.turns += self.stride;
-        if self.solution.regime() == Regime::Pooled {
+        if self.solution.regime() == Regime::Stocked {
             if self.tariffs.as_mut().is_some_and(Tariffs::tick) {
                 self.reprice_stocks();
             }

@@ -33,6 +33,7 @@ mod view;
 pub(crate) use self::{allowance::Waiting, retry::Absences};
 pub use draft::Draft;
 pub use insertion::Insertion;
+pub use meetings::Meeting;
 
 pub use crate::propagation::Move;
 pub(crate) use ranking::Ranking;

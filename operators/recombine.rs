@@ -24,7 +24,7 @@ struct Program<'p> {
 
 impl Pool {
     /// A cheaper solution than `best` that serves the same mandatory requests with at most `most_routes` routes, if one is found
-    /// within `work` steps. `best` may be a region, and must be pooled if it has calls. `stop` is asked now and then.
+    /// within `work` steps. `best` may be a region, and must be stocked if it has calls. `stop` is asked now and then.
     pub fn recombine<'a>(
         &mut self,
         best: &Solution<'a>,
@@ -120,7 +120,7 @@ impl<'p> Program<'p> {
         let mut rows = vec![None; best.instance.requests.len()];
         planned.iter().zip(0..).for_each(|(&request, row)| rows[request] = Some(row));
         let weight = best.instance.requests.len() as f64 / best.driven().len().max(1) as f64;
-        let rooms = if best.regime() == Regime::Pooled { rest.stocks().rooms() } else { Vec::new() };
+        let rooms = if best.regime() == Regime::Stocked { rest.stocks().rooms() } else { Vec::new() };
         let partition = Partition {
             rows: planned.len(),
             columns: Vec::new(),

@@ -28,7 +28,7 @@ impl Draft<'_> {
         self.removed = self.pending.len();
         let is_settled = match self.solution.regime() {
             Regime::Free => self.solution.settle(),
-            Regime::Pinned | Regime::Pooled => meetings::settle_ruin(self, rng),
+            Regime::Pinned | Regime::Stocked => meetings::settle_ruin(self, rng),
         };
         if !is_settled {
             // Where few stops can be taken out at all, those left out must be tried all the same.

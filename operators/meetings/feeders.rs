@@ -39,7 +39,7 @@ impl Ruin<Draft<'_>> for Feeders {
         let calls: usize = feeders.iter().map(|&index| solution.route(index).calls.len()).sum();
         let stocks = solution.meetings().iter().filter(|meeting| meeting.attendance > 0).count()
             * solution.instance.streams.list.len();
-        if solution.regime() != Regime::Pooled || rng.random::<f64>() * stocks as f64 > (calls + 1) as f64 {
+        if solution.regime() != Regime::Stocked || rng.random::<f64>() * stocks as f64 > (calls + 1) as f64 {
             return false;
         }
         for _ in 0..rng.random_range(0..=3) {
@@ -135,7 +135,11 @@ fn extensions(
                 if at == place {
                     mv.call(node, meeting, loose);
                 }
-                mv.omit(index, call.position).call(call.node, call.pin.expect("the solution is pooled").meeting, loose);
+                mv.omit(index, call.position).call(
+                    call.node,
+                    call.pin.expect("the solution is stocked").meeting,
+                    loose,
+                );
             }
             if place == route.calls.len() {
                 mv.call(node, meeting, loose);

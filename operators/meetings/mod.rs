@@ -7,6 +7,7 @@ mod reroute;
 mod reshape;
 mod shift;
 mod tariffs;
+mod view;
 
 use rand::RngExt;
 
@@ -16,6 +17,7 @@ pub use self::regroup::Regroup;
 pub use self::reshape::Reshape;
 pub use self::shift::Shift;
 pub use self::tariffs::Tariffs;
+pub use self::view::Meeting;
 use super::Draft;
 use crate::kernel::{Rng, Score, State};
 use crate::propagation::{Regime, Solution};
@@ -28,7 +30,7 @@ pub(super) fn settle_ruin(draft: &mut Draft, rng: &mut Rng) -> bool {
     let (solution, closes) = (&mut draft.solution, rng.random_bool(CLOSING_CHANCE) && !draft.pending.is_empty());
     solution.let_calls_linger(!closes);
     let mut is_settled = solution.settle();
-    if is_settled && closes && solution.regime() == Regime::Pooled {
+    if is_settled && closes && solution.regime() == Regime::Stocked {
         for at in 0..solution.edited().len() {
             let index = solution.edited()[at];
             if let [call] = solution.route(index).calls[..]
@@ -55,7 +57,7 @@ pub(super) fn tidy(draft: &mut Draft, limit: Score, rng: &mut Rng) -> bool {
         let index = draft.solution.edited()[at];
         drop_idle_calls(&mut draft.solution, index, false);
     }
-    if draft.solution.regime() != Regime::Pooled || draft.absences.is_some() {
+    if draft.solution.regime() != Regime::Stocked || draft.absences.is_some() {
         return true;
     } else if draft.needs_feeders {
         feeders::replan(draft, rng);

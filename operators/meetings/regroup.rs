@@ -73,7 +73,7 @@ impl Regroup {
     fn disperse(&mut self, solution: &Solution, meeting: usize, others: &[Option<usize>]) {
         for (index, position) in solution.attendees(meeting) {
             let own = Posting::of(solution, index, position);
-            let is_feeder = solution.route(index).is_idle() && solution.regime() == Regime::Pooled;
+            let is_feeder = solution.route(index).is_idle() && solution.regime() == Regime::Stocked;
             let best = (!is_feeder).then(|| self.cheapest(solution, own, others)).flatten().map(|best| best.0);
             let only = || self.options(solution, own, others[0]).pop().filter(|_| others.len() == 1 && !is_feeder);
             self.add(solution, best.or_else(only).unwrap_or(Posting { meeting: None, ..own }));
@@ -125,7 +125,7 @@ impl Ruin<Draft<'_>> for Regroup {
             _ => self.send_set(solution, from, to, rng),
         }
         self.postings.dedup_by_key(|posting| posting.route);
-        draft.needs_feeders = solution.regime() == Regime::Pooled;
+        draft.needs_feeders = solution.regime() == Regime::Stocked;
         !self.postings.is_empty() && self.rerouter.post(draft, &self.postings) && draft.end_ruin(seed, rng)
     }
 }

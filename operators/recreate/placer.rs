@@ -130,7 +130,7 @@ impl Placer {
         let prize = draft.solution.instance.requests[request].prize;
         let price = prize.map_or(f64::INFINITY, |prize| prize * pricing.prize + draft.bonus);
         let has_stock =
-            draft.solution.regime() == Regime::Pooled && draft.solution.instance.streams.of(request).is_some();
+            draft.solution.regime() == Regime::Stocked && draft.solution.instance.streams.of(request).is_some();
 
         let scope = Scope { request, allowance, price, skip, short_only: false, blinks: Blinks::NEVER, has_stock };
         let shortfall = draft.solution.shortfall();

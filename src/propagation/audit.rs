@@ -33,7 +33,7 @@ impl Solution<'_> {
             let is_mirrored =
                 own.partner().is_none_or(|partner| self.routes[partner].handovers.contains(&own.mirrored(index)));
             assert!(is_mirrored && route.call(own.node as usize).is_some(), "{own:?} has a call and a partner");
-            assert!(own.partner != STOCK || self.regime == Regime::Pooled, "only a pooled solution has stocks");
+            assert!(own.partner != STOCK || self.regime == Regime::Stocked, "only a pooled solution has stocks");
         }
         for call in &route.calls {
             let meeting = call.pin.map(|pin| &self.meetings()[pin.meeting]).map(|meeting| (meeting.hub, meeting.time));

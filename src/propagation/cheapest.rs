@@ -202,7 +202,7 @@ impl Solution<'_> {
         let (instance, frame) = (self.instance, self.instance.frame.as_ref()?);
         if instance.requests[request].is_paired() {
             return self.sift_pair(frame, request, routes, bound, blinks);
-        } else if self.regime == Regime::Pooled {
+        } else if self.regime == Regime::Stocked {
             // Few routes have room there and tolls decide among those, neither of which the sieve sees.
             return None;
         }

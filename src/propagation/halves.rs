@@ -25,7 +25,7 @@ impl Solution<'_> {
             own.next().filter(|_| own.next().is_none()).copied()
         };
         let details = &self.instance.requests[request];
-        let has_stock = self.regime == Regime::Pooled && self.instance.streams.of(request).is_some();
+        let has_stock = self.regime == Regime::Stocked && self.instance.streams.of(request).is_some();
         if self.regime == Regime::Free || has_stock || details.span.is_finite() || self.is_absent(request) {
             return false;
         }

@@ -48,7 +48,7 @@ impl<'a> Solution<'a> {
     /// other requests are neither on a route nor absent, so no operator touches them. It shares the stocks with so many regions.
     pub fn region(&self, routes: &[usize], absent: &[usize], spare: &[usize], regions: usize) -> Self {
         let mut region = self.with_routes(&self.copy_routes(routes, 0), self.regime);
-        if self.regime == Regime::Pooled {
+        if self.regime == Regime::Stocked {
             region.stocks.share_with(&self.stocks, routes, regions);
         }
         region.fleet = region.totals.used.iter().zip(spare).map(|(used, spare)| used + spare).collect();

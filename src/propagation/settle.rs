@@ -89,7 +89,7 @@ impl Solution<'_> {
 
     #[inline]
     pub(super) fn settle_stocks(&mut self) {
-        if self.regime == Regime::Pooled {
+        if self.regime == Regime::Stocked {
             self.stocks.settle();
         }
     }

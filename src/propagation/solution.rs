@@ -116,9 +116,9 @@ impl<'a> Solution<'a> {
     }
 
     /// Lets pinned calls stay while nothing changes hands there, or drops them as their routes are next settled. In a
-    /// pooled solution they always stay, for the room that they bring.
+    /// stocked solution they always stay, for the room that they bring.
     pub fn let_calls_linger(&mut self, lingers: bool) {
-        self.lingers = lingers || self.regime == Regime::Pooled;
+        self.lingers = lingers || self.regime == Regime::Stocked;
     }
 
     /// The cost, without the time that it takes to price the waiting of linked routes: those edited since the last
@@ -135,7 +135,7 @@ impl<'a> Solution<'a> {
     /// Whether it breaks no rule at a price.
     #[inline]
     pub fn is_plan(&self) -> bool {
-        !self.is_overloaded() && self.regime != Regime::Pooled
+        !self.is_overloaded() && self.regime != Regime::Stocked
     }
 
     /// Whether every edit has been checked, and passed.

@@ -122,7 +122,7 @@ impl Solution<'_> {
     #[inline]
     pub(super) fn enrol(&mut self, index: usize) {
         self.driven.set(index, self.routes[index].is_driven());
-        let keeps_rooms = self.regime != Regime::Pooled && self.instance.tasks < 2 * self.instance.requests.len();
+        let keeps_rooms = self.regime != Regime::Stocked && self.instance.tasks < 2 * self.instance.requests.len();
         self.totals.enrol(self.instance, index, &self.routes[index], keeps_rooms);
         self.book(index, 1);
     }
@@ -140,7 +140,7 @@ impl Solution<'_> {
         let route = &self.routes[index];
         if !route.calls.is_empty() {
             self.meetings.count(route, sign);
-            if self.regime == Regime::Pooled {
+            if self.regime == Regime::Stocked {
                 if sign > 0 { self.stocks.book(self.instance, index, route) } else { self.stocks.cancel(index) }
             }
         }

@@ -60,7 +60,7 @@ impl<'a> Search<'a, '_> {
     fn cool_in_steps(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget, cooling: Range<f64>, scale: f64) {
         let (own, instance) = (&self.job.extensions.acceptance, self.start.instance);
         let mut acceptance = cooling::acceptance(own, &self.settings.accept, instance, scale, cooling.clone());
-        let steps = if self.has_leeway() || self.pools() { STEPS } else { 1 };
+        let steps = if self.has_leeway() || self.uses_stocks() { STEPS } else { 1 };
 
         let heat = |step: u32| cooling.start + (cooling.end - cooling.start) * f64::from(step) / f64::from(steps);
         self.draft.cover_within(likely_iterations(budget) / LEAST_SWEEPS);

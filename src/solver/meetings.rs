@@ -1,5 +1,5 @@
 //! What a round does beyond the usual where calls are pinned: its first plan is built around some meetings, and it cools while
-//! [pooled](Regime::Pooled).
+//! [stocked](Regime::Stocked).
 
 use std::ops::Range;
 
@@ -23,14 +23,14 @@ const WAVES_OVER: Range<f64> = 120.0..400.0;
 const VARY_CHANCE: f64 = 0.4;
 /// It takes heat to move whole trucks, so temperatures are so many times higher.
 const WARMTH: f64 = 1.3;
-/// A pooled plan freezes early. So its cooling goes through this much of the temperatures by that point, and then through the rest.
+/// A stocked plan freezes early. So its cooling goes through this much of the temperatures by that point, and then through the rest.
 const LINGERING: f64 = 0.6;
 const QUENCH_FROM: f64 = 0.85;
 /// Here the tariffs are at their highest, and the loads are put on trucks.
 const FEED_AT: f64 = 0.96;
 
 impl Search<'_, '_> {
-    /// Makes a pooled plan from nothing, in which every route that can goes to a meeting. A route that calls in vain is soon
+    /// Makes a stocked plan from nothing, in which every route that can goes to a meeting. A route that calls in vain is soon
     /// cured of that, whereas one that has been filled without a call seldom finds one. The `first` is offered every hub, and as
     /// many times as its budget can choose among.
     pub fn construct_around_meetings(&mut self, first: Option<&Budget>) {
@@ -40,7 +40,7 @@ impl Search<'_, '_> {
             true => vary_meetings(&self.draft.best(), &mut self.rng),
             false => draw_meetings(instance, waves.map(|waves| waves.round() as usize), &mut self.rng),
         };
-        let Some(mut solution) = self.start.pooled() else { return };
+        let Some(mut solution) = self.start.stocked() else { return };
         meetings.into_iter().for_each(|(hub, time)| solution.announce(hub, time));
         self.draft.restart(solution);
         let pricing = Pricing {
@@ -52,8 +52,8 @@ impl Search<'_, '_> {
         construct::insert_all(&mut self.draft, &mut Placer::new(settings), pricing, false, &mut self.rng);
     }
 
-    /// Whether its coolings are pooled. No price could undo what a shortage would gain in routes that count.
-    pub fn pools(&self) -> bool {
+    /// Whether its coolings are stocked. No price could undo what a shortage would gain in routes that count.
+    pub fn uses_stocks(&self) -> bool {
         let has_stocks = !self.start.instance.streams.list.is_empty();
         has_stocks
             && self.start.regime() != Regime::Free
@@ -61,16 +61,16 @@ impl Search<'_, '_> {
             && self.stage.transfers
     }
 
-    /// Pools the draft for a cooling, or else makes it a plan. If its calls are pinned, returns the scale of the cooling's
+    /// Leaves the loads to their stocks for a cooling, or else makes it a plan. If its calls are pinned, returns the scale of the cooling's
     /// temperatures. A first plan around meetings is too rough to measure that on.
     pub fn prepare_meetings(&mut self) -> Option<f64> {
         if self.start.regime() == Regime::Free {
             return None;
-        } else if !self.pools() {
+        } else if !self.uses_stocks() {
             self.feed();
-        } else if let Some(pooled) = self.draft.solution.pooled() {
-            self.draft.tariffs = Some(Tariffs::new(&pooled));
-            self.draft.restart(pooled);
+        } else if let Some(stocked) = self.draft.solution.stocked() {
+            self.draft.tariffs = Some(Tariffs::new(&stocked));
+            self.draft.restart(stocked);
         }
         let best = self.draft.best();
         Some(WARMTH * cooling::cost_scale(if best.driven().is_empty() { &self.draft.solution } else { &best }))
@@ -78,10 +78,10 @@ impl Search<'_, '_> {
 
     /// The point of the schedule whose temperature holds at a point of the cooling.
     pub fn lingering(&self, heat: f64) -> f64 {
-        if self.pools() { LINGERING * heat + (1.0 - LINGERING) * ramp(heat, QUENCH_FROM..1.0) } else { heat }
+        if self.uses_stocks() { LINGERING * heat + (1.0 - LINGERING) * ramp(heat, QUENCH_FROM..1.0) } else { heat }
     }
 
-    /// Gives the stocks their tariffs for a point of the cooling, and ends the pooling when that is nearly over.
+    /// Gives the stocks their tariffs for a point of the cooling, and feeds them when that is nearly over.
     pub fn set_tariffs(&mut self, heat: f64) {
         self.draft.tariffs.iter_mut().for_each(|tariffs| tariffs.heat = heat / FEED_AT);
         self.draft.reprice_stocks();
@@ -90,10 +90,10 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Puts the loads of a pooled draft on trucks, and serves those that find none in other ways.
+    /// Puts the loads of a stocked draft on trucks, and serves those that find none in other ways.
     pub fn feed(&mut self) {
         let solution = &self.draft.solution;
-        if solution.regime() == Regime::Pooled {
+        if solution.regime() == Regime::Stocked {
             self.draft.restart(solution.fed(&solution.pack()).unwrap_or_else(|| self.start.clone()));
             let pricing = Pricing { transfers: self.settings.transfer.first_policy(), ..Pricing::PLAIN };
             construct::insert_all(

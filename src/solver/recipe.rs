@@ -34,8 +34,8 @@ fn suitability(operator: &str, solution: &Solution, stage: &Stage) -> f64 {
         _ if !stage.uses(operator) => 0.0,
 
         "legs" | "reshape" | "shift" | "regroup" if !meets => 0.0,
-        "legs" if regime == Regime::Pooled => 1.0 - instance.streams.share(),
-        "feeders" if regime != Regime::Pooled => 0.0,
+        "legs" if regime == Regime::Stocked => 1.0 - instance.streams.share(),
+        "feeders" if regime != Regime::Stocked => 0.0,
         // Loads that must follow their stops seldom survive a swap of tails.
         "reconnect" if linked && !tiny => 1.0 / FAVOUR,
         "reconnect" if !instance.hubs.is_empty() || instance.has_trips => 1.0 / FAVOUR.sqrt(),

@@ -41,7 +41,7 @@ impl<'a> Search<'a, '_> {
         let is_knot = || solution.components().iter().any(|routes| 2 * routes.len() > solution.driven().len().max(2));
         wanted
             && instance.floors.is_empty()
-            && (!solution.has_calls() || self.pools() && instance.streams.share() == 1.0 || !is_knot())
+            && (!solution.has_calls() || self.uses_stocks() && instance.streams.share() == 1.0 || !is_knot())
     }
 
     pub fn cool_by_regions(

@@ -204,7 +204,7 @@ impl<'a> Search<'a, '_> {
             pool.redeal(&mut best, work, &stop);
             self.draft.restart(best.clone());
         }
-        let best = if best.has_calls() { best.pooled().unwrap_or(best) } else { best };
+        let best = if best.has_calls() { best.stocked().unwrap_or(best) } else { best };
         let most_routes = if self.settings.objective == Objective::Vehicles { best.driven().len() } else { usize::MAX };
         if let Some(better) = pool.recombine(&best, most_routes, work, &stop) {
             self.draft.restart(better);

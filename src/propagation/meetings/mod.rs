@@ -20,7 +20,7 @@ pub enum Regime {
     /// Every call is pinned.
     Pinned,
     /// Also, loads between a depot and a meeting may be left to its [stock](super::stocks). It is then no plan yet.
-    Pooled,
+    Stocked,
 }
 
 /// When a truck comes to a meeting.

@@ -7,7 +7,7 @@ impl Solution<'_> {
     /// The same routes at the best times for all. Where doors are few they stay pinned, and keep their order at each door.
     /// It must be a plan. `None` if a rule objects to the new times.
     pub fn freed(&self) -> Option<Self> {
-        debug_assert_ne!(self.regime, Regime::Pooled);
+        debug_assert_ne!(self.regime, Regime::Stocked);
         let placed = self.with_breaks_placed().unwrap_or_else(|| self.clone());
         if self.instance.has_doors {
             return self.pinned_at(&placed.times_in_turn()?);
@@ -46,7 +46,7 @@ impl Solution<'_> {
         let routes: Vec<usize> =
             self.driven().iter().copied().filter(|&index| !self.routes[index].calls.is_empty()).collect();
         routes.iter().for_each(|&index| self.unsettle(index));
-        (self.regime, self.lingers) = (regime, regime == Regime::Pooled);
+        (self.regime, self.lingers) = (regime, regime == Regime::Stocked);
         for index in routes {
             for at in 0..self.routes[index].calls.len() {
                 let old = self.routes[index].calls[at];

@@ -94,7 +94,7 @@ impl Journeys {
         let resolve = |chain: Chain| chain.resolve(solution, request);
         let (own, direct) = (sink.or(source)?, Chain::on(sink.or(source)?));
 
-        if solution.regime == Regime::Pooled && instance.streams.of(request).is_some() && !old.has_partners() {
+        if solution.regime == Regime::Stocked && instance.streams.of(request).is_some() && !old.has_partners() {
             let [first, last] = [source, sink].map(|route| Chain::on(route.unwrap_or(STOCK as usize)));
             let stocked = solution.routes[own].calls.iter().map(|call| first.clone().then(call.hub, &last));
             return [direct].into_iter().chain(stocked).find_map(resolve);

@@ -1,6 +1,6 @@
 //! Stocks: a priced relaxation of who brings what.
 //!
-//! Loads from one depot are interchangeable on their way to a hub. So while a solution is [pooled](super::Regime::Pooled), a
+//! Loads from one depot are interchangeable on their way to a hub. So while a solution is [stocked](super::Regime::Stocked), a
 //! route takes such a load from the *stock* of its meeting and depot: the room that trucks have brought from there, less the
 //! goods that are wanted. An edit then touches one route. A stock may run short at a price, which lets a truck change
 //! meetings although that upsets two stocks by a whole load. Loads that go to a depot are the mirror image.

@@ -161,7 +161,7 @@ impl Solution<'_> {
     pub fn pack(&self) -> Packing {
         let (mut packing, mut dock, stocks) = (Packing::default(), Dock::default(), self.stocks.all());
         let own_side = |request: usize| {
-            self.stocked(request).and_then(|(index, own)| self.meeting_of(index, &own)).expect("it is stocked")
+            self.stock_handover(request).and_then(|(index, own)| self.meeting_of(index, &own)).expect("it is stocked")
         };
         for (first, stock) in stocks.iter().enumerate() {
             let is_joined =
@@ -210,7 +210,7 @@ impl Solution<'_> {
     }
 
     /// The route that stops for a request, and its handover, if that is with a stock.
-    fn stocked(&self, request: usize) -> Option<(usize, Handover)> {
+    fn stock_handover(&self, request: usize) -> Option<(usize, Handover)> {
         let index = self.route_of(self.instance.requests[request].node)?;
         let mut handovers = self.routes[index].handovers.iter();
         handovers.find(|each| each.request as usize == request && each.partner == STOCK).map(|&own| (index, own))
@@ -221,7 +221,7 @@ impl Solution<'_> {
     pub fn fed(&self, packing: &Packing) -> Option<Self> {
         let mut plan = self.clone();
         let feed = |plan: &mut Self, &(request, feeder): &(usize, (usize, usize))| {
-            let (index, own) = plan.stocked(request).expect("it is stocked");
+            let (index, own) = plan.stock_handover(request).expect("it is stocked");
             [index, feeder.0].into_iter().for_each(|route| plan.unsettle(route));
             plan.unlink(request, index);
             match own.gives {
@@ -233,13 +233,13 @@ impl Solution<'_> {
         packing.left.iter().for_each(|left| plan.remove(left.0));
         plan.settle().then(|| plan.commit())?;
         for group in [&packing.fed[..]].into_iter().chain(packing.fed.chunks(1)) {
-            if group.first().is_some_and(|first| plan.stocked(first.0).is_some()) {
+            if group.first().is_some_and(|first| plan.stock_handover(first.0).is_some()) {
                 group.iter().for_each(|fed| feed(&mut plan, fed));
                 if plan.settle() { plan.commit() } else { plan.rollback() }
             }
         }
         for &(request, _) in &packing.fed {
-            if plan.stocked(request).is_some() {
+            if plan.stock_handover(request).is_some() {
                 plan.remove(request);
             }
         }
@@ -247,8 +247,8 @@ impl Solution<'_> {
     }
 
     /// A committed solution with each load left to a stock that one could stand in for.
-    pub fn pooled(&self) -> Option<Self> {
-        let (instance, mut pooled) = (self.instance, self.pinned()?.recast(Regime::Pooled, |_, _, call| *call)?);
+    pub fn stocked(&self) -> Option<Self> {
+        let (instance, mut stocked) = (self.instance, self.pinned()?.recast(Regime::Stocked, |_, _, call| *call)?);
         for (index, route) in self.driven().iter().map(|&index| (index, &self.routes[index])) {
             for own in &route.handovers {
                 let (request, Some(partner)) = (own.request as usize, own.partner()) else { continue };
@@ -266,16 +266,16 @@ impl Solution<'_> {
                     && is_once(index)
                     && is_once(partner)
                 {
-                    pooled.unsettle(index);
-                    pooled.unlink(request, index);
-                    pooled.link_to_stock(request, (index, own.node as usize), own.gives);
+                    stocked.unsettle(index);
+                    stocked.unlink(request, index);
+                    stocked.link_to_stock(request, (index, own.node as usize), own.gives);
                 }
             }
         }
-        pooled.settle().then(|| {
-            pooled.stocks.balance();
-            pooled.commit();
-            pooled
+        stocked.settle().then(|| {
+            stocked.stocks.balance();
+            stocked.commit();
+            stocked
         })
     }
 }

@@ -15,7 +15,7 @@ impl Solution<'_> {
         blinks: Blinks,
     ) -> Option<(Leg, f64)> {
         let (instance, details) = (self.instance, &self.instance.requests[request]);
-        let (stream, goods) = instance.streams.of(request).filter(|_| self.regime == Regime::Pooled)?;
+        let (stream, goods) = instance.streams.of(request).filter(|_| self.regime == Regime::Stocked)?;
         let part = if details.delivery.is_some() { Access::LAST } else { Access::FIRST };
         let dues = |call: &Call| {
             let stock = self.stocks.index(call.attends(instance)?, stream);
@@ -77,7 +77,7 @@ impl Solution<'_> {
     /// What a leg adds to the shortages by the room that its load takes. A new truck also brings some.
     #[inline(always)]
     pub(in crate::propagation) fn toll(&self, request: usize, leg: &Leg) -> f64 {
-        if self.regime == Regime::Pooled { self.toll_at_meetings(request, leg) } else { 0.0 }
+        if self.regime == Regime::Stocked { self.toll_at_meetings(request, leg) } else { 0.0 }
     }
 
     fn toll_at_meetings(&self, request: usize, leg: &Leg) -> f64 {
