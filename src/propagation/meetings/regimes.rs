@@ -46,6 +46,9 @@ impl Solution<'_> {
         let routes: Vec<usize> =
             self.driven().iter().copied().filter(|&index| !self.routes[index].calls.is_empty()).collect();
         routes.iter().for_each(|&index| self.unsettle(index));
+        if regime != self.regime {
+            self.stocks.reset();
+        }
         (self.regime, self.lingers) = (regime, regime == Regime::Stocked);
         for index in routes {
             for at in 0..self.routes[index].calls.len() {

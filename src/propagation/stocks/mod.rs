@@ -301,6 +301,11 @@ impl Stocks {
         }
     }
 
+    /// Forgets the tariffs and the reserves. Nothing may be booked.
+    pub(super) fn reset(&mut self) {
+        *self = Self { list: vec![Stock::default(); self.list.len()], streams: self.streams, ..Self::default() };
+    }
+
     /// The same stocks and tariffs, with nothing booked.
     pub(super) fn emptied(&self) -> Self {
         let empty = |stock: &Stock| Stock {

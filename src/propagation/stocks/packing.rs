@@ -107,10 +107,9 @@ impl Solution<'_> {
         (index, meeting): (usize, usize),
     ) -> bool {
         let (instance, request, route) = (self.instance, handover.request as usize, &self.routes[*feeder]);
-        let leaves_by = route.stops[supply.depot].latest + route.node(instance, supply.depot).service;
+
         supply.calls.iter().any(|call| call.0 == meeting)
             && instance.access(request, route.kind).allows(if handover.gives { Access::LAST } else { Access::FIRST })
-            && instance.requests[request].release <= leaves_by + TOLERANCE
             && (*feeder == index || instance.may_hand_over(route.kind, self.routes[index].kind))
     }
 

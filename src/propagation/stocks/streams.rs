@@ -24,15 +24,14 @@ pub struct Streams {
     lanes: Vec<(usize, f64)>,
     /// For each site, the stream that leaves it and the one that goes to it.
     at_sites: Vec<[Option<u32>; 2]>,
-    /// For each request that has a stream, that and its load.
+    /// For each request that has a stream, that and its load. One with a release or a `via` has none: not every truck can bring it.
     members: Vec<Option<(usize, Bulk)>>,
 }
 
 /// The room that one trip of a route has for a stream.
 pub struct Supply {
     pub stream: usize,
-    /// The position of the depot.
-    pub depot: usize,
+
     /// The meetings that share it, each with the node of its call.
     pub calls: SmallVec<[(usize, usize); 4]>,
     /// The positions that the arcs between the depot and those calls leave.
@@ -59,7 +58,7 @@ impl Streams {
         for (index, request) in instance.requests.iter().enumerate() {
             let member = request
                 .depot
-                .filter(|&site| site <= instance.distances.nowhere() && request.via.is_none())
+                .filter(|&site| site <= instance.distances.nowhere() && request.via.is_none() && request.release <= 0.0)
                 .map(|site| {
                     let is_homeward = request.delivery.is_none();
                     let stream = *streams.at_sites[site as usize][usize::from(is_homeward)].get_or_insert_with(|| {
@@ -126,7 +125,7 @@ impl Route {
                     }
                 }
                 if arcs.start.max(within.start) < arcs.end.min(within.end) {
-                    visit(Supply { stream, depot, calls, room: self.room_on(instance, arcs.clone()), arcs });
+                    visit(Supply { stream, calls, room: self.room_on(instance, arcs.clone()), arcs });
                 }
             }
         }
