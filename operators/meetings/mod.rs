@@ -16,7 +16,7 @@ pub use self::hours::{MOST_WAVES, draw_meetings, vary_meetings};
 pub use self::regroup::Regroup;
 pub use self::reshape::Reshape;
 pub use self::shift::Shift;
-pub use self::tariffs::Tariffs;
+pub use self::tariffs::{FINES_FROM, Tariffs};
 pub use self::view::Meeting;
 use super::Draft;
 use crate::kernel::{Rng, Score, State};

@@ -10,9 +10,11 @@ use rand::seq::IndexedRandom;
 use crate::kernel::Rng;
 use crate::propagation::{Solution, Stock, Tariff};
 
-/// How far into the cooling the fines begin, and the stiffness at the start and by then.
-const FINES_FROM: f64 = 0.6;
-const STIFFNESS: (f64, f64) = (3.5, 80.0);
+/// How far into the cooling the fines begin.
+pub const FINES_FROM: f64 = 0.6;
+/// The stiffness at the start and by then. Where time constrains nothing a plan is heated less, and needs a softer start.
+const STIFFNESS: (f64, f64) = (9.0, 80.0);
+const UNTIMED_STIFFNESS: (f64, f64) = (3.5, 80.0);
 /// The least fine, at first and in the end.
 const LEAST_FINE: (f64, f64) = (0.5, 100.0);
 /// Tariffs change after an iteration for each stop, and at least so many.
@@ -35,6 +37,7 @@ pub struct Tariffs {
     /// How far into the cooling it is.
     pub heat: f64,
     route_cost: f64,
+    stiffness: (f64, f64),
     epoch: usize,
     turns: usize,
     /// The tasks of the routes that met a shortage when the tariffs were last set.
@@ -47,6 +50,7 @@ impl Tariffs {
         Self {
             heat: 0.0,
             route_cost,
+            stiffness: if solution.instance.timed { STIFFNESS } else { UNTIMED_STIFFNESS },
             epoch: solution.instance.tasks.max(SHORTEST_EPOCH),
             turns: 0,
             troubled: Vec::new(),
@@ -80,7 +84,7 @@ impl Tariffs {
     fn next(&self, stock: &Stock, attendance: usize, is_troubled: bool) -> Tariff {
         let old = stock.tariff;
         let between = |(from, to): (f64, f64), share: f64| self.route_cost * from * (to / from).powf(share.min(1.0));
-        let stiffness = between(STIFFNESS, self.heat / FINES_FROM) / attendance.max(FEWEST_TRUCKS) as f64;
+        let stiffness = between(self.stiffness, self.heat / FINES_FROM) / attendance.max(FEWEST_TRUCKS) as f64;
         let least = if self.heat < FINES_FROM {
             0.0
         } else {

@@ -15,8 +15,7 @@ use crate::propagation::{Instance, Regime, Solution, Timing};
 /// The shares of the budget for the pilot without hubs, and for the one with them.
 const PLAIN_PILOT: f64 = 0.03;
 const HUB_PILOT: f64 = 0.04;
-/// That of the polish with free calls. It gains most where windows leave each truck little choice of time. Where waiting is paid,
-/// every iteration needs a linear program, and it has time for little more than the best timetable.
+/// That of the polish with free calls. It gains where windows leave each truck little choice of time, and is brief without them.
 const POLISH: f64 = 0.2;
 const BRIEF_POLISH: f64 = 0.03;
 /// With fewer iterations for each stop a pilot would show nothing.
@@ -26,7 +25,7 @@ const PLAIN_SHARE: f64 = 0.25;
 /// Where in the cooling the pilot without hubs begins, a second turn with hubs, and the polish.
 const PILOT_FROM: f64 = 0.3;
 const AGAIN_FROM: f64 = 0.5;
-const POLISH_FROM: f64 = 0.75;
+const POLISH_FROM: f64 = 0.65;
 /// Meetings take longer to find than routes. So a pilot with hubs that trails by this share of the cost gets half of the effort,
 const HANDICAP: f64 = 0.06;
 /// and each so much more or less changes the odds threefold.
@@ -68,8 +67,7 @@ impl<'a> Search<'a, '_> {
         let share = if pins { PLAIN_PILOT } else { PLAIN_SHARE };
         let plain = start.map(|start| self.search_form(start, budget, share, Some(PILOT_FROM)));
         self.keep_plain(plain.as_ref());
-        let is_worthwhile = self.start.instance.has_windows && !self.start.instance.pays_waiting;
-        let mut main = budget.part(1.0 - if is_worthwhile { POLISH } else { BRIEF_POLISH }, None);
+        let mut main = budget.part(1.0 - if self.start.instance.has_windows { POLISH } else { BRIEF_POLISH }, None);
         let pinned = pins.then(|| given.pinned()).flatten();
         if let Some(start) = pinned.filter(|_| plain.is_none() || !main.is_spent()) {
             self.search_with_meetings(start, plain, &mut main);

@@ -11,7 +11,7 @@ use super::search::Search;
 use crate::kernel::Budget;
 use crate::model::Objective;
 use crate::operators::construct;
-use crate::operators::meetings::{MOST_WAVES, Tariffs, draw_meetings, vary_meetings};
+use crate::operators::meetings::{FINES_FROM, MOST_WAVES, Tariffs, draw_meetings, vary_meetings};
 use crate::operators::recreate::{Placer, Pricing};
 use crate::propagation::Regime;
 
@@ -61,12 +61,13 @@ impl Search<'_, '_> {
             && self.stage.transfers
     }
 
-    /// Leaves the loads to their stocks for a cooling, or else makes it a plan. If its calls are pinned, returns the scale of the cooling's
-    /// temperatures. A first plan around meetings is too rough to measure that on.
-    pub fn prepare_meetings(&mut self) -> Option<f64> {
+    /// Leaves the loads to their stocks for a cooling that begins at `heat`, or makes it a plan if that is too late for the stocks
+    /// to balance. If its calls are pinned, returns the scale of the cooling's temperatures. A first plan around meetings is too
+    /// rough to measure that on.
+    pub fn prepare_meetings(&mut self, heat: f64) -> Option<f64> {
         if self.start.regime() == Regime::Free {
             return None;
-        } else if !self.uses_stocks() {
+        } else if !self.uses_stocks() || heat > FINES_FROM {
             self.feed();
         } else if let Some(stocked) = self.draft.solution.stocked() {
             self.draft.tariffs = Some(Tariffs::new(&stocked));
@@ -78,7 +79,8 @@ impl Search<'_, '_> {
 
     /// The point of the schedule whose temperature holds at a point of the cooling.
     pub fn lingering(&self, heat: f64) -> f64 {
-        if self.uses_stocks() { LINGERING * heat + (1.0 - LINGERING) * ramp(heat, QUENCH_FROM..1.0) } else { heat }
+        let is_stocked = self.draft.tariffs.is_some();
+        if is_stocked { LINGERING * heat + (1.0 - LINGERING) * ramp(heat, QUENCH_FROM..1.0) } else { heat }
     }
 
     /// Gives the stocks their tariffs for a point of the cooling, and feeds them when that is nearly over.

@@ -170,7 +170,7 @@ impl<'a> Search<'a, '_> {
     }
 
     fn run_round(&mut self, budget: &mut Budget, cooling: Range<f64>, drops_surplus: bool) {
-        let scale = self.prepare_meetings().unwrap_or_else(|| cooling::cost_scale(&self.draft.solution));
+        let scale = self.prepare_meetings(cooling.start).unwrap_or_else(|| cooling::cost_scale(&self.draft.solution));
         let mut alns = self.alns(self.stage);
         self.tighten_fleet(&mut alns, budget);
 
