@@ -37,7 +37,6 @@ pub struct Draft<'a> {
     pub(crate) tariffs: Option<Tariffs>,
     /// Whether the iteration in hand has changed where goods are wanted, so that the feeders must be planned again.
     pub(crate) needs_feeders: bool,
-
     /// By how much its ruin has raised the price of the shortages.
     pub(super) forgiven: f64,
     /// The cost and the price of the shortages when it began.
@@ -86,7 +85,6 @@ impl<'a> Draft<'a> {
             solution,
             tariffs: None,
             needs_feeders: false,
-
             forgiven: 0.0,
             pending: Vec::new(),
             removed: 0,

@@ -38,7 +38,6 @@ mod mip;
 mod model;
 #[path = "../operators/mod.rs"]
 pub mod operators;
-
 pub mod problem;
 mod propagation;
 #[cfg(feature = "report")]

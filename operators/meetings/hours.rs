@@ -7,7 +7,6 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use crate::kernel::Rng;
-
 use crate::propagation::{Instance, Solution, Stream};
 
 /// The most meetings that are offered at one hub.
@@ -51,7 +50,6 @@ impl Hours {
         let time = match instance.requests.choose(rng).map(|request| (request.pickup, request.delivery)) {
             Some((None, _)) if self.matter => start + way,
             Some((_, None)) if self.matter => end - way,
-
             _ => start.midpoint(end),
         };
         (hub, time)

@@ -5,7 +5,6 @@ use super::reroute::{Posting, Rerouter};
 use super::shift::draw_step;
 use crate::kernel::Rng;
 use crate::kernel::alns::Ruin;
-
 use crate::operators::Draft;
 use crate::operators::ruin::{Settings, Strings};
 use crate::propagation::{Access, Arrival, Regime};

@@ -16,7 +16,7 @@ pub const FINES_FROM: f64 = 0.6;
 const STIFFNESS: (f64, f64) = (9.0, 80.0);
 const UNTIMED_STIFFNESS: (f64, f64) = (3.5, 80.0);
 /// The least fine, at first and in the end.
-const LEAST_FINE: (f64, f64) = (0.5, 100.0);
+const LEAST_FINE: (f64, f64) = (0.5, 15.0);
 /// Tariffs change after an iteration for each stop, and at least so many.
 const SHORTEST_EPOCH: usize = 300;
 /// A meeting of more trucks absorbs a load more easily, so the stiffness is divided by them, or by at least so many.

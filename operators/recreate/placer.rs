@@ -1,6 +1,7 @@
 //! Finding one request's cheapest place: in a route nearby, on a new trip, in a larger or a new vehicle, or through hubs.
 
 use rand::RngExt;
+use smallvec::SmallVec;
 
 use super::Settings;
 use crate::kernel::Rng;
@@ -8,7 +9,6 @@ use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::transfer::{self, Finder};
 use crate::propagation::{Blinks, Half, Host, Leg, Marks, Regime, Solution, TOLERANCE};
-use smallvec::SmallVec;
 
 /// A full route tries so many of the next larger vehicles.
 const MOST_UPGRADES: usize = 2;
@@ -21,7 +21,6 @@ pub struct Pricing {
     pub new_route: f64,
     /// The multiple of its prize that may be charged for a request.
     pub prize: f64,
-
     /// Whether a new route goes to a meeting if it can.
     pub attends: bool,
     /// Whether a place is sometimes passed over.
@@ -37,7 +36,6 @@ impl Pricing {
     pub const PLAIN: Self = Self {
         new_route: 1.0,
         prize: 1.0,
-
         attends: false,
         blinks: true,
         everywhere: false,

@@ -5,7 +5,6 @@ use rand::RngExt;
 use super::{Settings, around};
 use crate::kernel::Rng;
 use crate::kernel::alns::Ruin;
-
 use crate::operators::Draft;
 use crate::propagation::{Role, Solution};
 

@@ -10,7 +10,6 @@
 
 use super::quick::Quick;
 use super::{HubPolicy, Query};
-
 use crate::propagation::{Access, Anchor, Host, Leg, Offer, Port, Slack, Solution, TOLERANCE};
 use smallvec::SmallVec;
 

@@ -22,7 +22,6 @@ pub use self::journey::Finder;
 pub use self::proposals::{Kind, Proposal, Proposer, Transfers};
 pub use self::query::Query;
 use crate::kernel::Rng;
-
 use crate::propagation::{Between, Instance};
 
 /// The `[transfer]` table of the config.

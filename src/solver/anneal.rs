@@ -10,7 +10,6 @@ use super::settings::Criterion;
 use super::stage::Method;
 use crate::kernel::Budget;
 use crate::kernel::alns::Alns;
-
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::prices::Prices;

@@ -12,7 +12,6 @@ use crate::kernel::{Budget, State};
 use crate::model::Objective;
 use crate::operators::recreate::{Placer, Pricing};
 use crate::operators::{Absences, Draft, construct};
-
 use crate::propagation::{Instance, Request, Solution, VehicleType};
 
 /// The iterations between two looks at whether everything is served.

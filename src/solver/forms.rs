@@ -7,7 +7,6 @@ use super::recipe::TINY;
 use super::search::Search;
 use super::stage::Method;
 use crate::kernel::{Budget, Score, State};
-
 use crate::model::{Plan, Sharing};
 use crate::operators::Draft;
 use crate::propagation::{Instance, Regime, Solution, Timing};

@@ -4,7 +4,6 @@ mod anneal;
 mod areas;
 mod config;
 mod cooling;
-
 mod extensions;
 mod finish;
 mod fleet;

@@ -4,7 +4,6 @@ use super::settings::{Local, Settings};
 use super::stage::{Method, Stage};
 use crate::kernel::alns::Alns;
 use crate::kernel::local::LocalSearch;
-
 use crate::model::Problem;
 use crate::operators::granular::Granular;
 use crate::operators::inter::{CrossExchange, Exchange, Reinsert, Relocate, SwapStar, TailSwap, Trips};
@@ -12,7 +11,6 @@ use crate::operators::intra::{BalasSimonetti, OrOpt, TwoOpt};
 use crate::operators::recreate::{Blind, Bridge, Greedy, Regret};
 use crate::operators::transfer::{Proposer, Transfers};
 use crate::operators::{Draft, meetings, ruin};
-
 use crate::propagation::{Instance, Regime, Solution};
 
 /// Up to this many requests a problem is tiny: blind guesses have a fair chance, and routes are worth rebuilding whole.
@@ -32,7 +30,6 @@ fn suitability(operator: &str, solution: &Solution, stage: &Stage) -> f64 {
     let meets = linked && regime != Regime::Free;
     match operator {
         _ if !stage.uses(operator) => 0.0,
-
         "legs" | "reshape" | "shift" | "regroup" if !meets => 0.0,
         "legs" if regime == Regime::Stocked => 1.0 - instance.streams.share(),
         "feeders" if regime != Regime::Stocked => 0.0,
@@ -44,7 +41,6 @@ fn suitability(operator: &str, solution: &Solution, stage: &Stage) -> f64 {
             FAVOUR.sqrt()
         }
         "random" if tiny => FAVOUR * FAVOUR,
-
         "routes" if tiny => FAVOUR,
         "vehicle" if instance.kinds.len() < 2 => 0.0,
         "vehicle" if linked && !tiny => 1.0 / FAVOUR,

@@ -19,6 +19,9 @@ const ITERATIONS_PER_STOP: u64 = 12;
 /// ...and takes no more than this share of the cooling.
 const LONGEST_EPOCH: f64 = 0.05;
 
+/// Regions share the stocks, whose tariffs change only between epochs. So while there are any, an epoch gives a stop so many.
+const STOCKED_ITERATIONS_PER_STOP: u64 = 2;
+
 /// Where calls are pinned, the whole plan is searched for so many times less between two epochs.
 const UNDIVIDED_EVERY: u64 = 8;
 /// From here on in the cooling, each epoch goes on from the best of its regions.
@@ -60,10 +63,9 @@ impl<'a> Search<'a, '_> {
             let heat = cooling.start + (cooling.end - cooling.start) * progress;
             self.set_leeway(alns, budget, heat, scale);
             let heat = self.lingering(heat);
-            let epoch = budget.part(
-                LONGEST_EPOCH / (1.0 - progress),
-                Some(ITERATIONS_PER_STOP * (instance.tasks / threads) as u64 + 1),
-            );
+            let per_stop = if self.draft.tariffs.is_some() { STOCKED_ITERATIONS_PER_STOP } else { ITERATIONS_PER_STOP };
+            let epoch =
+                budget.part(LONGEST_EPOCH / (1.0 - progress), Some(per_stop * (instance.tasks / threads) as u64 + 1));
             if self.start.regime() != Regime::Free {
                 // Only the whole plan can have its meetings moved.
                 let mut part = budget

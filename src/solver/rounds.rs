@@ -9,7 +9,6 @@ use super::cooling;
 use super::search::Search;
 use super::stage::Method;
 use crate::kernel::{Budget, OperatorStats, Score, State};
-
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::pool::Pool;

@@ -132,7 +132,6 @@ pub fn hub<'a>(row: Row<'a>, id: String, places: &mut Places<'a>) -> Result<Hub>
     };
     let mut hub = Hub {
         location: location.ok_or_else(|| row.fail(format!("{id:?} has no location and no coordinates")))?,
-
         service: row.time("service")?.unwrap_or(0.0),
         max_dwell: row.time("max_dwell")?,
         fixed_cost: row.money("fixed_cost")?.unwrap_or(0.0),

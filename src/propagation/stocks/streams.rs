@@ -31,7 +31,6 @@ pub struct Streams {
 /// The room that one trip of a route has for a stream.
 pub struct Supply {
     pub stream: usize,
-
     /// The meetings that share it, each with the node of its call.
     pub calls: SmallVec<[(usize, usize); 4]>,
     /// The positions that the arcs between the depot and those calls leave.
