@@ -1,13 +1,13 @@
 use rand::RngExt;
-use rand::seq::{IndexedRandom, SliceRandom};
+use rand::seq::{IndexedRandom, IteratorRandom, SliceRandom};
 
 use super::Greedy;
 use crate::kernel::alns::Recreate;
 use crate::kernel::{Rng, Score};
 use crate::operators::Draft;
-use crate::propagation::{Access, Anchor, Host, Leg};
+use crate::propagation::{Access, Host};
 
-/// Puts a few requests into one route together, testing only the result, and leaves the rest to greedy insertion.
+/// Puts a few requests into one route together, or through a hub on two, testing only the result, and leaves the rest to greedy insertion.
 ///
 /// In a matrix with shortcuts a stop can be reachable only through another, so that neither fits alone and one-by-one
 /// insertion never finds the two. On tiny problems this operator also puts every order of stops within reach.
@@ -45,19 +45,39 @@ impl Blind {
     }
 }
 
-/// Puts the first pending request on one route, with a new call at its `via` between its stops.
-fn pass_via(draft: &mut Draft, host: Host, via: usize, rng: &mut Rng) -> bool {
-    let (request, solution) = (draft.pending.swap_remove(0), &mut draft.solution);
-    let (instance, route) = (solution.instance, solution.route_for(host));
-    let Some(call) = instance.hubs.get(via).and_then(|hub| hub.free_nodes(route).next()) else { return false };
-    let (details, after) = (&instance.requests[request], rng.random_range(0..route.end()));
-    let anchor = |task: Option<usize>, depot: usize| task.map_or(Anchor::At(depot), |task| Anchor::After(after, task));
-    let (on, call, off) =
-        (anchor(details.pickup, 0), Anchor::After(after, call), anchor(details.delivery, route.end()));
-    let may_carry = [Access::FIRST, Access::LAST].iter().all(|&part| instance.access(request, route.kind).allows(part));
-    may_carry
-        && !instance.has_reloads
-        && solution.insert(request, &[Leg::new(host, on, call), Leg::new(host, call, off)])
+/// Any route or a new one, and a position on it.
+fn draw_place(draft: &Draft, rng: &mut Rng) -> (Host, usize) {
+    let solution = &draft.solution;
+    match solution.driven().choose(rng) {
+        Some(&index) if rng.random() || solution.driven().len() >= draft.route_limit => {
+            (Host::Route(index), rng.random_range(0..solution.route(index).end()))
+        }
+        _ => (Host::New(rng.random_range(0..solution.instance.kinds.len())), 0),
+    }
+}
+
+/// Takes some of the first pending requests through a hub, on one route or two.
+fn pass_hub(draft: &mut Draft, hub: usize, most: usize, rng: &mut Rng) -> Option<()> {
+    let (instance, places) = (draft.solution.instance, [(); 2].map(|()| draw_place(draft, rng)));
+    let are_two = places[0].0 != places[1].0 || places[0].0.route().is_none();
+    let may_change = draft.transfers && instance.most_transfers > 0 && are_two;
+    let mut group = Vec::new();
+    for &request in &draft.pending[..rng.random_range(1..=most)] {
+        let via = instance.requests[request].via;
+        let may_carry =
+            |side: usize, part| instance.access(request, draft.solution.kind_of(places[side].0)).allows(part);
+        let is_fit = |&[giver, taker]: &[usize; 2]| {
+            (if giver == taker { via.is_some() && (giver == 0 || are_two) } else { may_change })
+                && may_carry(giver, Access::FIRST)
+                && may_carry(taker, Access::LAST)
+        };
+        let sides = [[0, 0], [0, 1], [1, 0], [1, 1]].into_iter().filter(is_fit).choose(rng);
+        group.push((request, sides.filter(|_| via.is_none_or(|via| via == hub))?));
+    }
+    (hub < instance.hubs.len() && !instance.has_reloads).then_some(())?;
+    draft.pending.drain(..group.len());
+    draft.solution.insert_blocks_at(hub, places, &group)?;
+    (draft.solution.settle() && draft.solution.driven().len() <= draft.route_limit).then_some(())
 }
 
 impl Recreate<Draft<'_>> for Blind {
@@ -69,19 +89,18 @@ impl Recreate<Draft<'_>> for Blind {
         draft.pending.shuffle(rng);
         let most = rng.random_range(1..=draft.pending.len());
         let size = rng.random_range(1..=most).max(2).min(draft.pending.len());
-        let host = match draft.solution.driven().choose(rng) {
-            Some(&index) if rng.random() || draft.solution.driven().len() >= draft.route_limit => Host::Route(index),
-            _ => Host::New(rng.random_range(0..instance.kinds.len())),
-        };
-        if let Some(via) = instance.requests[draft.pending[0]].via {
-            return pass_via(draft, host, via, rng) && self.rest.recreate(draft, limit, rng);
+        let may_need_hubs = instance.has_shortcuts && draft.transfers;
+        let any_hub =
+            || (0..instance.hubs.len()).filter(|_| may_need_hubs).choose(rng).filter(|_| rng.random_ratio(1, 3));
+        if let Some(hub) = instance.requests[draft.pending[0]].via.or_else(any_hub) {
+            return pass_hub(draft, hub, size, rng).is_some() && self.rest.recreate(draft, limit, rng);
         }
+        let (host, after) = draw_place(draft, rng);
         let group = &draft.pending[..size];
         if group.iter().any(|&request| !instance.access(request, draft.solution.kind_of(host)).allows(Access::DIRECT)) {
             return false;
         }
         self.chain(draft, group, rng);
-        let after = host.route().map_or(0, |index| rng.random_range(0..draft.solution.route(index).end()));
         draft.solution.insert_block(host, after, &self.nodes);
         draft.pending.drain(..size);
         draft.solution.settle() && self.rest.recreate(draft, limit, rng)
