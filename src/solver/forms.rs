@@ -3,7 +3,7 @@
 //! With *pinned* calls the search decides the meetings. *Without hubs* it is several times quicker, and wins where they do not
 //! pay. With *free* calls it is slowest; it goes on from the best plan, and has the last word.
 
-use super::recipe::TINY;
+use super::recipe::{TINY, smallness};
 use super::search::Search;
 use super::stage::Method;
 use crate::kernel::{Budget, Score, State};
@@ -14,7 +14,7 @@ use crate::propagation::{Instance, Regime, Solution, Timing};
 /// The shares of the budget for the pilot without hubs, and for the one with them.
 const PLAIN_PILOT: f64 = 0.03;
 const HUB_PILOT: f64 = 0.04;
-/// That of the polish with free calls. It gains where windows leave each truck little choice of time, and is brief without them.
+/// That of the polish with free calls, where it gains much and where it gains little.
 const POLISH: f64 = 0.2;
 const BRIEF_POLISH: f64 = 0.03;
 /// With fewer iterations for each stop a pilot would show nothing.
@@ -50,6 +50,14 @@ fn share_for_hubs(with: Score, without: Score) -> f64 {
     1.0 / (1.0 + 3_f64.powf(-(lead(with, without) + HANDICAP) / TELLING))
 }
 
+/// Free calls gain where windows leave each truck little choice of time. Where waiting is paid they are slow, and pay only for loads
+/// that stocks have held to their meetings' times. The smaller a problem is, the better they cope alone.
+fn polish_share(instance: &Instance) -> f64 {
+    let worth = if instance.pays_waiting { instance.streams.share() } else { 1.0 };
+    let share = if instance.has_windows { POLISH * worth } else { 0.0 };
+    share.max(BRIEF_POLISH).max(smallness(instance))
+}
+
 impl<'a> Search<'a, '_> {
     /// Whether the stage has hubs to choose for or against.
     pub fn wants_forms(&self) -> bool {
@@ -66,14 +74,15 @@ impl<'a> Search<'a, '_> {
         let share = if pins { PLAIN_PILOT } else { PLAIN_SHARE };
         let plain = start.map(|start| self.search_form(start, budget, share, Some(PILOT_FROM)));
         self.keep_plain(plain.as_ref());
-        let mut main = budget.part(1.0 - if self.start.instance.has_windows { POLISH } else { BRIEF_POLISH }, None);
+        let polish = polish_share(self.start.instance);
+        let mut main = budget.part(1.0 - polish, None);
         let pinned = pins.then(|| given.pinned()).flatten();
         if let Some(start) = pinned.filter(|_| plain.is_none() || !main.is_spent()) {
             self.search_with_meetings(start, plain, &mut main);
         }
         budget.spend(main.done());
         let best = self.draft.best();
-        let from = if pins { POLISH_FROM } else { 0.0 };
+        let from = if pins { POLISH_FROM.min(1.0 - polish) } else { 0.0 };
         let polished = self.search_form(best.freed().unwrap_or(best), budget, 1.0, Some(from));
         self.keep_if_best(&polished);
     }

@@ -22,7 +22,7 @@ const WAVES_OVER: Range<f64> = 120.0..400.0;
 /// The chance that a later round is offered the meetings of the best plan, with one more or fewer.
 const VARY_CHANCE: f64 = 0.4;
 /// It takes heat to move whole trucks, so temperatures are so many times higher.
-const WARMTH: f64 = 1.3;
+const WARMTH: f64 = 1.6;
 /// A stocked plan freezes early. So its cooling goes through this much of the temperatures by that point, and then through the rest.
 const LINGERING: f64 = 0.6;
 const QUENCH_FROM: f64 = 0.85;

@@ -22,6 +22,12 @@ const SWAP_STAR_THINNING: usize = 2;
 /// and fewer under windows, which seldom allow the place that distance alone picks.
 const SWAP_STAR_THINNING_TIMED: usize = 6;
 
+/// How well free calls cope alone with a problem with hubs. That is 1 for a tiny one, or for one twice as large whose loads have
+/// no stocks, and falls with the square of the requests.
+pub(super) fn smallness(instance: &Instance) -> f64 {
+    (TINY as f64 * (2.0 - instance.streams.share()) / instance.requests.len() as f64).min(1.0).powi(2)
+}
+
 /// What the problem at hand does to an operator's weight in the config. `docs/configuration.md` has the same table.
 fn suitability(operator: &str, solution: &Solution, stage: &Stage) -> f64 {
     let (instance, regime) = (solution.instance, solution.regime());
@@ -34,13 +40,14 @@ fn suitability(operator: &str, solution: &Solution, stage: &Stage) -> f64 {
         "legs" if regime == Regime::Stocked => 1.0 - instance.streams.share(),
         "feeders" if regime != Regime::Stocked => 0.0,
         // Loads that must follow their stops seldom survive a swap of tails.
-        "reconnect" if linked && !tiny => 1.0 / FAVOUR,
+        "reconnect" if linked => (smallness(instance) / FAVOUR.sqrt()).max(1.0 / FAVOUR),
         "reconnect" if !instance.hubs.is_empty() || instance.has_trips => 1.0 / FAVOUR.sqrt(),
         // Cuts between pairs are the one way for long parts of their routes to change places.
         "reconnect" if instance.timed && (0..instance.requests.len()).any(|at| instance.is_free_pair(at)) => {
             FAVOUR.sqrt()
         }
         "random" if tiny => FAVOUR * FAVOUR,
+        "random" if linked => (FAVOUR * FAVOUR.sqrt() * smallness(instance)).max(1.0),
         "routes" if tiny => FAVOUR,
         "vehicle" if instance.kinds.len() < 2 => 0.0,
         "vehicle" if linked && !tiny => 1.0 / FAVOUR,
@@ -48,6 +55,7 @@ fn suitability(operator: &str, solution: &Solution, stage: &Stage) -> f64 {
         "trips" if !instance.has_reloads => 0.0,
         "investing" if tiny => FAVOUR,
         "investing" if meets => FAVOUR.sqrt(),
+        "investing" if linked => (FAVOUR * smallness(instance)).max(1.0),
         "blind" if !tiny => f64::from(u8::from(instance.has_shortcuts)) / FAVOUR,
         "bridge" if !instance.has_shortcuts => 0.0,
         _ => 1.0,
