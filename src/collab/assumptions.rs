@@ -139,10 +139,16 @@ fn hubs(spec: &Spec, are_proposed: bool) -> Assumption {
     let is_instant = spec.hubs.iter().all(|hub| hub.service == 0.0 && !hub.has_handling());
     let [fixed, handling] = [each(|hub| hub.fixed_cost), each(|hub| hub.handling_cost)]
         .map(|costs| span(costs, |cost| spec.show_cost(cost)));
+    let by_load = spec.hubs.iter().any(|hub| !hub.load_cost.is_empty());
+    let handling = match (each(|hub| hub.handling_cost).all(|cost| cost == 0.0), by_load) {
+        (_, false) => format!("{handling} a request"),
+        (true, true) => "a charge by the load".into(),
+        (false, true) => format!("{handling} a request plus a charge by the load"),
+    };
     let cost = match each(|hub| hub.fixed_cost).all(|cost| cost == 0.0) {
         true if is_free => "they cost nothing".into(),
-        true => format!("they cost {handling} a request"),
-        false => format!("each costs {fixed} and {handling} a request"),
+        true => format!("they cost {handling}"),
+        false => format!("each costs {fixed} and {handling}"),
     };
     let call = if is_instant { "no time".into() } else { span(each(|hub| hub.service), |time| spec.show_span(time)) };
     let dwells = each(|hub| hub.max_dwell.unwrap_or(f64::INFINITY));
@@ -165,7 +171,6 @@ fn hubs(spec: &Spec, are_proposed: bool) -> Assumption {
     let origin = if are_proposed { "proposals; " } else { "" };
     let doors = spec.hubs.iter().filter_map(|hub| hub.doors.map(f64::from));
     let further = [
-        spec.hubs.iter().any(|hub| !hub.load_cost.is_empty()).then(|| "; they also charge by the load".to_owned()),
         spec.hubs.iter().any(Hub::has_handling).then(|| "; unloading and loading take further time".to_owned()),
         doors
             .clone()

@@ -200,7 +200,7 @@ fn with_a_dock_and_every_other_rule() {
             0 => day_with_a_hub(seed),
             _ => draw::with_rules(by_city_blocks(seed, WITH_HUB), seed, &draw::FURTHER_RULES[..5]),
         };
-        if seed % 2 == 0 {
+        if seed.is_multiple_of(2) {
             let [pickup, delivery] =
                 [("p4", "first"), ("p5", "second")].map(|(at, skill)| json!({"location": at, "skills": [skill]}));
             json["requests"][0] =

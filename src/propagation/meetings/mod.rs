@@ -33,6 +33,9 @@ pub enum Arrival {
     Late,
 }
 
+/// A route that only attends a meeting, and what it costs.
+type Blank = Box<(Route, f64)>;
+
 /// A hub and a time. A load can also pass between two meetings at a hub, if it may lie for so long.
 #[derive(Clone, Debug)]
 pub struct Meeting {
@@ -46,7 +49,7 @@ pub struct Meeting {
     /// The last iteration in which a route had it, and an undo could bring that back.
     used: u64,
     /// For each kind, a route that only calls there and what it costs, if it can be driven.
-    blanks: Vec<OnceCell<Option<Box<(Route, f64)>>>>,
+    blanks: Vec<OnceCell<Option<Blank>>>,
     /// The least of those costs.
     least_cost: OnceCell<f64>,
 }
@@ -100,7 +103,7 @@ impl Meeting {
         self.blanks.iter_mut().for_each(|blank| drop(blank.take()));
     }
 
-    fn blank(&self, instance: &Instance, kind: usize, pin: Pin) -> Option<Box<(Route, f64)>> {
+    fn blank(&self, instance: &Instance, kind: usize, pin: Pin) -> Option<Blank> {
         let mut route = Route::default();
         route.lay_out(instance, kind, [Visit { node: instance.hubs[self.hub].node, pin: Some(pin) }].into_iter());
         (route.refresh(instance) && route.schedule(instance) && route.obeys_rules(instance)).then(|| {
