@@ -204,21 +204,22 @@ impl Solution<'_> {
 
     /// Serves absent requests by way of a hub. Each of two different hosts gets its pickups, a new call and its deliveries in a
     /// row after a position. A request is given with the host that brings it and the one that takes it on, which are the same
-    /// only at its `via`.  The solution is left unsettled. `None` if a host may not call again.
+    /// only at its `via`.  The solution is left unsettled. If a host may not call again, nothing changes and the result is `None`.
     pub fn insert_blocks_at(
         &mut self,
         hub: usize,
         places: [(Host, usize); 2],
         group: &[(usize, [usize; 2])],
     ) -> Option<()> {
-        let (instance, mut calls) = (self.instance, [(0, 0); 2]);
+        let instance = self.instance;
+        let [first, second] = places.map(|(host, _)| instance.hubs[hub].free_nodes(self.route_for(host)).next());
+        let mut calls = [(0, first?), (0, second?)];
         for side in (0..2).filter(|side| group.iter().any(|own| own.1.contains(side))) {
-            let (host, after) = places[side];
-            let call = instance.hubs[hub].free_nodes(self.route_for(host)).next()?;
+            let ((host, after), call) = (places[side], calls[side].1);
             let own =
                 |end: usize| group.iter().filter(move |own| own.1[end] == side).map(|own| &instance.requests[own.0]);
             let nodes = own(0).filter_map(|own| own.pickup).chain([call]).chain(own(1).filter_map(|own| own.delivery));
-            calls[side] = (self.occupy(host), call);
+            calls[side].0 = self.occupy(host);
             nodes.enumerate().for_each(|(offset, node)| self.add_stop(calls[side].0, after + offset, node));
         }
         for &(request, [giver, taker]) in group {
@@ -228,7 +229,8 @@ impl Solution<'_> {
         Some(())
     }
 
-    /// The same as [`insert_block`](Self::insert_block) after a node, on a route from which requests may just have been removed. The tasks may be theirs.
+    /// The same as [`insert_block`](Self::insert_block) after a node, on a route from which requests may just have been
+    /// removed. The tasks may be theirs.
     pub fn insert_block_after(&mut self, host: Host, node: usize, tasks: &[usize]) {
         let index = self.occupy(host);
         self.routes[index].compact(self.instance, |task| self.route_of[task] == index as u32, self.lingers);
