@@ -74,7 +74,9 @@ fn pass_hub(draft: &mut Draft, hub: usize, most: usize, rng: &mut Rng) -> Option
         let sides = [[0, 0], [0, 1], [1, 0], [1, 1]].into_iter().filter(is_fit).choose(rng);
         group.push((request, sides.filter(|_| via.is_none_or(|via| via == hub))?));
     }
-    (hub < instance.hubs.len() && !instance.has_reloads).then_some(())?;
+    // A load to or from a depot might need a reload as well.
+    let is_whole = !instance.has_reloads || group.iter().all(|own| instance.requests[own.0].is_paired());
+    (hub < instance.hubs.len() && is_whole).then_some(())?;
     draft.pending.drain(..group.len());
     draft.solution.insert_blocks_at(hub, places, &group)?;
     (draft.solution.settle() && draft.solution.driven().len() <= draft.route_limit).then_some(())
@@ -89,9 +91,9 @@ impl Recreate<Draft<'_>> for Blind {
         draft.pending.shuffle(rng);
         let most = rng.random_range(1..=draft.pending.len());
         let size = rng.random_range(1..=most).max(2).min(draft.pending.len());
-        let may_need_hubs = instance.has_shortcuts && draft.transfers;
+
         let any_hub =
-            || (0..instance.hubs.len()).filter(|_| may_need_hubs).choose(rng).filter(|_| rng.random_ratio(1, 3));
+            || (0..instance.hubs.len()).filter(|_| draft.transfers).choose(rng).filter(|_| rng.random_ratio(1, 3));
         if let Some(hub) = instance.requests[draft.pending[0]].via.or_else(any_hub) {
             return pass_hub(draft, hub, size, rng).is_some() && self.rest.recreate(draft, limit, rng);
         }
