@@ -17,6 +17,9 @@ const STIFFNESS: (f64, f64) = (9.0, 80.0);
 const UNTIMED_STIFFNESS: (f64, f64) = (3.5, 80.0);
 /// The least fine, at first and in the end.
 const LEAST_FINE: (f64, f64) = (0.5, 15.0);
+/// A truck that calls can take anybody's goods, and is not yet charged for the room that will go to waste. So a hot search
+/// would send too many to meetings, were it not for a fee for each call. These are that at the start and in the end.
+const FEE: (f64, f64) = (0.07, 0.005);
 /// Tariffs change after an iteration for each stop, and at least so many.
 const SHORTEST_EPOCH: usize = 300;
 /// A meeting of more trucks absorbs a load more easily, so the stiffness is divided by them, or by at least so many.
@@ -71,7 +74,9 @@ impl Tariffs {
 
     /// Gives the stocks of a committed solution their tariffs for the next epoch.
     pub fn apply(&mut self, solution: &mut Solution) {
-        solution.set_tariffs(|stock, attendance, is_troubled| self.next(stock, attendance, is_troubled));
+        solution.set_tariffs(self.between(FEE, self.heat), |stock, attendance, is_troubled| {
+            self.next(stock, attendance, is_troubled)
+        });
         let (instance, stocks) = (solution.instance, solution.stocks());
         self.troubled.clear();
         for (meeting, stream) in stocks.troubled().map(|stock| stocks.parts(stock)) {
@@ -81,14 +86,19 @@ impl Tariffs {
         }
     }
 
+    /// The price that is a share of the way from one to another.
+    fn between(&self, (from, to): (f64, f64), share: f64) -> f64 {
+        self.route_cost * from * (to / from).powf(share.min(1.0))
+    }
+
     fn next(&self, stock: &Stock, attendance: usize, is_troubled: bool) -> Tariff {
         let old = stock.tariff;
-        let between = |(from, to): (f64, f64), share: f64| self.route_cost * from * (to / from).powf(share.min(1.0));
-        let stiffness = between(self.stiffness, self.heat / FINES_FROM) / attendance.max(FEWEST_TRUCKS) as f64;
+
+        let stiffness = self.between(self.stiffness, self.heat / FINES_FROM) / attendance.max(FEWEST_TRUCKS) as f64;
         let least = if self.heat < FINES_FROM {
             0.0
         } else {
-            between(LEAST_FINE, (self.heat - FINES_FROM) / (1.0 - FINES_FROM))
+            self.between(LEAST_FINE, (self.heat - FINES_FROM) / (1.0 - FINES_FROM))
         };
         let fine = (old.fine * FINE_STEPS[usize::from(is_troubled)]).max(least).min(GREATEST_FINE * least);
         let most = LONGEST_STEP * self.route_cost;

@@ -112,9 +112,7 @@ impl Solution<'_> {
             });
             return best;
         }
-        // Most routes have no room at the call, which is quickly seen.
-        let (route, arc) = (self.route_for(host), call.position - usize::from(details.delivery != Some(task)));
-        let has_room = route.holds(arc, instance.load(request), &instance.kinds[route.kind].capacity);
+        let has_room = self.route_for(host).may_take(instance, request, task, call);
         has_room.then(|| self.scan_ride((request, task), host, call.position, bound, blinks))?
     }
 
@@ -243,9 +241,7 @@ impl Solution<'_> {
         let details = &instance.requests[request];
         let delivers = details.delivery == Some(task);
         let span = match (instance.tracks_loads, delivers) {
-            (_, true) if route.has_price() => other..route.end(),
-            (_, false) if route.has_price() => 0..other,
-            (false, _) if route.load + details.weight > view.kind.capacity[0] + TOLERANCE => 0..0,
+            (false, _) if route.load + details.weight > view.kind.capacity[0] + TOLERANCE && !route.has_price() => 0..0,
             (false, _) => 0..route.end(),
             (true, true) => self.span_from(request, view, other, true),
             (true, false) => self.span_to(request, view, other),
@@ -268,7 +264,8 @@ impl Solution<'_> {
         }
         let (instance, route, mut best) = (self.instance, view.route, None);
         let (node, stops) = (&instance.nodes[task], &route.stops[span.start..=span.end]);
-        let least_fine = if route.has_price() { view.least_fine(instance, request) } else { 0.0 };
+        let least_fine =
+            if route.has_price() { view.least_fine(instance, request, other - usize::from(!delivers)) } else { 0.0 };
         let limit = view.limit(instance, bound - least_fine, node.service);
         let found = |offset: usize, detour: f64| {
             let anchor = Anchor::After(span.start + offset, task);

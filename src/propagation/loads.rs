@@ -1,7 +1,7 @@
 //! What a route has aboard, and where more fits.
 
 use super::node::later;
-use super::{Instance, LoadSegment, Role, Route, TOLERANCE};
+use super::{Call, Instance, LoadSegment, Role, Route, TOLERANCE};
 
 impl Instance {
     /// One dimension of what a stop does to the load, apart from handovers.
@@ -108,6 +108,13 @@ impl Route {
         }
         let aboard = &self.loads[position * goods.len()..];
         aboard.iter().zip(goods).zip(capacity).all(|((aboard, goods), capacity)| aboard + goods <= capacity + TOLERANCE)
+    }
+
+    /// Whether there is room at a call for a request's leg between it and one of its stops. Most routes have none.
+    #[inline(always)]
+    pub(super) fn may_take(&self, instance: &Instance, request: usize, task: usize, call: &Call) -> bool {
+        let arc = call.position - usize::from(instance.requests[request].delivery != Some(task));
+        self.has_price() || self.holds(arc, instance.load(request), &instance.kinds[self.kind].capacity)
     }
 
     /// The last position to which goods can ride from `from`.

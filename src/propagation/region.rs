@@ -6,9 +6,9 @@ use super::sparse_set::SparseSet;
 use super::{Handover, Regime, Route, Solution};
 
 impl<'a> Solution<'a> {
-    /// The sets of routes that handovers link, directly or not.
-    pub fn components(&self) -> Vec<Vec<usize>> {
-        self.connect(self.driven(), |index| self.routes[index].handovers.iter().filter_map(Handover::partner))
+    /// The sets of routes that handovers link, directly or not, of which some driven ones are members.
+    pub fn linked_to(&self, routes: &[usize]) -> Vec<Vec<usize>> {
+        self.connect(routes, |index| self.routes[index].handovers.iter().filter_map(Handover::partner))
     }
 
     /// The sets of routes that must be timed together, of which some driven ones are members.

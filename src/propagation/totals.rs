@@ -141,7 +141,7 @@ impl Solution<'_> {
         if !route.calls.is_empty() {
             self.meetings.count(route, sign);
             if self.regime == Regime::Stocked {
-                if sign > 0 { self.stocks.book(self.instance, index, route) } else { self.stocks.cancel(index) }
+                if sign > 0 { self.stocks.book(self.instance, index, route) } else { self.stocks.cancel(index, route) }
             }
         }
     }

@@ -79,7 +79,7 @@ impl<'a> Search<'a, '_> {
     /// Those are slow, and so they are favoured only if there is time.
     pub fn alns_for(&self, budget: &Budget) -> Alns<'a, Draft<'a>> {
         let (instance, mut settings) = (self.start.instance, self.settings.clone());
-        if self.stage.method == Method::Auto && instance.may_overload() {
+        if self.stage.method == Method::Auto && instance.may_overload() && instance.hubs.is_empty() {
             let served = instance.requests.len() - self.draft.solution.absent().len();
             let per_route = served as f64 / self.draft.solution.driven().len().max(1) as f64;
             let factor = 1.0 + ramp(per_route, LONG_ROUTES) * ramp(self.effort_per_stop(budget), AMPLE_EFFORT);

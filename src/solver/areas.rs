@@ -15,7 +15,7 @@ use super::rounds::{PARTITION_STEPS, likely_iterations};
 use super::search::{Milestones, Search};
 use super::stage::Method;
 use crate::kernel::alns::Alns;
-use crate::kernel::{Budget, Snapshot, State};
+use crate::kernel::{Budget, Score, Snapshot, State};
 use crate::operators::recreate::{Placer, Pricing};
 use crate::operators::{Draft, construct};
 use crate::propagation::Solution;
@@ -43,7 +43,7 @@ impl<'a> Search<'a, '_> {
     /// The share of a round's budget that is better spent on areas than on one longer cooling.
     pub fn area_share(&self, budget: &Budget) -> f64 {
         let (instance, solution) = (self.start.instance, &self.draft.solution);
-        let suits = self.stage.method == Method::Auto && instance.hubs.is_empty() && instance.floors.is_empty();
+        let suits = self.stage.method == Method::Auto && self.has_parts();
         let stops = self.draft.served_tasks() as f64;
         let enough = ENOUGH_PER_STOP * stops * stops / solution.driven().len().max(1) as f64;
         let share =
@@ -73,7 +73,8 @@ impl<'a> Search<'a, '_> {
         if draft.seeds.is_empty() {
             return 0;
         }
-        let (before, elsewhere) = (draft.best_score(), solution.cost() - draft.solution.cost());
+        let before = Score { cost: draft.solution.cost() + draft.solution.stocks().penalty(), ..draft.true_score() };
+        let elsewhere = solution.cost() - draft.solution.cost();
         draft.pool = self.draft.pool.take().map(|pool| pool.beside(elsewhere));
         let mut part = budget.part(1.0, Some(ITERATIONS_PER_STOP * draft.seeds.len() as u64));
 
@@ -81,14 +82,16 @@ impl<'a> Search<'a, '_> {
         let observer = &mut |_: &Snapshot| {};
         let mut area = Search { threads: 1, start, draft, observer, rng, stats: Vec::new(), milestones, ..*self };
         let last = area.try_again(alns, &mut part, scale);
-        if area.rng.random_bool(PARTITION_CHANCE) {
+        if area.rng.random_bool(PARTITION_CHANCE) && !area.draft.solution.has_calls() {
             area.recombine(PARTITION_STEPS * part.done(), budget);
         }
         self.draft.pool = area.draft.pool.take().map(|pool| pool.beside(0.0));
         self.record(&area.stats);
 
         let limit = before.cost + MARGIN * scale * (1.0 - budget.progress());
-        let near = last.filter(|(rank, last)| *rank == before.rank && last.cost() < limit).map(|(_, last)| last);
+        let near = last
+            .filter(|(rank, last)| *rank == before.rank && last.cost() + last.stocks().penalty() < limit)
+            .map(|(_, last)| last);
         if let Some(next) = area.draft.best_score().beats(before).then(|| area.draft.best()).or(near) {
             self.draft.solution.replace_region(&routes, &next);
             self.draft.offer_best();
@@ -156,6 +159,7 @@ fn area_around(solution: &Solution, seed: usize, requests: f64) -> (Vec<usize>, 
         had_room
     };
     routes.truncate(routes.iter().take_while(has_room).count().max(LEAST_ROUTES));
+    let routes = solution.linked_to(&routes).concat();
     let is_near = |&request: &usize| {
         let node = instance.requests[request].node;
         let mut near = instance.neighbours.of(node).iter().map(|&task| task as usize).chain([node]);

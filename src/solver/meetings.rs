@@ -23,6 +23,8 @@ const WAVES_OVER: Range<f64> = 120.0..400.0;
 const VARY_CHANCE: f64 = 0.4;
 /// It takes heat to move whole trucks, so temperatures are so many times higher.
 const WARMTH: f64 = 1.6;
+/// The shortages of stocks let trucks move too, and less heat will then do.
+const STOCKED_WARMTH: f64 = 1.3;
 /// A stocked plan freezes early. So its cooling goes through this much of the temperatures by that point, and then through the rest.
 const LINGERING: f64 = 0.6;
 const QUENCH_FROM: f64 = 0.85;
@@ -74,7 +76,8 @@ impl Search<'_, '_> {
             self.draft.restart(stocked);
         }
         let best = self.draft.best();
-        Some(WARMTH * cooling::cost_scale(if best.driven().is_empty() { &self.draft.solution } else { &best }))
+        let warmth = if self.draft.tariffs.is_some() { STOCKED_WARMTH } else { WARMTH };
+        Some(warmth * cooling::cost_scale(if best.driven().is_empty() { &self.draft.solution } else { &best }))
     }
 
     /// The point of the schedule whose temperature holds at a point of the cooling.
@@ -95,7 +98,7 @@ impl Search<'_, '_> {
     /// Puts the loads of a stocked draft on trucks, and serves those that find none in other ways.
     pub fn feed(&mut self) {
         let solution = &self.draft.solution;
-        if solution.regime() == Regime::Stocked {
+        if solution.regime() == Regime::Stocked && self.draft.seeds.is_empty() {
             self.draft.restart(solution.fed(&solution.pack()).unwrap_or_else(|| self.start.clone()));
             let pricing = Pricing { transfers: self.settings.transfer.first_policy(), ..Pricing::PLAIN };
             construct::insert_all(

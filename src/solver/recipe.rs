@@ -54,7 +54,7 @@ fn suitability(operator: &str, solution: &Solution, stage: &Stage) -> f64 {
         "vehicle" | "investing" if instance.mixed && !linked => FAVOUR,
         "trips" if !instance.has_reloads => 0.0,
         "investing" if tiny => FAVOUR,
-        "investing" if meets => FAVOUR.sqrt(),
+        "investing" if meets => FAVOUR.powf(0.5 * (1.0 - instance.streams.share())),
         "investing" if linked => (FAVOUR * smallness(instance)).max(1.0),
         "blind" if !tiny => f64::from(u8::from(instance.has_shortcuts)) / FAVOUR,
         "bridge" if !instance.has_shortcuts => 0.0,

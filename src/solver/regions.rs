@@ -36,15 +36,18 @@ struct Piece {
 }
 
 impl<'a> Search<'a, '_> {
-    /// Floors tie all routes together, and so can handovers.
+    /// Whether threads share the plan by regions.
     pub fn can_divide(&self) -> bool {
-        let (instance, settings) = (self.start.instance, self.settings.search);
-        let wanted = self.threads > 1 && instance.tasks >= settings.regions_from;
-        let solution = &self.draft.solution;
-        let is_knot = || solution.components().iter().any(|routes| 2 * routes.len() > solution.driven().len().max(2));
-        wanted
-            && instance.floors.is_empty()
-            && (!solution.has_calls() || self.uses_stocks() && instance.streams.share() == 1.0 || !is_knot())
+        self.threads > 1 && self.start.instance.tasks >= self.settings.search.regions_from && self.has_parts()
+    }
+
+    /// Whether parts of the plan can be searched apart. Floors tie all routes together, and so can handovers.
+    pub fn has_parts(&self) -> bool {
+        let (instance, solution) = (self.start.instance, &self.draft.solution);
+        let is_knot = |routes: &Vec<usize>| 2 * routes.len() > solution.driven().len().max(2);
+        let is_stocked = self.uses_stocks() && instance.streams.share() == 1.0;
+        instance.floors.is_empty()
+            && (!solution.has_calls() || is_stocked || !solution.linked_to(solution.driven()).iter().any(is_knot))
     }
 
     pub fn cool_by_regions(
@@ -123,7 +126,7 @@ impl<'a> Search<'a, '_> {
         };
         let absent = solution.absent().iter().map(|&request| piece(Vec::new(), Some(request)));
         let mut pieces: Vec<Piece> =
-            solution.components().into_iter().map(|routes| piece(routes, None)).chain(absent).collect();
+            solution.linked_to(solution.driven()).into_iter().map(|routes| piece(routes, None)).chain(absent).collect();
         let (mut groups, first) = (Vec::new(), self.rng.random_range(0..count));
         let turns = self.rng.random::<u32>() as usize;
         self.bisect(&mut pieces, count, &mut groups);

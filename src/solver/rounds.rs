@@ -189,7 +189,12 @@ impl<'a> Search<'a, '_> {
                 self.draft.restart(self.draft.best());
             }
             self.draft.solution.forbid_overloads();
+            if self.uses_stocks() {
+                self.prepare_meetings(0.0);
+                self.set_tariffs(0.8);
+            }
             self.rework_areas(budget);
+            self.feed();
         }
     }
 

@@ -21,9 +21,12 @@ mod packing;
 mod places;
 mod streams;
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 pub use self::bulk::{Bulk, LANES};
+use self::streams::Supply;
 pub use self::streams::{Stream, Streams};
 use super::call::STOCK;
 use super::node::later;
@@ -56,6 +59,15 @@ pub struct Stock {
     is_stale: bool,
 }
 
+/// The room that a trip brings, as a search for places needs it.
+#[derive(Clone, Debug)]
+struct Booking {
+    /// The first, if several share it.
+    stock: usize,
+    arcs: Range<usize>,
+    room: Bulk,
+}
+
 /// A trip whose room several stocks share.
 #[derive(Clone, Debug)]
 struct SharedTrip {
@@ -82,6 +94,8 @@ pub struct Stocks {
     streams: usize,
     /// For each route, the stocks that it has changed, with the room and the trucks that it has added.
     bookings: Vec<Vec<(usize, Bulk, isize)>>,
+    /// For each route.
+    supplies: Vec<Vec<Booking>>,
     shared: Vec<SharedTrip>,
     /// The room that each has left, and its tariff.
     groups: Vec<(Bulk, Tariff)>,
@@ -92,6 +106,9 @@ pub struct Stocks {
     must_regroup: bool,
     /// Those that have changed since the last commit.
     touched: Vec<usize>,
+    /// What each call adds to the penalty, and how many there are.
+    fee: f64,
+    calls: usize,
     /// The share of a rise in the penalty that places are spared in this iteration.
     discount: f64,
     hidden: Hidden,
@@ -130,10 +147,10 @@ impl Stocks {
         &self.list
     }
 
-    /// What the shortages cost, as far as the surpluses show them.
+    /// What the calls and the shortages cost, as far as the surpluses show them.
     #[inline]
     pub fn least_penalty(&self) -> f64 {
-        self.penalties[0] + self.penalties[1]
+        self.penalties[0] + self.penalties[1] + self.fee * self.calls as f64
     }
 
     #[inline]
@@ -191,28 +208,41 @@ impl Stocks {
     #[inline]
     pub(super) fn book(&mut self, instance: &Instance, index: usize, route: &Route) {
         self.bookings.resize_with(self.bookings.len().max(index + 1), Vec::new);
+        self.supplies.resize_with(self.bookings.len(), Vec::new);
+        self.supplies[index].clear();
         let mut bookings = std::mem::take(&mut self.bookings[index]);
+        self.calls += route.calls.len();
         for (call, pin) in route.calls.iter().filter_map(|call| Some((call, call.pin?))) {
             let stocked = route.handovers_at(call.node).filter(|handover| handover.partner == STOCK);
             for (stream, goods) in stocked.filter_map(|handover| instance.streams.of(handover.request as usize)) {
                 bookings.push((self.index(pin.meeting, stream), -goods, 0));
             }
         }
-        route.for_each_supply(instance, |supply| match supply.calls[..] {
-            [(meeting, _)] => bookings.push((self.index(meeting, supply.stream), supply.room, 1)),
-            _ => {
-                let stocks = supply.calls.iter().map(|call| self.index(call.0, supply.stream)).collect();
-                self.shared.push(SharedTrip { route: index, room: supply.room, stocks });
-                self.must_regroup = true;
+        route.for_each_supply(instance, |supply| {
+            let booking = self.booking(&supply);
+            self.supplies[index].push(booking);
+            match supply.calls[..] {
+                [(meeting, _)] => bookings.push((self.index(meeting, supply.stream), supply.room, 1)),
+                _ => {
+                    let stocks = supply.calls.iter().map(|call| self.index(call.0, supply.stream)).collect();
+                    self.shared.push(SharedTrip { route: index, room: supply.room, stocks });
+                    self.must_regroup = true;
+                }
             }
         });
         bookings.iter().for_each(|&(stock, change, trucks)| self.add(stock, change, trucks));
         self.bookings[index] = bookings;
     }
 
+    #[inline]
+    fn booking(&self, supply: &Supply) -> Booking {
+        Booking { stock: self.index(supply.calls[0].0, supply.stream), arcs: supply.arcs.clone(), room: supply.room }
+    }
+
     /// Takes that off again.
     #[inline]
-    pub(super) fn cancel(&mut self, index: usize) {
+    pub(super) fn cancel(&mut self, index: usize, route: &Route) {
+        self.calls -= route.calls.len();
         while let Some((stock, change, trucks)) = self.bookings[index].pop() {
             self.add(stock, -change, -trucks);
         }
@@ -314,7 +344,12 @@ impl Stocks {
             tariff: stock.tariff,
             ..Stock::default()
         };
-        let mut stocks = Self { list: self.list.iter().map(empty).collect(), streams: self.streams, ..Self::default() };
+        let mut stocks = Self {
+            list: self.list.iter().map(empty).collect(),
+            streams: self.streams,
+            fee: self.fee,
+            ..Self::default()
+        };
         (0..stocks.list.len()).for_each(|index| stocks.add(index, Bulk::NONE, 0));
         stocks
     }
@@ -348,8 +383,9 @@ impl Solution<'_> {
     }
 
     /// Gives each stock of a committed solution the tariff that follows from its meeting's attendance and from whether it is
-    /// troubled. No rollback undoes that.
-    pub fn set_tariffs(&mut self, tariff: impl Fn(&Stock, usize, bool) -> Tariff) {
+    /// troubled, and each call a fee. No rollback undoes that.
+    pub fn set_tariffs(&mut self, fee: f64, tariff: impl Fn(&Stock, usize, bool) -> Tariff) {
+        self.stocks.fee = fee;
         self.stocks.balance();
         let troubled: Vec<usize> = self.stocks.troubled().collect();
         for index in 0..self.stocks.list.len() {

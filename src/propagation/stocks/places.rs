@@ -1,6 +1,6 @@
 //! Where a load that has a stock could go, and what any place does to the shortages.
 
-use super::Bulk;
+use super::{Booking, Bulk};
 use crate::propagation::{Access, Blinks, Call, Handover, Host, Leg, Regime, Solution};
 
 impl Solution<'_> {
@@ -26,11 +26,15 @@ impl Solution<'_> {
             for host in hosts.clone() {
                 let access = instance.access(request, self.kind_of(host));
                 let is_fed = access.allows(part) && (instance.has_reloads || !access.allows(Access::DIRECT));
-                for call in self.route_for(host).calls.iter().filter(|_| is_fed) {
-                    if let Some((leg, cost)) = self.cheapest_leg(request, details.node, host, call, bound, blinks)
-                        && let Some(price) = dues(call).map(|dues| cost + dues).filter(|&price| price < bound)
+                let route = self.route_for(host);
+                for call in
+                    route.calls.iter().filter(|call| is_fed && route.may_take(instance, request, details.node, call))
+                {
+                    if let Some(dues) = dues(call)
+                        && let Some((leg, cost)) =
+                            self.cheapest_leg(request, details.node, host, call, bound - dues, blinks)
                     {
-                        (best, bound) = (Some((leg, price)), price);
+                        (best, bound) = (Some((leg, cost + dues)), cost + dues);
                     }
                 }
             }
@@ -86,16 +90,20 @@ impl Solution<'_> {
             return 0.0;
         }
         let ride = leg.on.position()..leg.off.position() + usize::from(leg.off.new_node().is_some());
-        let (is_new, mut toll) = (leg.host.route().is_none(), 0.0);
-        route.for_each_supply_on(instance, if is_new { 0..route.end() } else { ride.clone() }, |supply| {
+        let goods = || instance.streams.bulk(|k| instance.load(request)[k]);
+        let room_left = |supply: &Booking| {
             let shared = supply.arcs.start.max(ride.start)..supply.arcs.end.min(ride.end);
-            let left = (!shared.is_empty())
-                .then(|| route.room_on(instance, shared) - instance.streams.bulk(|k| instance.load(request)[k]));
-            let room = left.map_or(supply.room, |left| left.spare().min(supply.room));
-            toll += self.stocks.quote(
-                self.stocks.index(supply.calls[0].0, supply.stream),
-                if is_new { room } else { room - supply.room },
-            );
+            let room = || if shared == supply.arcs { supply.room } else { route.room_on(instance, shared.clone()) };
+            (!shared.is_empty()).then(|| (room() - goods()).spare().min(supply.room))
+        };
+        if let Some(index) = leg.host.route() {
+            let toll = |own: &Booking| Some(self.stocks.quote(own.stock, room_left(own)? - own.room));
+            return self.stocks.supplies[index].iter().filter_map(toll).sum();
+        }
+        let mut toll = self.stocks.fee;
+        route.for_each_supply(instance, |supply| {
+            let own = self.stocks.booking(&supply);
+            toll += self.stocks.quote(own.stock, room_left(&own).unwrap_or(own.room));
         });
         toll
     }

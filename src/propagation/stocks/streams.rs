@@ -101,13 +101,7 @@ impl Streams {
 impl Route {
     /// Calls `visit` with what each trip can bring to its meetings, and take home from them.
     #[inline]
-    pub fn for_each_supply(&self, instance: &Instance, visit: impl FnMut(Supply)) {
-        self.for_each_supply_on(instance, 0..self.stops.len(), visit);
-    }
-
-    /// The same for the room that is on any of the arcs that leave some positions.
-    #[inline]
-    pub(super) fn for_each_supply_on(&self, instance: &Instance, within: Range<usize>, mut visit: impl FnMut(Supply)) {
+    pub fn for_each_supply(&self, instance: &Instance, mut visit: impl FnMut(Supply)) {
         let reloads = self.reloads();
         for trip in 0..=reloads.len() {
             let from = trip.checked_sub(1).map_or(0, |before| reloads[before]);
@@ -123,7 +117,7 @@ impl Route {
                         arcs = arcs.start.min(call.position)..arcs.end.max(call.position);
                     }
                 }
-                if arcs.start.max(within.start) < arcs.end.min(within.end) {
+                if !arcs.is_empty() {
                     visit(Supply { stream, calls, room: self.room_on(instance, arcs.clone()), arcs });
                 }
             }
