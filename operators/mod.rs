@@ -21,7 +21,7 @@ pub(crate) mod prices;
 mod ranking;
 mod recombine;
 pub(crate) mod recreate;
-mod redeal;
+
 mod retry;
 pub(crate) mod ruin;
 mod super_move;

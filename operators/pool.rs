@@ -1,11 +1,9 @@
 //! A pool of the routes of good plans.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
 
 use crate::kernel::scramble;
-use crate::propagation::{Regime, Route, Solution};
+use crate::propagation::{Regime, Solution};
 
 /// The most routes that one set partitioning considers: those of the best plans.
 const MOST_COLUMNS: usize = 8000;
@@ -72,31 +70,12 @@ impl Pool {
 
     /// Routes of lower `merit` are the last to be trimmed.
     pub fn add_routes(&mut self, solution: &Solution, routes: &[usize], merit: f64) {
-        for route in routes
-            .iter()
-            .map(|&index| solution.route(index))
-            .filter(|route| route.is_driven() && !route.is_overloaded())
-        {
-            match route.calls[..] {
-                [call] if solution.regime() == Regime::Pinned && solution.instance.streams.list.is_empty() => {
-                    self.add_part(route, 0..call.position + 1, merit);
-                    self.add_part(route, call.position..route.stops.len(), merit);
-                }
-                _ => self.add_part(route, 0..route.stops.len(), merit),
-            }
+        let routes = routes.iter().map(|&index| solution.route(index));
+        for route in routes.filter(|route| route.is_driven() && !route.is_overloaded()) {
+            let key = route.stops.iter().fold(0_u64, |sum, stop| sum.wrapping_add(scramble(stop.node as usize)));
+            let nodes = || route.visits().iter().map(|stop| stop.node as usize).collect();
+            self.add(key, route.cost, merit, || (route.kind, nodes()));
         }
-    }
-
-    /// Adds a whole route, or the part between its call and one of its ends, whose distance then stands for its cost.
-    #[inline]
-    fn add_part(&mut self, route: &Route, positions: Range<usize>, merit: f64) {
-        let (stops, visits) = (&route.stops[positions.clone()], positions.start.max(1)..positions.end.min(route.end()));
-        let key = stops.iter().fold(0_u64, |sum, stop| sum.wrapping_add(scramble(stop.node as usize)));
-        let is_whole = stops.len() == route.stops.len();
-        let cost = if is_whole { route.cost } else { stops[..stops.len() - 1].iter().map(|stop| stop.arc).sum() };
-        self.add(key, cost, merit, || {
-            (route.kind, route.stops[visits].iter().map(|stop| stop.node as usize).collect())
-        });
     }
 
     /// The kind, the stops and the cost of the routes that pass a test, as many as a set partitioning considers. Those of the

@@ -32,9 +32,11 @@ impl Quick {
         let (mut best, mut bound) = (None, query.price.min(query.allowance));
         for &index in query.near {
             let route = solution.route(index);
-            for call in route.calls.iter().filter(|call| {
-                route.has_price() || route.room_after(instance, call.position - usize::from(!delivers)) >= weight
-            }) {
+            for call in route
+                .calls
+                .iter()
+                .filter(|call| route.room_after(instance, call.position - usize::from(!delivers)) >= weight)
+            {
                 let (feeders, hub) = (self.feeders_at(solution, request, call.hub), &instance.hubs[call.hub]);
                 if feeders.is_empty() || !(query.usable)(&Host::Route(index)) {
                     continue;

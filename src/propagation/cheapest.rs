@@ -7,7 +7,7 @@ use super::probe::wage_for_stop;
 use super::rows::{DistanceRow, with_row};
 use super::scan::scan_one;
 use super::sieve::Place;
-use super::{Access, Anchor, Call, Host, Leg, Port, Regime, Route, Solution, TOLERANCE};
+use super::{Access, Anchor, Call, Host, Leg, Port, Route, Solution, TOLERANCE};
 
 /// If this many places fail the exact test or tie, the sieve is not helping and the plain scan takes over.
 const MOST_EXACT_TESTS: usize = 24;
@@ -200,9 +200,6 @@ impl Solution<'_> {
         let (instance, frame) = (self.instance, self.instance.frame.as_ref()?);
         if instance.requests[request].is_paired() {
             return self.sift_pair(frame, request, routes, bound, blinks);
-        } else if self.regime == Regime::Stocked {
-            // Few routes have room there and tolls decide among those, neither of which the sieve sees.
-            return None;
         }
         let sieve = &mut *self.sieve.borrow_mut();
         sieve.sift(self, frame, request, routes, bound).then_some(())?;

@@ -13,6 +13,7 @@ use crate::kernel::alns::Alns;
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::prices::Prices;
+use crate::propagation::Regime;
 
 /// The leeway narrows in so many steps.
 const STEPS: u32 = 32;
@@ -109,7 +110,9 @@ impl<'a> Search<'a, '_> {
         let is_by_cost = self.draft.objective == Objective::Cost
             && self.draft.missing() == 0
             && self.draft.solution.shortfall() == 0;
-        if share > 0.0 && is_by_cost && self.start.instance.may_overload() {
+        // A load that two given trucks carry needs room on both, and fines have only led such plans astray.
+        let is_apart = self.start.instance.hubs.is_empty() || self.draft.solution.regime() == Regime::Stocked;
+        if share > 0.0 && is_by_cost && is_apart && self.start.instance.may_overload() {
             self.draft.prices = Some(Prices::new(share));
         } else if !self.draft.solution.is_overloaded() {
             self.draft.prices = None;

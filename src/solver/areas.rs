@@ -18,7 +18,7 @@ use crate::kernel::alns::Alns;
 use crate::kernel::{Budget, Score, Snapshot, State};
 use crate::operators::recreate::{Placer, Pricing};
 use crate::operators::{Draft, construct};
-use crate::propagation::Solution;
+use crate::propagation::{Regime, Solution};
 
 /// One cooling gains little from more iterations for each stop than so many times the stops of a route.
 const ENOUGH_PER_STOP: f64 = 120.0;
@@ -43,7 +43,9 @@ impl<'a> Search<'a, '_> {
     /// The share of a round's budget that is better spent on areas than on one longer cooling.
     pub fn area_share(&self, budget: &Budget) -> f64 {
         let (instance, solution) = (self.start.instance, &self.draft.solution);
-        let suits = self.stage.method == Method::Auto && self.has_parts();
+        // Pinned handovers tie the routes into a knot as the cooling goes on, even if they have not yet.
+        let stays_apart = self.start.regime() == Regime::Free || self.stocks_everything();
+        let suits = self.stage.method == Method::Auto && stays_apart && self.has_parts();
         let stops = self.draft.served_tasks() as f64;
         let enough = ENOUGH_PER_STOP * stops * stops / solution.driven().len().max(1) as f64;
         let share =

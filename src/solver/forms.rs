@@ -21,18 +21,14 @@ const BRIEF_POLISH: f64 = 0.03;
 const LEAST_EFFORT: f64 = 15.0;
 /// The share of the search without hubs, where no pilots decide it.
 const PLAIN_SHARE: f64 = 0.25;
-/// Where in the cooling the pilot without hubs begins, a second turn with hubs, and the polish.
+/// Where in the cooling the pilot without hubs begins, and the polish.
 const PILOT_FROM: f64 = 0.3;
-const AGAIN_FROM: f64 = 0.5;
-const POLISH_FROM: f64 = 0.65;
-/// Meetings take longer to find than routes. So a pilot with hubs that trails by this share of the cost gets half of the effort,
-const HANDICAP: f64 = 0.06;
-/// and each so much more or less changes the odds threefold.
-const TELLING: f64 = 0.025;
-/// One that has given up every meeting gets this share of that.
-const DESERTED: f64 = 0.2;
-/// Unless the plan with hubs then leads by this much, the rest goes to the form without them.
-const CLEAR_LEAD: f64 = 0.015;
+const POLISH_FROM: f64 = 0.5;
+/// Meetings take longer to find than routes. So a pilot with hubs wins unless it trails by this share of the cost.
+const HANDICAP: f64 = 0.015;
+/// If it loses by less than this share, both pilots fly again for so many times as long.
+const DOUBT: f64 = 0.07;
+const SECOND_FLIGHT: f64 = 3.0;
 
 /// A form's best plan so far.
 type Best<'a> = (Score, Solution<'a>);
@@ -43,11 +39,6 @@ fn lead(own: Score, other: Score) -> f64 {
         std::cmp::Ordering::Equal => (other.cost - own.cost) / own.cost.max(other.cost).max(f64::MIN_POSITIVE),
         order => -f64::from(order as i8),
     }
-}
-
-/// The share of the effort that goes to hubs, after pilots with and without them.
-fn share_for_hubs(with: Score, without: Score) -> f64 {
-    1.0 / (1.0 + 3_f64.powf(-(lead(with, without) + HANDICAP) / TELLING))
 }
 
 /// Free calls gain where windows leave each truck little choice of time. Where waiting is paid they are slow, and pay only for loads
@@ -72,8 +63,7 @@ impl<'a> Search<'a, '_> {
         // Free calls cope with a tiny problem alone.
         let pins = self.settings.transfer.pinned && self.start.instance.requests.len() > TINY;
         let share = if pins { PLAIN_PILOT } else { PLAIN_SHARE };
-        let plain = start.map(|start| self.search_form(start, budget, share, Some(PILOT_FROM)));
-        self.keep_plain(plain.as_ref());
+        let plain = start.map(|start| self.search_plain(start, budget, share, PILOT_FROM));
         let polish = polish_share(self.start.instance);
         let mut main = budget.part(1.0 - polish, None);
         let pinned = pins.then(|| given.pinned()).flatten();
@@ -83,8 +73,7 @@ impl<'a> Search<'a, '_> {
         budget.spend(main.done());
         let best = self.draft.best();
         let from = if pins { POLISH_FROM.min(1.0 - polish) } else { 0.0 };
-        let polished = self.search_form(best.freed().unwrap_or(best), budget, 1.0, Some(from));
-        self.keep_if_best(&polished);
+        self.search_and_keep(best.freed().unwrap_or(best), budget, 1.0, Some(from));
     }
 
     /// The problem without its hubs, if that might have the best plan.
@@ -96,32 +85,27 @@ impl<'a> Search<'a, '_> {
         (lost(&plain) <= lost(self.start.instance)).then_some(plain)
     }
 
-    /// Flies a pilot with pinned calls, and shares the budget between that form and the one without hubs, whose pilot has flown.
-    fn search_with_meetings(&mut self, start: Solution<'a>, plain: Option<Best<'_>>, budget: &mut Budget) {
+    /// Flies a pilot with pinned calls, as the form without hubs has. The rest of the budget goes to the winner.
+    fn search_with_meetings<'f>(&mut self, start: Solution<'a>, mut plain: Option<Best<'f>>, budget: &mut Budget)
+    where
+        'a: 'f,
+    {
         let from = start.has_calls().then_some(self.settings.search.reheat);
+        // With no time for a pilot the search itself is one, and has had an advantage rather than a handicap.
         let is_telling = HUB_PILOT * self.effort_per_stop(budget) >= LEAST_EFFORT;
-        let pilot = self.search_form(start, budget, if is_telling { HUB_PILOT } else { 0.0 }, from);
-        let share = match &plain {
-            None => 1.0,
-            Some(_) if !is_telling => 1.0 - PLAIN_SHARE,
-            Some(plain) => share_for_hubs(pilot.0, plain.0) * if pilot.1.has_calls() { 1.0 } else { DESERTED },
-        };
-        self.keep_if_best(&pilot);
-        if budget.is_spent() {
-            return;
+        let (share, handicap) = if is_telling { (HUB_PILOT, HANDICAP) } else { (1.0 - PLAIN_SHARE, -HANDICAP) };
+        let loses = |hubs: &Best, plain: &Best| !hubs.1.has_calls() || lead(plain.0, hubs.0) > handicap;
+        let mut hubs = self.search_and_keep(start, budget, share, from);
+        let is_close = |plain: &mut Best| is_telling && loses(&hubs, plain) && lead(plain.0, hubs.0) < DOUBT;
+        if let Some((_, pilot)) = plain.take_if(is_close) {
+            plain = Some(self.search_plain(pilot, budget, SECOND_FLIGHT * PLAIN_PILOT, PILOT_FROM));
+            hubs = self.search_and_keep(hubs.1, budget, SECOND_FLIGHT * HUB_PILOT, from);
         }
-        let hubs = self.search_form(pilot.1, budget, share, from);
-        self.keep_if_best(&hubs);
-        match plain.filter(|plain| lead(hubs.0, plain.0) < CLEAR_LEAD) {
+        match plain.filter(|plain| loses(&hubs, plain)) {
             _ if budget.is_spent() => {}
-            Some((_, pilot)) => {
-                let plain = self.search_form(pilot, budget, 1.0, Some(0.0));
-                self.keep_plain(Some(&plain));
-            }
-            None => {
-                let again = self.search_form(hubs.1, budget, 1.0, Some(AGAIN_FROM));
-                self.keep_if_best(&again);
-            }
+            Some((_, pilot)) => _ = self.search_plain(pilot, budget, 1.0, 0.0),
+            None if is_telling => _ = self.search_and_keep(hubs.1, budget, 1.0, from),
+            None => {}
         }
     }
 
@@ -159,20 +143,27 @@ impl<'a> Search<'a, '_> {
         (draft.best_score(), draft.best())
     }
 
-    fn keep_if_best(&mut self, (score, solution): &Best<'a>) {
-        if score.beats(self.draft.best_score()) {
-            self.draft.restart(solution.clone());
-            self.milestones.record(&self.draft);
-        }
+    /// The same for a form with hubs, whose result becomes the draft if it is the best so far.
+    fn search_and_keep(&mut self, start: Solution<'a>, budget: &mut Budget, share: f64, from: Option<f64>) -> Best<'a> {
+        let best = self.search_form(start, budget, share, from);
+        self.keep_if_best(best.0, |_| Some(best.1.clone()));
+        best
     }
 
     /// The same for the form without hubs.
-    fn keep_plain(&mut self, plain: Option<&Best<'_>>) {
-        let better = plain.filter(|(score, _)| score.beats(self.draft.best_score()));
-        if let Some(best) =
-            better.and_then(|(score, solution)| Some((*score, self.translated(solution, self.start.instance)?)))
-        {
-            self.keep_if_best(&best);
+    fn search_plain<'f>(&mut self, start: Solution<'f>, budget: &mut Budget, share: f64, from: f64) -> Best<'f>
+    where
+        'a: 'f,
+    {
+        let best = self.search_form(start, budget, share, Some(from));
+        self.keep_if_best(best.0, |this| this.translated(&best.1, this.start.instance));
+        best
+    }
+
+    fn keep_if_best(&mut self, score: Score, solution: impl FnOnce(&Self) -> Option<Solution<'a>>) {
+        if let Some(solution) = score.beats(self.draft.best_score()).then(|| solution(self)).flatten() {
+            self.draft.restart(solution);
+            self.milestones.record(&self.draft);
         }
     }
 
@@ -183,11 +174,4 @@ impl<'a> Search<'a, '_> {
         other.adopt(self.job.problem, &Plan::new(Sharing::Transfer, routes, Vec::new()));
         Some(other)
     }
-}
-
-#[test]
-fn the_effort_goes_to_hubs_unless_their_pilot_is_far_behind() {
-    let share = |with: f64| share_for_hubs(Score { rank: 0, cost: with }, Score { rank: 0, cost: 100.0 });
-    assert!(share(95.0) > 0.99 && share(100.0) > 0.9 && (0.4..0.6).contains(&share(106.0)) && share(125.0) < 0.01);
-    assert!(share_for_hubs(Score { rank: 1, cost: 1.0 }, Score { rank: 0, cost: 100.0 }) < 1e-9);
 }

@@ -21,10 +21,9 @@ const FIRST_ROUTE_SHARE: f64 = 0.5;
 const WAVES_OVER: Range<f64> = 120.0..400.0;
 /// The chance that a later round is offered the meetings of the best plan, with one more or fewer.
 const VARY_CHANCE: f64 = 0.4;
-/// It takes heat to move whole trucks, so temperatures are so many times higher.
+/// It takes heat to move whole trucks where no stock may run short, so temperatures are then so many times higher.
 const WARMTH: f64 = 1.6;
-/// The shortages of stocks let trucks move too, and less heat will then do.
-const STOCKED_WARMTH: f64 = 1.3;
+const STOCKED_WARMTH: f64 = 1.1;
 /// A stocked plan freezes early. So its cooling goes through this much of the temperatures by that point, and then through the rest.
 const LINGERING: f64 = 0.6;
 const QUENCH_FROM: f64 = 0.85;
@@ -63,6 +62,11 @@ impl Search<'_, '_> {
             && self.stage.transfers
     }
 
+    /// Whether no load then needs a partner, so that no handover links two routes.
+    pub fn stocks_everything(&self) -> bool {
+        self.uses_stocks() && self.start.instance.streams.share() == 1.0
+    }
+
     /// Leaves the loads to their stocks for a cooling that begins at `heat`, or makes it a plan if that is too late for the stocks
     /// to balance. If its calls are pinned, returns the scale of the cooling's temperatures. A first plan around meetings is too
     /// rough to measure that on.
@@ -80,6 +84,14 @@ impl Search<'_, '_> {
         Some(warmth * cooling::cost_scale(if best.driven().is_empty() { &self.draft.solution } else { &best }))
     }
 
+    /// Leaves a plan's loads to their stocks again, at tariffs that keep those balanced, so that an area can be cut out of it.
+    pub fn restock_for_areas(&mut self) {
+        if self.uses_stocks() {
+            self.prepare_meetings(0.0);
+            self.set_tariffs(FINES_FROM.midpoint(1.0));
+        }
+    }
+
     /// The point of the schedule whose temperature holds at a point of the cooling.
     pub fn lingering(&self, heat: f64) -> f64 {
         let is_stocked = self.draft.tariffs.is_some();
@@ -95,7 +107,8 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Puts the loads of a stocked draft on trucks, and serves those that find none in other ways.
+    /// Puts the loads of a stocked draft on trucks, and serves those that find none in other ways. An area stays stocked, since
+    /// most of its trucks are elsewhere.
     pub fn feed(&mut self) {
         let solution = &self.draft.solution;
         if solution.regime() == Regime::Stocked && self.draft.seeds.is_empty() {

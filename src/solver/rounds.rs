@@ -189,10 +189,7 @@ impl<'a> Search<'a, '_> {
                 self.draft.restart(self.draft.best());
             }
             self.draft.solution.forbid_overloads();
-            if self.uses_stocks() {
-                self.prepare_meetings(0.0);
-                self.set_tariffs(0.8);
-            }
+            self.restock_for_areas();
             self.rework_areas(budget);
             self.feed();
         }
@@ -203,11 +200,7 @@ impl<'a> Search<'a, '_> {
         let Some(mut pool) = self.draft.pool.take() else { return };
         let (before, began) = (self.draft.best_score(), Instant::now());
         let stop = || budget.is_interrupted() || budget.time_left().is_some_and(|left| left.is_zero());
-        let mut best = self.draft.best();
-        if best.has_calls() && best.instance.streams.list.is_empty() {
-            pool.redeal(&mut best, work, &stop);
-            self.draft.restart(best.clone());
-        }
+        let best = self.draft.best();
         let best = if best.has_calls() { best.stocked().unwrap_or(best) } else { best };
         let most_routes = if self.settings.objective == Objective::Vehicles { best.driven().len() } else { usize::MAX };
         if let Some(better) = pool.recombine(&best, most_routes, work, &stop) {

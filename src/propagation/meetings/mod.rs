@@ -10,7 +10,7 @@ mod regimes;
 
 use std::cell::OnceCell;
 
-use super::{Call, Handover, Host, Instance, Pin, Route, Solution, Visit};
+use super::{Host, Instance, Pin, Route, Solution, Visit};
 
 /// How much of a solution's handovers is decided, from most to least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -191,41 +191,6 @@ impl Solution<'_> {
     pub(super) fn blank_at(&self, kind: usize, meeting: usize) -> Option<&(Route, f64)> {
         let own = &self.meetings()[meeting];
         own.blanks[kind].get_or_init(|| own.blank(self.instance, kind, self.pin(meeting, Arrival::OnTime))).as_deref()
-    }
-
-    /// What the stops on one side of a call would add to the cost of a kind's attending a meeting, and whether they can be
-    /// driven if every pair with one stop there changes vehicles. The call is the first or the last of the nodes.
-    pub fn quote_part(&self, kind: usize, nodes: &[usize], meeting: usize) -> Option<(f64, bool)> {
-        let (instance, route) = (self.instance, &mut *self.trial.borrow_mut());
-        let call = self.lay_out_attendee(route, kind, nodes, meeting)?;
-        for (task, request) in nodes.iter().filter_map(|&task| Some((task, instance.request_at(task)?))) {
-            if !instance.requests[request].nodes().all(|own| nodes.contains(&own)) {
-                let gives = instance.requests[request].pickup == Some(task);
-                (gives == (call.position == nodes.len())).then_some(())?;
-                route.handovers.push(Handover::with_stock(request, call.node, gives));
-            }
-        }
-        let holds = route.refresh(instance) && route.schedule(instance) && route.obeys_rules(instance);
-        route.reprice(instance);
-        Some(((route.cost - self.blank_at(kind, meeting)?.1).max(0.0), holds))
-    }
-
-    /// Makes a route a kind's through some nodes, with its call at a meeting, and returns that call.
-    pub(super) fn lay_out_attendee(
-        &self,
-        route: &mut Route,
-        kind: usize,
-        nodes: &[usize],
-        meeting: usize,
-    ) -> Option<Call> {
-        let (instance, pin) = (self.instance, self.pin(meeting, Arrival::OnTime));
-        route.lay_out(
-            instance,
-            kind,
-            nodes.iter().map(|&node| Visit { node, pin: instance.hub_at(node).map(|_| pin) }),
-        );
-        route.locate_reloads(instance);
-        route.calls.first().copied()
     }
 
     /// Whether a kind could attend a meeting if it did nothing else.

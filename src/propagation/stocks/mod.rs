@@ -106,7 +106,7 @@ pub struct Stocks {
     must_regroup: bool,
     /// Those that have changed since the last commit.
     touched: Vec<usize>,
-    /// What each call adds to the penalty, and how many there are.
+    /// What a call adds to the penalty if its truck brings room and has stops of its own, and how many such there are.
     fee: f64,
     calls: usize,
     /// The share of a rise in the penalty that places are spared in this iteration.
@@ -211,7 +211,7 @@ impl Stocks {
         self.supplies.resize_with(self.bookings.len(), Vec::new);
         self.supplies[index].clear();
         let mut bookings = std::mem::take(&mut self.bookings[index]);
-        self.calls += route.calls.len();
+
         for (call, pin) in route.calls.iter().filter_map(|call| Some((call, call.pin?))) {
             let stocked = route.handovers_at(call.node).filter(|handover| handover.partner == STOCK);
             for (stream, goods) in stocked.filter_map(|handover| instance.streams.of(handover.request as usize)) {
@@ -232,6 +232,7 @@ impl Stocks {
         });
         bookings.iter().for_each(|&(stock, change, trucks)| self.add(stock, change, trucks));
         self.bookings[index] = bookings;
+        self.calls += self.fee_calls(index, route);
     }
 
     #[inline]
@@ -239,10 +240,15 @@ impl Stocks {
         Booking { stock: self.index(supply.calls[0].0, supply.stream), arcs: supply.arcs.clone(), room: supply.room }
     }
 
+    #[inline]
+    fn fee_calls(&self, index: usize, route: &Route) -> usize {
+        if route.is_idle() || self.supplies[index].is_empty() { 0 } else { route.calls.len() }
+    }
+
     /// Takes that off again.
     #[inline]
     pub(super) fn cancel(&mut self, index: usize, route: &Route) {
-        self.calls -= route.calls.len();
+        self.calls -= self.fee_calls(index, route);
         while let Some((stock, change, trucks)) = self.bookings[index].pop() {
             self.add(stock, -change, -trucks);
         }

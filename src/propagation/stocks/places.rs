@@ -1,7 +1,7 @@
 //! Where a load that has a stock could go, and what any place does to the shortages.
 
 use super::{Booking, Bulk};
-use crate::propagation::{Access, Blinks, Call, Handover, Host, Leg, Regime, Solution};
+use crate::propagation::{Access, Arrival, Blinks, Call, Handover, Host, Leg, Regime, Solution, Visit};
 
 impl Solution<'_> {
     /// The cheapest leg below `bound` between a request's stop and the stock of a meeting, with what that does to the shortages.
@@ -51,7 +51,14 @@ impl Solution<'_> {
     /// used those wherever they must.
     pub fn quote_attendee(&self, kind: usize, nodes: &[usize], meeting: usize) -> Option<(f64, Vec<(usize, Bulk)>)> {
         let (instance, route) = (self.instance, &mut *self.trial.borrow_mut());
-        let (call, mut cost, mut changes) = (self.lay_out_attendee(route, kind, nodes, meeting)?, 0.0, Vec::new());
+        let pin = self.pin(meeting, Arrival::OnTime);
+        route.lay_out(
+            instance,
+            kind,
+            nodes.iter().map(|&node| Visit { node, pin: instance.hub_at(node).map(|_| pin) }),
+        );
+        route.locate_reloads(instance);
+        let (call, mut cost, mut changes) = (*route.calls.first()?, 0.0, Vec::new());
         for (position, &node) in (1..).zip(nodes) {
             let Some((request, details)) = instance.request_at(node).map(|at| (at, &instance.requests[at])) else {
                 continue;
@@ -100,11 +107,12 @@ impl Solution<'_> {
             let toll = |own: &Booking| Some(self.stocks.quote(own.stock, room_left(own)? - own.room));
             return self.stocks.supplies[index].iter().filter_map(toll).sum();
         }
-        let mut toll = self.stocks.fee;
+        let (mut toll, mut fee) = (0.0, 0.0);
         route.for_each_supply(instance, |supply| {
             let own = self.stocks.booking(&supply);
             toll += self.stocks.quote(own.stock, room_left(&own).unwrap_or(own.room));
+            fee = self.stocks.fee;
         });
-        toll
+        toll + fee
     }
 }
