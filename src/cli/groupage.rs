@@ -12,7 +12,7 @@ A truck's day rate is 110 unless --day-rate says otherwise.
 
 Examples:
   cohaul generate groupage --requests 100 --towns 3 -o groupage.json
-  cohaul generate groupage --doors 3 --pallet-time 1.5 -o groupage"
+  cohaul generate groupage --doors 3 --hub-service 5 --pallet-time 0.5 -o groupage"
 )]
 pub struct GroupageArgs {
     /// How many requests

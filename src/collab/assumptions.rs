@@ -142,8 +142,8 @@ fn hubs(spec: &Spec, are_proposed: bool) -> Assumption {
     let by_load = spec.hubs.iter().any(|hub| !hub.load_cost.is_empty());
     let handling = match (each(|hub| hub.handling_cost).all(|cost| cost == 0.0), by_load) {
         (_, false) => format!("{handling} a request"),
-        (true, true) => "a charge by the load".into(),
-        (false, true) => format!("{handling} a request plus a charge by the load"),
+        (true, true) => "an amount for each unit of load moved".into(),
+        (false, true) => format!("{handling} a request and more for each unit of load"),
     };
     let cost = match each(|hub| hub.fixed_cost).all(|cost| cost == 0.0) {
         true if is_free => "they cost nothing".into(),

@@ -5,7 +5,7 @@
 
 use super::node::{earlier, later};
 use super::offers::View;
-use super::{Anchor, Instance, Leg, Route, Solution, TOLERANCE};
+use super::{Instance, Leg, Route, Solution, TOLERANCE};
 
 impl Instance {
     /// Whether routes can have prices. At a reload, room also decides which trip carries what.
