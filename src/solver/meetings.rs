@@ -21,9 +21,9 @@ const FIRST_ROUTE_SHARE: f64 = 0.5;
 const WAVES_OVER: Range<f64> = 120.0..400.0;
 /// The chance that a later round is offered the meetings of the best plan, with one more or fewer.
 const VARY_CHANCE: f64 = 0.4;
-/// It takes heat to move whole trucks where no stock may run short, so temperatures are then so many times higher.
+/// It takes heat to move whole trucks, so temperatures are so many times higher. Stocks that may run short need a little less.
 const WARMTH: f64 = 1.6;
-const STOCKED_WARMTH: f64 = 1.1;
+const STOCKED_WARMTH: f64 = 1.4;
 /// A stocked plan freezes early. So its cooling goes through this much of the temperatures by that point, and then through the rest.
 const LINGERING: f64 = 0.6;
 const QUENCH_FROM: f64 = 0.85;
