@@ -36,10 +36,11 @@ impl Pool {
         Self { margin, ..Self::default() }
     }
 
-    /// Whether a search from a solution has routes that are the same whichever others are chosen.
+    /// Whether a search from a solution has routes that are the same whichever others are chosen. With hubs that takes stocks.
     pub fn can_recombine(start: &Solution) -> bool {
         let instance = start.instance;
-        let are_apart = instance.hubs.is_empty() || start.regime() != Regime::Free;
+        let are_apart =
+            instance.hubs.is_empty() || (start.regime() != Regime::Free && !instance.streams.list.is_empty());
         are_apart && instance.floors.is_empty() && instance.kinds.iter().all(|kind| !kind.required)
     }
 

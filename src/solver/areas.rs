@@ -55,7 +55,7 @@ impl<'a> Search<'a, '_> {
 
     /// Goes on from the present plan, which must not be overloaded, until the budget is spent.
     pub fn rework_areas(&mut self, budget: &mut Budget) {
-        let (mut alns, scale) = (self.alns(self.stage), cooling::cost_scale(&self.draft.solution));
+        let (mut alns, scale) = (self.alns(self.stage), cooling::local_scale(&self.draft.solution));
         while !budget.is_spent() {
             let iterations = self.rework_area(&mut alns, budget, scale).max(1);
             budget.spend(iterations);

@@ -7,7 +7,7 @@ use super::recipe::TINY;
 use super::settings::{Accept, Criterion};
 use crate::kernel::Rng;
 use crate::kernel::accept::{Acceptance, Annealing, LateAcceptance, RecordToRecord};
-use crate::propagation::{Instance, Regime, Solution};
+use crate::propagation::{Instance, Solution};
 
 /// An arc counts for at most so many times the median, so that a huge entry standing for a missing road does not set
 /// the scale.
@@ -59,19 +59,25 @@ impl Acceptance for Stretch {
     }
 }
 
-/// The mean cost of an arc, in which temperatures are measured. A search with free calls seldom changes the long ways to and
-/// from its hubs, so there only the arcs between stops count.
+/// The mean cost of an arc, in which temperatures are measured.
 pub(super) fn cost_scale(solution: &Solution) -> f64 {
+    mean_arc(solution, |_| true)
+}
+
+/// The same for the arcs between two stops, if there are enough. The ways to and from hubs are long and seldom change, and
+/// in a dense city they would make a plan far too hot.
+pub(super) fn local_scale(solution: &Solution) -> f64 {
+    let tasks = solution.instance.tasks;
+    let has_enough = solution.has_calls() && tasks > 2 * solution.driven().len();
+    mean_arc(solution, |node| !has_enough || node < tasks)
+}
+
+fn mean_arc(solution: &Solution, counts: impl Fn(usize) -> bool) -> f64 {
     let instance = solution.instance;
     let mut costs = Vec::new();
-    let skips_ways =
-        solution.regime() == Regime::Free && solution.has_calls() && instance.tasks > 2 * solution.driven().len();
     for route in solution.driven().iter().map(|&index| solution.route(index)) {
         let kind = &instance.kinds[route.kind];
-        let pairs = route
-            .stops
-            .windows(2)
-            .filter(|pair| !skips_ways || pair.iter().all(|stop| (stop.node as usize) < instance.tasks));
+        let pairs = route.stops.windows(2).filter(|pair| pair.iter().all(|stop| counts(stop.node as usize)));
         costs.extend(pairs.map(|pair| {
             let time = instance.travel(route.kind).time(pair[0].site, pair[1].site);
             kind.distance_cost * pair[0].arc + kind.duration_cost * time

@@ -21,9 +21,10 @@ const FIRST_ROUTE_SHARE: f64 = 0.5;
 const WAVES_OVER: Range<f64> = 120.0..400.0;
 /// The chance that a later round is offered the meetings of the best plan, with one more or fewer.
 const VARY_CHANCE: f64 = 0.4;
-/// It takes heat to move whole trucks, so temperatures are so many times higher. Stocks that may run short need a little less.
+/// It takes heat to move whole trucks, so temperatures are so many times higher: than the mean arc gives, and while stocked
+/// than the arcs between stops do.
 const WARMTH: f64 = 1.6;
-const STOCKED_WARMTH: f64 = 1.4;
+const STOCKED_WARMTH: f64 = 2.0;
 /// A stocked plan freezes early. So its cooling goes through this much of the temperatures by that point, and then through the rest.
 const LINGERING: f64 = 0.6;
 const QUENCH_FROM: f64 = 0.85;
@@ -68,11 +69,10 @@ impl Search<'_, '_> {
     }
 
     /// Leaves the loads to their stocks for a cooling that begins at `heat`, or makes it a plan if that is too late for the stocks
-    /// to balance. If its calls are pinned, returns the scale of the cooling's temperatures. A first plan around meetings is too
-    /// rough to measure that on.
-    pub fn prepare_meetings(&mut self, heat: f64) -> Option<f64> {
+    /// to balance. Returns the scale of the cooling's temperatures. A first plan around meetings is too rough to measure that on.
+    pub fn prepare_meetings(&mut self, heat: f64) -> f64 {
         if self.start.regime() == Regime::Free {
-            return None;
+            return cooling::local_scale(&self.draft.solution);
         } else if !self.uses_stocks() || heat > FINES_FROM {
             self.feed();
         } else if let Some(stocked) = self.draft.solution.stocked() {
@@ -80,8 +80,12 @@ impl Search<'_, '_> {
             self.draft.restart(stocked);
         }
         let best = self.draft.best();
-        let warmth = if self.draft.tariffs.is_some() { STOCKED_WARMTH } else { WARMTH };
-        Some(warmth * cooling::cost_scale(if best.driven().is_empty() { &self.draft.solution } else { &best }))
+        let plan = if best.driven().is_empty() { &self.draft.solution } else { &best };
+        if self.uses_stocks() {
+            STOCKED_WARMTH * cooling::local_scale(plan)
+        } else {
+            WARMTH * cooling::cost_scale(plan)
+        }
     }
 
     /// Leaves a plan's loads to their stocks again, at tariffs that keep those balanced, so that an area can be cut out of it.

@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 
 use rand::RngExt;
 
-use super::cooling;
 use super::search::Search;
 use super::stage::Method;
 use crate::kernel::{Budget, OperatorStats, Score, State};
@@ -169,7 +168,7 @@ impl<'a> Search<'a, '_> {
     }
 
     fn run_round(&mut self, budget: &mut Budget, cooling: Range<f64>, drops_surplus: bool) {
-        let scale = self.prepare_meetings(cooling.start).unwrap_or_else(|| cooling::cost_scale(&self.draft.solution));
+        let scale = self.prepare_meetings(cooling.start);
         let mut alns = self.alns(self.stage);
         self.tighten_fleet(&mut alns, budget);
 

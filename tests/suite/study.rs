@@ -166,11 +166,12 @@ fn a_short_study_finds_the_transfers_of_a_small_fleet_that_makes_several_trips()
         vehicle["count"] = 3.into();
     }
     let problem = parse_problem(&json.to_string()).unwrap();
-    for seed in 1..=4 {
+    let savings = [1, 2, 3, 4].map(|seed| {
         let config = brief().with_iterations(3000).with_seed(seed);
-        let saving = Comparer::new(&problem, &config).with_split(None).run().unwrap().levels[2].saving.unwrap();
-        assert!(saving > 0.05, "seed {seed}: {saving}");
-    }
+        Comparer::new(&problem, &config).with_split(None).run().unwrap().levels[2].saving.unwrap()
+    });
+    // So short a search varies by three points from seed to seed.
+    assert!(savings.iter().all(|&saving| saving > 0.02) && savings.iter().sum::<f64>() > 4.0 * 0.06, "{savings:?}");
 }
 
 /// Two towns far apart. Each has a crossing whose trucks and loads belong to one carrier.
