@@ -1,7 +1,7 @@
 //! The state that routing operators work on: a solution, the requests waiting to go back in, and the best so far.
 
 use rand::RngExt;
-use rand::seq::{IndexedRandom, IteratorRandom};
+use rand::seq::IndexedRandom;
 
 use super::meetings::Tariffs;
 use super::pool::Pool;
@@ -175,8 +175,8 @@ impl<'a> Draft<'a> {
         self.prices = None;
         for index in self.solution.driven().to_vec() {
             while self.solution.route(index).is_driven() && self.solution.route(index).is_overloaded() {
-                let aboard = self.solution.route(index).requests(self.solution.instance).choose(rng);
-                self.remove(aboard.expect("an overloaded route carries something"));
+                let stop = self.solution.route(index).visits().choose(rng).map_or(0, |stop| stop.node as usize);
+                self.remove_at(stop);
                 if !self.solution.settle() {
                     self.rollback();
                     return self.restart(self.best());

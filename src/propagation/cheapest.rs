@@ -238,7 +238,9 @@ impl Solution<'_> {
         let details = &instance.requests[request];
         let delivers = details.delivery == Some(task);
         let span = match (instance.tracks_loads, delivers) {
-            (false, _) if route.load + details.weight > view.kind.capacity[0] + TOLERANCE && !route.has_price() => 0..0,
+            (_, true) if route.has_price() => other..route.end(),
+            (_, false) if route.has_price() => 0..other,
+            (false, _) if route.load + details.weight > view.kind.capacity[0] + TOLERANCE => 0..0,
             (false, _) => 0..route.end(),
             (true, true) => self.span_from(request, view, other, true),
             (true, false) => self.span_to(request, view, other),
@@ -261,8 +263,7 @@ impl Solution<'_> {
         }
         let (instance, route, mut best) = (self.instance, view.route, None);
         let (node, stops) = (&instance.nodes[task], &route.stops[span.start..=span.end]);
-        let least_fine =
-            if route.has_price() { view.least_fine(instance, request, other - usize::from(!delivers)) } else { 0.0 };
+        let least_fine = if route.has_price() { view.least_fine(instance, request) } else { 0.0 };
         let limit = view.limit(instance, bound - least_fine, node.service);
         let found = |offset: usize, detour: f64| {
             let anchor = Anchor::After(span.start + offset, task);

@@ -114,7 +114,7 @@ impl Route {
     #[inline(always)]
     pub(super) fn may_take(&self, instance: &Instance, request: usize, task: usize, call: &Call) -> bool {
         let arc = call.position - usize::from(instance.requests[request].delivery != Some(task));
-        self.has_price() || self.holds(arc, instance.load(request), &instance.kinds[self.kind].capacity)
+        self.holds(arc, instance.load(request), &instance.kinds[self.kind].capacity)
     }
 
     /// The last position to which goods can ride from `from`.

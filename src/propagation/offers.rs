@@ -162,9 +162,6 @@ impl Solution<'_> {
     /// The positions after which goods that board at `from` can leave.
     #[inline(always)]
     pub(super) fn span_from(&self, request: usize, view: &View, from: usize, at_sink: bool) -> Range<usize> {
-        if view.route.has_price() {
-            return from..view.route.end();
-        }
         let last = view.route.reach(from, self.instance.load(request), &view.kind.capacity);
         from.max(self.first_off(request, view, at_sink))..last
     }
@@ -172,11 +169,7 @@ impl Solution<'_> {
     /// The positions after which goods that leave at `to` can board.
     #[inline(always)]
     pub(super) fn span_to(&self, request: usize, view: &View, to: usize) -> Range<usize> {
-        if view.route.has_price() {
-            0..to
-        } else {
-            view.route.reach_back(to, self.instance.load(request), &view.kind.capacity)..to
-        }
+        view.route.reach_back(to, self.instance.load(request), &view.kind.capacity)..to
     }
 
     /// The first position after which a leg can end and take its return load home. On trips each place is tested by itself.
@@ -291,9 +284,7 @@ impl<'a> Inquiry<'a, '_> {
             Anchor::After(..) => None,
         };
         let (on, off) = (pinned(leg.on).unwrap_or(on), pinned(leg.off).unwrap_or(off));
-        let fine =
-            if self.view.route.has_price() { self.view.fine_for_leg(solution.instance, request, &leg) } else { 0.0 };
-        let estimate = self.view.cost(detour) + duration_cost + fine;
+        let estimate = self.view.cost(detour) + duration_cost;
         if let Some(cost) = solution.confirm(request, &leg, estimate, self.bound, is_unsure) {
             (self.bound, self.offered) = ((self.found)(&Offer { leg, cost, on, off, transit }), true);
         }

@@ -5,12 +5,13 @@
 
 use super::node::{earlier, later};
 use super::offers::View;
-use super::{Instance, Leg, Route, Solution, TOLERANCE};
+use super::{Anchor, Instance, Leg, Route, Solution, TOLERANCE};
 
 impl Instance {
-    /// Whether routes can have prices. At a reload, room also decides which trip carries what.
+    /// Whether routes can have prices. At a reload, room also decides which trip carries what. With hubs, the shortages
+    /// of [stocks](super::stocks) bend capacity already, and fines beside them have given dearer plans.
     pub fn may_overload(&self) -> bool {
-        !self.has_trips
+        self.hubs.is_empty() && !self.has_trips
     }
 
     /// By how many mean loads some goods exceed a capacity in one dimension.
@@ -70,23 +71,25 @@ impl Route {
 }
 
 impl View<'_> {
-    /// The least by which a request raises the fine if it rides on the arc that leaves a position. Where loads only fall
-    /// that is exact.
+    /// The least by which a request that has one stop raises the fine. Where loads only fall that is exact.
     #[inline(always)]
-    pub fn least_fine(&self, instance: &Instance, request: usize, position: usize) -> f64 {
-        let (route, capacity) = (self.route, &self.kind.capacity[..]);
+    pub fn least_fine(&self, instance: &Instance, request: usize) -> f64 {
+        let (route, details, capacity) = (self.route, &instance.requests[request], &self.kind.capacity[..]);
         if !instance.tracks_loads {
-            let load = route.load + instance.requests[request].weight;
-            return route.fine_for(instance.excess(0, load, capacity[0])) - route.fine();
+            return route.fine_for(instance.excess(0, route.load + details.weight, capacity[0])) - route.fine();
         }
+        let position = if details.pickup.is_none() { 0 } else { route.end() - 1 };
         later(route.fine_with(instance, position, instance.load(request), capacity) - route.fine(), 0.0)
     }
 
-    /// By how much a leg raises the fine. The instance must track loads.
+    /// By how much a request's whole journey raises the fine. The instance must track loads.
     #[inline]
     pub fn fine_for_leg(&self, instance: &Instance, request: usize, leg: &Leg) -> f64 {
         let (route, width) = (self.route, instance.dimensions);
-        let (on, off) = (leg.on.position(), leg.off.position() - usize::from(leg.off.new_node().is_none()));
+        let position = |anchor| match anchor {
+            Anchor::At(position) | Anchor::After(position, _) => position.min(route.end() - 1),
+        };
+        let (on, off) = (position(leg.on), position(leg.off));
         let excess = |dimension: usize| {
             let peak = |from: usize, to: usize| {
                 (from..=to).fold(0.0, |peak, position| later(route.loads[position * width + dimension], peak))

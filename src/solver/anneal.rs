@@ -13,7 +13,6 @@ use crate::kernel::alns::Alns;
 use crate::model::Objective;
 use crate::operators::Draft;
 use crate::operators::prices::Prices;
-use crate::propagation::Regime;
 
 /// The leeway narrows in so many steps.
 const STEPS: u32 = 32;
@@ -80,7 +79,7 @@ impl<'a> Search<'a, '_> {
     /// Those are slow, and so they are favoured only if there is time.
     pub fn alns_for(&self, budget: &Budget) -> Alns<'a, Draft<'a>> {
         let (instance, mut settings) = (self.start.instance, self.settings.clone());
-        if self.stage.method == Method::Auto && instance.may_overload() && instance.hubs.is_empty() {
+        if self.stage.method == Method::Auto && instance.may_overload() {
             let served = instance.requests.len() - self.draft.solution.absent().len();
             let per_route = served as f64 / self.draft.solution.driven().len().max(1) as f64;
             let factor = 1.0 + ramp(per_route, LONG_ROUTES) * ramp(self.effort_per_stop(budget), AMPLE_EFFORT);
@@ -110,9 +109,7 @@ impl<'a> Search<'a, '_> {
         let is_by_cost = self.draft.objective == Objective::Cost
             && self.draft.missing() == 0
             && self.draft.solution.shortfall() == 0;
-        // A load that two given trucks carry needs room on both, and fines have only led such plans astray.
-        let is_apart = self.start.instance.hubs.is_empty() || self.draft.solution.regime() == Regime::Stocked;
-        if share > 0.0 && is_by_cost && is_apart && self.start.instance.may_overload() {
+        if share > 0.0 && is_by_cost && self.start.instance.may_overload() {
             self.draft.prices = Some(Prices::new(share));
         } else if !self.draft.solution.is_overloaded() {
             self.draft.prices = None;

@@ -15,7 +15,7 @@ use super::rounds::{PARTITION_STEPS, likely_iterations};
 use super::search::{Milestones, Search};
 use super::stage::Method;
 use crate::kernel::alns::Alns;
-use crate::kernel::{Budget, Score, Snapshot, State};
+use crate::kernel::{Budget, Snapshot, State};
 use crate::operators::recreate::{Placer, Pricing};
 use crate::operators::{Draft, construct};
 use crate::propagation::{Regime, Solution};
@@ -43,9 +43,8 @@ impl<'a> Search<'a, '_> {
     /// The share of a round's budget that is better spent on areas than on one longer cooling.
     pub fn area_share(&self, budget: &Budget) -> f64 {
         let (instance, solution) = (self.start.instance, &self.draft.solution);
-        // Pinned handovers tie the routes into a knot as the cooling goes on, even if they have not yet.
-        let stays_apart = self.start.regime() == Regime::Free || self.stocks_everything();
-        let suits = self.stage.method == Method::Auto && stays_apart && self.has_parts();
+        // While calls are pinned, one longer cooling does better.
+        let suits = self.stage.method == Method::Auto && self.start.regime() == Regime::Free && self.has_parts();
         let stops = self.draft.served_tasks() as f64;
         let enough = ENOUGH_PER_STOP * stops * stops / solution.driven().len().max(1) as f64;
         let share =
@@ -75,8 +74,7 @@ impl<'a> Search<'a, '_> {
         if draft.seeds.is_empty() {
             return 0;
         }
-        let before = Score { cost: draft.solution.cost() + draft.solution.stocks().penalty(), ..draft.true_score() };
-        let elsewhere = solution.cost() - draft.solution.cost();
+        let (before, elsewhere) = (draft.best_score(), solution.cost() - draft.solution.cost());
         draft.pool = self.draft.pool.take().map(|pool| pool.beside(elsewhere));
         let mut part = budget.part(1.0, Some(ITERATIONS_PER_STOP * draft.seeds.len() as u64));
 
@@ -91,9 +89,7 @@ impl<'a> Search<'a, '_> {
         self.record(&area.stats);
 
         let limit = before.cost + MARGIN * scale * (1.0 - budget.progress());
-        let near = last
-            .filter(|(rank, last)| *rank == before.rank && last.cost() + last.stocks().penalty() < limit)
-            .map(|(_, last)| last);
+        let near = last.filter(|(rank, last)| *rank == before.rank && last.cost() < limit).map(|(_, last)| last);
         if let Some(next) = area.draft.best_score().beats(before).then(|| area.draft.best()).or(near) {
             self.draft.solution.replace_region(&routes, &next);
             self.draft.offer_best();

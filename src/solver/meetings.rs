@@ -63,11 +63,6 @@ impl Search<'_, '_> {
             && self.stage.transfers
     }
 
-    /// Whether no load then needs a partner, so that no handover links two routes.
-    pub fn stocks_everything(&self) -> bool {
-        self.uses_stocks() && self.start.instance.streams.share() == 1.0
-    }
-
     /// Leaves the loads to their stocks for a cooling that begins at `heat`, or makes it a plan if that is too late for the stocks
     /// to balance. Returns the scale of the cooling's temperatures. A first plan around meetings is too rough to measure that on.
     pub fn prepare_meetings(&mut self, heat: f64) -> f64 {
@@ -88,14 +83,6 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Leaves a plan's loads to their stocks again, at tariffs that keep those balanced, so that an area can be cut out of it.
-    pub fn restock_for_areas(&mut self) {
-        if self.uses_stocks() {
-            self.prepare_meetings(0.0);
-            self.set_tariffs(FINES_FROM.midpoint(1.0));
-        }
-    }
-
     /// The point of the schedule whose temperature holds at a point of the cooling.
     pub fn lingering(&self, heat: f64) -> f64 {
         let is_stocked = self.draft.tariffs.is_some();
@@ -111,11 +98,10 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Puts the loads of a stocked draft on trucks, and serves those that find none in other ways. An area stays stocked, since
-    /// most of its trucks are elsewhere.
+    /// Puts the loads of a stocked draft on trucks, and serves those that find none in other ways.
     pub fn feed(&mut self) {
         let solution = &self.draft.solution;
-        if solution.regime() == Regime::Stocked && self.draft.seeds.is_empty() {
+        if solution.regime() == Regime::Stocked {
             self.draft.restart(solution.fed(&solution.pack()).unwrap_or_else(|| self.start.clone()));
             let pricing = Pricing { transfers: self.settings.transfer.first_policy(), ..Pricing::PLAIN };
             construct::insert_all(

@@ -46,10 +46,9 @@ impl<'a> Search<'a, '_> {
         let (instance, solution) = (self.start.instance, &self.draft.solution);
         let is_knot = |routes: &Vec<usize>| 2 * routes.len() > solution.driven().len().max(2);
 
+        let is_stocked = self.uses_stocks() && instance.streams.share() == 1.0;
         instance.floors.is_empty()
-            && (!solution.has_calls()
-                || self.stocks_everything()
-                || !solution.linked_to(solution.driven()).iter().any(is_knot))
+            && (!solution.has_calls() || is_stocked || !solution.linked_to(solution.driven()).iter().any(is_knot))
     }
 
     pub fn cool_by_regions(

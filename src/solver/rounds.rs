@@ -188,9 +188,7 @@ impl<'a> Search<'a, '_> {
                 self.draft.restart(self.draft.best());
             }
             self.draft.solution.forbid_overloads();
-            self.restock_for_areas();
             self.rework_areas(budget);
-            self.feed();
         }
     }
 

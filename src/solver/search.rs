@@ -127,7 +127,6 @@ impl<'a, 'o> Search<'a, 'o> {
     pub fn construct(&mut self, method: Method, budget: &Budget) {
         let (settings, instance) = (self.settings, self.start.instance);
         let plain = instance.may_overload()
-            && instance.hubs.is_empty()
             && instance.requests.iter().all(|request| !request.is_paired())
             && (!instance.mixed || instance.has_many_kinds())
             && instance.floors.is_empty()

@@ -85,11 +85,7 @@ impl Sieve {
         let (weight, per_mean_load) = (instance.requests[request].weight, instance.per_mean_load[0]);
 
         let fine = |index| match instance.tracks_loads {
-            true => {
-                let position =
-                    if instance.requests[request].pickup.is_none() { 0 } else { solution.route(index).end() - 1 };
-                solution.view(Host::Route(index)).least_fine(instance, request, position)
-            }
+            true => solution.view(Host::Route(index)).least_fine(instance, request),
             false => solution.route(index).least_fine_for(weight, per_mean_load),
         };
         // A fine of nothing passes any bound, since a shortcut can cost less than that.
