@@ -14,9 +14,6 @@ use crate::propagation::{Regime, Route, Solution};
 /// Seeds are drawn from so many consecutive tasks, and the window moves on by one after so many iterations.
 const SEED_WINDOW: usize = 128;
 const TURNS_PER_STEP: usize = 4;
-/// From here on in a cooling, the routes of a stocked solution are worth recombining.
-const COLLECT_FROM: f64 = 0.4;
-
 /// The plan that a search is working on, in dense numbers: nodes, routes and positions.
 #[derive(Clone, Debug)]
 pub struct Draft<'a> {
@@ -233,9 +230,6 @@ impl<'a> Draft<'a> {
         {
             return instance.landmark(if rng.random() { request.node } else { request.pickup.unwrap_or(request.node) });
         }
-        if let Some(task) = self.tariffs.as_ref().and_then(|tariffs| tariffs.draw_troubled(rng)) {
-            return task;
-        }
         let count = if self.seeds.is_empty() { instance.tasks } else { self.seeds.len() };
         // Tasks are numbered along a curve over the map, and a window that creeps along it keeps the work in the cache.
         let at = (self.turns / TURNS_PER_STEP + rng.random_range(0..count.min(SEED_WINDOW))) % count;
@@ -294,15 +288,8 @@ impl<'a> Draft<'a> {
 
     /// Gives the stocks of a committed solution their next tariffs, and records it if it is the best so far.
     pub(crate) fn reprice_stocks(&mut self) {
-        if let Some(tariffs) = &mut self.tariffs {
+        if let Some(tariffs) = &self.tariffs {
             tariffs.apply(&mut self.solution);
-            if let Some(pool) = self.pool.as_mut().filter(|_| tariffs.heat > COLLECT_FROM) {
-                pool.add_routes(
-                    &self.solution,
-                    self.solution.driven(),
-                    self.solution.cost() + self.solution.stocks().penalty(),
-                );
-            }
             self.offer_best();
         }
     }

@@ -1,9 +1,9 @@
-//! A pool of the routes of good plans.
+//! A pool of the routes of good plans, but for those that call at hubs.
 
 use rustc_hash::FxHashMap;
 
 use crate::kernel::scramble;
-use crate::propagation::{Regime, Solution};
+use crate::propagation::{Instance, Solution};
 
 /// The most routes that one set partitioning considers: those of the best plans.
 const MOST_COLUMNS: usize = 8000;
@@ -36,12 +36,9 @@ impl Pool {
         Self { margin, ..Self::default() }
     }
 
-    /// Whether a search from a solution has routes that are the same whichever others are chosen. With hubs that takes stocks.
-    pub fn can_recombine(start: &Solution) -> bool {
-        let instance = start.instance;
-        let are_apart =
-            instance.hubs.is_empty() || (start.regime() != Regime::Free && !instance.streams.list.is_empty());
-        are_apart && instance.floors.is_empty() && instance.kinds.iter().all(|kind| !kind.required)
+    /// Whether any choice of routes that serves each request once is a plan.
+    pub fn can_recombine(instance: &Instance) -> bool {
+        instance.floors.is_empty() && instance.kinds.iter().all(|kind| !kind.required)
     }
 
     /// Each route's kind, stops and cost, those of the best plans first.
@@ -72,7 +69,7 @@ impl Pool {
     /// Routes of lower `merit` are the last to be trimmed.
     pub fn add_routes(&mut self, solution: &Solution, routes: &[usize], merit: f64) {
         let routes = routes.iter().map(|&index| solution.route(index));
-        for route in routes.filter(|route| route.is_driven() && !route.is_overloaded()) {
+        for route in routes.filter(|route| route.is_driven() && route.calls.is_empty() && !route.is_overloaded()) {
             let key = route.stops.iter().fold(0_u64, |sum, stop| sum.wrapping_add(scramble(stop.node as usize)));
             let nodes = || route.visits().iter().map(|stop| stop.node as usize).collect();
             self.add(key, route.cost, merit, || (route.kind, nodes()));

@@ -7,7 +7,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use crate::kernel::Rng;
-use crate::propagation::{Instance, Solution, Stream};
+use crate::propagation::{Instance, Stream};
 
 /// The most meetings that are offered at one hub.
 pub const MOST_WAVES: usize = 4;
@@ -104,22 +104,6 @@ pub fn draw_meetings(instance: &Instance, waves: Option<usize>, rng: &mut Rng) -
                 meetings.push(hours.slot(instance, hub, for_all, share, rng));
             }
         }
-    }
-    meetings
-}
-
-/// Those that a solution holds, with one closed, another opened, or both.
-pub fn vary_meetings(solution: &Solution, rng: &mut Rng) -> Vec<Slot> {
-    let (instance, held) = (solution.instance, solution.meetings().iter().filter(|meeting| meeting.attendance > 1));
-    let mut meetings: Vec<Slot> = held.map(|meeting| (meeting.hub, meeting.time)).collect();
-    let is_free = |hub: &usize| instance.has_windows || meetings.iter().all(|meeting| meeting.0 != *hub);
-    let free: Vec<usize> = (0..instance.hubs.len()).filter(is_free).collect();
-    let closes = meetings.len() > 1 && rng.random_ratio(2, 3);
-    if closes {
-        meetings.swap_remove(rng.random_range(0..meetings.len()));
-    }
-    if let Some(&hub) = free.choose(rng).filter(|_| !closes || rng.random()) {
-        meetings.push(Hours::new(instance).slot(instance, hub, false, rng.random::<f64>().powi(2), rng));
     }
     meetings
 }

@@ -12,7 +12,7 @@ mod view;
 use rand::RngExt;
 
 pub use self::feeders::Feeders;
-pub use self::hours::{MOST_WAVES, draw_meetings, vary_meetings};
+pub use self::hours::{MOST_WAVES, draw_meetings};
 pub use self::regroup::Regroup;
 pub use self::reshape::Reshape;
 pub use self::shift::Shift;

@@ -4,10 +4,6 @@
 //! room is worth, which each stock learns, and trucks can move. Then the penalty stiffens, and a fine rises until every
 //! stock balances. Amounts are truckloads, and prices are multiples of what it costs to drive a route.
 
-use rand::RngExt;
-use rand::seq::IndexedRandom;
-
-use crate::kernel::Rng;
 use crate::propagation::{Solution, Stock, Tariff};
 
 /// How far into the cooling the fines begin.
@@ -32,8 +28,6 @@ const FADING: f64 = 0.98;
 /// Each epoch a fine changes by one of these factors, as its stock balances or not, up to so many times the least.
 const FINE_STEPS: [f64; 2] = [0.97, 1.05];
 const GREATEST_FINE: f64 = 1000.0;
-/// The chance that a ruin begins at a stop whose stock is short.
-const TROUBLE_CHANCE: f64 = 0.1;
 
 #[derive(Clone, Debug)]
 pub struct Tariffs {
@@ -43,8 +37,6 @@ pub struct Tariffs {
     stiffness: (f64, f64),
     epoch: usize,
     turns: usize,
-    /// The tasks of the routes that met a shortage when the tariffs were last set.
-    troubled: Vec<usize>,
 }
 
 impl Tariffs {
@@ -56,7 +48,6 @@ impl Tariffs {
             stiffness: if solution.instance.timed { STIFFNESS } else { UNTIMED_STIFFNESS },
             epoch: solution.instance.tasks.max(SHORTEST_EPOCH),
             turns: 0,
-            troubled: Vec::new(),
         }
     }
 
@@ -67,23 +58,10 @@ impl Tariffs {
         self.turns.is_multiple_of(self.epoch)
     }
 
-    #[inline]
-    pub fn draw_troubled(&self, rng: &mut Rng) -> Option<usize> {
-        (!self.troubled.is_empty() && rng.random_bool(TROUBLE_CHANCE)).then(|| self.troubled.choose(rng).copied())?
-    }
-
     /// Gives the stocks of a committed solution their tariffs for the next epoch.
-    pub fn apply(&mut self, solution: &mut Solution) {
-        solution.set_tariffs(self.between(FEE, self.heat), |stock, attendance, is_troubled| {
-            self.next(stock, attendance, is_troubled)
-        });
-        let (instance, stocks) = (solution.instance, solution.stocks());
-        self.troubled.clear();
-        for (meeting, stream) in stocks.troubled().map(|stock| stocks.parts(stock)) {
-            let requests = solution.attendees(meeting).flat_map(|(index, _)| solution.route(index).requests(instance));
-            let wanting = requests.filter(|&request| instance.streams.of(request).is_some_and(|own| own.0 == stream));
-            self.troubled.extend(wanting.map(|request| instance.requests[request].node));
-        }
+    pub fn apply(&self, solution: &mut Solution) {
+        let next = |stock: &Stock, attendance, is_troubled| self.next(stock, attendance, is_troubled);
+        solution.set_tariffs(self.between(FEE, self.heat), next);
     }
 
     /// The price that is a share of the way from one to another.

@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::handoff::{Gauge, Handoff, compose};
-use super::published::{Gift, Shape, gifts, handoffs};
+use super::published::{Gift, gifts, handoffs};
 use super::{feeder, meeting, swap};
 use crate::kernel::local::{Change, Neighbourhood, Screening};
 use crate::operators::{Draft, Move};
@@ -83,17 +83,10 @@ impl Proposer {
         gifts(&gauge, giver, from, self.longest_run, list);
         for (at, &taker) in takers.iter().enumerate().filter(|(_, taker)| may_take(taker.0)) {
             for gift in &*list {
-                handoffs(&gauge, gift, taker, least, &mut |shape, handoff, _| {
-                    let kind = match shape {
-                        Shape::Sm1 => Kind::Sm1,
-                        Shape::Sm2 => Kind::Sm2,
-                        Shape::Sm3 => Kind::Sm3,
-                    };
-                    add(kind, smallvec![handoff]);
-                });
+                handoffs(&gauge, gift, taker, least, &mut |kind, handoff| add(kind, smallvec![handoff]));
             }
             if kinds.contains(&Kind::HubSwap) && (at == 0 || takers[at - 1].0 != taker.0) {
-                swap::swaps(&gauge, (giver, from), taker.0, self.longest_run, least, &mut |pair, _| {
+                swap::swaps(&gauge, (giver, from), taker.0, self.longest_run, least, &mut |pair| {
                     add(Kind::HubSwap, pair.into())
                 });
             }

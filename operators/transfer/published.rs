@@ -7,14 +7,8 @@
 //! SM3   a b r s c      a T b c        x y z          x T y r s z
 //! ```
 
+use super::Kind;
 use super::handoff::{Gauge, Handoff};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
-    Sm1,
-    Sm2,
-    Sm3,
-}
 
 /// One way for a giver to part with a run.
 pub(super) struct Gift {
@@ -46,15 +40,14 @@ pub(super) fn gifts(gauge: &Gauge, giver: usize, from: usize, longest: usize, ou
     }
 }
 
-/// Calls `found` with each handoff of a gift to a taker that calls after a position, and the distance that it saves,
-/// if that is above `least`.
+/// Calls `found` with each handoff of a gift to a taker that calls after a position, if it saves more distance than `least`.
 #[inline]
 pub(super) fn handoffs(
     gauge: &Gauge,
     gift: &Gift,
     (taker, call): (usize, usize),
     least: f64,
-    found: &mut impl FnMut(Shape, Handoff, f64),
+    found: &mut impl FnMut(Kind, Handoff),
 ) {
     let (route, stop) = (gauge.solution.route(taker), |position| Some((taker, position)));
     let (first, last) = (Some((gift.giver, gift.run.start)), Some((gift.giver, gift.run.end - 1)));
@@ -69,25 +62,13 @@ pub(super) fn handoffs(
             - gauge.way([before, first])
             - gauge.way([last, stop(place + 1)]);
         if saving > least {
-            let shape = if place > call {
-                Shape::Sm3
-            } else if gift.in_place {
-                Shape::Sm2
-            } else {
-                Shape::Sm1
+            let kind = match place == call {
+                true if gift.in_place => Kind::Sm2,
+                true => Kind::Sm1,
+                false => Kind::Sm3,
             };
-            found(
-                shape,
-                Handoff {
-                    giver: gift.giver,
-                    taker,
-                    run: gift.run.clone(),
-                    giver_call: gift.call,
-                    taker_call: call,
-                    place,
-                },
-                saving,
-            );
+            let Gift { giver, ref run, call: giver_call, .. } = *gift;
+            found(kind, Handoff { giver, taker, run: run.clone(), giver_call, taker_call: call, place });
         }
     }
 }

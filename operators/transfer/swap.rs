@@ -12,15 +12,15 @@ use std::ops::Range;
 use super::handoff::{Gauge, Handoff};
 use crate::propagation::Role;
 
-/// Calls `found` with each swap of a run that begins at `from` for a run of another route, and the distance that it
-/// saves, if that is above `least`. A run has at most `longest` stops or reaches the route's end.
+/// Calls `found` with each swap of a run that begins at `from` for a run of another route, if it saves more
+/// distance than `least`. A run has at most `longest` stops or reaches the route's end.
 pub(super) fn swaps(
     gauge: &Gauge,
     (own, from): (usize, usize),
     other: usize,
     longest: usize,
     least: f64,
-    found: &mut impl FnMut([Handoff; 2], f64),
+    found: &mut impl FnMut([Handoff; 2]),
 ) {
     let (instance, route) = (gauge.solution.instance, |index| gauge.solution.route(index));
     let collects = matches!(instance.nodes[route(own).stops[from].node as usize].role, Role::Pickup(_));
@@ -53,7 +53,7 @@ pub(super) fn swaps(
                     }
                 };
                 let (a, b) = ((own, &mine, own_call), (other, &theirs, other_call));
-                found([handoff(a, b), handoff(b, a)], own_saving + other_saving);
+                found([handoff(a, b), handoff(b, a)]);
             }
         }
     }

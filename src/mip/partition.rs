@@ -2,28 +2,23 @@
 //!
 //! A Lagrangian bound gives each column a reduced cost. Only columns whose reduced cost is within the gap to the known
 //! solution can be in a better one, and a depth-first search over those is quick. Unlike a general MIP solver it is
-//! limited by a count of steps, so it is reproducible and its time is predictable. Side constraints get multipliers of
-//! their own, and are checked when every row is covered.
+//! limited by a count of steps, so it is reproducible and its time is predictable.
 
 const ASCENT_STEPS: usize = 600;
 /// The steps between two passes over all columns, and how many columns each row has in the core at first.
 const STEPS_PER_PASS: usize = 30;
 const FIRST_COVERS: usize = 10;
-/// By how much a budget may be exceeded, for rounding.
-const OVERDRAFT: f64 = 1e-5;
 
 pub struct Column {
     pub rows: Vec<u32>,
     pub cost: f64,
     /// The limit that it counts against. Columns without a group do not count against the total either.
     pub group: Option<usize>,
-    /// What it takes from some budgets, or with a negative amount adds to them.
-    pub uses: Vec<(u32, f64)>,
 }
 
 impl Column {
     pub fn new(rows: Vec<u32>, cost: f64, group: Option<usize>) -> Self {
-        Self { rows, cost, group, uses: Vec::new() }
+        Self { rows, cost, group }
     }
 }
 
@@ -34,8 +29,6 @@ pub struct Partition {
     pub columns: Vec<Column>,
     pub group_limits: Vec<usize>,
     pub total_limit: usize,
-    /// The most that the chosen columns may use of each.
-    pub budgets: Vec<f64>,
 }
 
 impl Partition {
@@ -43,7 +36,7 @@ impl Partition {
     pub fn improve(&self, known: f64, work: u64, stop: &dyn Fn() -> bool) -> Option<Vec<usize>> {
         let prices = self.prices(known, stop)?;
         let reduced: Vec<f64> = self.columns.iter().map(|column| self.reduced_cost(column, &prices)).collect();
-        let (base, slack) = (self.worth(&prices), reduced.iter().map(|cost| cost.min(0.0)).sum::<f64>());
+        let (base, slack) = (prices.iter().sum::<f64>(), reduced.iter().map(|cost| cost.min(0.0)).sum::<f64>());
         let (goal, words) = (known * (1.0 - 1e-9) - base, self.rows.div_ceil(64));
         let mut stack: Vec<u32> =
             (0..self.columns.len() as u32).filter(|&at| slack + reduced[at as usize].max(0.0) < goal).collect();
@@ -58,7 +51,7 @@ impl Partition {
         let (all, used, counts) = (0..stack.len(), vec![0; self.group_limits.len()], vec![(0, 0.0); self.rows]);
         let mut tree = Tree {
             problem: self,
-            budget_prices: &prices[self.rows..],
+
             reduced,
             masks,
             words,
@@ -82,7 +75,7 @@ impl Partition {
         tree.best
     }
 
-    /// Prices for the rows and then the budgets with a good Lagrangian bound, by deflected subgradient ascent. `None` if the bound reaches `known`.
+    /// Prices for the rows with a good Lagrangian bound, by deflected subgradient ascent. `None` if the bound reaches `known`.
     fn prices(&self, known: f64, stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
         let mut best = vec![known; self.rows];
         for column in &self.columns {
@@ -91,7 +84,7 @@ impl Partition {
                 .iter()
                 .for_each(|&row| best[row as usize] = best[row as usize].min(column.cost / column.rows.len() as f64));
         }
-        best.resize(self.rows + self.budgets.len(), 0.0);
+
         let (mut record, mut prices, mut pace) = (f64::NEG_INFINITY, best.clone(), 0.3_f64);
         let (mut direction, mut slope) = (vec![0.0; best.len()], vec![0.0; best.len()]);
         let (mut core, mut proven) = (Vec::new(), (f64::NEG_INFINITY, best.clone()));
@@ -101,7 +94,7 @@ impl Partition {
             // good for those alone are given up.
             if step % STEPS_PER_PASS == 0 {
                 let gains = self.columns.iter().map(|column| self.reduced_cost(column, &best).min(0.0));
-                let bound = self.worth(&best) + gains.sum::<f64>();
+                let bound = best.iter().sum::<f64>() + gains.sum::<f64>();
                 if bound >= known * (1.0 - 1e-9) || stop() {
                     return None;
                 }
@@ -111,19 +104,14 @@ impl Partition {
                 }
                 (record, best) = proven.clone();
             }
-            let mut bound = self.worth(&prices);
-            slope[..self.rows].fill(1.0);
-            slope[self.rows..].iter_mut().zip(&self.budgets).for_each(|(slope, budget)| *slope = -budget);
+            let mut bound: f64 = prices.iter().sum();
+            slope.fill(1.0);
             for column in &core {
                 let cost = self.reduced_cost(column, &prices);
                 if cost < 0.0 {
                     bound += cost;
                     column.rows.iter().for_each(|&row| slope[row as usize] -= 1.0);
-                    column.uses.iter().for_each(|&(budget, used)| slope[self.rows + budget as usize] += used);
                 }
-            }
-            for at in (self.rows..prices.len()).filter(|&at| prices[at] <= 0.0) {
-                slope[at] = slope[at].max(0.0);
             }
             direction
                 .iter_mut()
@@ -141,7 +129,6 @@ impl Partition {
                 .iter_mut()
                 .zip(best.iter().zip(&direction))
                 .for_each(|(price, (best, way))| *price = best + length * way);
-            prices[self.rows..].iter_mut().for_each(|price| *price = price.max(0.0));
         }
         Some(proven.1)
     }
@@ -160,21 +147,14 @@ impl Partition {
         }
     }
 
-    /// Of all rows, less that of the budgets.
-    fn worth(&self, prices: &[f64]) -> f64 {
-        let (rows, budgets) = prices.split_at(self.rows);
-        rows.iter().sum::<f64>() - budgets.iter().zip(&self.budgets).map(|(price, budget)| price * budget).sum::<f64>()
-    }
-
     fn reduced_cost(&self, column: &Column, prices: &[f64]) -> f64 {
-        let used = column.uses.iter().map(|&(budget, used)| prices[self.rows + budget as usize] * used);
-        column.cost - column.rows.iter().map(|&row| prices[row as usize]).sum::<f64>() + used.sum::<f64>()
+        column.cost - column.rows.iter().map(|&row| prices[row as usize]).sum::<f64>()
     }
 }
 
 struct Tree<'a> {
     problem: &'a Partition,
-    budget_prices: &'a [f64],
+
     reduced: Vec<f64>,
     /// Each column's rows as `words` words of bits.
     masks: Vec<u64>,
@@ -195,8 +175,8 @@ struct Tree<'a> {
 impl Tree<'_> {
     fn branch(&mut self, possible: std::ops::Range<usize>, uncovered: usize, spent: f64) {
         if uncovered == 0 {
-            if let Some(total) = self.unused_worth().map(|unused| spent + unused).filter(|&total| total < self.goal) {
-                (self.goal, self.best) = (total, Some(self.chosen.clone()));
+            if spent < self.goal {
+                (self.goal, self.best) = (spent, Some(self.chosen.clone()));
             }
             return;
         }
@@ -241,14 +221,6 @@ impl Tree<'_> {
         }
     }
 
-    /// What the chosen columns leave of the budgets, at their prices, unless they exceed one.
-    fn unused_worth(&self) -> Option<f64> {
-        let mut left = self.problem.budgets.clone();
-        let uses = self.chosen.iter().flat_map(|&column| &self.problem.columns[column].uses);
-        uses.for_each(|&(budget, used)| left[budget as usize] -= used);
-        left.iter().zip(self.budget_prices).map(|(&left, price)| (left >= -OVERDRAFT).then_some(left * price)).sum()
-    }
-
     /// The row with the fewest possible columns, and the sum of their negative reduced costs; unless some row has none
     /// or the goal is out of reach.
     fn scarcest_row(&mut self, possible: std::ops::Range<usize>, uncovered: usize, spent: f64) -> Option<(usize, f64)> {
@@ -289,21 +261,14 @@ mod tests {
             for _ in 0..9 {
                 let size = rng.random_range(1..=3);
                 let rows = sample(&mut rng, 6, size).into_iter().map(|row| row as u32).collect();
-                let uses = vec![(0, f64::from(rng.random_range(-2..=3) * (seed % 2) as i32))];
-                columns.push(Column {
-                    rows,
-                    cost: rng.random_range(5.0..25.0),
-                    group: Some(rng.random_range(0..2)),
-                    uses,
-                });
+                columns.push(Column::new(rows, rng.random_range(5.0..25.0), Some(rng.random_range(0..2))));
             }
-            let problem = Partition { rows: 6, columns, group_limits: vec![1, 2], total_limit: 2, budgets: vec![1.0] };
+            let problem = Partition { rows: 6, columns, group_limits: vec![1, 2], total_limit: 2 };
             let cost = |chosen: &[usize]| {
                 let columns = || chosen.iter().map(|&at| &problem.columns[at]);
                 let used = [0, 1].map(|group| columns().filter(|column| column.group == Some(group)).count());
                 let covers = (0..6).all(|row| columns().filter(|column| column.rows.contains(&row)).count() == 1);
-                let spent: f64 = columns().flat_map(|column| &column.uses).map(|used| used.1).sum();
-                (covers && spent <= 1.0 && used[0] <= 1 && used[0] + used[1] <= 2)
+                (covers && used[0] <= 1 && used[0] + used[1] <= 2)
                     .then(|| columns().map(|column| column.cost).sum::<f64>())
             };
             let subsets = (0..1 << 15)

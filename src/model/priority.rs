@@ -32,7 +32,7 @@ impl Shortfall {
 
 /// A [`Shortfall`] as one whole number that orders plans alike: a mandatory request outweighs all priorities, and a step
 /// of priority any number of stops. The numbers saturate where they would overflow.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Stakes {
     /// The priorities are multiples of this.
     step: u64,

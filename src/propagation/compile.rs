@@ -6,11 +6,11 @@ use super::distances::{Distances, sort_along_curve};
 use super::fleet::{Access, Between, VehicleType, kinds};
 use super::instance::{Instance, Request};
 use super::neighbours::Neighbours;
-use super::pruning::{self, Arcs};
+use super::pruning;
 use super::rules::Rules;
 use super::schedule::Duty;
 use super::sieve::Frame;
-use super::stays::Stays;
+
 use super::{Node, Role, Route, Streams};
 use crate::model::spec::{self, Window};
 use crate::model::{Problem, Sharing, Stakes};
@@ -61,53 +61,15 @@ impl Instance {
             sharing,
             between: layout.between,
             stakes: Stakes::new(problem.spec.requests.iter()),
-            has_priorities: false,
             most_transfers: layout.most_transfers,
             distances: profiles.remove(0),
             profiles,
-            rules: Rules::default(),
-            nodes: Vec::new(),
             tasks,
-            first_reload: 0,
-            reload_locations: Vec::new(),
-            releases: Vec::new(),
-            requests: Vec::new(),
             kinds: kinds(problem, sharing, layout.between, tasks + hubs.len()),
-            yards: Vec::new(),
-            hubs: Vec::new(),
-            streams: Streams::default(),
             has_handling: hubs.iter().any(spec::Hub::has_handling),
             has_doors: hubs.iter().any(|hub| hub.doors.is_some()),
-            floors: Vec::new(),
             dimensions: problem.dimensions.max(1),
-            timed: false,
-            tracks_loads: false,
-            has_windows: false,
-            gapped: false,
-            has_setups: false,
-            has_spans: false,
-            has_trips: false,
-            has_reloads: false,
-            has_releases: false,
-            has_breaks: false,
-            weighs_breaks: false,
-            keeps_busy: false,
-            has_shortcuts: false,
-            needs_verdicts: false,
-            pays_waiting: false,
-            directed: false,
-            mixed: false,
-            arcs: Arcs::default(),
-            landmarks: Vec::new(),
-            neighbours: Neighbours::default(),
-            granular: Neighbours::default(),
-            frame: None,
-            blanks: Vec::new(),
-            goods: Vec::new(),
-            per_mean_load: Vec::new(),
-            node_loads: Vec::new(),
-            stays: Stays::default(),
-            access: Vec::new(),
+            ..Self::default()
         };
         instance.add_requests(problem, &site);
         instance.add_hubs(hubs, &site);

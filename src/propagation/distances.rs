@@ -6,7 +6,7 @@ use crate::model::{EARTH_RADIUS_KM, Grain, Leg, Problem, Rounding, great_circle}
 /// A square root is quicker than a look-up in a table that is too large for the processor's cache.
 const PLANE_TABLE_LIMIT: usize = 250;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Distances {
     /// Each site's coordinates. The last site is *nowhere*, where open routes end: it is no distance from any site,
     /// and its coordinates are NaN. A plane is stretched by the detour, which so costs its distances nothing.

@@ -12,10 +12,11 @@ use crate::model::{Problem, Sharing};
 const NEAR_SIBLINGS: usize = 8;
 
 /// Which vehicles may hand loads to each other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Between {
+    #[default]
     Any,
     /// Those of different carriers. A vehicle without one is a carrier of its own kind.
     Carriers,

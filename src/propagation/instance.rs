@@ -51,7 +51,7 @@ pub struct Request {
     pub(super) access_row: usize,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Instance {
     pub sharing: Sharing,
     pub between: Between,

@@ -76,7 +76,7 @@ pub use route::Route;
 pub use schedule::Timing;
 pub use segment::{LoadSegment, TimeSegment};
 pub use solution::Solution;
-pub use stocks::{Bulk, LANES, Stock, Stocks, Stream, Streams, Tariff};
+pub use stocks::{Bulk, Stock, Stocks, Stream, Streams, Tariff};
 pub use stop::Moment;
 
 /// By how much a time, load or limit may be exceeded, so that `0.1 + 0.2` fits `0.3`. It stays well inside the

@@ -82,7 +82,7 @@ impl<'a> Search<'a, '_> {
         let observer = &mut |_: &Snapshot| {};
         let mut area = Search { threads: 1, start, draft, observer, rng, stats: Vec::new(), milestones, ..*self };
         let last = area.try_again(alns, &mut part, scale);
-        if area.rng.random_bool(PARTITION_CHANCE) && !area.draft.solution.has_calls() {
+        if area.rng.random_bool(PARTITION_CHANCE) {
             area.recombine(PARTITION_STEPS * part.done(), budget);
         }
         self.draft.pool = area.draft.pool.take().map(|pool| pool.beside(0.0));

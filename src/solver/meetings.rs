@@ -3,15 +3,13 @@
 
 use std::ops::Range;
 
-use rand::RngExt;
-
 use super::anneal::ramp;
 use super::cooling;
 use super::search::Search;
 use crate::kernel::Budget;
 use crate::model::Objective;
 use crate::operators::construct;
-use crate::operators::meetings::{FINES_FROM, MOST_WAVES, Tariffs, draw_meetings, vary_meetings};
+use crate::operators::meetings::{FINES_FROM, MOST_WAVES, Tariffs, draw_meetings};
 use crate::operators::recreate::{Placer, Pricing};
 use crate::propagation::Regime;
 
@@ -19,8 +17,6 @@ use crate::propagation::Regime;
 const FIRST_ROUTE_SHARE: f64 = 0.5;
 /// It is offered ever more meetings over this range of iterations for each stop.
 const WAVES_OVER: Range<f64> = 120.0..400.0;
-/// The chance that a later round is offered the meetings of the best plan, with one more or fewer.
-const VARY_CHANCE: f64 = 0.4;
 /// It takes heat to move whole trucks, so temperatures are so many times higher: than the mean arc gives, and while stocked
 /// than the arcs between stops do.
 const WARMTH: f64 = 1.6;
@@ -38,10 +34,7 @@ impl Search<'_, '_> {
     pub fn construct_around_meetings(&mut self, first: Option<&Budget>) {
         let (instance, settings) = (self.start.instance, self.settings.recreate);
         let waves = first.map(|budget| 1.0 + (MOST_WAVES - 1) as f64 * ramp(self.effort_per_stop(budget), WAVES_OVER));
-        let meetings = match first.is_none() && self.rng.random_bool(VARY_CHANCE) {
-            true => vary_meetings(&self.draft.best(), &mut self.rng),
-            false => draw_meetings(instance, waves.map(|waves| waves.round() as usize), &mut self.rng),
-        };
+        let meetings = draw_meetings(instance, waves.map(|waves| waves.round() as usize), &mut self.rng);
         let Some(mut solution) = self.start.stocked() else { return };
         meetings.into_iter().for_each(|(hub, time)| solution.announce(hub, time));
         self.draft.restart(solution);

@@ -34,9 +34,6 @@ const PADDING_FOR_MEETINGS: f64 = 25.0;
 pub(super) const LONG_ROUND: f64 = 2.0;
 /// Where it can, many short rounds give it more to choose from. Each would have to drop vehicles anew, if those count.
 const SHORT_ROUND: f64 = 0.65;
-/// Where meetings open is mostly settled by a round's first plan, so with hubs most rounds are short: one in so many is
-/// this many times shorter than the longest, by the first line that applies.
-const SHORTER_WITH_HUBS: [(usize, u64); 3] = [(64, 1), (8, 6), (1, 32)];
 /// One round in so many goes on from the best plan. The others start afresh.
 const REHEAT_EVERY: usize = 3;
 /// One fresh round in so many starts at the full heat.
@@ -46,7 +43,7 @@ const SCRAP_START: f64 = 0.8;
 
 /// What all rounds of one stage have in common.
 struct Rounds {
-    /// Of the longest, in iterations.
+    /// Of each, in iterations.
     length: u64,
     /// Whether threads share a round by regions, rather than each running its own.
     divided: bool,
@@ -59,11 +56,9 @@ struct Rounds {
 /// The round in hand.
 struct Round {
     number: usize,
-    /// In iterations.
-    length: u64,
     /// The part of the cooling that it covers if it goes on from the present plan.
     cooling: Range<f64>,
-    /// How long it would take at the pace of the one before, if the clock counts.
+    /// How long the one before took, if the clock counts.
     duration: Option<Duration>,
 }
 
@@ -86,18 +81,21 @@ impl<'a> Search<'a, '_> {
         if rounds.pooled || self.job.keeps_routes {
             self.draft.pool.get_or_insert_with(|| Pool::new(settings.pool_margin));
         }
-        if self.stage.method == Method::Auto && self.start.instance.hubs.is_empty() {
+        // With pinned calls a pilot needs meetings of its own, and so is flown as a form.
+        if self.stage.method == Method::Auto && !is_pinned {
             self.fly_pilots(budget, rounds.length);
         }
-        let mut round = Round { number: 0, length: rounds.length, cooling, duration: None };
+        let mut round = Round { number: 0, cooling, duration: None };
         while !budget.is_spent() {
             self.milestones.record(&self.draft);
             let share = if rounds.recombined { 1.0 - PARTITION_SHARE } else { 1.0 };
-            let (mut part, before) = (budget.part(share, Some(round.length)), budget.time_left());
+            let (mut part, before) = (budget.part(share, Some(rounds.length)), budget.time_left());
             if rounds.divided {
-                self.take_turn(&round, 0, &mut part);
+                self.take_turn(&round, rounds.length, 0, &mut part);
             } else {
-                self.on_each_thread(&mut part, |search, thread, part| search.take_turn(&round, thread, part));
+                self.on_each_thread(&mut part, |search, thread, part| {
+                    search.take_turn(&round, rounds.length, thread, part)
+                });
             }
             budget.spend(part.done().max(1));
             let duration = before.zip(budget.time_left()).map(|(before, after)| before - after);
@@ -105,14 +103,8 @@ impl<'a> Search<'a, '_> {
                 self.recombine(PARTITION_STEPS * part.done(), budget);
             }
             self.draft.restart(self.draft.best());
-            let start = if part.done() < round.length { settings.reheat.max(SCRAP_START) } else { settings.reheat };
-            let number = round.number + 1;
-            let shorter = SHORTER_WITH_HUBS.into_iter().find(|&(every, _)| number.is_multiple_of(every));
-            let factor =
-                shorter.filter(|_| !self.start.instance.hubs.is_empty() && !is_pinned).map_or(1, |(_, factor)| factor);
-            let length = rounds.length.div_ceil(factor);
-            let duration = duration.map(|took| took.mul_f64(length as f64 / round.length as f64));
-            round = Round { number, length, cooling: start..1.0, duration };
+            let start = if part.done() < rounds.length { settings.reheat.max(SCRAP_START) } else { settings.reheat };
+            round = Round { number: round.number + 1, cooling: start..1.0, duration };
         }
         self.draft.pool.take_if(|_| !self.job.keeps_routes);
     }
@@ -120,11 +112,11 @@ impl<'a> Search<'a, '_> {
     fn plan_rounds(&self, budget: &Budget) -> Rounds {
         let (settings, instance) = (self.settings.search, self.start.instance);
         let is_pinned = self.start.regime() != Regime::Free;
-        let short = (instance.hubs.is_empty() || is_pinned) && instance.requests.len() <= PARTITION_UP_TO;
+        let short = instance.requests.len() <= PARTITION_UP_TO;
         let divided = self.can_divide();
         let wants_pool = self.stage.method == Method::Auto && settings.pool_margin > 0.0;
         let pooled =
-            wants_pool && !divided && Pool::can_recombine(&self.start) && (short || self.area_share(budget) > 0.0);
+            wants_pool && !divided && Pool::can_recombine(instance) && (short || self.area_share(budget) > 0.0);
         let factor = match short {
             true if pooled && self.settings.objective == Objective::Cost => SHORT_ROUND,
             true => 1.0,
@@ -141,10 +133,10 @@ impl<'a> Search<'a, '_> {
     }
 
     /// One thread's round, from the present plan or from a new one.
-    fn take_turn(&mut self, round: &Round, thread: usize, budget: &mut Budget) {
+    fn take_turn(&mut self, round: &Round, length: u64, thread: usize, budget: &mut Budget) {
         let is_due = round.number > 0 && !(round.number + thread).is_multiple_of(REHEAT_EVERY);
         // Starting afresh is a waste unless a whole round fits.
-        let fits = budget.iterations_left() == round.length && budget.time_left() >= round.duration;
+        let fits = budget.iterations_left() == length && budget.time_left() >= round.duration;
         if !(is_due && fits) {
             return self.run_round(budget, round.cooling.clone(), false);
         }
@@ -198,11 +190,10 @@ impl<'a> Search<'a, '_> {
         let (before, began) = (self.draft.best_score(), Instant::now());
         let stop = || budget.is_interrupted() || budget.time_left().is_some_and(|left| left.is_zero());
         let best = self.draft.best();
-        let best = if best.has_calls() { best.stocked().unwrap_or(best) } else { best };
+
         let most_routes = if self.settings.objective == Objective::Vehicles { best.driven().len() } else { usize::MAX };
         if let Some(better) = pool.recombine(&best, most_routes, work, &stop) {
             self.draft.restart(better);
-            self.feed();
         }
         let successes = u64::from(self.draft.best_score().beats(before));
         self.record(&[OperatorStats {

@@ -50,7 +50,6 @@ impl Bids {
             columns: open.iter().map(column).collect(),
             group_limits: Vec::new(),
             total_limit: usize::MAX,
-            budgets: Vec::new(),
         };
         let mut allocation = known.clone();
         for (carrier, bundle) in partition.improve(self.cost(known), steps, stop)?.into_iter().map(|at| open[at].0) {

@@ -25,7 +25,8 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-pub use self::bulk::{Bulk, LANES};
+pub use self::bulk::Bulk;
+use self::bulk::LANES;
 use self::streams::Supply;
 pub use self::streams::{Stream, Streams};
 use super::call::STOCK;
@@ -170,22 +171,6 @@ impl Stocks {
             }
         };
         (1.0 - self.discount) * rise
-    }
-
-    /// The stock that stands for a stock's group, or else itself.
-    pub fn bearer(&self, index: usize) -> usize {
-        self.list[index].group.map_or(index, |group| self.shared[group].stocks[0])
-    }
-
-    /// For each stock that is its own [bearer](Self::bearer), the room that there is.
-    pub fn rooms(&self) -> Vec<Bulk> {
-        let mut rooms = vec![Bulk::NONE; self.list.len()];
-        self.list
-            .iter()
-            .enumerate()
-            .for_each(|(index, stock)| rooms[self.bearer(index)] += stock.surplus + stock.reserve);
-        self.shared.iter().for_each(|trip| rooms[self.bearer(trip.stocks[0])] += trip.room);
-        rooms
     }
 
     /// The room that the trips of a stock's group have left.

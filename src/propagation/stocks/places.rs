@@ -1,7 +1,7 @@
 //! Where a load that has a stock could go, and what any place does to the shortages.
 
-use super::{Booking, Bulk};
-use crate::propagation::{Access, Arrival, Blinks, Call, Handover, Host, Leg, Regime, Solution, Visit};
+use super::Booking;
+use crate::propagation::{Access, Blinks, Call, Host, Leg, Regime, Solution};
 
 impl Solution<'_> {
     /// The cheapest leg below `bound` between a request's stop and the stock of a meeting, with what that does to the shortages.
@@ -45,44 +45,6 @@ impl Solution<'_> {
             cost + call.and_then(dues).unwrap_or(0.0)
         };
         self.likeliest_first(request, bound, search, price)
-    }
-
-    /// What a kind's route through some nodes would cost and do to the stocks, if its one call were at a meeting and its stops
-    /// used those wherever they must.
-    pub fn quote_attendee(&self, kind: usize, nodes: &[usize], meeting: usize) -> Option<(f64, Vec<(usize, Bulk)>)> {
-        let (instance, route) = (self.instance, &mut *self.trial.borrow_mut());
-        let pin = self.pin(meeting, Arrival::OnTime);
-        route.lay_out(
-            instance,
-            kind,
-            nodes.iter().map(|&node| Visit { node, pin: instance.hub_at(node).map(|_| pin) }),
-        );
-        route.locate_reloads(instance);
-        let (call, mut cost, mut changes) = (*route.calls.first()?, 0.0, Vec::new());
-        for (position, &node) in (1..).zip(nodes) {
-            let Some((request, details)) = instance.request_at(node).map(|at| (at, &instance.requests[at])) else {
-                continue;
-            };
-            let has_ends = match (details.pickup, details.delivery) {
-                (None, _) => route.loading_stop(instance, request, position).is_some(),
-                (_, None) => route.unloading_stop(instance, request, position).is_some(),
-                _ => details.nodes().all(|task| nodes.contains(&task)),
-            };
-            if !(has_ends && instance.access(request, kind).allows(Access::DIRECT)) {
-                let (stream, goods) = instance
-                    .streams
-                    .of(request)
-                    .filter(|_| details.delivery.is_some() == (position > call.position))?;
-                route.handovers.push(Handover::with_stock(request, call.node, details.delivery.is_none()));
-                cost += instance.handling_cost(request, call.hub);
-                changes.push((self.stocks.index(meeting, stream), -goods));
-            }
-        }
-        (route.refresh(instance) && route.schedule(instance) && route.obeys_rules(instance)).then_some(())?;
-        route.reprice(instance);
-        route
-            .for_each_supply(instance, |supply| changes.push((self.stocks.index(meeting, supply.stream), supply.room)));
-        Some((cost + route.cost, changes))
     }
 
     /// What a leg adds to the shortages by the room that its load takes. A new truck also brings some.
