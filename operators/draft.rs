@@ -158,7 +158,7 @@ impl<'a> Draft<'a> {
             return;
         }
         let packing = self.solution.pack();
-        self.solution.learn_from(&packing);
+
         if let Some(plan) = packing.is_complete().then(|| self.solution.fed(&packing)).flatten() {
             let stocked = std::mem::replace(&mut self.solution, plan);
             self.tracked = false;

@@ -29,7 +29,7 @@ const WORTH_REWORKING: f64 = 0.005;
 pub(super) const PARTITION_SHARE: f64 = 0.03;
 /// A round's length grows with the square of the requests and so many more, so that a tiny problem's is not over at once.
 const ROUND_PADDING: f64 = 5.0;
-const PADDING_FOR_MEETINGS: f64 = 25.0;
+
 /// Where set partitioning cannot combine short rounds, a problem counts as so many times its size.
 pub(super) const LONG_ROUND: f64 = 2.0;
 /// Where it can, many short rounds give it more to choose from. Each would have to drop vehicles anew, if those count.
@@ -111,25 +111,19 @@ impl<'a> Search<'a, '_> {
 
     fn plan_rounds(&self, budget: &Budget) -> Rounds {
         let (settings, instance) = (self.settings.search, self.start.instance);
-        let is_pinned = self.start.regime() != Regime::Free;
-        let short = instance.requests.len() <= PARTITION_UP_TO;
+        let is_small = instance.requests.len() <= PARTITION_UP_TO;
         let divided = self.can_divide();
         let wants_pool = self.stage.method == Method::Auto && settings.pool_margin > 0.0;
         let pooled =
-            wants_pool && !divided && Pool::can_recombine(instance) && (short || self.area_share(budget) > 0.0);
-        let factor = match short {
+            wants_pool && !divided && Pool::can_recombine(instance) && (is_small || self.area_share(budget) > 0.0);
+        let factor = match is_small && instance.hubs.is_empty() {
             true if pooled && self.settings.objective == Objective::Cost => SHORT_ROUND,
             true => 1.0,
             false => LONG_ROUND,
         };
-        let size =
-            (instance.requests.len() as f64 + if is_pinned { PADDING_FOR_MEETINGS } else { ROUND_PADDING }) * factor;
-        Rounds {
-            length: (settings.round_length * size * size).ceil() as u64,
-            divided,
-            pooled,
-            recombined: pooled && short,
-        }
+        let size = (instance.requests.len() as f64 + ROUND_PADDING) * factor;
+        let length = (settings.round_length * size * size).ceil() as u64;
+        Rounds { length, divided, pooled, recombined: pooled && is_small }
     }
 
     /// One thread's round, from the present plan or from a new one.

@@ -51,8 +51,6 @@ pub struct Stock {
     pub surplus: Bulk,
     pub tariff: Tariff,
     pub group: Option<usize>,
-    /// The room that it is taken not to have.
-    reserve: Bulk,
     /// The trips that bring room to it alone.
     trucks: isize,
     /// What it adds to the penalty by itself.
@@ -322,33 +320,17 @@ impl Stocks {
         }
     }
 
-    /// Forgets the tariffs and the reserves. Nothing may be booked.
+    /// Forgets the tariffs. Nothing may be booked.
     pub(super) fn reset(&mut self) {
         *self = Self { list: vec![Stock::default(); self.list.len()], streams: self.streams, ..Self::default() };
     }
 
     /// The same stocks and tariffs, with nothing booked.
     pub(super) fn emptied(&self) -> Self {
-        let empty = |stock: &Stock| Stock {
-            surplus: -stock.reserve,
-            reserve: stock.reserve,
-            tariff: stock.tariff,
-            ..Stock::default()
-        };
-        let mut stocks = Self {
-            list: self.list.iter().map(empty).collect(),
-            streams: self.streams,
-            fee: self.fee,
-            ..Self::default()
-        };
+        let list = self.list.iter().map(|stock| Stock { tariff: stock.tariff, ..Stock::default() }).collect();
+        let mut stocks = Self { list, streams: self.streams, fee: self.fee, ..Self::default() };
         (0..stocks.list.len()).for_each(|index| stocks.add(index, Bulk::NONE, 0));
         stocks
-    }
-
-    /// Takes a stock to have so much less room.
-    fn hold_back(&mut self, index: usize, room: Bulk) {
-        self.list[index].reserve += room;
-        self.add(index, -room, 0);
     }
 
     /// Makes these the stocks of one of so many regions of a plan with the stocks `whole`. It has its share of each surplus,
@@ -356,7 +338,7 @@ impl Stocks {
     pub(super) fn share_with(&mut self, whole: &Self, routes: &[usize], regions: usize) {
         for (index, stock) in whole.list.iter().enumerate() {
             let surplus = stock.surplus.spare().times(1.0 / regions as f64) - stock.surplus.lack();
-            self.hold_back(index, self.list[index].surplus - surplus);
+            self.add(index, surplus - self.list[index].surplus, 0);
             self.list[index].trucks = isize::MAX / 2;
         }
         let others = whole.shared.iter().filter(|trip| !routes.contains(&trip.route));

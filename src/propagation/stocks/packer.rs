@@ -22,6 +22,13 @@ pub struct Item {
     pub bin: usize,
 }
 
+impl Item {
+    /// The number of bins that may take it.
+    fn choice(&self, allowed: &[bool], bins: usize) -> usize {
+        allowed[self.row..][..bins].iter().filter(|&&may| may).count()
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Packer {
     /// For each bin, what is left.
@@ -52,10 +59,10 @@ impl Packer {
     fn fill(&mut self) {
         let Self { rooms, items, allowed } = self;
         let bins = rooms.len();
-        let choice = |item: &Item| allowed[item.row..][..bins].iter().filter(|&&may| may).count();
+
         items.sort_unstable_by(|a, b| b.size.total_cmp(&a.size).then(a.request.cmp(&b.request)));
         if allowed.len() > bins {
-            items.sort_by_cached_key(choice);
+            items.sort_by_cached_key(|item| item.choice(allowed, bins));
         }
         for item in items {
             let mut record = (f64::INFINITY, 0.0);
@@ -73,7 +80,8 @@ impl Packer {
     /// Makes the best move or swap of an item that is drawn from an overloaded bin, and returns the change in overload.
     fn relieve(&mut self, rng: &mut Rng) -> f64 {
         let Self { rooms, items, allowed } = self;
-        let Some(at) = (0..items.len()).filter(|&at| rooms[items[at].bin].is_short()).choose(rng) else { return 0.0 };
+        let can_help = |item: &Item| rooms[item.bin].is_short() && item.choice(allowed, rooms.len()) > 1;
+        let Some(at) = (0..items.len()).filter(|&at| can_help(&items[at])).choose(rng) else { return 0.0 };
         let item = items[at];
         let (mut best, mut record) = (None, f64::INFINITY);
         let mut consider = |to: usize, other: Option<usize>, moved: Bulk| {

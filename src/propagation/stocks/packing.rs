@@ -17,16 +17,14 @@ const QUICK_STEPS: usize = 12;
 /// Those of a packing that is to be used, for each request up to so many. More requests pack more easily.
 const STEPS_PER_ITEM: usize = 12;
 const MOST_ITEMS: usize = 100;
-/// After a packing that is complete, this share of the room that is held back is given again.
-const EASING: f64 = 0.125;
 
 /// The feeder of each request that a stock stands in for.
 #[derive(Default)]
 pub struct Packing {
     /// A request, and its feeder's route and call.
     fed: Vec<(usize, (usize, usize))>,
-    /// For each request that has none, its stock and the room that was lacking.
-    left: Vec<(usize, usize, Bulk)>,
+    /// The requests that have none.
+    left: Vec<usize>,
 }
 
 impl Packing {
@@ -173,19 +171,12 @@ impl Solution<'_> {
                 (first..stocks.len()).filter(is_joined).map(|at| self.stocks.parts(at).0).collect();
             dock.load(self, &meetings, stream);
             dock.packer.pack(0.0, QUICK_STEPS + STEPS_PER_ITEM * dock.packer.items.len().min(MOST_ITEMS));
-            let stock_of = |request: usize| self.stocks.index(own_side(request), stream);
-            for &request in &dock.barred {
-                packing.left.push((
-                    request,
-                    stock_of(request),
-                    self.instance.streams.of(request).map_or(Bulk::NONE, |own| own.1),
-                ));
-            }
+            packing.left.extend(&dock.barred);
             dock.packer.items.sort_by(|a, b| a.size.total_cmp(&b.size));
             for &Item { request, goods, bin, .. } in &dock.packer.items {
                 let (room, (feeder, supply)) = (&mut dock.packer.rooms[bin], &dock.trucks[bin]);
                 if room.is_short() {
-                    packing.left.push((request, stock_of(request), room.lack().min(goods)));
+                    packing.left.push(request);
                     *room += goods;
                 } else {
                     let call =
@@ -195,17 +186,6 @@ impl Solution<'_> {
             }
         }
         packing
-    }
-
-    /// Holds back the room that a packing has found wanting, so that the search keeps clear of it.
-    pub fn learn_from(&mut self, packing: &Packing) {
-        packing.left.iter().for_each(|&(_, stock, lack)| self.stocks.hold_back(stock, lack));
-        for stock in (0..self.stocks.list.len()).filter(|_| packing.is_complete()) {
-            self.stocks.hold_back(stock, self.stocks.list[stock].reserve.times(-EASING));
-        }
-        self.stocks.settle();
-        self.stocks.balance();
-        self.stocks.end_iteration(true);
     }
 
     /// The route that stops for a request, and its handover, if that is with a stock.
@@ -229,7 +209,7 @@ impl Solution<'_> {
                 false => plan.link(request, feeder, (index, own.node as usize)),
             }
         };
-        packing.left.iter().for_each(|left| plan.remove(left.0));
+        packing.left.iter().for_each(|&request| plan.remove(request));
         plan.settle().then(|| plan.commit())?;
         for group in [&packing.fed[..]].into_iter().chain(packing.fed.chunks(1)) {
             if group.first().is_some_and(|first| plan.stock_handover(first.0).is_some()) {
