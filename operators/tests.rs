@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::granular::Granular;
 use super::inter::{CrossExchange, Exchange, Reinsert, Relocate, SwapStar, TailSwap, Trips};
 use super::intra::{BalasSimonetti, OrOpt, TwoOpt};
-use super::recreate::{Placer, Pricing};
+use super::recreate::Pricing;
 use super::super_move::{Selection, conflict};
 use super::transfer::{Kind, Proposal, Proposer, Transfers};
 use super::{Draft, Move, construct};
@@ -27,7 +27,7 @@ fn first_plan<'a>(instance: &'a Instance, transfers: bool, rng: &mut Rng) -> Opt
     let mut draft = Draft::new(Solution::empty(instance).ok()?, Objective::Cost, settings.recreate);
     draft.transfers = transfers;
     let pricing = Pricing { new_route: 0.3, transfers: settings.transfer.first_policy(), ..Pricing::PLAIN };
-    construct::insert_all(&mut draft, &mut Placer::new(settings.recreate), pricing, false, rng);
+    construct::insert_all(&mut draft, pricing, false, rng);
     Some(draft)
 }
 

@@ -17,7 +17,7 @@ const INSERTIONS_PER_COMMIT: usize = 128;
 ///
 /// A small problem is taken from its remotest request inwards. A large one is taken along the curve by which requests
 /// are numbered, so that each finds routes nearby and the time stays nearly linear.
-pub fn insert_all(draft: &mut Draft, placer: &mut Placer, pricing: Pricing, guided: bool, rng: &mut Rng) {
+pub fn insert_all(draft: &mut Draft, pricing: Pricing, guided: bool, rng: &mut Rng) {
     let requests = &draft.solution.instance.requests;
     let pricing = Pricing { blinks: false, everywhere: requests.len() <= THOROUGH_UP_TO, ..pricing };
     let key =
@@ -25,6 +25,7 @@ pub fn insert_all(draft: &mut Draft, placer: &mut Placer, pricing: Pricing, guid
     let absent = draft.solution.absent().iter().filter(|&&at| !requests[at].hopeless);
     let mut order: Vec<_> = absent.map(|&at| (Reverse(requests[at].stake), key(at, rng.random()), at)).collect();
     order.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let mut placer = Placer::new(draft.recreate);
     for (turn, &(.., request)) in order.iter().enumerate() {
         let mut pricing = pricing;
         if guided {

@@ -45,12 +45,8 @@ impl Ruin<Draft<'_>> for Feeders {
         for _ in 0..rng.random_range(0..=3) {
             let Some(&index) = feeders.choose(rng) else { break };
             let count = if rng.random() { usize::MAX } else { 1 };
-            let nodes = solution
-                .route(index)
-                .calls
-                .iter()
-                .map(|call| call.node)
-                .sample(rng, count.min(solution.route(index).calls.len()));
+            let calls = &solution.route(index).calls;
+            let nodes = calls.iter().map(|call| call.node).sample(rng, count.min(calls.len()));
             nodes.into_iter().for_each(|node| solution.drop_call(index, node));
         }
         if !solution.settle() {
@@ -135,19 +131,15 @@ fn extensions(
                 if at == place {
                     mv.call(node, meeting, loose);
                 }
-                mv.omit(index, call.position).call(
-                    call.node,
-                    call.pin.expect("the solution is stocked").meeting,
-                    loose,
-                );
+                let meeting = call.pin.expect("the solution is stocked").meeting;
+                mv.omit(index, call.position).call(call.node, meeting, loose);
             }
             if place == route.calls.len() {
                 mv.call(node, meeting, loose);
             }
-            solution
-                .quote(mv)
-                .into_iter()
-                .for_each(|cost| show(mv, cost - route.cost + opening, room.min(capacity(route.kind))));
+            if let Some(cost) = solution.quote(mv) {
+                show(mv, cost - route.cost + opening, room.min(capacity(route.kind)));
+            }
         }
     }
     for kind in (0..instance.kinds.len()).filter(|&kind| may_open && serves(kind) && solution.spare(kind) > 0) {

@@ -208,11 +208,8 @@ impl Placer {
         if solution.driven().len() < draft.route_limit && (self.direct.is_none() || draft.objective == Objective::Cost)
         {
             let hosts = scope.attendees(solution, share);
-            self.take(
-                solution.cheapest_half(half, hosts.iter().copied(), scope.bound(share), scope.blinks),
-                share,
-                &mut scope,
-            );
+            let found = solution.cheapest_half(half, hosts.iter().copied(), scope.bound(share), scope.blinks);
+            self.take(found, share, &mut scope);
         }
         self.direct.map(|_| scope.price)
     }
@@ -263,18 +260,11 @@ impl Placer {
 
     /// New routes that call at a meeting. Says whether one is the best place so far.
     fn try_attendees(&mut self, solution: &Solution, scope: &mut Scope, share: f64) -> bool {
-        let (price, hosts) = (scope.price, scope.attendees(solution, share));
-        if !hosts.is_empty() {
-            self.take(
-                solution.cheapest(scope.request, hosts.iter().copied(), scope.bound(share), scope.blinks),
-                share,
-                scope,
-            );
-            self.take(
-                solution.cheapest_stocked(scope.request, hosts.iter().copied(), scope.bound(share), scope.blinks),
-                share,
-                scope,
-            );
+        let (price, attendees) = (scope.price, scope.attendees(solution, share));
+        if !attendees.is_empty() {
+            let hosts = attendees.iter().copied();
+            self.take(solution.cheapest(scope.request, hosts.clone(), scope.bound(share), scope.blinks), share, scope);
+            self.take(solution.cheapest_stocked(scope.request, hosts, scope.bound(share), scope.blinks), share, scope);
         }
         scope.price < price
     }

@@ -60,14 +60,15 @@ impl Finder {
         match details.via {
             Some(via) => {
                 let only = Some(via).filter(|_| policy.changes <= 1);
-                let opening = HubPolicy { new_hubs: policy.new_hubs.max(1), offset: via, only, ..*policy };
-                let found = self.search(Context {
-                    solution,
-                    query,
-                    policy: &HubPolicy { new_hubs: policy.new_hubs, ..opening },
-                });
+                let mut search = |new_hubs: usize| {
+                    self.search(Context {
+                        solution,
+                        query,
+                        policy: &HubPolicy { new_hubs, offset: via, only, ..*policy },
+                    })
+                };
                 let is_desperate = policy.new_hubs == 0 && query.allowance.is_infinite();
-                found.or_else(|| is_desperate.then(|| self.search(Context { solution, query, policy: &opening }))?)
+                search(policy.new_hubs).or_else(|| is_desperate.then(|| search(1))?)
             }
             None if policy.changes == 0 => None,
             None if policy.new_hubs == 0 && policy.changes == 1 && !details.is_paired() => {
@@ -234,10 +235,8 @@ impl Finder {
                 } else {
                     0.0
                 };
-                let key = (
-                    head.price + tail.price - spared.min(head.price),
-                    if self.delivers { head.room } else { tail.room },
-                );
+                let room = if self.delivers { head.room } else { tail.room };
+                let key = (head.price + tail.price - spared.min(head.price), room);
                 if key < record
                     && head.cost + tail.cost - spared < context.query.allowance
                     && via.is_none_or(|via| !self.avoids(h, via))
@@ -292,15 +291,9 @@ impl Context<'_, '_> {
         let below = self.query.allowance.min(spares.iter().copied().fold(0.0, f64::max) / share);
         for host in self.hosts(!new_hubs.is_empty(), below).filter(usable) {
             let route = solution.route_for(host);
+            let for_old_call = if host.route().is_some() { 1.0 } else { share };
             for call in &route.calls {
-                self.add_legs(
-                    host,
-                    call.node,
-                    is_head,
-                    if host.route().is_some() { 1.0 } else { share },
-                    spares[call.hub],
-                    chains,
-                );
+                self.add_legs(host, call.node, is_head, for_old_call, spares[call.hub], chains);
             }
             for &hub in new_hubs.iter().filter(|_| !matches!(host, Host::Attend(..))) {
                 if let Some(node) = solution.instance.hubs[hub].free_nodes(route).next() {
@@ -349,12 +342,8 @@ impl Context<'_, '_> {
             let bound =
                 rival.as_ref().map_or(bound, |rival| bound.min((rival.price - self.hub_price(hub, is_head).0) / share));
             let Some((leg, cost)) = solution.cheapest_leg(request, task, host, call, bound, blinks) else { return };
-            let chain = self.chain(
-                &Offer { leg, cost, on: call.slack(), off: call.slack(), transit: 0.0 },
-                hub,
-                is_head,
-                share,
-            );
+            let offer = Offer { leg, cost, on: call.slack(), off: call.slack(), transit: 0.0 };
+            let chain = self.chain(&offer, hub, is_head, share);
             return match rival {
                 Some(rival) => *rival = chain,
                 None => chains.push(chain),

@@ -129,14 +129,8 @@ impl Ride {
 
 /// The plan's routes, and each request's journey over them: empty unless it is whole and its vehicles may drive it.
 fn read(problem: &Problem, instance: &Instance, plan: &Plan) -> (Vec<Sketch>, Vec<Vec<Ride>>) {
-    let count = instance.requests.len();
-    let mut reader =
-        Reader { problem, instance, numbers: vec![0; count], rides: vec![Vec::new(); count], sketches: Vec::new() };
-    instance.requests.iter().enumerate().for_each(|(request, details)| reader.numbers[details.origin] = request);
-    let mut kinds = vec![None; problem.spec.vehicles.len()];
-    for (index, kind) in instance.kinds.iter().enumerate() {
-        kind.members.iter().for_each(|&vehicle| kinds[vehicle] = Some(index));
-    }
+    let (count, (numbers, kinds)) = (instance.requests.len(), instance.numbering(problem));
+    let mut reader = Reader { problem, instance, numbers, rides: vec![Vec::new(); count], sketches: Vec::new() };
     for route in &plan.routes {
         let kind = problem.ids.vehicles.get(&route.vehicle).and_then(|vehicle| kinds[vehicle]);
         let sketch = kind.map(|kind| reader.route(route, kind)).unwrap_or_default();

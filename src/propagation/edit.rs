@@ -119,13 +119,9 @@ impl Solution<'_> {
             let index = stays.map_or_else(|| self.occupy(leg.host), |giver| giver.0);
             let earlier: usize = done.iter().filter(|other| other.0 == index).map(|other| other.1).sum();
             let new = leg.new_stops().rev().filter(|&(_, node)| stays.is_none() || node != on);
-            done.push((
-                index,
-                new.fold(0, |count, (position, node)| {
-                    self.add_stop(index, position + earlier, node);
-                    count + 1
-                }),
-            ));
+            let new: SmallVec<[_; 3]> = new.collect();
+            new.iter().for_each(|&(position, node)| self.add_stop(index, position + earlier, node));
+            done.push((index, new.len()));
             match giver {
                 Some(giver) => self.link(request, giver, (index, on)),
                 None if instance.hub_at(on).is_some() => self.link_to_stock(request, (index, on), false),

@@ -204,6 +204,16 @@ impl Instance {
         self.profiles.iter().fold(self.distances.time(from, to), |least, travel| least.min(travel.time(from, to)))
     }
 
+    /// For each of the problem's requests its number here, and for each of its vehicles its kind, if it has a count.
+    pub(super) fn numbering(&self, problem: &Problem) -> (Vec<usize>, Vec<Option<usize>>) {
+        let (mut requests, mut kinds) = (vec![0; self.requests.len()], vec![None; problem.spec.vehicles.len()]);
+        self.requests.iter().enumerate().for_each(|(index, request)| requests[request.origin] = index);
+        for (index, kind) in self.kinds.iter().enumerate() {
+            kind.members.iter().for_each(|&vehicle| kinds[vehicle] = Some(index));
+        }
+        (requests, kinds)
+    }
+
     /// The kind whose start or end a node is.
     pub fn kind_at(&self, depot: usize) -> usize {
         (depot - self.tasks - self.hubs.len()) / 2

@@ -8,11 +8,7 @@ use crate::model::{self, Plan, Problem, Sharing, StopKind, stow};
 /// earliest, for the checker to say what is wrong.
 pub fn give_times(problem: &Problem, routes: &mut [model::Route]) {
     let instance = &Instance::new(problem, Sharing::Transfer, Layout::BARE);
-    let (mut requests, mut kinds) = (vec![0; instance.requests.len()], vec![None; problem.spec.vehicles.len()]);
-    instance.requests.iter().enumerate().for_each(|(index, request)| requests[request.origin] = index);
-    for (index, kind) in instance.kinds.iter().enumerate() {
-        kind.members.iter().for_each(|&vehicle| kinds[vehicle] = Some(index));
-    }
+    let (requests, kinds) = instance.numbering(problem);
     let node = |kind: usize, stop: &model::Stop| match stop.kind {
         StopKind::Pickup => instance.requests[requests[problem.ids.requests.of(stop.id())]].pickup,
         StopKind::Delivery => instance.requests[requests[problem.ids.requests.of(stop.id())]].delivery,

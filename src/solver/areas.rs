@@ -16,7 +16,7 @@ use super::search::{Milestones, Search};
 use super::stage::Method;
 use crate::kernel::alns::Alns;
 use crate::kernel::{Budget, Snapshot, State};
-use crate::operators::recreate::{Placer, Pricing};
+use crate::operators::recreate::Pricing;
 use crate::operators::{Draft, construct};
 use crate::propagation::{Regime, Solution};
 
@@ -118,7 +118,7 @@ impl<'a> Search<'a, '_> {
 
     /// Plans again, without that kind, all that one kind of vehicle does. Two trucks do not become three vans by single steps.
     fn ban_a_kind(&mut self) {
-        let (solution, mut placer) = (&self.draft.solution, Placer::new(self.settings.recreate));
+        let solution = &self.draft.solution;
         let Some(kind) = solution.driven().choose(&mut self.rng).map(|&index| solution.route(index).kind) else {
             return;
         };
@@ -130,7 +130,7 @@ impl<'a> Search<'a, '_> {
         }
         self.draft.commit();
         self.draft.solution.ban(kind);
-        construct::insert_all(&mut self.draft, &mut placer, Pricing::PLAIN, false, &mut self.rng);
+        construct::insert_all(&mut self.draft, Pricing::PLAIN, false, &mut self.rng);
         if self.draft.true_score().rank > self.draft.best_score().rank {
             self.draft.restart(self.start.clone());
         }

@@ -7,6 +7,7 @@ use std::collections::HashSet;
 use super::reasons;
 use crate::error::{Error, Result};
 use crate::model::{Fault, Objective, Plan, Problem, Rule, Verdict, annotate, check_ids};
+use crate::operators::gather::gather_visits;
 use crate::propagation::{Solution, Timing};
 
 /// An annotated plan, and the checker's verdict on it.
@@ -29,6 +30,14 @@ impl Checked {
     fn is_accepted(&self) -> bool {
         self.faults().next().is_none()
     }
+}
+
+/// The last touches, which cost nothing: calls at doors get their best times, and the stops at one place one visit.
+pub(super) fn tidied(best: Solution) -> Solution {
+    let retimed = best.instance.has_doors.then(|| best.freed()).flatten();
+    let mut best = retimed.filter(|retimed| retimed.cost() <= best.cost()).unwrap_or(best);
+    gather_visits(&mut best);
+    best
 }
 
 pub(super) struct Finisher<'a> {

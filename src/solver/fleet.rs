@@ -10,7 +10,7 @@ use crate::kernel::accept::Annealing;
 use crate::kernel::alns::Alns;
 use crate::kernel::{Budget, State};
 use crate::model::Objective;
-use crate::operators::recreate::{Placer, Pricing};
+use crate::operators::recreate::Pricing;
 use crate::operators::{Absences, Draft, construct};
 use crate::propagation::{Instance, Request, Solution, VehicleType};
 
@@ -69,8 +69,7 @@ impl<'a> Search<'a, '_> {
 
     /// Finds room for what has been shed, or else goes back to the best plan.
     pub fn serve_again(&mut self, alns: &mut Alns<'a, Draft<'a>>, budget: &mut Budget) {
-        let mut placer = Placer::new(self.settings.recreate);
-        construct::insert_all(&mut self.draft, &mut placer, Pricing::PLAIN, false, &mut self.rng);
+        construct::insert_all(&mut self.draft, Pricing::PLAIN, false, &mut self.rng);
         if self.draft.missing() > 0 {
             self.squeeze(alns, budget, |_| SHARE_AFTER_SHEDDING, by_absence(self.start.instance), KEEP_ALL);
         }

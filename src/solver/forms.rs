@@ -42,11 +42,16 @@ fn lead(own: Score, other: Score) -> f64 {
 }
 
 /// Free calls gain where windows leave each truck little choice of time. Where waiting is paid they are slow, and pay only for loads
-/// that stocks have held to their meetings' times. The smaller a problem is, the better they cope alone.
+/// that stocks have held to their meetings' times.
 fn polish_share(instance: &Instance) -> f64 {
     let worth = if instance.pays_waiting { instance.streams.share() } else { 1.0 };
     let share = if instance.has_windows { POLISH * worth } else { 0.0 };
-    share.max(BRIEF_POLISH).max(smallness(instance))
+    share.max(least_polish(instance))
+}
+
+/// The smaller a problem is, the better free calls cope alone. A plan without hubs gets no more than this.
+fn least_polish(instance: &Instance) -> f64 {
+    BRIEF_POLISH.max(smallness(instance))
 }
 
 impl<'a> Search<'a, '_> {
@@ -66,11 +71,12 @@ impl<'a> Search<'a, '_> {
         let plain = start.map(|start| self.search_plain(start, budget, share, PILOT_FROM));
         let polish = polish_share(self.start.instance);
         let mut main = budget.part(1.0 - polish, None);
-        let pinned = pins.then(|| given.pinned()).flatten();
-        if let Some(start) = pinned.filter(|_| plain.is_none() || !main.is_spent()) {
-            self.search_with_meetings(start, plain, &mut main);
-        }
+        let pinned = pins.then(|| given.pinned()).flatten().filter(|_| plain.is_none() || !main.is_spent());
+        let winner = pinned.and_then(|start| self.search_with_meetings(start, plain, &mut main));
         budget.spend(main.done());
+        if let Some(pilot) = winner {
+            self.search_plain(pilot, budget, 1.0 - least_polish(self.start.instance), 0.0);
+        }
         let best = self.draft.best();
         let from = if pins { POLISH_FROM.min(1.0 - polish) } else { 0.0 };
         self.search_and_keep(best.freed().unwrap_or(best), budget, 1.0, Some(from));
@@ -85,8 +91,14 @@ impl<'a> Search<'a, '_> {
         (lost(&plain) <= lost(self.start.instance)).then_some(plain)
     }
 
-    /// Flies a pilot with pinned calls, as the form without hubs has. The rest of the budget goes to the winner.
-    fn search_with_meetings<'f>(&mut self, start: Solution<'a>, mut plain: Option<Best<'f>>, budget: &mut Budget)
+    /// Flies a pilot with pinned calls, as the form without hubs has. If it wins it gets the rest of the budget, and if not
+    /// the other pilot's plan is returned.
+    fn search_with_meetings<'f>(
+        &mut self,
+        start: Solution<'a>,
+        mut plain: Option<Best<'f>>,
+        budget: &mut Budget,
+    ) -> Option<Solution<'f>>
     where
         'a: 'f,
     {
@@ -101,12 +113,11 @@ impl<'a> Search<'a, '_> {
             plain = Some(self.search_plain(pilot, budget, SECOND_FLIGHT * PLAIN_PILOT, PILOT_FROM));
             hubs = self.search_and_keep(hubs.1, budget, SECOND_FLIGHT * HUB_PILOT, from);
         }
-        match plain.filter(|plain| loses(&hubs, plain)) {
-            _ if budget.is_spent() => {}
-            Some((_, pilot)) => _ = self.search_plain(pilot, budget, 1.0, 0.0),
-            None if is_telling => _ = self.search_and_keep(hubs.1, budget, 1.0, from),
-            None => {}
+        let winner = plain.filter(|plain| loses(&hubs, plain));
+        if winner.is_none() && is_telling && !budget.is_spent() {
+            self.search_and_keep(hubs.1, budget, 1.0, from);
         }
+        winner.map(|(_, pilot)| pilot)
     }
 
     /// Searches a solution's own form for a share of a budget, first serving what it leaves out. That goes on from it some way

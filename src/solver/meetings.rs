@@ -10,7 +10,7 @@ use crate::kernel::Budget;
 use crate::model::Objective;
 use crate::operators::construct;
 use crate::operators::meetings::{FINES_FROM, MOST_WAVES, Tariffs, draw_meetings};
-use crate::operators::recreate::{Placer, Pricing};
+use crate::operators::recreate::Pricing;
 use crate::propagation::Regime;
 
 /// A first plan is charged this share of a new route.
@@ -44,7 +44,7 @@ impl Search<'_, '_> {
             attends: true,
             ..Pricing::PLAIN
         };
-        construct::insert_all(&mut self.draft, &mut Placer::new(settings), pricing, false, &mut self.rng);
+        construct::insert_all(&mut self.draft, pricing, false, &mut self.rng);
     }
 
     /// Whether its coolings are stocked. No price could undo what a shortage would gain in routes that count.
@@ -97,13 +97,7 @@ impl Search<'_, '_> {
         if solution.regime() == Regime::Stocked {
             self.draft.restart(solution.fed(&solution.pack()).unwrap_or_else(|| self.start.clone()));
             let pricing = Pricing { transfers: self.settings.transfer.first_policy(), ..Pricing::PLAIN };
-            construct::insert_all(
-                &mut self.draft,
-                &mut Placer::new(self.settings.recreate),
-                pricing,
-                false,
-                &mut self.rng,
-            );
+            construct::insert_all(&mut self.draft, pricing, false, &mut self.rng);
         }
     }
 }

@@ -9,11 +9,12 @@ mod finish;
 mod fleet;
 mod forms;
 mod meetings;
+mod notes;
 mod outcome;
-mod pass;
+
 mod pilots;
 mod plan_builder;
-mod prizes;
+
 mod progress;
 mod reasons;
 mod recipe;
@@ -29,9 +30,9 @@ mod upgrade;
 pub mod workbench;
 
 pub use config::Config;
+pub(crate) use notes::prizes_note;
 pub use outcome::Outcome;
 pub use plan_builder::PlanBuilder;
-pub(crate) use prizes::prizes_note;
 pub use progress::Progress;
 pub use solve::{Solver, solve};
 pub use stage::Method;

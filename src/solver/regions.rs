@@ -61,6 +61,7 @@ impl<'a> Search<'a, '_> {
         let (instance, settings) = (self.start.instance, self.settings);
         let threads = self.threads.min((2 * instance.tasks).div_ceil(settings.search.regions_from.max(1))).max(1);
         let own = &self.job.extensions.acceptance;
+        let acceptance_at = |heat: f64| cooling::acceptance(own, &settings.accept, instance, scale, heat..heat);
         let mut searches: Vec<_> = (0..threads).map(|_| (self.alns_for(budget), self.fork_rng())).collect();
         while !budget.is_spent() {
             let progress = budget.progress();
@@ -74,8 +75,7 @@ impl<'a> Search<'a, '_> {
                 // Only the whole plan can have its meetings moved.
                 let mut part = budget
                     .part(LONGEST_EPOCH / UNDIVIDED_EVERY as f64, Some(epoch.iterations_left() / UNDIVIDED_EVERY + 1));
-                let acceptance = &mut cooling::acceptance(own, &settings.accept, instance, scale, heat..heat);
-                alns.run(&mut self.draft, acceptance, &mut part, self.observer, &mut self.rng);
+                alns.run(&mut self.draft, &mut acceptance_at(heat), &mut part, self.observer, &mut self.rng);
                 budget.spend(part.done());
             }
             let jobs = searches.iter_mut().zip(self.divide(threads)).collect();
@@ -83,19 +83,11 @@ impl<'a> Search<'a, '_> {
                 let mut part = epoch.part(1.0, None);
                 if !draft.seeds.is_empty() {
                     draft.cover_within(likely_iterations(&part));
-                    alns.run(
-                        &mut draft,
-                        &mut cooling::acceptance(own, &settings.accept, instance, scale, heat..heat),
-                        &mut part,
-                        observer,
-                        rng,
-                    );
+                    alns.run(&mut draft, &mut acceptance_at(heat), &mut part, observer, rng);
                 }
                 // While the search is hot, going on from each region's best would quench it.
-                (
-                    if heat > COLD_FROM && draft.best_score() < Score::WORST { draft.best() } else { draft.solution },
-                    part.done(),
-                )
+                let is_cold = heat > COLD_FROM && draft.best_score() < Score::WORST;
+                (if is_cold { draft.best() } else { draft.solution }, part.done())
             });
             let (most, all) = results.iter().fold((0, 0), |(most, all), result| (most.max(result.1), all + result.1));
             let mut routes = Vec::new();

@@ -13,7 +13,7 @@ use crate::kernel::alns::Alns;
 use crate::kernel::local::Landscape;
 use crate::kernel::{Budget, Observer, OperatorStats, Rng, Score, Snapshot, State};
 use crate::model::{Objective, Problem};
-use crate::operators::recreate::{Placer, Pricing};
+use crate::operators::recreate::Pricing;
 use crate::operators::{Draft, construct, transfer};
 use crate::propagation::Solution;
 
@@ -148,11 +148,10 @@ impl<'a, 'o> Search<'a, 'o> {
             (pricing.new_route, pricing.prize) =
                 (settings.recreate.new_route_share * PRIZE_ROUTE_SHARE, settings.recreate.first_prize_factor);
         }
-        let (draft, mut placer) = (&mut self.draft, Placer::new(settings.recreate));
         if pricing.transfers.new_hubs > 0 {
-            construct::insert_all(draft, &mut placer, pricing, true, &mut self.rng);
+            construct::insert_all(&mut self.draft, pricing, true, &mut self.rng);
         }
-        construct::insert_all(draft, &mut placer, pricing, false, &mut self.rng);
+        construct::insert_all(&mut self.draft, pricing, false, &mut self.rng);
     }
 
     /// Plain savings make long routes thin, which a search is slow to undo. Compact ones leave trucks part empty, and so

@@ -5,20 +5,21 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::extensions::Extensions;
-use super::finish::Checked;
-use super::pass::{Found, Pass};
-use super::prizes::prizes_note;
+use super::finish::{Checked, Finisher, tidied};
+use super::notes::{overrun_note, prizes_note, repair_note};
 use super::progress::{Listener, Reporter};
+use super::search::{Job, Search};
 use super::settings::Settings;
 use super::{Config, Outcome, Progress};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernel::accept::Acceptance;
 use crate::kernel::alns::{Recreate, Ruin};
 use crate::kernel::local::Neighbourhood;
-use crate::kernel::{Budget, Observer, Snapshot};
+use crate::kernel::{Budget, Observer, Snapshot, State};
 use crate::model::{Plan, Problem};
 use crate::operators::pool::Pool;
 use crate::operators::{Draft, Ranking};
+use crate::propagation::{Instance, Solution};
 
 /// The seconds for each request that are kept for timing and checking the plan: twice what that takes on an idle machine.
 const FINISHING: f64 = 1.6e-5;
@@ -156,23 +157,26 @@ impl<'a> Solver<'a> {
         let ranking = Ranking::of(problem, settings.objective)?;
         let mut reporter = Reporter::new(self.listener.take(), self.observer.take(), began, budget.clone(), ranking);
 
-        let pass = Pass { problem, config, initial, extensions: &self.extensions, keeps_routes };
-        let Found { checked: Checked { plan, verdict }, score, mut notes, fell_back, operators, helped, pool } =
-            pass.run(&mut budget, &mut reporter)?;
-        reporter.report(&Snapshot { iterations: 0, current: score, best: score, operators: &operators }, true);
+        let (recipe, instance) = (config.recipe()?, Instance::new(problem, settings.sharing, settings.layout()));
+        let start = first_solution(problem, &instance, initial)?;
+        let mut notes = Vec::from_iter(initial.and_then(|plan| repair_note(problem, plan, &start)));
+        let job = Job { problem, recipe: &recipe, extensions: &self.extensions, keeps_routes };
+        let mut search = Search::new(job, start, config.thread_count(), &mut reporter);
+        search.run(&mut budget);
+        let Search { draft, stats: operators, helped, milestones, threads, .. } = search;
 
-        notes.extend(self.extensions.unused(&config.recipe()?));
+        let finisher = Finisher { problem, objective: settings.objective, initial };
+        let (Checked { plan, verdict }, fallback) = finisher.finish(&tidied(draft.best()), &milestones.solutions)?;
+        let (score, fell_back) = (draft.best_score(), fallback.is_some());
+        reporter.report(&Snapshot { iterations: 0, current: score, best: score, operators: &operators }, true);
+        let elapsed = began.elapsed();
+        notes.extend(fallback.into_iter().chain(self.extensions.unused(&recipe)));
         notes.extend(prizes_note(problem, &plan, settings.objective));
-        if let Some(limit) = settings.time_limit.filter(|limit| began.elapsed().as_secs_f64() > 1.05 * limit + 0.2) {
-            let taken = began.elapsed().as_secs_f64();
-            notes.push(format!("the time limit of {limit} s is too short for this problem: making and checking a plan took {taken:.1} s"));
-        }
-        let (iterations, interrupted) = (budget.done() + helped, budget.is_interrupted());
-        let (threads, elapsed, curve) = (config.thread_count(), began.elapsed(), reporter.curve());
-        Ok((
-            Outcome { plan, verdict, notes, iterations, threads, elapsed, interrupted, curve, operators, fell_back },
-            pool,
-        ))
+        notes.extend(overrun_note(settings.time_limit, elapsed.as_secs_f64()));
+        let (iterations, interrupted, curve) = (budget.done() + helped, budget.is_interrupted(), reporter.curve());
+        let outcome =
+            Outcome { plan, verdict, notes, iterations, threads, elapsed, interrupted, curve, operators, fell_back };
+        Ok((outcome, draft.pool))
     }
 
     /// The time limit, less what follows the search.
@@ -183,4 +187,17 @@ impl<'a> Solver<'a> {
         let search = Duration::try_from_secs_f64((limit - 0.002 - FINISHING * requests).max(0.0)).ok()?;
         Some(search.saturating_sub(self.afterwards))
     }
+}
+
+/// The routes of required vehicles, and as much of an initial plan as still fits.
+fn first_solution<'a>(problem: &Problem, instance: &'a Instance, initial: Option<&Plan>) -> Result<Solution<'a>> {
+    let mut solution = Solution::empty(instance).map_err(|kind| {
+        let cause =
+            "this vehicle is required, but cannot drive from its start to its end within its shift, breaks and limits";
+        Error::input(cause).at_key(format!("vehicles[{}]", instance.kinds[kind].members[0]))
+    })?;
+    if let Some(plan) = initial {
+        solution.adopt(problem, plan);
+    }
+    Ok(solution)
 }

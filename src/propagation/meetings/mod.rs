@@ -37,7 +37,7 @@ pub enum Arrival {
 type Blank = Box<(Route, f64)>;
 
 /// A hub and a time. A load can also pass between two meetings at a hub, if it may lie for so long.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Meeting {
     pub hub: usize,
     /// By then the drops are there, once the hub's service is over.
@@ -134,15 +134,7 @@ impl Solution<'_> {
         let number = known.or_else(|| list.iter().position(is_spare)).unwrap_or(list.len());
         if number == list.len() {
             let blanks = vec![OnceCell::new(); self.instance.kinds.len()];
-            list.push(Meeting {
-                hub,
-                time,
-                attendance: 0,
-                is_announced: false,
-                used: 0,
-                blanks,
-                least_cost: OnceCell::new(),
-            });
+            list.push(Meeting { hub, time, blanks, ..Meeting::default() });
             self.stocks.grow(self.instance);
         } else if known.is_none() {
             list[number].hub = hub;
