@@ -40,7 +40,7 @@ pub(crate) use handovers::{Call, Handover, Meeting};
 pub(crate) use ids::composed;
 pub(crate) use leg::Leg;
 pub(crate) use names::Recipient;
-pub(crate) use names::{END_POINT, POINT, START_POINT};
+pub(crate) use names::{END_POINT, PICKUP_SUFFIX, POINT, START_POINT};
 pub use plan::{CarrierTotals, HubTotals, Plan, Route, Stop, Unassigned};
 pub(crate) use priority::Stakes;
 pub use problem::Problem;

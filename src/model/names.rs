@@ -15,6 +15,9 @@ pub(crate) const POINT: &str = "coordinates";
 pub(crate) const START_POINT: &str = "start coordinates";
 pub(crate) const END_POINT: &str = "end coordinates";
 
+/// A pickup in a sheet that names no location gets one that is called after its order, with this ending.
+pub(crate) const PICKUP_SUFFIX: &str = "-pickup";
+
 /// Whom a stop is for, and where.
 #[derive(Default)]
 pub(crate) struct Recipient {

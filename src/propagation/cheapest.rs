@@ -155,7 +155,7 @@ impl Solution<'_> {
     }
 
     /// The same as [`cheapest`](Self::cheapest) for routes and trips as they are, through the sieve where the instance allows.
-    #[inline]
+    #[inline(always)]
     pub fn cheapest_on(&self, request: usize, routes: &[usize], bound: f64, blinks: Blinks) -> Option<(Leg, f64)> {
         self.likeliest_first(
             request,

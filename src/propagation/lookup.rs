@@ -51,7 +51,7 @@ impl Solution<'_> {
     }
 
     /// Adds the route of each task to a list, unless it is there.
-    #[inline]
+    #[inline(always)]
     pub fn list_routes(&self, tasks: &[u32], list: &mut Vec<usize>, marks: &mut Marks) {
         // Whether a route is new cannot be predicted, so each is written and only new ones are counted.
         let (slots, mut len) = (self.routes.len(), list.len());

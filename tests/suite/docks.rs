@@ -117,6 +117,15 @@ fn drivers_are_told_their_door_and_how_long_handling_takes() {
     assert!(!page.contains("door 2"));
 }
 
+#[test]
+fn a_pickup_without_an_address_is_not_shown_under_another_orders_number() {
+    let folder = with_dock("Dock,x,y\nBridge,0,30\n");
+    folder.put("p/orders.csv", "Order,Pickup x,Pickup y,x,y,Pallets,Weight (kg)\nA1,3,5,0,55,1,80\nA2,3,5,0,50,1,90\n");
+    let problem = read_problem(folder.path("p")).unwrap();
+    let page = Handouts::of_plan(&problem, &complete(&problem, &config(100))).unwrap().to_html().unwrap();
+    assert!(page.contains(">3, 5<") && !page.contains("-pickup"), "{page}");
+}
+
 fn groupage(change: impl Fn(&mut Groupage)) -> Problem {
     let mut towns = Groupage::default();
     towns.requests = 80;

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::Sheet;
 use super::table::{Cell, Rank, Table};
 use crate::model::spec::{Hub, Request};
-use crate::model::{Call, Handover, POINT, Plan, Problem, Recipient, Stop, StopKind};
+use crate::model::{Call, Handover, PICKUP_SUFFIX, POINT, Plan, Problem, Recipient, Stop, StopKind};
 
 const ROUTE: [&str; 10] = ["Arrive", "Leave", "Task", "Request", "Who", "Where", "Window", "Load", "Aboard", "Notes"];
 
@@ -49,7 +49,9 @@ pub(super) fn joined(parts: impl IntoIterator<Item = String>, separator: &str) -
 /// A location's address and, for a navigation system, its latitude and longitude unless its id is those.
 fn place(problem: &Problem, location: &str, point: Option<&String>, address: String, in_full: bool) -> String {
     let is_on_earth = problem.spec.locations[problem.location(location)].on_earth().is_some();
-    let name = if address.is_empty() { location.to_owned() } else { address };
+    // Orders at one point share the location of the first, whose number would mislead the driver.
+    let unnamed = || problem.coordinates(location, point).filter(|_| location.contains(PICKUP_SUFFIX));
+    let name = if address.is_empty() { unnamed().unwrap_or_else(|| location.to_owned()) } else { address };
     let point =
         problem.coordinates(location, point).filter(|point| in_full && is_on_earth && !name.contains(&point[..4]));
     point.map_or(name.clone(), |point| format!("{name} ({point})"))

@@ -6,6 +6,7 @@ use super::places::Places;
 use super::table::Row;
 use super::vocabulary::key_of;
 use crate::error::Result;
+use crate::model::PICKUP_SUFFIX;
 use crate::model::spec::{End, Hub, Request, Task, Vehicle, Window};
 
 /// Without a column of ids, rows are numbered: in one of several tables, after its name.
@@ -41,7 +42,9 @@ pub fn request<'a>(row: Row<'a>, id: String, dimensions: &Dimensions, places: &m
     };
     let kind = row.get("type").map(|kind| key_of("request_type", kind).unwrap_or_default());
     let (pickup, delivery) = match (kind, has("pickup_"), has("")) {
-        (None | Some("pair"), true, true) => (Some(task("pickup_", &format!("{id}-pickup"))?), Some(task("", &id)?)),
+        (None | Some("pair"), true, true) => {
+            (Some(task("pickup_", &format!("{id}{PICKUP_SUFFIX}"))?), Some(task("", &id)?))
+        }
         (None | Some("pickup"), true, false) => (Some(task("pickup_", &id)?), None),
         (Some("pickup"), false, _) => (Some(task("", &id)?), None),
         (None | Some("delivery"), false, _) => (None, Some(task("", &id)?)),
