@@ -99,6 +99,9 @@ fn sheets_give_a_docks_terms_in_its_own_words() {
         (&json!({"per_load": [1.5, 0.0]}), &json!({"fixed": 5.0, "per_load": [2.0, 0.0]}))
     );
 
+    let wide = with_dock("Dock,x,y,Unloading per pallet （s）\nBridge,0,30,90\n");
+    assert_eq!(as_json(&read_problem(wide.path("p")).unwrap())["hubs"][0]["unloading"]["per_load"], json!([1.5, 0.0]));
+
     let unknown = with_dock("Dock,x,y,Cost per m³\nBridge,0,30,2\n");
     unknown.run("solve p").expect(2, &["dock.csv", "Cost per m³", "a load that the orders do not have"]);
     with_dock("Dock,x,y,Doors\nBridge,0,30,0\n").run("solve p").expect(2, &["dock.csv", "doors: must be at least 1"]);

@@ -112,7 +112,7 @@ fn by_content(table: &Table, column: usize) -> Option<String> {
     }
     let is_open =
         table.role <= Role::Hubs && (!heading.is_known() || ["start", "end"].contains(&heading.name.as_str()));
-    let name = header::with_side("if_times", heading.text.split(['(', '[']).next()?).filter(|_| is_open)?;
+    let name = header::with_side("if_times", heading.text.split(header::OPENING).next()?).filter(|_| is_open)?;
     let name = Some(name).filter(|name| table.role == Role::Requests || !name.starts_with("pickup_"))?;
     let is_time = |cell: &str| {
         Stamp::of(cell).is_some() || (!heading.is_known() && cell.len() == 4 && Stamp::military(cell).is_some())
@@ -129,7 +129,7 @@ pub fn refuse_unknown(tables: &[Table], mapping: &Mapping) -> Result<()> {
     {
         let text = &table.headings[column].text;
         let example = table.cells(column).next().map_or(String::new(), |(_, cell)| format!("{cell:.30}"));
-        let title = text.split(['(', '[']).next().unwrap_or_default().trim();
+        let title = text.split(header::OPENING).next().unwrap_or_default().trim();
         let hint = match (mapping.column(&table.origin, text), misspelling(title, header::known(table.role))) {
             (Some(meaning), _) => format!("; {meaning:?} is no column of {}", table.role.name()),
             (None, Some(meant)) => format!("; did you mean {meant:?}?"),

@@ -8,6 +8,9 @@ use super::vocabulary::{fold, key_of, key_of_folded, spellings, words};
 const MEASURES: [&str; 9] = ["weight", "volume", "pallets", "parcels", "boxes", "units", "items", "kg", "m3"];
 /// What a heading of the form `note: gate code` begins with. It keeps any text.
 pub const NOTE: &str = "note:";
+/// The brackets around a unit, with the full-width ones of East Asian keyboards.
+pub const OPENING: [char; 4] = ['(', '[', '（', '［'];
+pub const CLOSING: [char; 4] = [')', ']', '）', '］'];
 
 #[derive(Clone, Debug, Default)]
 pub struct Heading {
@@ -29,8 +32,8 @@ impl Heading {
         if let Some(name) = text.strip_prefix(NOTE) {
             return Self { label: Some(name.trim().to_owned()), ..heading };
         }
-        let (title, unit) = text.split_once(['(', '[']).unwrap_or((text, ""));
-        heading.set_unit(unit.trim_end_matches([')', ']', '*', ':', ' ']));
+        let (title, unit) = text.split_once(OPENING).unwrap_or((text, ""));
+        heading.set_unit(unit.trim_end_matches(|end| CLOSING.contains(&end) || ['*', ':', ' '].contains(&end)));
         let abbreviate = |word: String| key_of_folded("most", &word).map_or(word, String::from);
         let words: Vec<String> = words(title).into_iter().map(abbreviate).collect();
         let whole = meaning(role, &words, &heading.unit);

@@ -1,6 +1,7 @@
 //! The rows under a header that are no data: units, the header again, totals and footers.
 
 use super::grid::Record;
+use super::header::{CLOSING, OPENING};
 use super::mapping::Mapping;
 use super::table::Table;
 use super::totals::Totals;
@@ -28,7 +29,7 @@ pub fn drop_idle_rows(table: &mut Table, header: &Record, mapping: &Mapping, rea
     if table.records.first().is_some_and(|first| first.filled().all(is_form) && first.filled().any(is_measured)) {
         let units = table.records.remove(0);
         for (column, cell) in units.filled().filter(|&(column, cell)| !adds_nothing(column, cell)) {
-            let (own, unit) = (&mut table.headings[column], cell.trim_matches(['(', ')', '[', ']']));
+            let (own, unit) = (&mut table.headings[column], cell.trim_start_matches(OPENING).trim_end_matches(CLOSING));
             if own.unit.is_empty()
                 && mapping.column(&table.origin, &own.text).is_none()
                 && (is_unit(unit) || own.holds_moments())
