@@ -46,8 +46,8 @@ impl Draft<'_> {
         if rank != limit.rank {
             return (rank <= limit.rank).then_some(f64::INFINITY);
         }
-        let forgone = self.bonus * (self.declined() - waiting.optional) as f64;
-        let mut allowance = limit.cost - (self.solution.hopeful_cost() - waiting.prizes + forgone);
+        let leeway = self.leeway(self.declined() - waiting.optional);
+        let mut allowance = limit.cost - (self.solution.hopeful_cost() - waiting.prizes + leeway);
         if self.solution.regime() != Regime::Free {
             // Routes that only call at meetings may yet go, and a shortage that the ruin has made may be relieved.
             let edited = self.solution.edited().iter().map(|&index| self.solution.route(index));

@@ -5,6 +5,7 @@ use rand::seq::IndexedRandom;
 
 use super::meetings::Tariffs;
 use super::pool::Pool;
+use super::pressure::Pressure;
 use super::prices::Prices;
 use super::{Absences, Ranking, recreate};
 use crate::kernel::{Rng, Score, State};
@@ -30,6 +31,8 @@ pub struct Draft<'a> {
     pub(crate) prices: Option<Prices>,
     /// What is added to every prize, to keep routes going that would not pay while the search is hot.
     pub(crate) bonus: f64,
+    /// Set while short routes are made to drain. It lapses at a restart.
+    pub(crate) pressure: Option<Pressure>,
     /// Set while the solution is stocked.
     pub(crate) tariffs: Option<Tariffs>,
     /// Whether the iteration in hand has changed where goods are wanted, so that the feeders must be planned again.
@@ -89,6 +92,7 @@ impl<'a> Draft<'a> {
             absences: None,
             prices: None,
             bonus: 0.0,
+            pressure: None,
             touched: Vec::new(),
             objective,
             transfers: true,
@@ -113,7 +117,8 @@ impl<'a> Draft<'a> {
         let mut seeds: Vec<usize> = served.filter(|&node| node < instance.tasks).chain(left_out).collect();
         seeds.sort_unstable();
         let draft = Self::new(solution.region(routes, absent, spare, regions), self.objective, self.recreate);
-        Self { seeds, transfers: self.transfers, prices: self.prices, bonus: self.bonus, ..draft }
+        let pressure = self.pressure.as_ref().map(|pressure| pressure.on(&draft.solution));
+        Self { seeds, transfers: self.transfers, prices: self.prices, bonus: self.bonus, pressure, ..draft }
     }
 
     /// Sets the pace of the seeds so that they go over the whole map within so many iterations.
@@ -143,6 +148,7 @@ impl<'a> Draft<'a> {
         // The count never falls. Adding the two would double it at each restart from a copy.
         solution.count_work(self.solution.work().saturating_sub(solution.work()) as usize);
         self.began = (solution.cost(), solution.stocks().least_penalty());
+        self.pressure = None;
         self.tariffs.take_if(|_| solution.regime() != Regime::Stocked);
         (self.solution, self.tracked) = (solution, false);
         self.offer_best();
@@ -201,6 +207,12 @@ impl<'a> Draft<'a> {
     #[inline]
     pub(crate) fn declined(&self) -> usize {
         self.solution.absent().len() - self.solution.unserved()
+    }
+
+    /// What the search adds to the cost while it is hot, if so many optional requests stay absent.
+    #[inline]
+    pub(super) fn leeway(&self, declined: usize) -> f64 {
+        self.bonus * declined as f64 + self.pressure.as_ref().map_or(0.0, |pressure| pressure.total(&self.solution))
     }
 
     /// The score by the problem's own objective.
@@ -328,7 +340,7 @@ impl State for Draft<'_> {
     fn score(&self) -> Score {
         match &self.absences {
             None => {
-                let leeway = self.bonus * self.declined() as f64 + self.solution.stocks().penalty();
+                let leeway = self.leeway(self.declined()) + self.solution.stocks().penalty();
                 Score { cost: self.solution.cost() + leeway, ..self.true_score() }
             }
             // The worst rank keeps such a score from ever passing for a best one.
@@ -343,6 +355,7 @@ impl State for Draft<'_> {
         if let Some(pool) = self.pool.as_mut().filter(|_| collects) {
             pool.collect(&self.solution, self.best_score.cost);
         }
+        self.pressure.iter_mut().for_each(|pressure| pressure.commit(&self.solution));
         self.end_iteration(Solution::commit);
         if self.absences.is_some() {
             self.offer_best();
@@ -354,7 +367,7 @@ impl State for Draft<'_> {
     }
 
     fn is_feasible(&self) -> bool {
-        self.solution.is_plan() && self.bonus * self.declined() as f64 == 0.0
+        self.solution.is_plan() && self.leeway(self.declined()) == 0.0
     }
 
     fn keep_best(&mut self) {

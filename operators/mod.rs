@@ -17,11 +17,11 @@ pub(crate) mod intra;
 mod landscape;
 pub(crate) mod meetings;
 pub(crate) mod pool;
+pub(crate) mod pressure;
 pub(crate) mod prices;
 mod ranking;
 mod recombine;
 pub(crate) mod recreate;
-
 mod retry;
 pub(crate) mod ruin;
 mod super_move;

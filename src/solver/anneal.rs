@@ -1,5 +1,6 @@
-//! One cooling, and the leeway that `auto` gives it while it is hot: routes may be overloaded, and prizes count for more.
-//! Both end well before the cooling does, so that its last stretch is on the true problem.
+//! One cooling, and the leeway that `auto` gives it while it is hot: routes may be overloaded, prizes count for more, and
+//! trucks that meet are under pressure to be fewer. All end well before the cooling does, so that its last stretch is on the
+//! true problem.
 
 use std::ops::Range;
 
@@ -12,7 +13,9 @@ use crate::kernel::Budget;
 use crate::kernel::alns::Alns;
 use crate::model::Objective;
 use crate::operators::Draft;
+use crate::operators::pressure::Pressure;
 use crate::operators::prices::Prices;
+use crate::propagation::Regime;
 
 /// The leeway narrows in so many steps.
 const STEPS: u32 = 32;
@@ -21,8 +24,11 @@ const LEAST_SWEEPS: f64 = 6.0;
 /// Ruins grow to twice their size over these ranges of requests on a route, and of iterations for each stop.
 const LONG_ROUTES: Range<f64> = 20.0..55.0;
 const AMPLE_EFFORT: Range<f64> = 150.0..500.0;
-/// The points of the schedule at which prizes are true again, at which overloads are to end, and at which any that are
+/// The pressure on the fleet sets in over this part of the schedule, since a rough first plan would lose trucks that it needs.
+const PRESSURE_OVER: Range<f64> = 0.0..0.15;
+/// The points at which that is gone, at which prizes are true again, at which overloads are to end, and at which any that are
 /// left are shed.
+const PRESSURE_UNTIL: f64 = 0.6;
 const BONUS_UNTIL: f64 = 0.7;
 const OVERLOADS_UNTIL: f64 = 0.78;
 const SHED_AT: f64 = 0.86;
@@ -45,7 +51,7 @@ impl<'a> Search<'a, '_> {
         } else {
             self.cool_in_steps(alns, &mut part, cooling, scale);
         }
-        (self.draft.prices, self.draft.bonus) = (None, 0.0);
+        (self.draft.prices, self.draft.pressure, self.draft.bonus) = (None, None, 0.0);
         if self.draft.solution.is_overloaded() {
             // It has been cut short, and is likely to be far ahead of the best.
             self.draft.shed_overloads(&mut self.rng);
@@ -104,6 +110,10 @@ impl<'a> Search<'a, '_> {
         self.draft.offer_best();
         let (settings, left) = (self.settings.search, |until: f64| (1.0 - heat / until).max(0.0));
         self.draft.bonus = settings.prize_bonus * scale * left(BONUS_UNTIL).powi(2);
+        if self.start.regime() != Regime::Free {
+            let strength = settings.fleet_pressure * ramp(heat, PRESSURE_OVER) * left(PRESSURE_UNTIL);
+            self.draft.pressure = Pressure::new(&self.draft.solution, strength);
+        }
         let share = settings.overload_share * left(OVERLOADS_UNTIL).powf(OVERLOAD_DECAY);
         // No price could undo what overloads would gain in rank: a request served, or a route that counts.
         let is_by_cost = self.draft.objective == Objective::Cost

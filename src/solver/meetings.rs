@@ -10,6 +10,7 @@ use crate::kernel::Budget;
 use crate::model::Objective;
 use crate::operators::construct;
 use crate::operators::meetings::{FINES_FROM, MOST_WAVES, Tariffs, draw_meetings};
+use crate::operators::pressure::Pressure;
 use crate::operators::recreate::Pricing;
 use crate::propagation::Regime;
 
@@ -17,9 +18,10 @@ use crate::propagation::Regime;
 const FIRST_ROUTE_SHARE: f64 = 0.5;
 /// It is offered ever more meetings over this range of iterations for each stop.
 const WAVES_OVER: Range<f64> = 120.0..400.0;
-/// It takes heat to move whole trucks, so temperatures are so many times higher: than the mean arc gives, and while stocked
-/// than the arcs between stops do.
+/// It takes heat to move whole trucks, so temperatures are so many times higher: than the mean arc gives, the same where the fleet
+/// comes under pressure, and while stocked than the arcs between stops do.
 const WARMTH: f64 = 1.6;
+const PRESSED_WARMTH: f64 = 2.9;
 const STOCKED_WARMTH: f64 = 2.0;
 /// A stocked plan freezes early. So its cooling goes through this much of the temperatures by that point, and then through the rest.
 const LINGERING: f64 = 0.6;
@@ -71,6 +73,8 @@ impl Search<'_, '_> {
         let plan = if best.driven().is_empty() { &self.draft.solution } else { &best };
         if self.uses_stocks() {
             STOCKED_WARMTH * cooling::local_scale(plan)
+        } else if Pressure::new(plan, self.settings.search.fleet_pressure).is_some() {
+            PRESSED_WARMTH * cooling::cost_scale(plan)
         } else {
             WARMTH * cooling::cost_scale(plan)
         }

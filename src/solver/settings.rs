@@ -54,6 +54,7 @@ pub(crate) struct Search {
     pub regions_from: usize,
     pub fleet_share: f64,
     pub surplus_share: f64,
+    pub fleet_pressure: f64,
     pub overload_share: f64,
     pub prize_bonus: f64,
     pub area_share: f64,
