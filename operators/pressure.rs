@@ -36,11 +36,12 @@ impl Pressure {
             kind.fixed_cost + kind.duration_cost * route.duration
         });
 
-        // Loads that are left to stocks move freely already, and an optional one would only be declined.
+        // An optional request would only be declined. Loads that are left to stocks move freely already, and pressure upsets
+        // their feeders, so it falls off quickly with their share.
         let is_tied = |&at: &usize| instance.streams.of(at).is_none() && instance.requests[at].prize.is_none();
         let tied = (0..instance.requests.len()).filter(is_tied).count() as f64 / instance.requests.len() as f64;
 
-        let full_charge = strength * tied * overhead;
+        let full_charge = strength * tied.powi(2) * overhead;
         let mean_stops = mean(&|route| route.visits().len() as f64).max(1.0);
         (full_charge > 0.0).then(|| Self { full_charge, mean_stops, charges: Vec::new(), total: 0.0 }.on(solution))
     }

@@ -15,7 +15,7 @@ const UNTIMED_STIFFNESS: (f64, f64) = (3.5, 80.0);
 const LEAST_FINE: (f64, f64) = (0.5, 15.0);
 /// A truck that calls can take anybody's goods, and is not yet charged for the room that will go to waste. So a hot search
 /// would send too many to meetings, were it not for a fee for each call. This is the fee at the start and in the end.
-const FEE: (f64, f64) = (0.04, 0.005);
+const FEE: (f64, f64) = (0.02, 0.005);
 /// Tariffs change after an iteration for each stop, and at least so many.
 const SHORTEST_EPOCH: usize = 300;
 /// A meeting of more trucks absorbs a load more easily, so the stiffness is divided by them, or by at least so many.

@@ -8,6 +8,9 @@ use crate::generate::{City, Class, Pairs, Region, Solomon, Territory, WorkingDay
 use crate::problem::{Break, Rest};
 use crate::{Problem, Reader, read_problem, write_problem};
 
+/// In the help, the options that all kinds share come after a kind's own.
+const LAST: usize = 100;
+
 /// Make a problem from a seed: a published city, a region with wages, groupage through a dock, a Solomon-style class, or carriers' paired requests
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cohaul generate city --customers 400 --seed 2 -o city.json")]
@@ -15,13 +18,13 @@ pub struct Args {
     #[command(subcommand)]
     kind: Kind,
     /// .json, .vrp, .txt or a folder for CSV files [default: JSON on stdout]
-    #[arg(short, long, global = true, value_name = "OUT")]
+    #[arg(short, long, global = true, display_order = LAST, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Seed of the random numbers
-    #[arg(long, global = true, default_value_t = 1, value_name = "N")]
+    #[arg(long, global = true, display_order = LAST, default_value_t = 1, value_name = "N")]
     seed: u64,
     /// Do not name the file written
-    #[arg(long, short, global = true)]
+    #[arg(long, short, global = true, display_order = LAST)]
     quiet: bool,
     #[command(flatten)]
     day: DayArgs,

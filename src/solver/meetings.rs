@@ -22,7 +22,9 @@ const WAVES_OVER: Range<f64> = 120.0..400.0;
 /// comes under pressure, and while stocked than the arcs between stops do.
 const WARMTH: f64 = 1.6;
 const PRESSED_WARMTH: f64 = 2.9;
-const STOCKED_WARMTH: f64 = 2.0;
+const STOCKED_WARMTH: f64 = 3.0;
+/// The last of those where time constrains nothing.
+const UNTIMED_WARMTH: f64 = 2.0;
 /// A stocked plan freezes early. So its cooling goes through this much of the temperatures by that point, and then through the rest.
 const LINGERING: f64 = 0.6;
 const QUENCH_FROM: f64 = 0.85;
@@ -72,7 +74,7 @@ impl Search<'_, '_> {
         let best = self.draft.best();
         let plan = if best.driven().is_empty() { &self.draft.solution } else { &best };
         if self.uses_stocks() {
-            STOCKED_WARMTH * cooling::local_scale(plan)
+            cooling::local_scale(plan) * if plan.instance.timed { STOCKED_WARMTH } else { UNTIMED_WARMTH }
         } else if Pressure::new(plan, self.settings.search.fleet_pressure).is_some() {
             PRESSED_WARMTH * cooling::cost_scale(plan)
         } else {

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use rand::RngExt;
 
+use super::recipe::smallness;
 use super::search::Search;
 use super::stage::Method;
 use crate::kernel::{Budget, OperatorStats, Score, State};
@@ -31,7 +32,7 @@ pub(super) const PARTITION_SHARE: f64 = 0.03;
 const ROUND_PADDING: f64 = 5.0;
 
 /// Where set partitioning cannot combine short rounds, a problem counts as so many times its size.
-pub(super) const LONG_ROUND: f64 = 2.0;
+const LONG_ROUND: f64 = 2.0;
 /// Where it can, many short rounds give it more to choose from. Each would have to drop vehicles anew, if those count.
 const SHORT_ROUND: f64 = 0.65;
 /// One round in so many goes on from the best plan. The others start afresh.
@@ -116,7 +117,9 @@ impl<'a> Search<'a, '_> {
         let wants_pool = self.stage.method == Method::Auto && settings.pool_margin > 0.0;
         let pooled =
             wants_pool && !divided && Pool::can_recombine(instance) && (is_small || self.area_share(budget) > 0.0);
-        let factor = match is_small && instance.hubs.is_empty() {
+        let factor = match is_small {
+            // The better free calls cope alone, the sooner a round has found its meetings.
+            _ if !instance.hubs.is_empty() => LONG_ROUND + (SHORT_ROUND - LONG_ROUND) * smallness(instance),
             true if pooled && self.settings.objective == Objective::Cost => SHORT_ROUND,
             true => 1.0,
             false => LONG_ROUND,

@@ -129,6 +129,17 @@ fn a_pickup_without_an_address_is_not_shown_under_another_orders_number() {
     assert!(page.contains(">3, 5<") && !page.contains("-pickup"), "{page}");
 }
 
+#[test]
+fn a_place_that_the_user_has_named_keeps_its_name() {
+    let json = json!({"version": 1,
+        "locations": [{"id": "yard", "x": 0, "y": 0}, {"id": "mill-pickup", "x": 3, "y": 5}],
+        "vehicles": [{"id": "van", "start": "yard"}],
+        "requests": [{"id": "flour", "pickup": {"location": "mill-pickup"}}]});
+    let problem = problem(&json);
+    let page = Handouts::of_plan(&problem, &complete(&problem, &config(100))).unwrap().to_html().unwrap();
+    assert!(page.contains(">mill-pickup<"), "{page}");
+}
+
 fn groupage(change: impl Fn(&mut Groupage)) -> Problem {
     let mut towns = Groupage::default();
     towns.requests = 80;
@@ -149,6 +160,21 @@ fn paired_freight_pays_through_a_dock_even_with_few_doors() {
         let plan = complete(&groupage(|towns| (towns.doors, towns.pallet_time) = (doors, 0.5)), &config(15_000));
         assert!(plan.cost < share * pooled, "{doors:?}: {} for {pooled}", plan.cost);
     }
+}
+
+#[test]
+fn pressure_on_the_fleet_saves_trucks_and_money_at_a_dock() {
+    let problem = groupage(|towns| towns.requests = 100);
+    let totals = |pressure: &str| {
+        let plans = [1, 2, 3].map(|seed| {
+            let mut config = config(20_000).with_seed(seed);
+            config.set("search.fleet_pressure", pressure).unwrap();
+            complete(&problem, &config)
+        });
+        (plans.iter().map(|plan| plan.routes.len()).sum::<usize>(), plans.iter().map(|plan| plan.cost).sum::<f64>())
+    };
+    let (without, with) = (totals("0"), totals("2.6"));
+    assert!(with.0 < without.0 && with.1 < without.1, "{with:?} for {without:?}");
 }
 
 #[test]

@@ -50,7 +50,8 @@ pub(super) fn joined(parts: impl IntoIterator<Item = String>, separator: &str) -
 fn place(problem: &Problem, location: &str, point: Option<&String>, address: String, in_full: bool) -> String {
     let is_on_earth = problem.spec.locations[problem.location(location)].on_earth().is_some();
     // Orders at one point share the location of the first, whose number would mislead the driver.
-    let unnamed = || problem.coordinates(location, point).filter(|_| location.contains(PICKUP_SUFFIX));
+    let order = location.rsplit_once(PICKUP_SUFFIX).and_then(|(order, _)| problem.ids.requests.get(order));
+    let unnamed = || order.and_then(|_| problem.coordinates(location, point));
     let name = if address.is_empty() { unnamed().unwrap_or_else(|| location.to_owned()) } else { address };
     let point =
         problem.coordinates(location, point).filter(|point| in_full && is_on_earth && !name.contains(&point[..4]));
