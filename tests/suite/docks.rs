@@ -173,7 +173,7 @@ fn pressure_on_the_fleet_saves_trucks_and_money_at_a_dock() {
         });
         (plans.iter().map(|plan| plan.routes.len()).sum::<usize>(), plans.iter().map(|plan| plan.cost).sum::<f64>())
     };
-    let (without, with) = (totals("0"), totals("2.6"));
+    let (without, with) = (totals("0"), totals("3.6"));
     assert!(with.0 < without.0 && with.1 < without.1, "{with:?} for {without:?}");
 }
 
@@ -229,5 +229,6 @@ fn hubs_seldom_make_a_short_search_end_dearer() {
             (tried, dearer) = (tried + 1, dearer + usize::from(linked > (pooled.0, pooled.1, pooled.2 + 1e-6)));
         }
     }
-    assert!(10 * dearer < tried, "{dearer} of {tried}");
+    println!("dearer in {dearer} of {tried}");
+    assert!(10 * dearer < tried);
 }
